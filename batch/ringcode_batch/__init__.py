@@ -1,0 +1,1 @@
+"""Experiment -> parts -> Dask -> Parquet -> summary."""

@@ -1,0 +1,3 @@
+"""Instance -> scheme -> plan -> check."""
+
+__version__ = "1.0.0"

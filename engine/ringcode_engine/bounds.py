@@ -1,0 +1,28 @@
+"""Lower bounds that hold for every plan, coded or not. The proofs are in docs/schemes.md."""
+
+from ringcode_engine.instance import Instance
+from ringcode_engine.trials import Ints, Trials
+from ringcode_engine.values import ceil_div
+
+
+def lower_bounds(trials: Trials, topology: str) -> Ints:
+    need = (trials.n - 1) * trials.r
+    transmitters = ceil_div(trials.members.per_site(trials.r), trials.g).sum(axis=1)
+    receivers = ceil_div(trials.members.per_site(need), trials.g).sum(axis=1)
+    bounds: Ints = transmitters + receivers
+    if topology == "hub":
+        bounds += transmitters + ceil_div(need.sum(axis=1), trials.g)
+    return bounds
+
+
+def lower_bound(instance: Instance, topology: str) -> int:
+    """The ports that every plan of this topology needs. A plan with so few need not exist."""
+    return int(lower_bounds(Trials.of(instance, topology), topology)[0])
+
+
+def wavelength_bound(instance: Instance, topology: str) -> int:
+    """The wavelengths that every plan of this topology needs."""
+    trials = Trials.of(instance, topology)
+    on_every_link = ceil_div(sum(group.need for group in instance.groups), instance.g)
+    into_hub = ceil_div(trials.members.per_site(trials.r), instance.g).sum() if topology == "hub" else 0
+    return int(max(on_every_link, into_hub))

@@ -1,0 +1,15 @@
+"""The largest input that is accepted. Past these, a refusal comes before memory is spent."""
+
+SITES = 10_000
+GROUPS = 50_000
+G = 10_000
+SLOTS = 5_000_000  # the sum of n(n-1)r over the groups: the slots that a plan fills without splitters
+NAME_LENGTH = 200
+FILE_BYTES = 50_000_000  # an instance, after unpacking
+PLAN_BYTES = 500_000_000
+SHEET_CELLS = 5_000_000
+NESTING = 20
+SCENARIOS = 10_000
+TRIALS = 1_000_000_000
+EFFORT = 10_000
+SEED = 2**63 - 1

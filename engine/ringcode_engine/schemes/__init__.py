@@ -1,0 +1,1 @@
+"""The ways to turn an instance into a plan. `table` lists them."""

@@ -1,0 +1,48 @@
+"""The baselines without splitters: `unicast` and `star`."""
+
+import itertools
+from collections import defaultdict
+
+from ringcode_engine.builder import PlanBuilder
+from ringcode_engine.codes import data
+from ringcode_engine.instance import Instance
+from ringcode_engine.options import Options
+from ringcode_engine.plan import Plan, Slot
+from ringcode_engine.trials import Trials
+from ringcode_engine.values import ceil_div
+
+
+def plan_unicast(instance: Instance, options: Options) -> Plan:
+    between: dict[tuple[str, str], list[Slot]] = defaultdict(list)
+    for group in instance.groups:
+        produced = {member: data(group, member) for member in group.members}
+        for source, receiver in itertools.permutations(group.members, 2):
+            between[source, receiver] += produced[source]
+    return _plan(instance, options, between)
+
+
+def plan_star(instance: Instance, options: Options) -> Plan:
+    centre = str(instance.hub) if options.topology == "hub" else busiest_site(instance)
+    between: dict[tuple[str, str], list[Slot]] = defaultdict(list)
+    for group in instance.groups:
+        for member in group.members:
+            produced = data(group, member)
+            between[member, centre] += produced
+            for receiver in group.members:
+                if receiver != member:
+                    between[centre, receiver] += produced
+    return _plan(instance, options, between)
+
+
+def busiest_site(instance: Instance) -> str:
+    """The cheapest centre: the site with the most lightpaths to spare by being the centre itself."""
+    trials = Trials.of(instance, "unhubbed")
+    sent, needed = trials.members.per_site(trials.r), trials.members.per_site((trials.n - 1) * trials.r)
+    return instance.ring[int((ceil_div(sent, instance.g) + ceil_div(needed, instance.g)).argmax())]
+
+
+def _plan(instance: Instance, options: Options, between: dict[tuple[str, str], list[Slot]]) -> Plan:
+    builder = PlanBuilder(instance, options)
+    for (source, receiver), slots in between.items():
+        builder.light(source, [receiver], slots)
+    return builder.build()
