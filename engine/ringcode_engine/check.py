@@ -25,6 +25,13 @@ def verified(plan: Plan) -> Plan:
     return plan
 
 
+def unconfirmed_bound(plan: Plan) -> str | None:
+    """A plan from elsewhere may state a stronger bound than the one known here, which is no fault."""
+    if (stated := plan.stated.get("lower_bound", 0)) <= plan.lower_bound:
+        return None
+    return f"The stated lower_bound {stated}, and any status that rests on it, is not confirmed: only {plan.lower_bound} is."
+
+
 def broken_limits(plan: Plan, limits: Limits) -> dict[str, str]:
     """How a well-formed plan breaks each limit that it does break, by the limit's name."""
     broken = {}
@@ -151,6 +158,9 @@ def _false_claims(plan: Plan) -> Iterator[str]:
     for name in ("ports", "downstream", "wavelengths", "hops"):
         if stated.get(name) is not None and stated[name] != getattr(plan, name):
             yield f"The plan states {name} {shown(stated[name])}, but its lightpaths give {getattr(plan, name)}."
+    for line, site in zip(stated.get("bill") or (), plan.bill, strict=False):
+        if not isinstance(line, dict) or any(line.get(key) != value for key, value in site._asdict().items()):
+            yield f"The plan's bill has {shown(line)} where its lightpaths give {shown(tuple(site))}."
     bound = stated.get("lower_bound", plan.lower_bound)
     if bound > plan.ports:
         yield f"The plan states lower_bound {shown(bound)}, above its own {plan.ports} ports."

@@ -86,6 +86,7 @@ class Traffic:
         return picks.astype(np.int64)
 
     def instance(self, g: int, seed: int, trial: int) -> Instance:
+        g, seed, trial = plain(g), plain(seed), plain(trial)
         refuse(whole_problems("seed", seed, 0, caps.SEED) + whole_problems("trial", trial, 0, caps.TRIALS))
         drawn = self.draw(g, seed, range(trial, trial + 1))
         ring = [f"S{number + 1}" for number in range(self.ring_size or int(drawn.n.sum()))]

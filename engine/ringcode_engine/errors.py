@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -53,6 +54,15 @@ def refuse(problems: Iterable[str]) -> None:
     """Raise all the problems at once, if there are any."""
     if found := tuple(dict.fromkeys(problems)):
         raise InputError(*found)
+
+
+@contextmanager
+def collecting(problems: list[str], place: str = "") -> Iterator[None]:
+    """Add a refusal to the list and carry on, so that the user hears of every problem at once."""
+    try:
+        yield
+    except InputError as error:
+        problems.extend(place + problem for problem in error.problems)
 
 
 def shown(value: object) -> str:

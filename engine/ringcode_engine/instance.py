@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -26,7 +26,7 @@ class Group:
     """The client signal that the rate was given as, such as `10GbE`."""
 
     def __init__(self, name: str, members: Iterable[str], rate: int, client: str | None = None) -> None:
-        vars(self).update(name=_name(name), members=_names(members), rate=plain(rate), client=client)
+        vars(self).update(name=site_name(name), members=_names(members), rate=plain(rate), client=client)
 
     @property
     def need(self) -> int:
@@ -60,7 +60,7 @@ class Instance:
         line: str | None = None,
         notes: Iterable[str] = (),
     ) -> None:
-        g, groups, hub, notes = plain(g), tuple(groups), _name(hub), tuple(notes)
+        g, groups, hub, notes = plain(g), tuple(groups), site_name(hub), tuple(notes)
         sites = None if ring is None else _names(ring)
         refuse(
             f"{shown(group)} is not a Group. Write Group(name, members, rate)."
@@ -109,7 +109,8 @@ class Instance:
         return {key: value for key, value in head.items() if value is not None} | {"groups": groups}
 
 
-def _name(value: Any) -> Any:
+def site_name(value: Any) -> Any:
+    """The number 1 names the same site as the text `1`. Anything unfit is left for the checks."""
     value = plain(value) if type(value) is not str else value
     return str(value) if type(value) is int or isinstance(value, str) else value
 
@@ -117,7 +118,7 @@ def _name(value: Any) -> Any:
 def _names(values: Iterable[str]) -> tuple[str, ...]:
     if isinstance(values, str) or not isinstance(values, Iterable):
         refuse([f"{shown(values)} is not a list of sites. Write ['A', 'B', 'C']."])
-    return tuple(map(_name, values))
+    return tuple(map(site_name, values))
 
 
 def name_problem(name: object) -> str | None:
@@ -136,10 +137,10 @@ def instance_problems(
     groups: Sequence[Group],
     ring: Sequence[str] | None,
     hub: str | None,
-    places: Sequence[str] | None = None,
+    place_of: Callable[[int, int | None], str] = lambda group, member: "",
     ring_place: str = "",
 ) -> Iterator[str]:
-    """All that is wrong with these parts. `places` holds a prefix for each group, such as its row."""
+    """All that is wrong with these parts. `place_of` gives a group's or a member's prefix, such as its row."""
     yield from (ring_place + problem for problem in whole_problems("g", g, 1, caps.G))
     if not groups:
         yield f"{ring_place}There are no groups. Add one with at least two members."
@@ -151,15 +152,21 @@ def instance_problems(
     seen: set[str] = set()
     strangers = itertools.count()
     for index, group in enumerate(groups):
-        where = f"{places[index] if places else ''}group {shown(group.name)}: "
-        yield from (where + problem for problem in _group_problems(group))
+        found: list[tuple[int | None, str]] = [(None, problem) for problem in _group_problems(group)]
         if str(group.name) in seen:
-            yield f"{where}another group has this name. Rename one of them."
+            found.append((None, "another group has this name. Rename one of them."))
         seen.add(str(group.name))
-        for site in group.members:
-            if known is not None and isinstance(site, str) and site not in known:
+        listed: set[str] = set()
+        for member, site in enumerate(group.members):
+            if problem := name_problem(site):
+                found.append((member, problem))
+            elif site in listed:
+                found.append((member, f"{shown(site)} is listed twice. List each member once."))
+            elif known is not None and site not in known:
                 hint = suggestion(site, known) if next(strangers) < MOST_PROBLEMS_SHOWN else ""
-                yield f"{where}site {shown(site)} is not on the ring. {hint}".rstrip()
+                found.append((member, f"site {shown(site)} is not on the ring. {hint}".rstrip()))
+            listed.add(str(site))
+        yield from (f"{place_of(index, member)}group {shown(group.name)}: {problem}" for member, problem in found)
 
 
 def _size_problems(groups: Sequence[Group], ring: Sequence[str] | None) -> Iterator[str]:
@@ -185,12 +192,11 @@ def _ring_problems(ring: Sequence[str] | None, hub: str | None) -> Iterator[str]
 
 
 def _group_problems(group: Group) -> Iterator[str]:
-    yield from filter(None, map(name_problem, (group.name, *group.members)))
+    yield from filter(None, [name_problem(group.name)])
     yield from whole_problems("the rate", group.rate, 1)
-    yield from (f"{shown(site)} is listed twice. List each member once." for site in _repeated(group.members))
     if len(group.members) < 2:
         listed = f"only {shown(group.members[0])}" if group.members else "no members"
-        yield f"it has {listed}. A group needs at least two members."
+        yield f"it has {listed}. A group needs at least two; in a cell, put ; between them."
 
 
 def _repeated(names: Iterable[str]) -> list[str]:

@@ -48,6 +48,11 @@ def count_pairwise(trials: Trials, options: Options) -> Counts:
     return _count(trials, options, ports)._replace(hops=None)
 
 
+def count_unshared(trials: Trials, options: Options) -> int:
+    """A single trial's ports before its remainders are added."""
+    return int(_count(trials, options, np.zeros(1, np.int64)).ports[0])
+
+
 def remainders(trials: Trials, options: Options, trial: int = 0) -> list[Stream]:
     """One trial's packing problem: the remainders that are not zero, in the groups' order."""
     sizes = (_downstream_units(trials, options)[trial] % trials.g).tolist()

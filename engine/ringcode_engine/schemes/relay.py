@@ -4,7 +4,7 @@ from functools import lru_cache
 
 from ringcode_engine.builder import PlanBuilder
 from ringcode_engine.codes import coefficients, data, mixtures
-from ringcode_engine.instance import Instance
+from ringcode_engine.instance import Group, Instance
 from ringcode_engine.options import Options
 from ringcode_engine.plan import Plan, Slot
 from ringcode_engine.schemes.layouts import light_full_wavelengths
@@ -46,22 +46,26 @@ def count(trials: Trials, options: Options) -> Counts:
 def plan(instance: Instance, options: Options) -> Plan:
     builder = PlanBuilder(instance, options)
     for group in instance.groups:
-        if not (units := light_full_wavelengths(builder, group, instance.g)):
-            continue
-        members = instance.in_ring_order(group.members)
-        n, r = len(members), len(units)
-        width = taps(n, r, instance.g, options.coding, options.limits.max_hops)
-        stages = ceil_div(n - 1, width)
-        code = _last_stage(n, r, width) if stages * r > instance.g else []
-        for place, member in enumerate(members):
-            plain_stages = range(stages - bool(code))
-            slots = [slot for stage in plain_stages for slot in data(group, members[place - stage * width], units)]
-            slots += [
-                Slot(group.name, tuple((members[place - back], units[unit], c) for (back, unit), c in word.items()))
-                for word in code
-            ]
-            builder.light(member, [members[(place + step) % n] for step in range(1, width + 1)], slots)
+        if units := light_full_wavelengths(builder, group, instance.g):
+            light_ring(builder, instance, group, units, options)
     return builder.build()
+
+
+def light_ring(builder: PlanBuilder, instance: Instance, group: Group, units: range, options: Options) -> None:
+    """Relay these units of each member, which are fewer than `g`."""
+    members = instance.in_ring_order(group.members)
+    n, r = len(members), len(units)
+    width = taps(n, r, instance.g, options.coding, options.limits.max_hops)
+    stages = ceil_div(n - 1, width)
+    code = _last_stage(n, r, width) if stages * r > instance.g else []
+    plain = [data(group, member, units) for member in members]
+    for place, member in enumerate(members):
+        slots = [slot for stage in range(stages - bool(code)) for slot in plain[place - stage * width]]
+        slots += [
+            Slot(group.name, tuple((members[place - back], units[unit], c) for (back, unit), c in word.items()))
+            for word in code
+        ]
+        builder.light(member, [members[(place + step) % n] for step in range(1, width + 1)], slots)
 
 
 @lru_cache(maxsize=256)

@@ -1,0 +1,108 @@
+"""Text, JSON and TOML as people save them, and the checks that every document shares."""
+
+import codecs
+import json
+import re
+import tomllib
+from collections.abc import Collection, Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from ringcode_engine import __version__, caps
+from ringcode_engine.errors import InputError, refuse, shown, suggestion
+from ringcode_engine.values import whole_problems
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"), (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"),
+)  # fmt: skip
+_STRINGS = re.compile(r'"[^"\\]*+(?:\\.[^"\\]*+)*+"')
+
+
+def decode(content: bytes, name: str, notes: list[str] | None = None) -> str:
+    """The text, with plain line ends. A guess at the encoding is added to the notes."""
+    encodings = [encoding for mark, encoding in _MARKS if content.startswith(mark)][:1] or ["utf-8", "cp1252"]
+    if len(encodings) > 1 and 4 * content[:400].count(0) > len(content[:400]):
+        encodings = ["utf-16-le" if content[1:400:2].count(0) > content[:400:2].count(0) else "utf-16-be"]
+    for encoding in encodings:
+        try:
+            text = content.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        if "\0" in text:
+            break
+        if encoding == "cp1252" and notes is not None:
+            notes.append(f"{name} is not UTF-8, so it was read as Windows-1252. Check any names with accents.")
+        return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
+    raise InputError(f"{name}: is not text in UTF-8, UTF-16 or Windows-1252. Save it again as UTF-8.")
+
+
+def parse_json(text: str, name: str) -> Any:
+    def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        if len(table := dict(pairs)) < len(pairs):
+            twice = next(key for key, _ in pairs if table.pop(key, table) is table)
+            raise InputError(f"{name}: the key {shown(twice)} appears twice in one object. Keep one.")
+        return table
+
+    _refuse_deep(text, name)
+    try:
+        return json.loads(text, object_pairs_hook=without_repeats)
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"{name}, line {error.lineno}, column {error.colno}: this is not JSON ({error.msg}). "
+            "Look for a missing or extra comma, quote or bracket, or a comment."
+        ) from None
+    except InputError:
+        raise
+    except ValueError:
+        raise InputError(f"{name}: holds a number too long to read. Shorten it.") from None
+
+
+def parse_toml(content: bytes, name: str) -> dict[str, Any]:
+    refuse([f"{name}: holds more than the limit of 1 MB. Use lists to span scenarios."] * (len(content) > 10**6))
+    text = decode(content, name)
+    _refuse_deep(re.sub(r"(?m)^\s*#.*", "", text), name)
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{name}: this is not TOML: {error}. Text needs quotes, and a list needs [ ].") from None
+
+
+def _refuse_deep(text: str, name: str) -> None:
+    signs = np.frombuffer(_STRINGS.sub("", text).encode(errors="replace"), np.uint8) | 0x20  # "[" becomes "{"
+    steps = (signs == ord("{")).view(np.int8) - (signs == ord("}")).view(np.int8)
+    if steps[steps != 0].cumsum(dtype=np.int32).max(initial=0) > caps.NESTING:
+        raise InputError(f"{name}: is nested deeper than the limit of {caps.NESTING}. Is it the right file?")
+
+
+def key_problems(table: object, where: str, known: Collection[str], needed: Collection[str] = ()) -> Iterator[str]:
+    """A misspelt key is an error, since ignoring it would silently change the result."""
+    if not isinstance(table, Mapping):
+        yield f"{where}: is {shown(table)}, but must be a table with the keys {', '.join(needed or known)}."
+        return
+    yield from (f"{where}: unknown key {shown(key)}. {suggestion(key, known)}" for key in table if key not in known)
+    yield from (f"{where}: the key {shown(key)} is missing. Add it." for key in needed if key not in table)
+
+
+def refuse_newer(document: object, name: str, newest: int) -> None:
+    """Comes before any other check, because a newer format may have keys that this release does not know."""
+    version = document.get("format", 1) if isinstance(document, Mapping) else 1
+    refuse(f"{name}: {problem}" for problem in whole_problems("format", version, 1))
+    if version > newest:
+        raise InputError(
+            f"{name}: has format {shown(version)}, which is newer than the {newest} that ringcode {__version__} "
+            "reads. Upgrade ringcode."
+        )
+
+
+def to_json(document: Mapping[str, Any], indent: str = "") -> str:
+    """JSON with a line for each key, and for each entry of a list of objects."""
+
+    def spread(key: str, value: Any) -> str:
+        if isinstance(value, list) and value and isinstance(value[0], dict):
+            return "[\n" + ",\n".join(f"{indent}  {json.dumps(entry)}" for entry in value) + f"\n{indent} ]"
+        return to_json(value, indent + " ") if key == "instance" else json.dumps(value)
+
+    lines = (f"{indent} {json.dumps(key)}: {spread(key, value)}" for key, value in document.items())
+    return "{\n" + ",\n".join(lines) + f"\n{indent}}}" + "\n" * (not indent)

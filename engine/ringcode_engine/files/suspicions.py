@@ -1,0 +1,50 @@
+"""Input that is valid as it stands, but likely a slip."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+from ringcode_engine.errors import shown
+from ringcode_engine.instance import Group
+
+MANY_WAVELENGTHS = 5
+MOST_WARNINGS = 10
+
+
+def case_clashes(names: Sequence[tuple[str, str]], what: str) -> Iterator[str]:
+    """Names, each after its place, that differ only in case or spacing. Nobody can tell if they are one."""
+    first: dict[str, tuple[str, str]] = {}
+    for place, name in names:
+        first_place, other = first.setdefault(" ".join(name.casefold().split()), (place, name))
+        if other != name:
+            yield (
+                f"{place}the {what} {shown(name)} differs only in case or spacing from {shown(other)} "
+                f"({first_place.rstrip(': ')}). Spell them alike, or make them plainly different."
+            )
+
+
+def near_duplicates(groups: Sequence[Group]) -> Iterator[str]:
+    """A site that is named once, one keystroke away from another."""
+    uses = Counter(site for group in groups for site in group.members)
+    seen: dict[str, str] = {}
+    for site in uses:
+        folded = site.casefold()
+        shortened = [folded, *(folded[:cut] + folded[cut + 1 :] for cut in range(len(folded)))] if len(site) > 3 else []
+        for other in dict.fromkeys(seen.setdefault(variant, site) for variant in shortened):
+            if other != site and 1 in (uses[site], uses[other]) and not _in_one_series(site, other):
+                yield f"warning: The sites {shown(other)} and {shown(site)} are taken as two. If one is a slip, correct it."
+
+
+def _in_one_series(first: str, second: str) -> bool:
+    """As `Site 1` and `Site 12`, or `rackA` and `rackB`."""
+    numbered = re.sub(r"\d", "", first) == re.sub(r"\d", "", second)
+    return numbered or (first[:-1] == second[:-1] and not (first[-2:].isalpha() and first[-2:].islower()))
+
+
+def huge_rates(groups: Sequence[Group], places: Sequence[str], g: int) -> Iterator[str]:
+    for group, place in zip(groups, places, strict=True):
+        if group.rate >= MANY_WAVELENGTHS * g:
+            yield (
+                f"warning: {place}group {shown(group.name)} has the rate {group.rate}, which is {group.rate / g:.3g} wavelengths "
+                "for each member. Rates are in units of a wavelength's g, not in Mbit/s."
+            )
