@@ -1,1 +1,45 @@
-"""The public face of ringcode."""
+"""Checked, port-minimal plans for all-to-all traffic on one-way WDM rings.
+
+>>> import ringcode
+>>> video = ringcode.Group("video", ["A", "B", "C"], rate=1)
+>>> ringcode.plan(ringcode.Instance(g=2, groups=[video]), topology="hub").ports
+10
+
+The names in `__all__` are the public interface. The `ringcode_*` packages behind them are not.
+"""
+
+from typing import TYPE_CHECKING, Any
+
+from ringcode._planning import check, compare, draw, load, load_plan, plan, save, tables
+from ringcode._research import chart, open_results, replication, report, save_chart, sweep
+from ringcode_engine import __version__
+from ringcode_engine.bounds import lower_bound, wavelength_bound
+from ringcode_engine.builder import PlanBuilder
+from ringcode_engine.codes import chain_code, data
+from ringcode_engine.comparison import Comparison
+from ringcode_engine.errors import CheckError, InputError, LimitError, RingcodeError, RunError
+from ringcode_engine.instance import Group, Instance
+from ringcode_engine.options import Limits, Options
+from ringcode_engine.packing.solve import pack_exact, pack_first_fit, pack_quickly
+from ringcode_engine.packing.streams import Packing, Stream
+from ringcode_engine.plan import Lightpath, Plan, Slot
+
+if TYPE_CHECKING:
+    from ringcode_batch.results import Results
+
+__all__ = [
+    "CheckError", "Comparison", "Group", "InputError", "Instance", "Lightpath", "LimitError", "Limits", "Options",
+    "Packing", "Plan", "PlanBuilder", "Results", "RingcodeError", "RunError", "Slot", "Stream", "__version__",
+    "chain_code", "chart", "check", "compare", "data", "draw", "load", "load_plan", "lower_bound", "open_results",
+    "pack_exact", "pack_first_fit", "pack_quickly", "plan", "replication", "report", "save", "save_chart", "sweep",
+    "tables", "wavelength_bound",
+]  # fmt: skip
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name == "Results":  # it brings pandas, which planning does without
+            from ringcode_batch.results import Results
+
+            return Results
+        raise AttributeError(f"module 'ringcode' has no attribute {name!r}")

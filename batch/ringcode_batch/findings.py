@@ -1,0 +1,119 @@
+"""What a folder says, pooled over each study: the coding savings, and the questions beyond the paper."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from ringcode_batch.results import COMPARISON_COLUMNS, Results, Variant
+from ringcode_batch.scenario import SETTINGS, WHOLE_SETTINGS
+from ringcode_batch.summary.intervals import Estimate, Pair
+from ringcode_batch.summary.moments import MEASURES, Series
+from ringcode_engine.errors import InputError, shown, suggestion
+
+_FIGURES = ["scenarios", "trials", "baseline", "mean", "saving", "saving_low", "saving_high", "baseline_hops", "hops"]
+BEYOND = {
+    "coding": [(Variant("best", True), Variant("best", False))],
+    "relaying": [(Variant("relay", False), Variant("hsm", False)), (Variant("relay", True), Variant("hsm", True))],
+    "search": [(Variant("best", True), Variant(paper, True)) for paper in ("exact", "hsm")],
+}
+
+
+def studies(results: Results) -> list[str]:
+    return list(dict.fromkeys(scenario.study for scenario in results.scenarios.values()))
+
+
+def refuse_unknown_study(results: Results, study: str | None) -> None:
+    if study not in (None, *studies(results)):
+        raise InputError(f"{results.folder}: has no study {shown(study)}. {suggestion(study, studies(results))}")
+
+
+def summary(results: Results, measure: str | None, study: str | None) -> pd.DataFrame:
+    refuse_unknown_study(results, study)
+    frame = results.summary
+    for column, value in (("measure", measure), ("study", study)):
+        frame = frame if value is None else frame[frame[column] == value]
+    return frame
+
+
+def verdict(results: Results, a: str, b: str, coding: bool, measure: str | None, study: str | None) -> pd.DataFrame:
+    """A against B in each scenario, and then in each study. Two bare names meet without coding and with it."""
+    refuse_unknown_study(results, study)
+    named, known = [results.variant(a), results.variant(b)], results.variants()
+
+    def side(name: str, variant: Variant, coded: bool) -> Variant:
+        wanted = variant._replace(coding=coded)
+        return wanted if name == variant.scheme and wanted in known else variant
+
+    pairs = [(side(a, named[0], coded), side(b, named[1], coded)) for coded in (False, True)[: 1 + coding]]
+    if a == b:
+        pairs = [(side(a, named[0], True), side(b, named[1], False))]
+    frames = [
+        results.compare(first, second, measure or "ports", by, {"study": study} if study else None)
+        .assign(a=str(first), b=str(second), measure=measure or "ports")
+        for by in (["scenario", *SETTINGS], ["study"])
+        for first, second in dict.fromkeys(pairs)
+    ]
+    if not (found := [frame for frame in frames if len(frame)]):
+        raise InputError(f"{results.folder}: no scenario has {measure or 'ports'} of both {a} and {b}. Run them in one study.")
+    frame = pd.concat(found, ignore_index=True).fillna({"scenario": "all"})
+    frame = frame.astype(dict.fromkeys(WHOLE_SETTINGS, "Int64"))
+    return frame[["scenario", *SETTINGS, "a", "b", "measure", *COMPARISON_COLUMNS]]
+
+
+def without_constants(frame: pd.DataFrame) -> pd.DataFrame:
+    """For a terminal: without the settings that never vary or that the study implies, and the finer figures."""
+    dull = [key for key in SETTINGS[1:] if frame[key].nunique() < 2 or key in ("topology", "overlap")]
+    return frame.drop(columns=[*dull, "uncoded_sd", "coded_sd", "uncoded_hops", "coded_hops", "scenarios"], errors="ignore")
+
+
+def coding_savings(results: Results) -> pd.DataFrame:
+    """Each study's saving from coding, for each scheme and measure. `baseline` is without coding."""
+    rows = [
+        {"study": study, "scheme": scheme, "measure": measure}
+        | _row(results, results.pairs(Variant(scheme, True), Variant(scheme, False), measure, {"study": study}))
+        for study in studies(results)
+        for scheme in dict.fromkeys(variant.scheme for variant in results.variants({"study": study}))
+        for measure in reversed(MEASURES)
+    ]
+    return _frame(rows, "study", "scheme", "measure")
+
+
+def beyond_savings(results: Results) -> pd.DataFrame:
+    """Without a hop limit: what coding, relaying alone and the whole search each save."""
+    rows = [
+        {"question": question, "study": study, "scheme": str(scheme), "against": str(baseline)}
+        | _row(results, results.pairs(scheme, baseline, "ports", {"study": study, "max_hops": None}))
+        for question, comparisons in BEYOND.items()
+        for study in studies(results)
+        for scheme, baseline in comparisons
+    ]
+    return _frame(rows, "question", "study", "scheme", "against")
+
+
+def hop_limit_costs(results: Results, scheme: str = "best") -> pd.DataFrame:
+    """The extra ports under each hop limit, in percent, against the same instances without a limit."""
+    free = {replace(one, study=""): name for name, one in results.scenarios.items() if one.max_hops is None}
+    pairs: dict[tuple[str, int], list[Pair]] = {}
+    for name, scenario in results.scenarios.items():
+        if scenario.max_hops and (twin := free.get(replace(scenario, study="", max_hops=None))):
+            pair = (Series(name, scheme, True, "ports"), Series(twin, scheme, True, "ports"))
+            pairs.setdefault((scenario.study, scenario.max_hops), []).append(pair)
+    rows = [{"study": study, "max_hops": limit} | _row(results, own) for (study, limit), own in pairs.items()]
+    frame = _frame(rows, "study", "max_hops")
+    extra = {"extra": -frame["saving"], "extra_low": -frame["saving_high"], "extra_high": -frame["saving_low"]}
+    return frame.drop(columns=["saving", "saving_low", "saving_high"]).assign(**extra)
+
+
+def _row(results: Results, pairs: list[Pair]) -> dict[str, Any]:
+    found: Estimate | None = results.pooled(pairs)
+    if found is None:
+        return {}
+    hops = [pd.Series([results.mean(pair[side]._replace(figure="hops")) for pair in pairs]).mean() for side in (1, 0)]
+    interval = (found.saving, found.saving - found.saving_margin, found.saving + found.saving_margin)
+    return dict(zip(_FIGURES, (found.scenarios, found.trials, found.baseline, found.mean, *interval, *hops), strict=True))
+
+
+def _frame(rows: Iterable[dict[str, Any]], *keys: str) -> pd.DataFrame:
+    return pd.DataFrame([row for row in rows if "trials" in row], columns=[*keys, *_FIGURES])

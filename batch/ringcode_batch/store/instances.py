@@ -1,0 +1,44 @@
+"""Recovering the instances that a folder's trials used."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from pathlib import Path
+
+from ringcode_batch.own_traffic import stored_instance
+from ringcode_batch.scenario import Scenario
+from ringcode_batch.store.manifest import Manifest
+from ringcode_batch.store.parts import INSTANCES, Part, listing
+from ringcode_engine.errors import InputError, refuse, shown, suggestion
+from ringcode_engine.instance import Instance
+from ringcode_engine.values import plain, whole_problems
+
+
+def trial_instance(folder: Path, name: str, trial: int) -> tuple[Scenario, Instance]:
+    manifest = Manifest.read(folder)
+    scenarios = {scenario.id: scenario for scenario in manifest.wanted}
+    if name not in scenarios:
+        raise InputError(f"{folder}: has no scenario {shown(name)}. {suggestion(name, scenarios)}")
+    scenario, trial = scenarios[name], plain(trial)
+    refuse(whole_problems("trial", trial, 0))
+    if scenario.traffic and scenario.g:
+        return scenario, scenario.traffic.instance(scenario.g, manifest.seed, trial)
+    parts = listing(folder)[0].get((scenario.source, INSTANCES), [])
+    return scenario, stored_instance(stored_lines(folder, parts, range(trial, trial + 1))[0], scenario)
+
+
+def stored_lines(folder: Path, parts: Sequence[Part], trials: range) -> list[str]:
+    lines = [
+        line
+        for part in sorted(part for part in parts if part.start < trials.stop and trials.start < part.stop)
+        for line in _lines(folder, part)[max(trials.start - part.start, 0) : trials.stop - part.start]
+    ]
+    if len(lines) < len(trials):
+        raise InputError(f"{folder}: holds no instance for trial {trials.start}. Choose a trial that was run.")
+    return lines
+
+
+@lru_cache(maxsize=16)
+def _lines(folder: Path, part: Part) -> list[str]:
+    if (content := part.read(folder)) is None:
+        raise InputError(f"{folder / part.path}: is damaged. Run the sweep again to mend it.")
+    return content.decode().splitlines()

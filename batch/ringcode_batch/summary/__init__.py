@@ -1,0 +1,1 @@
+"""Means, savings and intervals, from integer sums that are gathered by streaming over the parts."""

@@ -1,0 +1,162 @@
+"""Integer sums, cross-products and histograms of the scenarios that share their instances."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ringcode_batch.scenario import Scenario
+from ringcode_batch.store import rows
+from ringcode_batch.store.parts import Key, Part, slug
+from ringcode_engine.trials import Ints
+
+MEASURES = ("ports", "downstream")
+BLOCK_TRIALS = 10_000
+
+
+class Series(NamedTuple):
+    """One figure over a scenario's trials."""
+
+    scenario: str
+    scheme: str
+    coding: bool
+    figure: str
+
+
+@dataclass
+class Stratum:
+    """The trials that have exactly the same series. A finished sweep has one; a partial one has a few."""
+
+    trials: int
+    columns: dict[Series, int]
+    sums: Any
+    products: Any
+
+
+@dataclass
+class Moments:
+    strata: list[Stratum] = field(default_factory=list)
+    totals: dict[Series, list[int]] = field(default_factory=lambda: defaultdict(lambda: [0, 0]))
+    """The trials and the sum of every series, measured or not."""
+    differences: dict[tuple[Series, Series], dict[int, list[int]]] = field(default_factory=lambda: defaultdict(dict))
+    """For two series of one scenario: how many trials have each difference, and the first that does."""
+    damaged: list[str] = field(default_factory=list)
+
+    @cached_property
+    def as_floats(self) -> list[Stratum]:
+        return [Stratum(s.trials, s.columns, s.sums.astype(float), s.products.astype(float)) for s in self.strata]
+
+    def add(self, first_trial: int, block: Mapping[Series, Ints]) -> None:
+        for series, values in block.items():
+            self.totals[series][0] += len(values)
+            self.totals[series][1] += int(values.sum(dtype=np.int64))
+        measured = sorted(series for series in block if series.figure in MEASURES)
+        table = np.array([block[series] for series in measured], np.float64)
+        stratum = next((stratum for stratum in self.strata if list(stratum.columns) == measured), None)
+        if stratum is None:
+            self.strata.append(stratum := Stratum(0, {series: i for i, series in enumerate(measured)}, 0, 0))
+        stratum.trials += table.shape[1]
+        # A block's sums are exact in floats, and Python's integers cannot overflow.
+        stratum.sums += table.sum(axis=1).astype(np.int64).astype(object)
+        stratum.products += (table @ table.T).astype(np.int64).astype(object)
+        for _, own in itertools.groupby(measured, key=lambda series: series.scenario):
+            for first, second in itertools.combinations(list(own), 2):
+                if first.figure == second.figure:
+                    _tally(self.differences[first, second], block[first] - block[second], first_trial)
+
+    def deviation(self, series: Series) -> float:
+        """The standard deviation over the trials, or NaN for a single one."""
+        trials, total = self.totals[series]
+        squares = sum(s.products[s.columns[series], s.columns[series]] for s in self.strata if series in s.columns)
+        return math.sqrt(max(trials * squares - total**2, 0) / (trials * (trials - 1))) if trials > 1 else math.nan
+
+    def to_document(self) -> dict[str, Any]:
+        number = {series: index for index, series in enumerate(self.totals)}
+        return {
+            "series": [[*series, *total] for series, total in self.totals.items()],
+            "strata": [
+                [s.trials, [number[series] for series in s.columns], s.sums.tolist(), s.products.tolist()]
+                for s in self.strata
+            ],
+            "differences": [
+                [number[first], number[second], sorted([value, *seen] for value, seen in tally.items())]
+                for (first, second), tally in self.differences.items()
+            ],
+        }
+
+    @classmethod
+    def from_document(cls, document: Mapping[str, Any]) -> Moments:
+        series = [Series(*entry[:4]) for entry in document["series"]]
+        return cls(
+            [
+                Stratum(trials, {series[n]: i for i, n in enumerate(own)}, np.array(sums, object), np.array(products, object))
+                for trials, own, sums, products in document["strata"]
+            ],
+            {one: entry[4:] for one, entry in zip(series, document["series"], strict=True)},
+            {
+                (series[first], series[second]): {value: seen for value, *seen in tally}
+                for first, second, tally in document["differences"]
+            },
+        )
+
+
+def _tally(tally: dict[int, list[int]], differences: Ints, first_trial: int) -> None:
+    least = int(differences.min())
+    counts = np.bincount(differences - least)
+    for offset in np.flatnonzero(counts).tolist():
+        if least + offset not in tally:
+            tally[least + offset] = [0, first_trial + int((differences == least + offset).argmax())]
+        tally[least + offset][0] += int(counts[offset])
+
+
+def gather(
+    folder: Path, schemes: Mapping[Scenario, Iterable[str]], parts: Mapping[Key, Sequence[Part]], below: int = 2**62
+) -> Moments:
+    """Walk along the trials below a limit, with one part of each scenario and scheme in memory at a time."""
+    moments = Moments()
+    readers = [
+        _Reader(folder, scenario.id, scheme, sorted(parts.get((scenario.id, slug(scheme)), ())), moments.damaged)
+        for scenario, names in schemes.items()
+        for scheme in names
+    ]
+    edges = sorted({min(edge, below) for reader in readers for part in reader.parts for edge in part[1:3]})
+    for start, stop in itertools.pairwise(edges):
+        for first in range(start, stop, BLOCK_TRIALS):
+            trials = range(first, min(first + BLOCK_TRIALS, stop))
+            if block := {series: values for reader in readers for series, values in reader.read(trials)}:
+                moments.add(first, block)
+    return moments
+
+
+@dataclass
+class _Reader:
+    folder: Path
+    scenario: str
+    scheme: str
+    parts: list[Part]
+    damaged: list[str]
+    loaded: dict[bool, dict[str, Ints]] | None = None
+
+    def read(self, trials: range) -> Iterator[tuple[Series, Ints]]:
+        """The trials never straddle a part's edge, and never go back."""
+        while self.parts and self.parts[0].stop <= trials.start:
+            del self.parts[0]
+            self.loaded = None
+        if not self.parts or (part := self.parts[0]).start > trials.start:
+            return
+        if self.loaded is None:
+            content = part.read(self.folder)
+            self.loaded = rows.decode(content) if content else {}
+            self.damaged += [str(self.folder / part.path)] * (not content)
+        for coding, figures in self.loaded.items():
+            for figure, values in figures.items():
+                own = values[trials.start - part.start : trials.stop - part.start]
+                yield Series(self.scenario, self.scheme, coding, figure), own

@@ -1,0 +1,19 @@
+"""A plan in any of its file formats. Only the pictures need Altair, so only they import it."""
+
+from ringcode_engine.bill import Price
+from ringcode_engine.files.disk import refuse_suffix
+from ringcode_engine.files.writers import TABLE_SUFFIXES, plan_data_file
+from ringcode_engine.plan import Plan
+
+PLAN_SUFFIXES = (*TABLE_SUFFIXES, ".html", ".svg", ".png", ".pdf")
+
+
+def plan_file(plan: Plan, suffix: str, price: Price | None = None) -> bytes:
+    suffix = refuse_suffix(suffix, PLAN_SUFFIXES)
+    if suffix in TABLE_SUFFIXES:
+        return plan_data_file(plan, suffix, price)
+    from ringcode_dashboard.charts.ring import ring_figure
+    from ringcode_dashboard.export import Style, render
+    from ringcode_dashboard.report import plan_page
+
+    return plan_page(plan, price).encode() if suffix == ".html" else render(ring_figure(plan).titled(), suffix, Style())

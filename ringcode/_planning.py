@@ -1,0 +1,154 @@
+"""The public functions for a single ring."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ringcode_engine import caps
+from ringcode_engine.bill import Price, PriceUnit, plan_tables
+from ringcode_engine.check import verified
+from ringcode_engine.comparison import Comparison, compare_schemes, hop_curve
+from ringcode_engine.draw import Traffic
+from ringcode_engine.files.disk import PathLike, read_bytes, write_whole
+from ringcode_engine.files.instances import Overrides, load_instance
+from ringcode_engine.files.plans import plan_from_document, read_plan
+from ringcode_engine.files.writers import instance_file
+from ringcode_engine.instance import Instance
+from ringcode_engine.options import Topology
+from ringcode_engine.plan import Plan
+from ringcode_engine.planner import Request, make_plan
+from ringcode_engine.schemes.table import SchemeFunction, find_scheme
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    InstanceLike = Instance | PathLike | Mapping[str, Any] | pd.DataFrame
+
+
+def load(
+    source: InstanceLike,
+    *,
+    g: int | None = None,
+    line: str | None = None,
+    hub: str | None = None,
+    ring: Sequence[str] | None = None,
+    sheet: str | None = None,
+) -> Instance:
+    """Read an instance from a file (JSON, CSV, TSV, xlsx, xls or ods), a dict or a data frame.
+
+    The keywords win over the source. `line`, such as `"OTU4"`, stands in place of `g` and lets rates be
+    client names. Raises `InputError` with every problem; what was assumed or converted is in `notes`.
+    """
+    return load_instance(source, Overrides(g, line, hub, ring, sheet))
+
+
+def draw(
+    *,
+    g: int,
+    n_max: int,
+    r_max: int,
+    groups: int = 10,
+    n_min: int = 2,
+    r_min: int = 1,
+    overlap: bool = False,
+    ring_size: int | None = None,
+    seed: int = 1,
+    trial: int = 0,
+) -> Instance:
+    """The very instance that a sweep with these settings and this seed uses for this trial."""
+    return Traffic(n_max, r_max, groups, n_min, r_min, overlap, ring_size).instance(g, seed, trial)
+
+
+def plan(
+    instance: InstanceLike,
+    scheme: str | SchemeFunction = "best",
+    *,
+    topology: Topology | None = None,
+    coding: bool = True,
+    max_hops: int | None = None,
+    max_wavelengths: int | None = None,
+    whole_clients: bool = False,
+    effort: float = 1,
+    time_limit: float | None = None,
+    seed: int = 1,
+) -> Plan:
+    """A checked plan from a built-in scheme, `"my.py:function"`, or a function of `(instance, options)`.
+
+    The topology is `"hub"` if the instance names a hub, and `"unhubbed"` if not. `effort` scales the
+    search's counted work, and `time_limit` caps it in seconds. Raises `LimitError`, which holds the
+    nearest plan, if the limits are not met, and `CheckError` if your own scheme's plan is wrong.
+    """
+    request = Request.of(
+        load(instance), topology=topology, coding=coding, max_hops=max_hops, max_wavelengths=max_wavelengths,
+        whole_clients=whole_clients, effort=effort, time_limit=time_limit, seed=seed,
+    )  # fmt: skip
+    return make_plan(request, find_scheme(scheme))
+
+
+def compare(
+    instance: InstanceLike,
+    schemes: Sequence[str | SchemeFunction] = (),
+    *,
+    topology: Topology | None = None,
+    coding: bool = True,
+    max_hops: int | None = None,
+    max_wavelengths: int | None = None,
+    whole_clients: bool = False,
+    effort: float = 1,
+    time_limit: float | None = None,
+    seed: int = 1,
+    hop_limits: bool = True,
+    progress: Callable[[str], None] | None = None,
+) -> Comparison:
+    """Every built-in scheme of the topology, and any of your own, with and without coding.
+
+    The keywords are those of `plan`. With `hop_limits`, `best` also runs at each hop limit.
+    `progress` is told of each plan as it starts.
+    """
+    request = Request.of(
+        load(instance), topology=topology, coding=coding, max_hops=max_hops, max_wavelengths=max_wavelengths,
+        whole_clients=whole_clients, effort=effort, time_limit=time_limit, seed=seed,
+    )  # fmt: skip
+    named = [schemes] if isinstance(schemes, str) or callable(schemes) else schemes
+    entries = compare_schemes(request, [find_scheme(scheme) for scheme in named], progress)
+    return Comparison(tuple(entries), hop_curve(request, entries, progress) if hop_limits else {})
+
+
+def load_plan(source: PathLike | Mapping[str, Any]) -> Plan:
+    """Read a plan file, or its content as a dict, without checking that the plan works."""
+    if isinstance(source, Mapping):
+        return plan_from_document(dict(source), "the plan")
+    return read_plan(read_bytes(source, caps.PLAN_BYTES), str(source))
+
+
+def check(plan: Plan | PathLike | Mapping[str, Any]) -> Plan:
+    """Verify a plan or a plan file, byte for byte, and return it. Raises `CheckError` with every fault."""
+    return verified(plan if isinstance(plan, Plan) else load_plan(plan))
+
+
+def tables(plan: Plan, *, port_price: float | None = None, price_per: PriceUnit = "port") -> dict[str, pd.DataFrame]:
+    """The plan's `summary`, `bill`, `lightpaths` and `slots` as data frames."""
+    import pandas as pd
+
+    return {name: pd.DataFrame(rows) for name, rows in plan_tables(plan, Price.of(port_price, price_per)).items()}
+
+
+def save(
+    item: Plan | Instance, path: PathLike, *, port_price: float | None = None, price_per: PriceUnit = "port"
+) -> None:
+    """Write a plan (json, csv, xlsx, html, svg, png or pdf) or an instance (json or xlsx), whole or not at all."""
+    from ringcode_dashboard.plan_files import plan_file
+
+    suffix, price = Path(path).suffix, Price.of(port_price, price_per)
+    write_whole(path, instance_file(item, suffix) if isinstance(item, Instance) else plan_file(item, suffix, price))
+
+
+def _as_svg(plan: Plan) -> str:
+    from ringcode_dashboard.plan_files import plan_file
+
+    return plan_file(plan, ".svg").decode()
+
+
+Plan.draw = _as_svg

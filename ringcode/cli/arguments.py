@@ -1,0 +1,147 @@
+"""The commands and their options."""
+
+import argparse
+from collections.abc import Callable
+
+from ringcode.cli import planning, research
+from ringcode_engine import __version__
+from ringcode_engine.bill import PRICE_UNITS
+from ringcode_engine.options import TOPOLOGIES
+from ringcode_engine.schemes.table import SCHEMES
+
+Parser = argparse.ArgumentParser
+DEFAULT_RESULTS = "results/paper"
+
+
+def parser() -> Parser:
+    top = Parser(prog="ringcode", description="Checked, port-minimal plans for all-to-all traffic on WDM rings.")
+    top.add_argument("--version", action="version", version=f"ringcode {__version__}")
+    commands = top.add_subparsers(required=True, metavar="COMMAND")
+    schemes = "schemes:\n" + "\n".join(
+        f"  {name:10} {scheme.description} ({', '.join(scheme.topologies)})" for name, scheme in SCHEMES.items()
+    )
+    table: list[tuple[str, Callable[[argparse.Namespace], None], Callable[[Parser], None], str]] = [
+        ("plan", planning.plan, _plan, "make the cheapest checked plan for a ring"),
+        ("compare", planning.compare, _compare, "put every scheme side by side on one ring"),
+        ("check", planning.check, _check, "verify a plan file, byte for byte"),
+        ("example", planning.example, _example, "write a starter instance, workbook and experiment"),
+        ("draw", planning.draw, _draw, "print the instance of one of a sweep's trials"),
+        ("sweep", research.sweep, _sweep, "run an experiment into a results folder, or finish it"),
+        ("summary", research.summary, _summary, "print a results folder's means, savings and intervals"),
+        ("report", research.report, _report, "write a results folder's charts and tables as offline HTML"),
+        ("dashboard", research.dashboard, _dashboard, "open the charts and the live planner in a browser"),
+    ]
+    for name, run, add_options, purpose in table:
+        command = commands.add_parser(
+            name, help=purpose, description=f"{purpose[0].upper()}{purpose[1:]}.", allow_abbrev=False,
+            epilog=schemes if name in ("plan", "compare") else None, formatter_class=argparse.RawDescriptionHelpFormatter,
+        )  # fmt: skip
+        add_options(command)
+        command.set_defaults(run=run)
+    return top
+
+
+def _ring_options(command: Parser) -> None:
+    add = command.add_argument
+    add("file", metavar="FILE", help="JSON, CSV, TSV, xlsx, xls or ods; - for standard input")
+    add("-g", type=int, metavar="N", help="the units that one wavelength carries")
+    add("--line", metavar="NAME", help="a line such as OTU4 or OC-192, in place of -g; rates may then be 10GbE")
+    add("--sheet", metavar="NAME", help="the sheet with the groups, if several have some")
+    add("--topology", choices=TOPOLOGIES, help="default: hub if a hub is named, else unhubbed")
+    add("--hub", metavar="SITE", help="the hub site")
+    add("--ring", metavar="A,B,C", help="the sites in the direction of the light")
+    add("--no-coding", dest="coding", action="store_false", help="allow no coded slot")
+    add("--max-hops", type=int, metavar="N", help="1 is direct multicast, and 2 is what the paper uses")
+    add("--max-wavelengths", type=int, metavar="N", help="the wavelengths that the fibre has")
+    add("--whole-clients", action="store_true", help="never cut a member's units between lightpaths")
+    add("--effort", type=float, default=1, metavar="X", help="scales the search's counted work (default 1)")
+    add("--time-limit", type=float, metavar="SECONDS", help="cut each search short after this long")
+    add("--seed", type=int, default=1, metavar="N", help="the search's seed (default 1)")
+    add("--port-price", type=float, metavar="X", help="add money to the bill")
+    add("--price-per", choices=PRICE_UNITS, default="port", help="the unit that the price is for (default port)")
+    add("--json", action="store_true", help="print one JSON document")
+
+
+def _plan(command: Parser) -> None:
+    _ring_options(command)
+    command.add_argument("--scheme", default="best", metavar="NAME", help="a scheme below, or my.py:function")
+    command.add_argument("--out", metavar="FILE", help="also write json, csv, xlsx, html, svg, png or pdf")
+
+
+def _compare(command: Parser) -> None:
+    _ring_options(command)
+    add = command.add_argument
+    add("--scheme", action="append", default=[], metavar="NAME", help="add my.py:function; may be repeated")
+    add("--no-hop-limits", dest="hop_limits", action="store_false", help="skip running best at each hop limit")
+    add("--out", metavar="FILE", help="also write json, csv or xlsx")
+
+
+def _check(command: Parser) -> None:
+    command.add_argument("file", metavar="PLAN.json", help="a plan file; - for standard input")
+    command.add_argument("--json", action="store_true", help="print the verdict as one JSON document")
+
+
+def _example(command: Parser) -> None:
+    command.add_argument("folder", nargs="?", default=".", metavar="DIR", help="where to write (default: here)")
+
+
+def _draw(command: Parser) -> None:
+    add = command.add_argument
+    add("-g", type=int, metavar="N", help="the units that one wavelength carries")
+    add("--n-max", type=int, metavar="N", help="the most members of a group")
+    add("--r-max", type=int, metavar="N", help="the highest rate")
+    add("--n-min", type=int, metavar="N", help="the fewest members (default 2)")
+    add("--r-min", type=int, metavar="N", help="the lowest rate (default 1)")
+    add("--groups", type=int, metavar="N", help="default 10")
+    add("--overlap", action="store_true", default=None, help="let groups share sites")
+    add("--ring-size", type=int, metavar="N", help="with overlap; default: the sum of the groups' sizes")
+    add("--seed", type=int, metavar="N", help="default 1")
+    add("--trial", type=int, default=0, metavar="N", help="counts from 0 (the default)")
+    add("--from", dest="folder", metavar="DIR", help="take the settings from a results folder")
+    add("--scenario", metavar="ID", help="with --from: a scenario's id, as `summary` lists them")
+    add("--json", action="store_true", help="the output is JSON either way")
+
+
+def _sweep(command: Parser) -> None:
+    add = command.add_argument
+    add("experiment", nargs="?", default="paper", metavar="EXPERIMENT", help="paper (default), beyond or a TOML file")
+    add("--out", metavar="DIR", help="default: results/NAME")
+    add("--trials", type=int, metavar="N", help="for each scenario; wins over the file")
+    add("--seed", type=int, metavar="N", help="wins over the file")
+    add("--precision", type=float, metavar="POINTS", help="stop a scenario once its savings are known to +/- this")
+    add("--workers", type=int, metavar="N", help="worker processes (default: one a core)")
+    add("--scheduler", metavar="ADDRESS", help="use a running Dask scheduler")
+    add("--cluster", metavar="FILE.toml", help="submit workers to Slurm or PBS")
+    add("--worker-timeout", type=float, metavar="SECONDS", help="give up after this long with no worker")
+    add("--dry-run", action="store_true", help="print the scenarios, the work left and the job script")
+
+
+def _summary(command: Parser) -> None:
+    add = command.add_argument
+    add("folder", nargs="?", default=DEFAULT_RESULTS, metavar="DIR")
+    add("--compare", nargs=2, metavar=("A", "B"), help="the paired difference A - B; each is NAME, NAME:coded or NAME:uncoded")
+    add("--no-coding", dest="coding", action="store_false", help="with --compare: take bare names as uncoded only")
+    add("--measure", choices=("ports", "downstream"), help="the ports to count")
+    add("--study", metavar="NAME", help="only this study")
+    add("--csv", action="store_true", help="print CSV")
+
+
+def _report(command: Parser) -> None:
+    add = command.add_argument
+    add("folder", nargs="?", default=DEFAULT_RESULTS, metavar="DIR")
+    add("--out", default="report.html", metavar="FILE.html")
+    add("--charts", metavar="DIR", help="also write each chart as files")
+    add("--formats", default="pdf,svg,png,csv", metavar="LIST", help="of those files: pdf, svg, png, html, csv")
+    add("--width-mm", type=float, metavar="MM", help="their width, such as 89 for one column")
+    add("--font-size", type=float, metavar="PT", help="their font size in points")
+    add("--no-title", dest="title", action="store_false", help="leave their titles to your captions")
+    add("--latex", metavar="DIR", help="also write each table as LaTeX")
+
+
+def _dashboard(command: Parser) -> None:
+    add = command.add_argument
+    add("folder", nargs="?", default=DEFAULT_RESULTS, metavar="DIR")
+    add("--port", type=int, metavar="N", help="default: 8501, or the next free one")
+    add("--address", default="127.0.0.1", metavar="HOST", help="beyond loopback, the dashboard is read-only")
+    add("--read-only", action="store_true", help="read-only on loopback too, as behind a reverse proxy")
+    add("--no-browser", dest="browser", action="store_false", help="do not open a browser")

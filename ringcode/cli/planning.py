@@ -1,0 +1,116 @@
+"""The commands for a single ring."""
+
+import sys
+from argparse import Namespace
+from pathlib import Path
+from typing import Any
+
+import ringcode
+from ringcode.cli.text import comparison_text, note, plan_text
+from ringcode_dashboard.plan_files import PLAN_SUFFIXES
+from ringcode_engine import caps
+from ringcode_engine.bill import Price, plan_document
+from ringcode_engine.check import unconfirmed_bound
+from ringcode_engine.errors import CheckError, InputError, LimitError, refuse
+from ringcode_engine.files.disk import read_bytes, refuse_suffix, write_whole
+from ringcode_engine.files.documents import to_json
+from ringcode_engine.files.instances import Overrides, read_instance
+from ringcode_engine.files.plans import read_plan
+from ringcode_engine.files.writers import TABLE_SUFFIXES, comparison_file, instance_json, write_starters
+from ringcode_engine.instance import Instance
+from ringcode_engine.values import counted
+
+_OPTIONS = ("topology", "coding", "max_hops", "max_wavelengths", "whole_clients", "effort", "time_limit", "seed")
+_TRAFFIC = ("g", "n_max", "r_max", "groups", "n_min", "r_min", "overlap", "ring_size", "seed")
+
+
+def plan(arguments: Namespace) -> None:
+    instance, options, price = _ring(arguments, PLAN_SUFFIXES)
+    try:
+        made = ringcode.plan(instance, arguments.scheme, **options)
+    except LimitError as error:
+        if error.nearest:
+            _show(error.nearest, instance, price, arguments.json, "The nearest plan, which breaks the limits:\n\n")
+        raise
+    _show(made, instance, price, arguments.json)
+    if arguments.out:
+        ringcode.save(made, arguments.out, port_price=arguments.port_price, price_per=arguments.price_per)
+        note(f"Wrote {arguments.out}.")
+
+
+def _show(made: ringcode.Plan, given: Instance, price: Price | None, as_json: bool, preface: str = "") -> None:
+    _notes(made.instance, after=given)
+    if made.cut_short:
+        note("note: The time limit cut the search short, so another run may give another plan.")
+    print(to_json(plan_document(made, price)).rstrip() if as_json else preface + plan_text(made, price), flush=True)
+
+
+def compare(arguments: Namespace) -> None:
+    instance, options, price = _ring(arguments, TABLE_SUFFIXES)
+    progress = (lambda step: note(f"Planning {step}")) if len(instance.groups) > 20 else None
+    found = ringcode.compare(instance, arguments.scheme, hop_limits=arguments.hop_limits, progress=progress, **options)
+    _notes(found.entries[0].plan.instance, after=instance)
+    print(to_json(found.to_dict(price)).rstrip() if arguments.json else comparison_text(found, price))
+    if arguments.out:
+        write_whole(arguments.out, comparison_file(found, Path(arguments.out).suffix, price))
+        note(f"Wrote {arguments.out}.")
+
+
+def check(arguments: Namespace) -> None:
+    read = read_plan(*_read(arguments.file, caps.PLAN_BYTES))
+    try:
+        ringcode.check(read)
+    except CheckError as error:
+        if arguments.json:
+            print(to_json({"valid": False, "faults": list(error.problems)}), end="")
+        raise CheckError(f"{arguments.file} fails its check.", *error.problems) from None
+    if doubt := unconfirmed_bound(read):
+        note(f"warning: {doubt}")
+    if arguments.json:
+        print(to_json({"valid": True, "faults": []} | read.figures()), end="")
+    else:
+        figures = f"{read.ports} ports, {counted(read.hops, 'hop')}, {counted(read.wavelengths, 'wavelength')}"
+        print(f"The plan is valid: {figures}. Every member decoded every other member's data.")
+
+
+def draw(arguments: Namespace) -> None:
+    given = {name: getattr(arguments, name) for name in _TRAFFIC if getattr(arguments, name) is not None}
+    if arguments.folder is None and arguments.scenario is None:
+        refuse(["draw needs -g, --n-max and --r-max, or --from and --scenario."] * (not given.keys() >= set(_TRAFFIC[:3])))
+        instance = ringcode.draw(**given, trial=arguments.trial)
+    elif given or arguments.folder is None or arguments.scenario is None:
+        raise InputError("--from and --scenario go together, and bring all the settings. Add only --trial.")
+    else:
+        from ringcode_batch.store.instances import trial_instance
+
+        scenario, instance = trial_instance(Path(arguments.folder), arguments.scenario, arguments.trial)
+        note(f"note: The sweep planned it with --topology {scenario.topology}.")
+    print(instance_json(instance), end="")
+
+
+def example(arguments: Namespace) -> None:
+    folder = Path(arguments.folder)
+    for path in write_starters(folder):
+        print(path)
+    note(f"Try `ringcode plan {folder / 'ring.xlsx'}` and `ringcode sweep {folder / 'experiment.toml'}`.")
+
+
+def _ring(arguments: Namespace, suffixes: tuple[str, ...]) -> tuple[Instance, dict[str, Any], Price | None]:
+    if arguments.out:  # before the search, not after it
+        refuse_suffix(Path(arguments.out).suffix, suffixes)
+        same = Path(arguments.out).resolve() == Path(arguments.file).resolve()
+        refuse([f"--out would overwrite the input, {arguments.file}. Choose another name."] * same)
+    price = Price.of(arguments.port_price, arguments.price_per)
+    given = Overrides(arguments.g, arguments.line, arguments.hub, arguments.ring, arguments.sheet)
+    instance = read_instance(*_read(arguments.file, caps.FILE_BYTES), given)
+    _notes(instance)
+    return instance, {name: getattr(arguments, name) for name in _OPTIONS}, price
+
+
+def _read(file: str, most: int) -> tuple[bytes, str]:
+    return (sys.stdin.buffer.read(most + 1), "standard input") if file == "-" else (read_bytes(file, most), file)
+
+
+def _notes(instance: Instance, after: Instance | None = None) -> None:
+    for text in instance.notes[len(after.notes) if after else 0 :]:
+        note(text if text.startswith("warning: ") else f"note: {text}")
