@@ -21,16 +21,26 @@ BEYOND = {
 
 
 def studies(results: Results) -> list[str]:
-    return list(dict.fromkeys(scenario.study for scenario in results.scenarios.values()))
+    """Those that have rows."""
+    named = dict.fromkeys(scenario.study for scenario in results.scenarios.values())
+    return [study for study in named if results.variants({"study": study})]
 
 
-def refuse_unknown_study(results: Results, study: str | None) -> None:
-    if study not in (None, *studies(results)):
-        raise InputError(f"{results.folder}: has no study {shown(study)}. {suggestion(study, studies(results))}")
+def chosen_study(results: Results, study: str | None) -> str:
+    """This study, or else the first."""
+    if not (known := studies(results)):
+        raise InputError(f"{results.folder}: has no rows yet. Run its sweep.")
+    if study not in (None, *known):
+        raise InputError(f"{results.folder}: has no study {shown(study)}. {suggestion(study, known)}")
+    return study or known[0]
+
+
+def has_best(results: Results) -> bool:
+    return any(variant.scheme == "best" for variant in results.variants())
 
 
 def summary(results: Results, measure: str | None, study: str | None) -> pd.DataFrame:
-    refuse_unknown_study(results, study)
+    chosen_study(results, study)
     frame = results.summary
     for column, value in (("measure", measure), ("study", study)):
         frame = frame if value is None else frame[frame[column] == value]
@@ -39,7 +49,7 @@ def summary(results: Results, measure: str | None, study: str | None) -> pd.Data
 
 def verdict(results: Results, a: str, b: str, coding: bool, measure: str | None, study: str | None) -> pd.DataFrame:
     """A against B in each scenario, and then in each study. Two bare names meet without coding and with it."""
-    refuse_unknown_study(results, study)
+    chosen_study(results, study)
     named, known = [results.variant(a), results.variant(b)], results.variants()
 
     def side(name: str, variant: Variant, coded: bool) -> Variant:

@@ -1,11 +1,12 @@
 """A folder's means beside the paper's published ones."""
 
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 
 import pandas as pd
 
 from ringcode_batch.results import Results
+from ringcode_batch.summary.moments import Series
 
 PUBLISHED_TRIALS = 500
 TABLES = {
@@ -26,6 +27,7 @@ def published() -> pd.DataFrame:
     return figures.join(pd.DataFrame.from_dict(TABLES, orient="index"), on="table")
 
 
+@lru_cache(maxsize=8)
 def paper_scenarios(results: Results) -> pd.DataFrame:
     """The summary's rows that the paper has too, with its means as `uncoded_paper` and `coded_paper`."""
     ours = results.summary
@@ -33,6 +35,16 @@ def paper_scenarios(results: Results) -> pd.DataFrame:
     keys = ["topology", "overlap", "measure", "scheme", "g", "r_max", "n_max"]
     theirs = published().astype({key: ours[key].dtype for key in keys})
     return theirs.merge(ours[alike.fillna(False)], on=keys, suffixes=("_paper", ""))
+
+
+@lru_cache(maxsize=8)
+def published_means(results: Results) -> dict[Series, float]:
+    """The paper's figure for each of the folder's series that it has one for."""
+    return {
+        Series(row["scenario"], row["scheme"], side == "coded", row["measure"]): row[f"{side}_paper"]
+        for row in paper_scenarios(results).to_dict("records")
+        for side in ("uncoded", "coded")
+    }
 
 
 def replication(results: Results) -> pd.DataFrame:
@@ -54,10 +66,11 @@ def replication(results: Results) -> pd.DataFrame:
 
 
 def agreement(results: Results) -> pd.DataFrame:
-    """For each table and scheme: the figures that agree, their mean difference, and the published saving."""
+    """For each table and scheme: the figures that agree, their mean difference, and both savings over those figures."""
     rows = []
     for (table, scheme), own in replication(results).groupby(["table", "scheme"], sort=False):
-        totals = own.groupby("coding")["published"].sum()
+        totals = own.groupby("coding")[["published", "ours"]].sum()
+        savings = 100 * (1 - totals.loc[True] / totals.loc[False])
         rows.append(
             {
                 "table": table,
@@ -65,8 +78,9 @@ def agreement(results: Results) -> pd.DataFrame:
                 "agree": int(own["agrees"].sum()),
                 "figures": len(own),
                 "mean_difference": 100 * (own["ours"] / own["published"] - 1).abs().mean(),
-                "published_saving": 100 * (1 - totals[True] / totals[False]),
+                "published_saving": savings["published"],
+                "our_saving_there": savings["ours"],
                 "verdict": "replicates" if own["agrees"].mean() >= 0.8 else "does not replicate",
             }
         )
-    return pd.DataFrame(rows, columns=["table", "scheme", "agree", "figures", "mean_difference", "published_saving", "verdict"])
+    return pd.DataFrame(rows, columns=["table", "scheme", "agree", "figures", "mean_difference", "published_saving", "our_saving_there", "verdict"])

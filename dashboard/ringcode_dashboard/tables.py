@@ -31,6 +31,7 @@ def file_name(text: str) -> str:
 
 def with_interval(value: float, low: float, high: float, digits: int = 1) -> str:
     """As `13.1% (12.9 to 13.3)`. A single trial has no interval."""
+    digits += 0 < high - low < 2 * 10**-digits  # or a narrow interval would look like none
     return f"{value:z.{digits}f}%" + ("" if math.isnan(low) else f" ({low:z.{digits}f} to {high:z.{digits}f})")
 
 
@@ -39,7 +40,7 @@ def _intervals(frame: pd.DataFrame, column: str) -> list[str]:
 
 
 def finding_tables(results: Results) -> Iterator[TitledTable]:
-    beyond = beyond_tables(results) if any(variant.scheme == "best" for variant in results.variants()) else []
+    beyond = beyond_tables(results) if findings.has_best(results) else []
     return (found for found in (savings_table(results), agreement_table(results), *beyond) if len(found.frame))
 
 
@@ -56,7 +57,7 @@ def agreement_table(results: Results) -> TitledTable:
     found = replication.agreement(results)
     frame = found[["table", "scheme"]].copy()
     frame["figures that agree"] = [f"{a} of {b}" for a, b in zip(found["agree"], found["figures"], strict=True)]
-    for column in ("mean_difference", "published_saving"):
+    for column in ("mean_difference", "published_saving", "our_saving_there"):
         frame[column.replace("_", " ")] = [f"{value:.1f}%" for value in found[column]]
     failing = dict.fromkeys(found["table"][found["verdict"] != "replicates"])
     remark = " ".join(f"Table {table} does not replicate." for table in failing)

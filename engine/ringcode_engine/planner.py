@@ -47,7 +47,7 @@ def make_plan(request: Request, scheme: Scheme) -> Plan:
     limits = request.options.limits
     if broken := broken_limits(plan, limits):
         if scheme.name == "best":
-            error = LimitError("No plan within the limits was found.", *_obstacles(plan, limits, broken))
+            error = LimitError("No plan within the limits was found.", *obstacles(plan, limits, broken))
         else:
             error = LimitError(f"{scheme.name} breaks a limit. The scheme best searches within them.", *broken.values())
         error.nearest = plan
@@ -94,7 +94,7 @@ def with_limits(plan: Plan, limits: Limits) -> Plan:
     return stamped
 
 
-def _obstacles(plan: Plan, limits: Limits, broken: dict[str, str]) -> list[str]:
+def obstacles(plan: Plan, limits: Limits, broken: dict[str, str]) -> list[str]:
     reasons = []
     if "max_hops" in broken:
         reasons.append("--max-hops is in the way: data that passes the hub takes 2 hops. Allow 2, or drop the hub.")

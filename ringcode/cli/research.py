@@ -4,16 +4,14 @@ from __future__ import annotations
 
 import signal
 from argparse import Namespace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import ringcode
 from ringcode.cli.text import note, table
 from ringcode_engine.errors import RunError
-from ringcode_engine.files.spreadsheets import to_csv
+from ringcode_engine.files.spreadsheets import frame_rows, to_csv
 
 if TYPE_CHECKING:
-    import pandas as pd
-
     from ringcode_batch.results import Results
 
 
@@ -56,12 +54,12 @@ def summary(arguments: Namespace) -> None:
     else:
         frame = findings.summary(results, arguments.measure, arguments.study)
     if arguments.csv:
-        print(to_csv(_rows(frame)), end="")
+        print(to_csv(frame_rows(frame)), end="")
     elif arguments.compare:
         print("The difference is A - B in ports, with its 95% interval. A wins a trial with fewer ports.\n")
-        print(table(_rows(findings.without_constants(frame))))
+        print(table(frame_rows(findings.without_constants(frame))))
     else:
-        print(table(_rows(findings.without_constants(frame))), end="\n\n")
+        print(table(frame_rows(findings.without_constants(frame))), end="\n\n")
         _findings(results)
 
 
@@ -90,9 +88,4 @@ def _findings(results: Results) -> None:
     from ringcode_dashboard.tables import finding_tables
 
     for found in finding_tables(results):
-        print(f"{found.title}\n{table(_rows(found.frame))}\n{found.remark}".rstrip(), end="\n\n")
-
-
-def _rows(frame: pd.DataFrame) -> list[dict[str, Any]]:
-    rows = frame.astype(object).where(frame.notna(), None).to_dict("records")
-    return [{str(name): value for name, value in row.items()} for row in rows]
+        print(f"{found.title}\n{table(frame_rows(found.frame))}\n{found.remark}".rstrip(), end="\n\n")

@@ -12,6 +12,11 @@ SHEET_ROWS = 1_000_000
 CELL_LENGTH = 32_767
 
 
+def frame_rows(frame: Any) -> Table:
+    """A data frame's rows, with `None` for what is missing."""
+    return list(frame.astype(object).where(frame.notna(), None).to_dict("records"))
+
+
 def to_csv(table: Table) -> str:
     """CSV has no types, so text that a spreadsheet would run gets an apostrophe in front."""
 

@@ -41,7 +41,9 @@ def pack_exact(streams: Sequence[Stream], g: int, options: Options | None = None
 
 
 def _pack_core(streams: Sequence[Stream], g: int, options: Options) -> Packing:
-    if 0 < len(streams) <= subsets.MOST_STREAMS:
+    if not streams:
+        return Packing([], 0, proved=True)
+    if len(streams) <= subsets.MOST_STREAMS:
         return _by_subsets(streams, g)
     bound = packing_bound(streams, g)
     packing = local_search.improve(streams, g, pack_quickly(streams, g), bound, options)

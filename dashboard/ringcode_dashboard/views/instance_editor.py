@@ -1,0 +1,141 @@
+"""The planner's input: a starting point, and then a table and settings that can be edited."""
+
+import hashlib
+import json
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from ringcode_dashboard.views import widgets
+from ringcode_dashboard.views.link import Link, packed, unpacked
+from ringcode_engine import caps
+from ringcode_engine.draw import Traffic
+from ringcode_engine.errors import InputError
+from ringcode_engine.examples import EXAMPLES
+from ringcode_engine.files.draft import Draft, DraftGroup
+from ringcode_engine.files.group_table import split_sites
+from ringcode_engine.files.instances import Overrides, document_draft, finish, read_draft
+from ringcode_engine.files.rates import LINES, find_line, whole_number
+from ringcode_engine.instance import Instance
+
+OPENED = "planner.opened"
+"""Session state: an instance file from a link or a trial, and where it came from."""
+
+_SOURCES = {"example": "An example", "random": "A random draw", "upload": "A file", "opened": "The link or trial"}
+_NO_LINE = "None: give g"
+
+
+def edit_instance(link: Link) -> Instance | None:
+    """The instance as edited, or `None` once its problems are on the page."""
+    try:
+        source = _starting_point(link)
+        if source is None:
+            return None
+        # New widgets for each starting point: edits to one must not carry over to the next.
+        key = "planner.edit." + hashlib.sha256(repr(source).encode()).hexdigest()[:12]
+        table, settings = st.columns([2, 1], gap="medium")
+        with table:
+            draft = replace(source, groups=_edit_groups(source.groups, key))
+        with settings:
+            given = _edit_ring(source, key)
+        instance = finish(replace(draft, hub=None, ring=None), given)
+    except InputError as error:
+        widgets.problems(error)
+        return None
+    for note in instance.notes:
+        widgets.small(note)
+    if code := packed(json.dumps(instance.to_dict(), separators=(",", ":"))):
+        link.keep("instance", code)
+    return instance
+
+
+def _starting_point(link: Link) -> Draft | None:
+    if link.key("source") not in st.session_state and "instance" in st.query_params:
+        code = st.query_params["instance"]
+        st.session_state[link.key("source")] = "example"
+        if st.session_state.get(OPENED, ("",))[0] != "trial":
+            st.session_state[OPENED] = ("link", unpacked(code), "the link")
+        st.session_state[link.key("source")] = "opened"
+    sources = {name: label for name, label in _SOURCES.items() if name != "opened" or OPENED in st.session_state}
+    st.session_state.setdefault(link.key("source"), "opened" if "trial" in st.query_params and OPENED in st.session_state else "example")
+    source = st.segmented_control(
+        "Start from", list(sources), format_func=sources.__getitem__, key=link.key("source"), required=True
+    )
+    if source == "opened":
+        _, content, origin = st.session_state[OPENED]
+        widgets.small(f"This instance comes from {origin}.")
+        return read_draft(content, origin)
+    if source == "upload":
+        return _upload()
+    instance = _random_draw() if source == "random" else EXAMPLES[st.selectbox("Example", list(EXAMPLES), width=360)]()
+    return document_draft(instance.to_dict(), "the table")
+
+
+def _random_draw() -> Instance:
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        asked = {"Groups": (1, 200, 10), "Most members": (2, 40, 6), "Highest rate": (1, 100, 3), "Seed": (0, 10**9, 1), "Trial": (0, 10**9, 0)}
+        groups, n_max, r_max, seed, trial = (int(st.number_input(label, *span, width=130)) for label, span in asked.items())
+        overlap = st.checkbox("Groups overlap", True)
+    return Traffic(n_max, r_max, groups, overlap=overlap).instance(8, seed, trial)
+
+
+def _upload() -> Draft | None:
+    file, sheet = st.columns([2, 1], gap="medium")
+    upload = file.file_uploader(
+        "JSON, CSV, TSV, xlsx, xls or ods: a row for each group (group, members, rate), "
+        "a row for each membership (group, site, rate), or a matrix of marks"
+    )
+    name = sheet.text_input("Sheet", placeholder="Only if several hold groups")
+    return None if upload is None else _read_upload(upload.getvalue(), upload.name, name or None)
+
+
+@st.cache_data(max_entries=4, show_spinner="Reading the file")
+def _read_upload(content: bytes, name: str, sheet: str | None) -> Draft:
+    return read_draft(content, name, sheet)
+
+
+def _cells(group: DraftGroup) -> list[str]:
+    rate = group.client or (group.rates[0][1] if group.rates else "")
+    return [str(group.name), "; ".join(map(str, group.members)), str(rate)]
+
+
+def _edit_groups(groups: list[DraftGroup], key: str) -> list[DraftGroup]:
+    columns = {
+        "group": st.column_config.TextColumn("Group", width="small"),
+        "members": st.column_config.TextColumn("Members, with ; between them", width="large"),
+        "rate": st.column_config.TextColumn("Rate", width="small", help="Units, or with a line, a client such as 10GbE"),
+    }
+    frame = pd.DataFrame(map(_cells, groups), columns=list(columns), dtype="str")
+    edited = st.data_editor(frame, num_rows="dynamic", hide_index=True, column_config=columns, key=key, height=282)
+    # A row that was left alone keeps its place in the file, and names that a list could not hold.
+    untouched: dict[tuple[str, ...], list[DraftGroup]] = {}
+    for group in groups:
+        untouched.setdefault(tuple(_cells(group)), []).append(group)
+    result = []
+    for number, (name, members, rate) in enumerate(edited.fillna("").to_numpy().tolist(), start=1):
+        if untouched.get((name, members, rate)):
+            result.append(untouched[name, members, rate].pop(0))
+        elif (name + members + rate).strip():
+            place = f"Row {number} of the table: "
+            result.append(DraftGroup(place, name.strip(), [*split_sites(members)], [(place, rate)]))
+    return result
+
+
+def _edit_ring(source: Draft, key: str) -> Overrides:
+    lines = [_NO_LINE, *LINES]
+    left, right = st.columns(2)
+    line = left.selectbox("Line", lines, lines.index(find_line(source.line).name) if source.line else 0, key=f"{key}.line")
+    g: Any = None
+    if line == _NO_LINE:
+        own = find_line(source.line).g if source.line else None if source.g is None else whole_number("g", source.g)
+        start = own and min(max(own, 1), caps.G)
+        g = right.number_input("g", 1, caps.G, start or None, key=f"{key}.g", help="The units that one wavelength carries")
+    else:
+        right.text_input("g", str(LINES[line].g), disabled=True)
+    hub = st.text_input("Hub", str(source.hub or ""), key=f"{key}.hub", placeholder="None")
+    listed = "; ".join(map(str, source.ring or ()))
+    ring = st.text_area("Sites in ring order", listed, key=f"{key}.ring", placeholder="In order of first appearance", height=90)
+    order = source.ring if ring == listed else split_sites(ring) or None
+    return Overrides(g, None if line == _NO_LINE else line, hub.strip() or None, order)
