@@ -26,6 +26,7 @@ DEFAULT_TRIALS = 500
 MOST_SHARING = 200  # the summary keeps a cross-product for every two series with the same instances
 
 _SPANNING = (*TRAFFIC_KEYS, "g", "max_hops", "effort")
+_OPTIONAL = ("ring_size", "max_hops")
 _STUDY_KEYS = ("name", "topology", "schemes", *_SPANNING, "generator", "params", "instances")
 
 
@@ -53,7 +54,9 @@ def load_experiment(
     else:
         place, path = str(source), BUNDLED.get(str(source), Path(source))
         if not path.suffix and not path.is_file():
-            raise InputError(f"There is no experiment {shown(place)}. {suggestion(place, BUNDLED)} Or name a TOML file.")
+            raise InputError(
+                f"There is no experiment {shown(place)}. {suggestion(place, BUNDLED)} Or name a TOML file."
+            )
         document = parse_toml(read_bytes(path), place)
     refuse_newer(document, place, EXPERIMENT_FORMAT)
     problems = list(key_problems(document, place, ("format", "seed", "trials", "study"), ["study"]))
@@ -93,7 +96,9 @@ def _add_study(experiment: Experiment, study: Any, where: str, folder: Path) -> 
     for reference in _listed(study.get("schemes", [])):
         with collecting(found):
             scheme = find_scheme(reference, folder, portable=True)
-            refuse([f"two different schemes are named {scheme.name}. Rename one."] * _clashes(experiment, schemes, scheme))
+            refuse(
+                [f"two different schemes are named {scheme.name}. Rename one."] * _clashes(experiment, schemes, scheme)
+            )
             schemes[scheme.name] = scheme
     if not topology_problems(study.get("topology")):
         found += filter(None, (topology_problem(scheme, study["topology"]) for scheme in schemes.values()))
@@ -128,10 +133,14 @@ def _shape_problems(study: Mapping[str, Any], own: list[str]) -> Iterator[str]:
     if len(own) > 1:
         yield "it has both a generator and instances. Keep one."
     if own:
-        yield from (f"{key} does not apply with {own[0]}. Drop it, or put it in params." for key in TRAFFIC_KEYS if key in study)
+        yield from (
+            f"{key} does not apply with {own[0]}. Drop it, or put it in params." for key in TRAFFIC_KEYS if key in study
+        )
     if "params" in study and ("generator" not in study or not isinstance(study["params"], Mapping)):
         yield "params must be a table, such as { skew = [1, 2] }, beside a generator."
-    yield from (f"{key} is an empty list. Give a value." for key in (*_SPANNING, "schemes") if not _listed(study.get(key)))
+    yield from (
+        f"{key} is an empty list. Give a value." for key in (*_SPANNING, "schemes") if not _listed(study.get(key))
+    )
 
 
 def _combinations(study: Mapping[str, Any], room: int, problems: list[str]) -> Iterator[dict[str, Any]]:
@@ -144,11 +153,20 @@ def _combinations(study: Mapping[str, Any], room: int, problems: list[str]) -> I
         return
     for values, arguments in itertools.product(itertools.product(*spans.values()), itertools.product(*params.values())):
         text = json.dumps(dict(zip(params, arguments, strict=True)), sort_keys=True, default=_jsonable)
-        head = {"study": site_name(study["name"]), "topology": study["topology"], "params": text if params else None}
+        head = {
+            "study": site_name(study["name"]),
+            "topology": study["topology"],
+            "params": text if params else None,
+        }
         yield head | dict(zip(spans, values, strict=True))
 
 
 def _scenario(settings: dict[str, Any], schemes: list[Scheme]) -> Scenario:
+    refuse(
+        f"{key} is None. Give a value."
+        for key in ("study", *_SPANNING)
+        if key not in _OPTIONAL and settings.get(key, 0) is None
+    )
     # TOML has no null, so a list of hop limits says "none" for no limit.
     settings = {key: None if key == "max_hops" and value == "none" else value for key, value in settings.items()}
     problems = positive_problems("effort", settings.get("effort", 1), caps.EFFORT)

@@ -12,10 +12,23 @@ from ringcode_batch.summary.intervals import Estimate, Pair
 from ringcode_batch.summary.moments import MEASURES, Series
 from ringcode_engine.errors import InputError, shown, suggestion
 
-_FIGURES = ["scenarios", "trials", "baseline", "mean", "saving", "saving_low", "saving_high", "baseline_hops", "hops"]
+_FIGURES = [
+    "scenarios",
+    "trials",
+    "baseline",
+    "mean",
+    "saving",
+    "saving_low",
+    "saving_high",
+    "baseline_hops",
+    "hops",
+]
 BEYOND = {
     "coding": [(Variant("best", True), Variant("best", False))],
-    "relaying": [(Variant("relay", False), Variant("hsm", False)), (Variant("relay", True), Variant("hsm", True))],
+    "relaying": [
+        (Variant("relay", False), Variant("hsm", False)),
+        (Variant("relay", True), Variant("hsm", True)),
+    ],
     "search": [(Variant("best", True), Variant(paper, True)) for paper in ("exact", "hsm")],
 }
 
@@ -60,13 +73,16 @@ def verdict(results: Results, a: str, b: str, coding: bool, measure: str | None,
     if a == b:
         pairs = [(side(a, named[0], True), side(b, named[1], False))]
     frames = [
-        results.compare(first, second, measure or "ports", by, {"study": study} if study else None)
-        .assign(a=str(first), b=str(second), measure=measure or "ports")
+        results.compare(first, second, measure or "ports", by, {"study": study} if study else None).assign(
+            a=str(first), b=str(second), measure=measure or "ports"
+        )
         for by in (["scenario", *SETTINGS], ["study"])
         for first, second in dict.fromkeys(pairs)
     ]
     if not (found := [frame for frame in frames if len(frame)]):
-        raise InputError(f"{results.folder}: no scenario has {measure or 'ports'} of both {a} and {b}. Run them in one study.")
+        raise InputError(
+            f"{results.folder}: no scenario has {measure or 'ports'} of both {a} and {b}. Run them in one study."
+        )
     frame = pd.concat(found, ignore_index=True).fillna({"scenario": "all"})
     frame = frame.astype(dict.fromkeys(WHOLE_SETTINGS, "Int64"))
     return frame[["scenario", *SETTINGS, "a", "b", "measure", *COMPARISON_COLUMNS]]
@@ -75,7 +91,9 @@ def verdict(results: Results, a: str, b: str, coding: bool, measure: str | None,
 def without_constants(frame: pd.DataFrame) -> pd.DataFrame:
     """For a terminal: without the settings that never vary or that the study implies, and the finer figures."""
     dull = [key for key in SETTINGS[1:] if frame[key].nunique() < 2 or key in ("topology", "overlap")]
-    return frame.drop(columns=[*dull, "uncoded_sd", "coded_sd", "uncoded_hops", "coded_hops", "scenarios"], errors="ignore")
+    return frame.drop(
+        columns=[*dull, "uncoded_sd", "coded_sd", "uncoded_hops", "coded_hops", "scenarios"], errors="ignore"
+    )
 
 
 def coding_savings(results: Results) -> pd.DataFrame:
@@ -112,7 +130,11 @@ def hop_limit_costs(results: Results, scheme: str = "best") -> pd.DataFrame:
             pairs.setdefault((scenario.study, scenario.max_hops), []).append(pair)
     rows = [{"study": study, "max_hops": limit} | _row(results, own) for (study, limit), own in pairs.items()]
     frame = _frame(rows, "study", "max_hops")
-    extra = {"extra": -frame["saving"], "extra_low": -frame["saving_high"], "extra_high": -frame["saving_low"]}
+    extra = {
+        "extra": -frame["saving"],
+        "extra_low": -frame["saving_high"],
+        "extra_high": -frame["saving_low"],
+    }
     return frame.drop(columns=["saving", "saving_low", "saving_high"]).assign(**extra)
 
 
@@ -122,7 +144,13 @@ def _row(results: Results, pairs: list[Pair]) -> dict[str, Any]:
         return {}
     hops = [pd.Series([results.mean(pair[side]._replace(figure="hops")) for pair in pairs]).mean() for side in (1, 0)]
     interval = (found.saving, found.saving - found.saving_margin, found.saving + found.saving_margin)
-    return dict(zip(_FIGURES, (found.scenarios, found.trials, found.baseline, found.mean, *interval, *hops), strict=True))
+    return dict(
+        zip(
+            _FIGURES,
+            (found.scenarios, found.trials, found.baseline, found.mean, *interval, *hops),
+            strict=True,
+        )
+    )
 
 
 def _frame(rows: Iterable[dict[str, Any]], *keys: str) -> pd.DataFrame:

@@ -57,7 +57,8 @@ def replication(results: Results) -> pd.DataFrame:
             coding=side == "coded",
             published=matched[f"{side}_paper"],
             ours=matched[side],
-            tolerance=0.05 + 3 * matched[f"{side}_sd"].fillna(0) * (1 / PUBLISHED_TRIALS + 1 / matched["trials"]) ** 0.5,
+            tolerance=0.05
+            + 3 * matched[f"{side}_sd"].fillna(0) * (1 / PUBLISHED_TRIALS + 1 / matched["trials"]) ** 0.5,
         )
         for side in ("uncoded", "coded")
     ]
@@ -83,4 +84,16 @@ def agreement(results: Results) -> pd.DataFrame:
                 "verdict": "replicates" if own["agrees"].mean() >= 0.8 else "does not replicate",
             }
         )
-    return pd.DataFrame(rows, columns=["table", "scheme", "agree", "figures", "mean_difference", "published_saving", "our_saving_there", "verdict"])
+    return pd.DataFrame(
+        rows,
+        columns=[
+            "table",
+            "scheme",
+            "agree",
+            "figures",
+            "mean_difference",
+            "published_saving",
+            "our_saving_there",
+            "verdict",
+        ],
+    )

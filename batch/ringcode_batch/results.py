@@ -75,8 +75,12 @@ class Results:
     @cached_property
     def completeness(self) -> float:
         """The share of the rows last asked for that are there."""
-        asked = [(s.id, name, trials) for s, schemes in self.manifest.wanted.items() for name, trials in schemes.items()]
-        lacking = sum(len(gap) for id_, name, trials in asked for gap in gaps(self._parts.get((id_, slug(name)), ()), trials))
+        asked = [
+            (s.id, name, trials) for s, schemes in self.manifest.wanted.items() for name, trials in schemes.items()
+        ]
+        lacking = sum(
+            len(gap) for id_, name, trials in asked for gap in gaps(self._parts.get((id_, slug(name)), ()), trials)
+        )
         return 1 - lacking / max(sum(trials for _, _, trials in asked), 1)
 
     @property
@@ -119,7 +123,9 @@ class Results:
         """The ids of the scenarios with these settings. A list allows any of its values."""
         allowed = {key: value if isinstance(value, list) else [value] for key, value in (where or {}).items()}
         self._refuse_unknown(allowed)
-        return [name for name, own in self.settings.items() if all(own.get(key) in some for key, some in allowed.items())]
+        return [
+            name for name, own in self.settings.items() if all(own.get(key) in some for key, some in allowed.items())
+        ]
 
     def variants(self, where: Mapping[str, Any] | None = None) -> list[Variant]:
         """The schemes and codings that have rows in these scenarios."""
@@ -161,7 +167,9 @@ class Results:
         for values, pairs in groups.items():
             if found := self.pooled(pairs):
                 tally = self.differences(pairs)
-                outcomes = (sum(n for value, n in tally.items() if (value > 0) - (value < 0) == sign) for sign in (-1, 0, 1))
+                outcomes = (
+                    sum(n for value, n in tally.items() if (value > 0) - (value < 0) == sign) for sign in (-1, 0, 1)
+                )
                 rows.append((*values, *found[:4], *_interval(*found[4:6]), *_interval(*found[6:]), *outcomes))
         return pd.DataFrame(rows, columns=[*by, *COMPARISON_COLUMNS])
 
@@ -191,7 +199,11 @@ class Results:
 
     def notable_trial(self, pairs: Sequence[Pair], which: str) -> tuple[str, int]:
         """The scenario and trial with the `best`, `worst` or `typical` (median) difference."""
-        seen = sorted((value, pair[0].scenario, *found) for pair in pairs for value, found in self._histogram(pair).items())
+        seen = sorted(
+            (value, pair[0].scenario, count, trial)
+            for pair in pairs
+            for value, (count, trial) in self._histogram(pair).items()
+        )
         rank = {"best": 0, "typical": 0.5, "worst": 1}[which] * (sum(entry[2] for entry in seen) - 1)
         for _, scenario, count, trial in seen:
             if (rank := rank - count) < 0:
@@ -214,21 +226,38 @@ class Results:
     def _summary_row(self, scenario: Scenario, scheme: str, measure: str) -> dict[str, Any] | None:
         moments = self._moments[scenario.id]
         row: dict[str, Any] = {}
-        sides = {"uncoded": Series(scenario.id, scheme, False, measure), "coded": Series(scenario.id, scheme, True, measure)}
+        sides = {
+            "uncoded": Series(scenario.id, scheme, False, measure),
+            "coded": Series(scenario.id, scheme, True, measure),
+        }
         for side, series in sides.items():
             if series in moments.totals:
-                row |= {"trials": moments.totals[series][0], side: self.mean(series), f"{side}_sd": moments.deviation(series)}
+                row |= {
+                    "trials": moments.totals[series][0],
+                    side: self.mean(series),
+                    f"{side}_sd": moments.deviation(series),
+                }
                 row[f"{side}_hops"] = self.mean(series._replace(figure="hops"))
                 row["lower_bound"] = self.mean(series._replace(figure="lower_bound")) if measure == "ports" else None
         if found := self.pooled([(sides["coded"], sides["uncoded"])]):
-            row |= zip(("saving", "saving_low", "saving_high"), _interval(found.saving, found.saving_margin), strict=True)
-        return row | scenario.settings | {"scenario": scenario.id, "scheme": scheme, "measure": measure} if row else None
+            row |= zip(
+                ("saving", "saving_low", "saving_high"),
+                _interval(found.saving, found.saving_margin),
+                strict=True,
+            )
+        return (
+            row | scenario.settings | {"scenario": scenario.id, "scheme": scheme, "measure": measure} if row else None
+        )
 
     def _refuse_unknown(self, keys: Iterable[str]) -> None:
         known = {"scenario", "sites", "rate", *SETTINGS}
         if unusual := [key for key in keys if key not in known]:
             known |= {key for own in self.settings.values() for key in own}
-            refuse(f"There is no setting {shown(key)}. {suggestion(key, sorted(known))}" for key in unusual if key not in known)
+            refuse(
+                f"There is no setting {shown(key)}. {suggestion(key, sorted(known))}"
+                for key in unusual
+                if key not in known
+            )
 
 
 _SUMMARY_FIGURES = (

@@ -78,7 +78,16 @@ class RowsTask:
                 raise CheckError(f"It takes at most {scheme.most_groups} groups. Drop it from this study.")
             return _counted(scheme, Trials.of(request.instance, self.scenario.topology), options)
         except CheckError as error:
-            draw = ["ringcode", "draw", "--from", self.folder, "--scenario", self.scenario.id, "--trial", str(trial)]
+            draw = [
+                "ringcode",
+                "draw",
+                "--from",
+                self.folder,
+                "--scenario",
+                self.scenario.id,
+                "--trial",
+                str(trial),
+            ]
             raise CheckError(
                 f"{scheme.name} failed on trial {trial} of scenario {self.scenario}",
                 *error.problems[:10],

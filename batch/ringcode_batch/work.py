@@ -98,4 +98,6 @@ def _bound(draw: Callable[[range], bytes], trials: range) -> Callable[[], bytes]
 
 def _rows_task(store: Store, scenario: Scenario, scheme: Scheme, seed: int, trials: range) -> RowsTask:
     lines = [] if scenario.traffic else stored_lines(store.folder, store.parts[scenario.source, INSTANCES], trials)
-    return RowsTask(scenario, scheme.name if scheme.built_in else scheme, seed, trials, str(store.folder.resolve()), lines)
+    return RowsTask(
+        scenario, scheme.name if scheme.built_in else scheme, seed, trials, str(store.folder.resolve()), lines
+    )

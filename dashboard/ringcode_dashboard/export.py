@@ -59,7 +59,10 @@ def render(chart: Any, suffix: str, style: Style) -> bytes:
 
 
 def _styled(spec: dict[str, Any], style: Style) -> dict[str, Any]:
-    width, size = round(POINTS_PER_MM * (style.width_mm or DEFAULT_WIDTH_MM)), float(style.font_size or DEFAULT_FONT_SIZE)
+    width, size = (
+        round(POINTS_PER_MM * (style.width_mm or DEFAULT_WIDTH_MM)),
+        float(style.font_size or DEFAULT_FONT_SIZE),
+    )
     title = spec.pop("title", None)
     if title and style.title:
         title = {"text": title} if isinstance(title, str) else title
@@ -75,7 +78,13 @@ def _styled(spec: dict[str, Any], style: Style) -> dict[str, Any]:
         "axis": guide | {"gridColor": "#e6e6e6"},
         "legend": guide,
         "text": {"fontSize": size},
-        "title": {"fontSize": 1.2 * size, "subtitleFontSize": 0.9 * size, "anchor": "start", "frame": "bounds", "offset": 10},
+        "title": {
+            "fontSize": 1.2 * size,
+            "subtitleFontSize": 0.9 * size,
+            "anchor": "start",
+            "frame": "bounds",
+            "offset": 10,
+        },
     }
     fitted = {"width": width, "autosize": {"type": "fit-x", "contains": "padding"}, "background": "white"}
     return spec | fitted | {"config": spec.get("config", {}) | look}

@@ -37,7 +37,12 @@ td.marked { background: #ffe2b0; font-weight: bold }
 
 
 def write_report(
-    results: Results, out: PathLike, charts: PathLike | None, formats: Sequence[str], latex: PathLike | None, style: Style
+    results: Results,
+    out: PathLike,
+    charts: PathLike | None,
+    formats: Sequence[str],
+    latex: PathLike | None,
+    style: Style,
 ) -> list[Path]:
     refuse_suffix(Path(out).suffix, (".html", ".htm"))
     suffixes = [refuse_suffix(f".{name.strip()}", (*CHART_SUFFIXES, ".csv")) for name in formats]
@@ -61,9 +66,16 @@ def results_page(results: Results) -> str:
 
 def plan_page(plan: Plan, price: Price | None) -> str:
     summary, *others = (
-        TitledTable(name, name.capitalize(), pd.DataFrame(rows, dtype=object)) for name, rows in plan_tables(plan, price).items()
+        TitledTable(name, name.capitalize(), pd.DataFrame(rows, dtype=object))
+        for name, rows in plan_tables(plan, price).items()
     )
-    items: list[Figure | TitledTable] = [summary, ring_figure(plan), others[0], wavelength_figure(plan), *others[1:]]
+    items: list[Figure | TitledTable] = [
+        summary,
+        ring_figure(plan),
+        others[0],
+        wavelength_figure(plan),
+        *others[1:],
+    ]
     return _page(f"A plan with {plan.ports} ports", "It passed the checker.", [("", items)])
 
 
@@ -83,7 +95,11 @@ def _sections(results: Results) -> list[Section]:
 
 def _results_page(results: Results, sections: Sequence[Section]) -> str:
     partial = f" These results are partial: {results.completeness:.0%} of the sweep." * results.partial
-    return _page(f"Results of {results.name}", f"{len(results.scenarios)} scenarios, seed {results.seed}.{partial}", sections)
+    return _page(
+        f"Results of {results.name}",
+        f"{len(results.scenarios)} scenarios, seed {results.seed}.{partial}",
+        sections,
+    )
 
 
 def _page(title: str, lead: str, sections: Sequence[Section]) -> str:
@@ -109,10 +125,12 @@ def _figure(figure: Figure, number: int) -> str:
 def _table(table: TitledTable) -> str:
     def cell(value: object) -> str:
         text = "" if value is None else f"{value:.2f}" if isinstance(value, float) else str(value)
-        return f'<td{" class=marked" * bool(re.fullmatch(r"[0-9.]+ [*]", text))}>{escape(text)}</td>'
+        return f"<td{' class=marked' * bool(re.fullmatch(r'[0-9.]+ [*]', text))}>{escape(text)}</td>"
 
     head = "".join(f"<th>{escape(str(name).replace('_', ' '))}</th>" for name in table.frame.columns)
-    rows = "\n".join(f"<tr>{''.join(map(cell, row))}</tr>" for row in table.frame.head(MOST_ROWS).itertuples(index=False))
+    rows = "\n".join(
+        f"<tr>{''.join(map(cell, row))}</tr>" for row in table.frame.head(MOST_ROWS).itertuples(index=False)
+    )
     cut = f" The first {MOST_ROWS:,} rows are shown; a workbook has them all." * (len(table.frame) > MOST_ROWS)
     return (
         f'<h3>{escape(table.title)}</h3><div class="table"><table><tr>{head}</tr>\n{rows}</table></div>'

@@ -30,7 +30,9 @@ def serve(folder: str, address: str, port: int | None, browser: bool, read_only:
         family = socket.getaddrinfo(address, None)[0][0]
         socket.create_server((address, port or 0), family=family).close()
     except (OSError, UnicodeError) as error:
-        raise InputError(f"Cannot listen on {address}:{port or 8501} ({error}). Choose another --address or --port.") from None
+        raise InputError(
+            f"Cannot listen on {address}:{port or 8501} ({error}). Choose another --address or --port."
+        ) from None
     read_only = read_only or not is_loopback(address)
     has_screen = sys.platform != "linux" or "DISPLAY" in os.environ or "WAYLAND_DISPLAY" in os.environ
     # As flags, these win over a user's own Streamlit settings. The rest are in app/.streamlit/config.toml.

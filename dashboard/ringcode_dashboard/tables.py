@@ -36,7 +36,10 @@ def with_interval(value: float, low: float, high: float, digits: int = 1) -> str
 
 
 def _intervals(frame: pd.DataFrame, column: str) -> list[str]:
-    return [with_interval(*row, digits=2) for row in frame[[column, f"{column}_low", f"{column}_high"]].to_numpy()]
+    return [
+        with_interval(value, low, high, 2)
+        for value, low, high in frame[[column, f"{column}_low", f"{column}_high"]].to_numpy()
+    ]
 
 
 def finding_tables(results: Results) -> Iterator[TitledTable]:
@@ -47,7 +50,10 @@ def finding_tables(results: Results) -> Iterator[TitledTable]:
 def savings_table(results: Results) -> TitledTable:
     found = findings.coding_savings(results)
     frame = found[["study", "scheme"]].assign(
-        counting=found["measure"].map(MEASURE_NAMES), trials=found["trials"], uncoded=found["baseline"], coded=found["mean"]
+        counting=found["measure"].map(MEASURE_NAMES),
+        trials=found["trials"],
+        uncoded=found["baseline"],
+        coded=found["mean"],
     )
     frame["saving (95% interval)"] = _intervals(found, "saving")
     return TitledTable("savings", f"The saving from coding, pooled over each study (seed {results.seed})", frame)
@@ -61,7 +67,9 @@ def agreement_table(results: Results) -> TitledTable:
         frame[column.replace("_", " ")] = [f"{value:.1f}%" for value in found[column]]
     failing = dict.fromkeys(found["table"][found["verdict"] != "replicates"])
     remark = " ".join(f"Table {table} does not replicate." for table in failing)
-    return TitledTable("agreement", "Agreement with the published tables", frame.assign(verdict=found["verdict"]), remark)
+    return TitledTable(
+        "agreement", "Agreement with the published tables", frame.assign(verdict=found["verdict"]), remark
+    )
 
 
 def replication_tables(results: Results) -> Iterator[TitledTable]:
@@ -69,7 +77,12 @@ def replication_tables(results: Results) -> Iterator[TitledTable]:
     for (table, scheme), own in replication.replication(results).groupby(["table", "scheme"], sort=False):
         lines: dict[Any, dict[str, Any]] = {}
         for row in own.to_dict("records"):
-            g, rate, sites, side = row["g"], row["rate"], row["sites"], "coded" if row["coding"] else "uncoded"
+            g, rate, sites, side = (
+                row["g"],
+                row["rate"],
+                row["sites"],
+                "coded" if row["coding"] else "uncoded",
+            )
             line = lines.setdefault((g, rate, sites), {"g": g, "mean rate": f"{rate:g}", "mean sites": sites})
             line[f"{side}, paper"] = f"{row['published']:.1f}"
             line[f"{side}, ours"] = f"{row['ours']:.1f}{'' if row['agrees'] else ' *'}"
@@ -86,12 +99,18 @@ def beyond_tables(results: Results) -> Iterator[TitledTable]:
     found = findings.beyond_savings(results)
     for question, title in QUESTIONS.items():
         own = found[found["question"] == question]
-        frame = own[["study", "scheme", "against", "trials"]].assign(**{"saving (95% interval)": _intervals(own, "saving")})
+        frame = own[["study", "scheme", "against", "trials"]].assign(
+            **{"saving (95% interval)": _intervals(own, "saving")}
+        )
         frame["hops"], frame["hops against"] = own["hops"], own["baseline_hops"]
         yield TitledTable(f"beyond-{question}", title, frame)
     costs = findings.hop_limit_costs(results)
     frame = costs[["study", "max_hops", "trials"]].assign(**{"extra ports (95% interval)": _intervals(costs, "extra")})
-    yield TitledTable("beyond-hop-limit", "What a hop limit costs best, with coding", frame.assign(**{"hops without a limit": costs["baseline_hops"]}))
+    yield TitledTable(
+        "beyond-hop-limit",
+        "What a hop limit costs best, with coding",
+        frame.assign(**{"hops without a limit": costs["baseline_hops"]}),
+    )
 
 
 def to_latex(table: TitledTable) -> str:

@@ -33,7 +33,10 @@ class Price:
         return None if amount is None else cls(amount, unit)
 
     def of_site(self, transmitters: int, receivers: int) -> float:
-        return round(self.amount * (transmitters + receivers if self.unit == "port" else max(transmitters, receivers)), 2)
+        return round(
+            self.amount * (transmitters + receivers if self.unit == "port" else max(transmitters, receivers)),
+            2,
+        )
 
     def of_plan(self, plan: Plan) -> float:
         return round(sum(self.of_site(site.transmitters, site.receivers) for site in plan.bill), 2)
@@ -144,5 +147,9 @@ def plan_document(plan: Plan, price: Price | None = None) -> dict[str, Any]:
     lightpaths = document.pop("lightpaths")
     if price:
         document["price"] = {"amount": price.amount, "per": price.unit, "total": price.of_plan(plan)}
-    extras = {"assumptions": assumptions(plan), "notes": list(plan.instance.notes), "bill": bill_table(plan, price)}
+    extras = {
+        "assumptions": assumptions(plan),
+        "notes": list(plan.instance.notes),
+        "bill": bill_table(plan, price),
+    }
     return document | extras | {"lightpaths": lightpaths}

@@ -65,7 +65,9 @@ def _solvable(system: Sequence[tuple[int, Mapping[Item, Hashable]]], chosen: lis
     span = Span()
     return all(
         span.learn(
-            sum(chosen[index][item] << 8 * column.setdefault(unknown, len(column)) for item, unknown in unknowns.items())
+            sum(
+                chosen[index][item] << 8 * column.setdefault(unknown, len(column)) for item, unknown in unknowns.items()
+            )
         )
         for index, unknowns in system
     )

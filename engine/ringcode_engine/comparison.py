@@ -38,7 +38,17 @@ class Comparison:
 
     def rows(self, price: Price | None = None) -> Table:
         """One for each scheme, with and without coding. `breaks` names the limits that a plan breaks."""
-        names = ("scheme", "coding", "ports", "downstream", "lower_bound", "gap", "hops", "wavelengths", "status")
+        names = (
+            "scheme",
+            "coding",
+            "ports",
+            "downstream",
+            "lower_bound",
+            "gap",
+            "hops",
+            "wavelengths",
+            "status",
+        )
         return [
             {name: getattr(plan, name) for name in names}
             | ({"cost": price.of_plan(plan)} if price else {})
@@ -78,7 +88,9 @@ def hop_rows(by_hop_limit: dict[int, Plan | None]) -> Table:
 def compare_schemes(request: Request, extra: Sequence[Scheme] = (), progress: Progress | None = None) -> list[Entry]:
     """Every built-in scheme of the topology, and any others, cheapest first."""
     options = request.options
-    fitting = {name: scheme for name, scheme in SCHEMES.items() if scheme.plan and options.topology in scheme.topologies}
+    fitting = {
+        name: scheme for name, scheme in SCHEMES.items() if scheme.plan and options.topology in scheme.topologies
+    }
     refuse(filter(None, (topology_problem(scheme, options.topology) for scheme in extra)))
     entries = []
     for scheme in (fitting | {scheme.name: scheme for scheme in extra}).values():

@@ -1,5 +1,7 @@
 """Small named instances: starters for new users, and the worked examples."""
 
+from collections.abc import Callable
+
 from ringcode_engine.instance import Group, Instance
 
 
@@ -11,7 +13,12 @@ def metro() -> Instance:
         Group("Imaging", ["Hospital", "Campus", "Central"], 8, "10GbE"),
         Group("Trading", ["Central", "Harbour"], 31, "40GbE"),
         Group("Signalling", ["Harbour", "Airport", "Depot", "Stadium", "Old Town"], 2, "2.5G"),
-        Group("Telemetry", ["Central", "Harbour", "Airport", "Depot", "Hospital", "Campus", "Old Town"], 1, "1GbE"),
+        Group(
+            "Telemetry",
+            ["Central", "Harbour", "Airport", "Depot", "Hospital", "Campus", "Old Town"],
+            1,
+            "1GbE",
+        ),
     ]
     ring = ["Central", "Harbour", "Airport", "Depot", "Stadium", "Hospital", "Campus", "Old Town"]
     return Instance(80, groups, ring, line="OTU4")
@@ -30,7 +37,7 @@ def hub_sharing() -> Instance:
     return Instance(8, groups, list("BCDFG"))
 
 
-EXAMPLES = {
+EXAMPLES: dict[str, Callable[[], Instance]] = {
     "Metro ring on OTU4": metro,
     "Chain code (the paper's Fig. 2)": lambda: one_group(3, 1, 2, hub=True),
     "Hub sharing (the paper's Fig. 3)": hub_sharing,

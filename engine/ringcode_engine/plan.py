@@ -36,8 +36,7 @@ class Slot(NamedTuple):
     def code_word(self) -> str:
         """The combination as text, such as `A[0] + 29*B[0]`."""
         return " + ".join(
-            f"{member}[{unit}]" if factor == 1 else f"{factor}*{member}[{unit}]"
-            for member, unit, factor in self.terms
+            f"{member}[{unit}]" if factor == 1 else f"{factor}*{member}[{unit}]" for member, unit, factor in self.terms
         )
 
 

@@ -72,7 +72,12 @@ def checked_plan(request: Request, scheme: Scheme) -> Plan:
     if not scheme.built_in:
         plan = Plan(instance, options.topology, plan.lightpaths)  # only its lightpaths are believed
     plan = replace(
-        plan, instance=instance, scheme=scheme.name, coding=options.coding, seed=options.seed, effort=options.effort
+        plan,
+        instance=instance,
+        scheme=scheme.name,
+        coding=options.coding,
+        seed=options.seed,
+        effort=options.effort,
     )
     try:
         return verified(plan)

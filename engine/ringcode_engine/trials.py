@@ -81,7 +81,10 @@ class Trials:
         hub = instance.hub if topology == "hub" else None
         groups = instance.groups
         members = [[instance.position[site] for site in group.members if site != hub] for group in groups]
-        n, r = np.array([[len(group.members) for group in groups]]), np.array([[group.rate for group in groups]])
+        n, r = (
+            np.array([[len(group.members) for group in groups]]),
+            np.array([[group.rate for group in groups]]),
+        )
         return cls(instance.g, n, r, SiteSets.of(members))
 
     def per_group(self, figures: Callable[[int, int], Sequence[int]]) -> Ints:

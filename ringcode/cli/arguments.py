@@ -45,7 +45,11 @@ def _ring_options(command: Parser) -> None:
     add = command.add_argument
     add("file", metavar="FILE", help="JSON, CSV, TSV, xlsx, xls or ods; - for standard input")
     add("-g", type=int, metavar="N", help="the units that one wavelength carries")
-    add("--line", metavar="NAME", help="a line such as OTU4 or OC-192, in place of -g; rates may then be 10GbE")
+    add(
+        "--line",
+        metavar="NAME",
+        help="a line such as OTU4 or OC-192, in place of -g; rates may then be 10GbE",
+    )
     add("--sheet", metavar="NAME", help="the sheet with the groups, if several have some")
     add("--topology", choices=TOPOLOGIES, help="default: hub if a hub is named, else unhubbed")
     add("--hub", metavar="SITE", help="the hub site")
@@ -58,7 +62,12 @@ def _ring_options(command: Parser) -> None:
     add("--time-limit", type=float, metavar="SECONDS", help="cut each search short after this long")
     add("--seed", type=int, default=1, metavar="N", help="the search's seed (default 1)")
     add("--port-price", type=float, metavar="X", help="add money to the bill")
-    add("--price-per", choices=PRICE_UNITS, default="port", help="the unit that the price is for (default port)")
+    add(
+        "--price-per",
+        choices=PRICE_UNITS,
+        default="port",
+        help="the unit that the price is for (default port)",
+    )
     add("--json", action="store_true", help="print one JSON document")
 
 
@@ -104,11 +113,22 @@ def _draw(command: Parser) -> None:
 
 def _sweep(command: Parser) -> None:
     add = command.add_argument
-    add("experiment", nargs="?", default="paper", metavar="EXPERIMENT", help="paper (default), beyond or a TOML file")
+    add(
+        "experiment",
+        nargs="?",
+        default="paper",
+        metavar="EXPERIMENT",
+        help="paper (default), beyond or a TOML file",
+    )
     add("--out", metavar="DIR", help="default: results/NAME")
     add("--trials", type=int, metavar="N", help="for each scenario; wins over the file")
     add("--seed", type=int, metavar="N", help="wins over the file")
-    add("--precision", type=float, metavar="POINTS", help="stop a scenario once its savings are known to +/- this")
+    add(
+        "--precision",
+        type=float,
+        metavar="POINTS",
+        help="stop a scenario once its savings are known to +/- this",
+    )
     add("--workers", type=int, metavar="N", help="worker processes (default: one a core)")
     add("--scheduler", metavar="ADDRESS", help="use a running Dask scheduler")
     add("--cluster", metavar="FILE.toml", help="submit workers to Slurm or PBS")
@@ -119,8 +139,18 @@ def _sweep(command: Parser) -> None:
 def _summary(command: Parser) -> None:
     add = command.add_argument
     add("folder", nargs="?", default=DEFAULT_RESULTS, metavar="DIR")
-    add("--compare", nargs=2, metavar=("A", "B"), help="the paired difference A - B; each is NAME, NAME:coded or NAME:uncoded")
-    add("--no-coding", dest="coding", action="store_false", help="with --compare: take bare names as uncoded only")
+    add(
+        "--compare",
+        nargs=2,
+        metavar=("A", "B"),
+        help="the paired difference A - B; each is NAME, NAME:coded or NAME:uncoded",
+    )
+    add(
+        "--no-coding",
+        dest="coding",
+        action="store_false",
+        help="with --compare: take bare names as uncoded only",
+    )
     add("--measure", choices=("ports", "downstream"), help="the ports to count")
     add("--study", metavar="NAME", help="only this study")
     add("--csv", action="store_true", help="print CSV")
@@ -131,7 +161,12 @@ def _report(command: Parser) -> None:
     add("folder", nargs="?", default=DEFAULT_RESULTS, metavar="DIR")
     add("--out", default="report.html", metavar="FILE.html")
     add("--charts", metavar="DIR", help="also write each chart as files")
-    add("--formats", default="pdf,svg,png,csv", metavar="LIST", help="of those files: pdf, svg, png, html, csv")
+    add(
+        "--formats",
+        default="pdf,svg,png,csv",
+        metavar="LIST",
+        help="of those files: pdf, svg, png, html, csv",
+    )
     add("--width-mm", type=float, metavar="MM", help="their width, such as 89 for one column")
     add("--font-size", type=float, metavar="PT", help="their font size in points")
     add("--no-title", dest="title", action="store_false", help="leave their titles to your captions")

@@ -20,7 +20,16 @@ from ringcode_engine.files.writers import TABLE_SUFFIXES, comparison_file, insta
 from ringcode_engine.instance import Instance
 from ringcode_engine.values import counted
 
-_OPTIONS = ("topology", "coding", "max_hops", "max_wavelengths", "whole_clients", "effort", "time_limit", "seed")
+_OPTIONS = (
+    "topology",
+    "coding",
+    "max_hops",
+    "max_wavelengths",
+    "whole_clients",
+    "effort",
+    "time_limit",
+    "seed",
+)
 _TRAFFIC = ("g", "n_max", "r_max", "groups", "n_min", "r_min", "overlap", "ring_size", "seed")
 
 
@@ -30,7 +39,13 @@ def plan(arguments: Namespace) -> None:
         made = ringcode.plan(instance, arguments.scheme, **options)
     except LimitError as error:
         if error.nearest:
-            _show(error.nearest, instance, price, arguments.json, "The nearest plan, which breaks the limits:\n\n")
+            _show(
+                error.nearest,
+                instance,
+                price,
+                arguments.json,
+                "The nearest plan, which breaks the limits:\n\n",
+            )
         raise
     _show(made, instance, price, arguments.json)
     if arguments.out:
@@ -42,7 +57,10 @@ def _show(made: ringcode.Plan, given: Instance, price: Price | None, as_json: bo
     _notes(made.instance, after=given)
     if made.cut_short:
         note("note: The time limit cut the search short, so another run may give another plan.")
-    print(to_json(plan_document(made, price)).rstrip() if as_json else preface + plan_text(made, price), flush=True)
+    print(
+        to_json(plan_document(made, price)).rstrip() if as_json else preface + plan_text(made, price),
+        flush=True,
+    )
 
 
 def compare(arguments: Namespace) -> None:
@@ -76,7 +94,9 @@ def check(arguments: Namespace) -> None:
 def draw(arguments: Namespace) -> None:
     given = {name: getattr(arguments, name) for name in _TRAFFIC if getattr(arguments, name) is not None}
     if arguments.folder is None and arguments.scenario is None:
-        refuse(["draw needs -g, --n-max and --r-max, or --from and --scenario."] * (not given.keys() >= set(_TRAFFIC[:3])))
+        refuse(
+            ["draw needs -g, --n-max and --r-max, or --from and --scenario."] * (not given.keys() >= set(_TRAFFIC[:3]))
+        )
         instance = ringcode.draw(**given, trial=arguments.trial)
     elif given or arguments.folder is None or arguments.scenario is None:
         raise InputError("--from and --scenario go together, and bring all the settings. Add only --trial.")

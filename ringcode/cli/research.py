@@ -50,7 +50,8 @@ def summary(arguments: Namespace) -> None:
 
     results = _opened(arguments.folder)
     if arguments.compare:
-        frame = findings.verdict(results, *arguments.compare, arguments.coding, arguments.measure, arguments.study)
+        a, b = arguments.compare
+        frame = findings.verdict(results, a, b, arguments.coding, arguments.measure, arguments.study)
     else:
         frame = findings.summary(results, arguments.measure, arguments.study)
     if arguments.csv:
@@ -65,7 +66,9 @@ def summary(arguments: Namespace) -> None:
 
 def report(arguments: Namespace) -> None:
     options = {name: getattr(arguments, name) for name in ("charts", "latex", "width_mm", "font_size", "title")}
-    for path in ringcode.report(_opened(arguments.folder), arguments.out, formats=arguments.formats.split(","), **options):
+    for path in ringcode.report(
+        _opened(arguments.folder), arguments.out, formats=arguments.formats.split(","), **options
+    ):
         print(path)
 
 

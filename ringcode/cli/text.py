@@ -27,9 +27,13 @@ def table(rows: Sequence[Mapping[str, Any]], most: int | None = None) -> str:
         if any(cells):
             width = max(map(len, (name, *cells)))
             textual = any(isinstance(row[name], str | bool) and name not in ("cost", "gap") for row in listed)
-            columns.append([(str.ljust if textual else str.rjust)(cell, width) for cell in (name.replace("_", " "), *cells)])
+            columns.append(
+                [(str.ljust if textual else str.rjust)(cell, width) for cell in (name.replace("_", " "), *cells)]
+            )
     lines = ["  ".join(line).rstrip() for line in zip(*columns, strict=True)]
-    return "\n".join(lines + [f"... and {len(rows) - len(listed):,} more; --out writes them all"] * (len(rows) > len(listed)))
+    return "\n".join(
+        lines + [f"... and {len(rows) - len(listed):,} more; --out writes them all"] * (len(rows) > len(listed))
+    )
 
 
 def _cell(value: Any) -> str:
@@ -42,7 +46,10 @@ def _cell(value: Any) -> str:
 
 def _shortened(rows: Iterable[Mapping[str, Any]]) -> list[dict[str, Any]]:
     return [
-        {name: f"{v[: MOST_WIDTH - 3]}..." if isinstance(v, str) and len(v) > MOST_WIDTH else v for name, v in row.items()}
+        {
+            name: f"{v[: MOST_WIDTH - 3]}..." if isinstance(v, str) and len(v) > MOST_WIDTH else v
+            for name, v in row.items()
+        }
         for row in rows
     ]
 

@@ -30,17 +30,17 @@ class _PrivateScript:
             yield file.name
 
 
-class _SlurmJob(_PrivateScript, SLURMJob):  # type: ignore[misc]
+class _SlurmJob(_PrivateScript, SLURMJob):
     pass
 
 
-class _PbsJob(_PrivateScript, PBSJob):  # type: ignore[misc]
+class _PbsJob(_PrivateScript, PBSJob):
     pass
 
 
 def job_script(batch: Mapping[str, Any]) -> str:
     """As it would be submitted, with placeholders for what is made at the start of a run."""
-    spec = _job_spec(batch | {"log_directory": None}, dict.fromkeys(_CREDENTIALS, "TEMPORARY"))
+    spec = _job_spec({**batch, "log_directory": None}, dict.fromkeys(_CREDENTIALS, "TEMPORARY"))
     return str(spec["cls"]("tls://SCHEDULER:PORT", name="NAME", **spec["options"]).job_script())
 
 
@@ -73,7 +73,13 @@ class BatchCluster:
         except ValueError as error:
             raise InputError(f"The cluster file's interface cannot be used here. {error}") from None
         security = Security.temporary()
-        options = {"host": host, "protocol": "tls://", "security": security, "port": 0, "dashboard_address": "127.0.0.1:0"}
+        options = {
+            "host": host,
+            "protocol": "tls://",
+            "security": security,
+            "port": 0,
+            "dashboard_address": "127.0.0.1:0",
+        }
         self.cluster = SpecCluster(
             scheduler={"cls": Scheduler, "options": options | {"dashboard": False}},
             security=security,
@@ -97,7 +103,9 @@ class BatchCluster:
             try:
                 self.cluster.sync(self._submit)
             except (RuntimeError, OSError, ValueError) as error:
-                raise RunError(f"{self._system} did not take the job. Check the cluster file.\n{error}".strip()) from None
+                raise RunError(
+                    f"{self._system} did not take the job. Check the cluster file.\n{error}".strip()
+                ) from None
 
     async def _submit(self) -> None:
         await self.cluster

@@ -30,7 +30,12 @@ class Dispatcher:
         self._threads = 0
         self._last_worker, self._last_poll = time.monotonic(), 0.0
         self._waiting = False
-        for name in ("distributed", "tornado", "asyncio", "dask_jobqueue"):  # their failures are explained here
+        for name in (
+            "distributed",
+            "tornado",
+            "asyncio",
+            "dask_jobqueue",
+        ):  # their failures are explained here
             logger = logging.getLogger(name)
             stack.callback(logger.setLevel, logger.level)
             logger.setLevel(logging.CRITICAL)
@@ -79,7 +84,9 @@ class Dispatcher:
     def _submit(self, chunk: Chunk) -> concurrent.futures.Future[Any]:
         if self._client.status != "running":
             raise self._lost()
-        future: concurrent.futures.Future[Any] = self._executor.submit(run_task, chunk.job.task(chunk.trials), fingerprint())
+        future: concurrent.futures.Future[Any] = self._executor.submit(
+            run_task, chunk.job.task(chunk.trials), fingerprint()
+        )
         return future
 
     def _outcome(self, future: concurrent.futures.Future[Any]) -> bytes:
@@ -90,7 +97,9 @@ class Dispatcher:
         except Exception as error:
             self._poll()  # a newcomer without ringcode is the likeliest cause, and has its own message
             if isinstance(error, KilledWorker):
-                raise RunError("A task kept killing its worker. Give workers more memory, or check your own code.") from None
+                raise RunError(
+                    "A task kept killing its worker. Give workers more memory, or check your own code."
+                ) from None
             raise RunError(f"A task failed on its worker: {error!r}") from error
         if isinstance(outcome, RingcodeError):
             raise outcome

@@ -15,7 +15,17 @@ SYSTEMS = ("slurm", "pbs")
 WORKER_TIMEOUT, QUEUE_TIMEOUT = 300, 6 * 3600
 MOST_WORKERS = 10_000
 
-_TEXTS = ("system", "memory", "walltime", "queue", "account", "interface", "scheduler_interface", "python", "log_directory")
+_TEXTS = (
+    "system",
+    "memory",
+    "walltime",
+    "queue",
+    "account",
+    "interface",
+    "scheduler_interface",
+    "python",
+    "log_directory",
+)
 _LISTS = ("prologue", "directives")
 _COUNTS = ("jobs", "cores")
 
@@ -31,7 +41,11 @@ class Venue:
 
     @classmethod
     def of(
-        cls, workers: int | None, scheduler: str | None, cluster: PathLike | None, worker_timeout: float | None
+        cls,
+        workers: int | None,
+        scheduler: str | None,
+        cluster: PathLike | None,
+        worker_timeout: float | None,
     ) -> "Venue":
         workers, worker_timeout = plain(workers), plain(worker_timeout)
         refuse(
@@ -71,7 +85,12 @@ def read_cluster_file(content: bytes, name: str) -> dict[str, Any]:
         elif key == "memory" and not _is_size(value):
             found.append(f'memory is {shown(value)}, but must be a size such as "8GB".')
     known = ("format", *_TEXTS, *_LISTS, *_COUNTS, "worker_timeout")
-    refuse([*key_problems(batch, name, known, ("system", "cores", "memory")), *(f"{name}: {text}" for text in found)])
+    refuse(
+        [
+            *key_problems(batch, name, known, ("system", "cores", "memory")),
+            *(f"{name}: {text}" for text in found),
+        ]
+    )
     return batch
 
 

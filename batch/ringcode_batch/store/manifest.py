@@ -57,7 +57,8 @@ class Manifest:
         libraries = {name: metadata.version(name) for name in ("numpy", "numba", "highspy", "pyarrow")}
         self.versions = {"ringcode": __version__, "python": platform.python_version()} | libraries
         scenarios = {
-            scenario.id: {key: value for key, value in scenario.settings.items() if value is not None} | {"trials": trials}
+            scenario.id: {key: value for key, value in scenario.settings.items() if value is not None}
+            | {"trials": trials}
             for scenario, trials in self.wanted.items()
         }
         told = {key: value for key, value in vars(self).items() if key != "wanted"}

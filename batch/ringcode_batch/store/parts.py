@@ -60,7 +60,11 @@ def listing(folder: Path) -> tuple[dict[Key, list[Part]], list[Path]]:
             found = _NAME.fullmatch(name)
             part = found and Part((found[1], found[2]), int(found[3]), int(found[4]), int(found[5], 16))
             earlier = parts.get(part.key) if part else None
-            if part and part.path == Path(inner, name) and (earlier[-1].stop if earlier else 0) <= part.start < part.stop:
+            if (
+                part
+                and part.path == Path(inner, name)
+                and (earlier[-1].stop if earlier else 0) <= part.start < part.stop
+            ):
                 parts[part.key].append(part)
             else:
                 strays.append(Path(inner, name))

@@ -51,13 +51,18 @@ def encode(scenario: Scenario, scheme: str, first_trial: int, blocks: Mapping[bo
             varying["status"] = pa.array(STATUSES).take(varying["status"])
         # Every row group shares one copy of the constant columns.
         fixed = {
-            column.name: pa.repeat(pa.scalar((constants | {"coding": coding}).get(column.name), column.type), min(rows, GROUP_ROWS))
+            column.name: pa.repeat(
+                pa.scalar((constants | {"coding": coding}).get(column.name), column.type),
+                min(rows, GROUP_ROWS),
+            )
             for column in SCHEMA
             if column.name not in varying
         }
         for first in range(0, rows, GROUP_ROWS):
             group = {name: values[first : first + GROUP_ROWS] for name, values in varying.items()}
-            tables.append(pa.table({name: array[: len(group["trial"])] for name, array in fixed.items()} | group, SCHEMA))
+            tables.append(
+                pa.table({name: array[: len(group["trial"])] for name, array in fixed.items()} | group, SCHEMA)
+            )
     return _parquet(pa.concat_tables(tables))
 
 
@@ -69,7 +74,11 @@ def _parquet(table: Any) -> bytes:
     sink = pa.BufferOutputStream()
     repetitive = [name for name in SCHEMA.names if name != "trial"]
     pq.write_table(
-        table, sink, compression="zstd", use_dictionary=repetitive, column_encoding={"trial": "DELTA_BINARY_PACKED"}
+        table,
+        sink,
+        compression="zstd",
+        use_dictionary=repetitive,
+        column_encoding={"trial": "DELTA_BINARY_PACKED"},
     )
     return bytes(sink.getvalue())
 

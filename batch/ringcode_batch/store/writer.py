@@ -30,7 +30,10 @@ class Store:
         self._find_outdated(experiment)
         for part in (part for parts in self.parts.values() for part in parts if part.path not in self.unfit):
             if part.read(folder) is None:
-                self.unfit[part.path] = ("damaged", f"{folder / part.path} is damaged, and will be computed again.")
+                self.unfit[part.path] = (
+                    "damaged",
+                    f"{folder / part.path} is damaged, and will be computed again.",
+                )
         self.parts = {key: [p for p in parts if p.path not in self.unfit] for key, parts in self.parts.items()}
 
     @classmethod
@@ -71,7 +74,11 @@ class Store:
             "Choose another --out."
             for difference in sorted(differences)
         )
-        manifest.experiment = {"name": experiment.name, "trials": experiment.trials, "study": experiment.studies}
+        manifest.experiment = {
+            "name": experiment.name,
+            "trials": experiment.trials,
+            "study": experiment.studies,
+        }
         return manifest
 
     def _find_outdated(self, experiment: Experiment) -> None:
@@ -82,10 +89,20 @@ class Store:
         for scenario, schemes in manifest.wanted.items():
             keys = {scheme: (scenario.id, slug(scheme)) for scheme in schemes}
             users = [(scheme, manifest.revisions, revisions, [key]) for scheme, key in keys.items()]
-            users.append((str(scenario.generator), manifest.sources, sources, [*keys.values(), (scenario.source, INSTANCES)]))
+            users.append(
+                (
+                    str(scenario.generator),
+                    manifest.sources,
+                    sources,
+                    [*keys.values(), (scenario.source, INSTANCES)],
+                )
+            )
             for name, before, now, outdated in users:
                 if name in now and before.get(name, now[name]) != now[name]:
-                    verdict = (f"{slug(name)}-{slug(before[name][:64])}", f"{name} has changed, so its rows are computed again.")
+                    verdict = (
+                        f"{slug(name)}-{slug(before[name][:64])}",
+                        f"{name} has changed, so its rows are computed again.",
+                    )
                     self.unfit |= {part.path: verdict for key in outdated for part in self.parts.get(key, ())}
         manifest.revisions |= revisions
         manifest.sources |= sources
@@ -93,7 +110,9 @@ class Store:
     def _tidy(self, warn: Callable[[str], None]) -> None:
         """Comes before the manifest is written, so that a kill never leaves old rows under a new hash."""
         try:
-            for leftover in (path for inner in ("", TRIALS, INSTANCES) for path in (self.folder / inner).glob(".*.tmp")):
+            for leftover in (
+                path for inner in ("", TRIALS, INSTANCES) for path in (self.folder / inner).glob(".*.tmp")
+            ):
                 leftover.unlink(missing_ok=True)
             for path, (destination, _) in self.unfit.items():
                 (self.folder / SET_ASIDE / destination).mkdir(parents=True, exist_ok=True)

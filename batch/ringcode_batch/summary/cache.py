@@ -29,7 +29,8 @@ def load_moments(
         cached = json.loads(zlib.decompress((folder / FILE).read_bytes()))
     except (OSError, ValueError, zlib.error):
         cached = {}
-    by_scenario, kept = {}, {}
+    by_scenario: dict[str, Moments] = {}
+    kept = {}
     for family in families.values():
         own = (parts.get((scenario.id, slug(scheme)), []) for scenario, schemes in family.items() for scheme in schemes)
         key = short_hash([LAYOUT, sorted(part for some in own for part in some)], 24)

@@ -97,7 +97,12 @@ class Moments:
         series = [Series(*entry[:4]) for entry in document["series"]]
         return cls(
             [
-                Stratum(trials, {series[n]: i for i, n in enumerate(own)}, np.array(sums, object), np.array(products, object))
+                Stratum(
+                    trials,
+                    {series[n]: i for i, n in enumerate(own)},
+                    np.array(sums, object),
+                    np.array(products, object),
+                )
                 for trials, own, sums, products in document["strata"]
             ],
             {one: entry[4:] for one, entry in zip(series, document["series"], strict=True)},
@@ -118,7 +123,10 @@ def _tally(tally: dict[int, list[int]], differences: Ints, first_trial: int) -> 
 
 
 def gather(
-    folder: Path, schemes: Mapping[Scenario, Iterable[str]], parts: Mapping[Key, Sequence[Part]], below: int = 2**62
+    folder: Path,
+    schemes: Mapping[Scenario, Iterable[str]],
+    parts: Mapping[Key, Sequence[Part]],
+    below: int = 2**62,
 ) -> Moments:
     """Walk along the trials below a limit, with one part of each scenario and scheme in memory at a time."""
     moments = Moments()

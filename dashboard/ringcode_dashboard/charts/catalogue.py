@@ -7,7 +7,13 @@ from ringcode_batch import findings, replication
 from ringcode_batch.results import Results
 from ringcode_dashboard.charts.figure import Figure
 from ringcode_dashboard.charts.ring import ring_figure, wavelength_figure
-from ringcode_dashboard.charts.savings import headline, headline_figure, heat_map_figure, lines_figure, spread_figure
+from ringcode_dashboard.charts.savings import (
+    headline,
+    headline_figure,
+    heat_map_figure,
+    lines_figure,
+    spread_figure,
+)
 from ringcode_dashboard.charts.selection import Selection, dimensions
 from ringcode_dashboard.charts.studies import replication_figure
 from ringcode_engine.errors import InputError, shown, suggestion

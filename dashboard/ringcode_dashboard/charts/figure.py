@@ -14,7 +14,7 @@ COLOURS = ["#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#9
 SHAPES = ["circle", "square", "triangle-up", "cross", "triangle-down", "triangle-right", "triangle-left"]
 DASHES = [[1, 0], [6, 3], [2, 2], [8, 2, 2, 2], [4, 4], [10, 3], [1, 3]]
 INK = "currentColor"  # the page's own text colour, light or dark
-BELOW = {"orient": "bottom", "labelLimit": 260, "titleLimit": 320}
+BELOW: dict[str, Any] = {"orient": "bottom", "labelLimit": 260, "titleLimit": 320}
 
 alt.utils.schemapi.disable_debug_mode()  # checking each object as it is made costs more than all the rest
 
@@ -51,9 +51,18 @@ def label(text: str) -> str:
 
 def styled(field: str, title: str | None, values: Sequence[str]) -> dict[str, Any]:
     """Colour, shape and dash for a field, under one legend."""
-    legend = alt.Legend(columns=min(len(values), 4 if max(map(len, values), default=0) < 10 else 2), symbolStrokeWidth=0, symbolOpacity=1, **BELOW)  # type: ignore[arg-type]
+    legend = alt.Legend(
+        columns=min(len(values), 4 if max(map(len, values), default=0) < 10 else 2),
+        symbolStrokeWidth=0,
+        symbolOpacity=1,
+        **BELOW,
+    )
     shown = legend if title is not None and len(values) > 1 else None
-    channels = {"color": (alt.Color, COLOURS), "shape": (alt.Shape, SHAPES), "strokeDash": (alt.StrokeDash, DASHES)}
+    channels: dict[str, Any] = {
+        "color": (alt.Color, COLOURS),
+        "shape": (alt.Shape, SHAPES),
+        "strokeDash": (alt.StrokeDash, DASHES),
+    }
     return {
         name: channel(
             f"{field}:N", title=title, scale=alt.Scale(domain=list(values), range=looks),

@@ -24,15 +24,20 @@ def saving_map_figure(scheme: str, g: int, n: int, r: int) -> Figure:
         rows.append({"n": size, "r": rate, "uncoded": uncoded, "coded": coded, "saved": uncoded - coded})
     data = pd.DataFrame(rows)
     base = alt.Chart().encode(
-        x=alt.X("n:O", title="Members n", axis=alt.Axis(labelAngle=0)), y=alt.Y("r:O", title="Rate r (units)", sort="descending")
+        x=alt.X("n:O", title="Members n", axis=alt.Axis(labelAngle=0)),
+        y=alt.Y("r:O", title="Rate r (units)", sort="descending"),
     )
     saving = base.transform_filter(alt.datum.saved > 0)
     chart = layers(
         data,
-        base.mark_rect(fill="transparent", stroke="#999999", strokeOpacity=0.3).encode(tooltip=["uncoded:Q", "coded:Q"]),
+        base.mark_rect(fill="transparent", stroke="#999999", strokeOpacity=0.3).encode(
+            tooltip=["uncoded:Q", "coded:Q"]
+        ),
         saving.mark_rect(color=COLOURS[0]),
         saving.mark_text(color="white").encode(text="saved:Q"),
-        base.transform_filter((alt.datum.n == n) & (alt.datum.r == r)).mark_rect(fill=None, stroke=COLOURS[1], strokeWidth=4),
+        base.transform_filter((alt.datum.n == n) & (alt.datum.r == r)).mark_rect(
+            fill=None, stroke=COLOURS[1], strokeWidth=4
+        ),
         height=240,
     )
     caption = f"A filled cell gives the ports that coding saves one group under {scheme}; an empty one saves none. The frame marks n = {n}, r = {r}."
@@ -41,7 +46,11 @@ def saving_map_figure(scheme: str, g: int, n: int, r: int) -> Figure:
 
 def multicast_figure(run: Multicast, step: int) -> Figure:
     """Step 1 lights the feeds into the splitters, and step 2 the sinks' taps."""
-    nodes = [("Source", 1, 2), *((f"Splitter {i + 1}", i, 1) for i in range(3)), *((f"Sink {i + 1}", i, 0) for i in range(3))]
+    nodes = [
+        ("Source", 1, 2),
+        *((f"Splitter {i + 1}", i, 1) for i in range(3)),
+        *((f"Sink {i + 1}", i, 0) for i in range(3)),
+    ]
     links = [(1, 2, splitter, 1, ", ".join(words), 1) for splitter, words in enumerate(run.feeds) if words]
     for sink, taps in enumerate(run.taps):
         for splitter in dict.fromkeys(splitter for splitter, _ in taps):
@@ -59,11 +68,17 @@ def multicast_figure(run: Multicast, step: int) -> Figure:
     chart = layers(
         frame,
         alt.Chart().mark_rule(color=COLOURS[4], strokeWidth=2).encode(x=x, y=y, x2="x2:Q", y2="y2:Q", opacity=lit),
-        alt.Chart().mark_text(color=INK, fontWeight="bold", fontSize=14, dx=-8, dy=-6, align="right").encode(
-            x="label_x:Q", y="label_y:Q", text="carries:N", opacity=lit
-        ),
+        alt.Chart()
+        .mark_text(color=INK, fontWeight="bold", fontSize=14, dx=-8, dy=-6, align="right")
+        .encode(x="label_x:Q", y="label_y:Q", text="carries:N", opacity=lit),
         places.mark_rect(width=72, height=24, cornerRadius=5, color=COLOURS[0]),
         places.mark_text(color="white").encode(text="name:N"),
     )
     caption = "Two full-wavelength flows, a and b, must reach all three sinks. Splitting light is free."
-    return Figure("multicast", f"Multicast with {run.transmitters} transmitters", caption, chart.configure_view(stroke=None), data)
+    return Figure(
+        "multicast",
+        f"Multicast with {run.transmitters} transmitters",
+        caption,
+        chart.configure_view(stroke=None),
+        data,
+    )

@@ -14,7 +14,14 @@ from ringcode_engine.values import counted
 
 MOST_LIGHTPATHS = 1500
 _ENDS = ["Source (transmitter)", "Tap (receiver)"]
-_TOOLTIP = ["lightpath:Q", "source:N", alt.Tooltip("tapped_by:N", title="tapped by"), "wavelength:Q", "load:Q", "carries:N"]
+_TOOLTIP = [
+    "lightpath:Q",
+    "source:N",
+    alt.Tooltip("tapped_by:N", title="tapped by"),
+    "wavelength:Q",
+    "load:Q",
+    "carries:N",
+]
 
 
 def matching(plan: Plan, group: str | None = None, site: str | None = None) -> list[int]:
@@ -52,7 +59,11 @@ def _tables(plan: Plan, only: Collection[int] | None) -> tuple[pd.DataFrame, pd.
 
 
 def _caption(plan: Plan, shown: int, reading: str) -> str:
-    part = "" if shown == len(plan.lightpaths) else f" {min(shown, MOST_LIGHTPATHS)} of {len(plan.lightpaths)} lightpaths are shown."
+    part = (
+        ""
+        if shown == len(plan.lightpaths)
+        else f" {min(shown, MOST_LIGHTPATHS)} of {len(plan.lightpaths)} lightpaths are shown."
+    )
     part = part or (f" The first {MOST_LIGHTPATHS} lightpaths are shown." if shown > MOST_LIGHTPATHS else "")
     searched = f" Seed {plan.seed}, effort {plan.effort:g}." if plan.scheme == "best" and plan.effort else ""
     return (
@@ -92,7 +103,9 @@ def ring_figure(plan: Plan, only: Collection[int] | None = None, lit: Collection
     ends["angle"] = ends["place"] * step + [aside if kind == _ENDS[0] else -aside for kind in ends["kind"]]
     for frame in (paths, ends):
         frame["r"] = 0.92 - (0.92 - inner) * frame["lane"] / lanes
-    names = [f"{site} (hub)" if plan.topology == "hub" and site == plan.instance.hub != "Hub" else site for site in ring]
+    names = [
+        f"{site} (hub)" if plan.topology == "hub" and site == plan.instance.hub != "Hub" else site for site in ring
+    ]
     sites = inline(pd.DataFrame({"site": names, "angle": [place * step for place in range(len(ring))]}))
 
     def at(r: str, suffix: str = "") -> dict[str, Any]:
@@ -119,7 +132,9 @@ def ring_figure(plan: Plan, only: Collection[int] | None = None, lit: Collection
     }
     chart = layers(
         paths,
-        alt.Chart(sites).mark_rule(color=INK, opacity=0.25).encode(**{key: alt.value(to) for key, to in spokes.items()}),
+        alt.Chart(sites)
+        .mark_rule(color=INK, opacity=0.25)
+        .encode(**{key: alt.value(to) for key, to in spokes.items()}),
         arcs.encode(color=alt.Color("colour:N", scale=None), tooltip=_TOOLTIP),
         _end_marks(ends, max(4, min(42, 900 / lanes, 2000 / len(ring))), **at(f"{radius} * datum.r")),
         alt.Chart(sites)
@@ -143,7 +158,11 @@ def wavelength_figure(plan: Plan, only: Collection[int] | None = None) -> Figure
     pieces = pieces.assign(start=pieces["start"] + 0.12, end=pieces["end"] - 0.12)
     # Sites run down the page, where any number of names stays readable.
     y = alt.Y("start:Q", title=None, scale=alt.Scale(domain=[0, len(ring)], reverse=True, nice=False), axis=None)
-    x = alt.X("wavelength:O", title="Wavelength", axis=alt.Axis(orient="top", labelAngle=0, labelOverlap=True, labelSeparation=6))
+    x = alt.X(
+        "wavelength:O",
+        title="Wavelength",
+        axis=alt.Axis(orient="top", labelAngle=0, labelOverlap=True, labelSeparation=6),
+    )
     sites = alt.Chart(inline(pd.DataFrame({"site": [*ring, ring[0]], "start": range(len(ring) + 1)}))).encode(y=y)
     chart = layers(
         pieces,
@@ -156,4 +175,10 @@ def wavelength_figure(plan: Plan, only: Collection[int] | None = None) -> Figure
         height=min(4000, max(240, (26 if len(ring) < 20 else 13) * len(ring))),
     )
     reading = "Light travels down the page, and on round the ring. Between two sites lies one link."
-    return Figure("wavelengths", _title(plan), _caption(plan, len(data), reading), chart.configure_view(stroke=None), data)
+    return Figure(
+        "wavelengths",
+        _title(plan),
+        _caption(plan, len(data), reading),
+        chart.configure_view(stroke=None),
+        data,
+    )

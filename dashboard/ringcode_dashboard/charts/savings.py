@@ -21,7 +21,14 @@ def with_interval_text(frame: pd.DataFrame, column: str = "saving") -> pd.DataFr
 
 
 def published_marks(**encoding: Any) -> Any:
-    legend = alt.Legend(title=None, symbolType="diamond", symbolFillColor="transparent", symbolStrokeColor=INK, symbolStrokeWidth=1.5, **BELOW)  # type: ignore[arg-type]
+    legend = alt.Legend(
+        title=None,
+        symbolType="diamond",
+        symbolFillColor="transparent",
+        symbolStrokeColor=INK,
+        symbolStrokeWidth=1.5,
+        **BELOW,
+    )
     return (
         alt.Chart()
         .transform_filter("isValid(datum.published)")
@@ -39,13 +46,20 @@ def bars(frame: pd.DataFrame, axis_title: str, kinds: str | None = None) -> Any:
     if has_paper := bool("published" in frame and frame["published"].notna().any()):
         frame["figure"] += ["" if pd.isna(paper) else f"\npaper {paper:.1f}%" for paper in frame["published"]]
     y = alt.Y("row:N", title=None, sort=alt.EncodingSortField("order", "min"), axis=alt.Axis(labelLimit=190))
-    x = alt.X("saving:Q", title=axis_title, axis=alt.Axis(tickCount=6), scale=alt.Scale(domainMax=1.4 * max([*frame["end"], 1]), nice=False))
+    x = alt.X(
+        "saving:Q",
+        title=axis_title,
+        axis=alt.Axis(tickCount=6),
+        scale=alt.Scale(domainMax=1.4 * max([*frame["end"], 1]), nice=False),
+    )
     tooltip = [alt.Tooltip("row:N", title="Study"), alt.Tooltip("text:N", title="Saving (95% interval)")]
     looks = {"color": styled("kind", kinds, list(dict.fromkeys(frame["kind"])))["color"]} if kinds else {}
     marks = [
         alt.Chart().mark_bar(color=COLOURS[0], opacity=0.85).encode(x=x, y=y, tooltip=tooltip, **looks),
         alt.Chart().mark_rule(color=INK, strokeWidth=2).encode(x="saving_low:Q", x2="saving_high:Q", y=y),
-        alt.Chart().mark_text(align="left", dx=10, color=INK, lineBreak="\n", dy=-5 * has_paper).encode(x="end:Q", y=y, text="figure:N"),
+        alt.Chart()
+        .mark_text(align="left", dx=10, color=INK, lineBreak="\n", dy=-5 * has_paper)
+        .encode(x="end:Q", y=y, text="figure:N"),
     ]
     if has_paper:
         marks.append(published_marks(x="published:Q", y=y))
@@ -73,7 +87,8 @@ def headline_figure(results: Results) -> Figure:
         "coding-saving",
         "What network coding saves",
         "Each study's scheme with coding against itself without, pooled over the study, with 95% intervals. "
-        + "Published Table II lacks 3 of study II's scenarios. " * bool(data["published"][data["study"] == "II"].count())
+        + "Published Table II lacks 3 of study II's scenarios. "
+        * bool(data["published"][data["study"] == "II"].count())
         + provenance(results, list(data["trials"])),
         bars(data.assign(row=rows, kind=data["measure"].map(MEASURE_NAMES)), SAVING, "Counting"),
         data,
@@ -111,7 +126,12 @@ def lines_figure(selection: Selection, x: str, by: str | None) -> Figure:
     if len(xs) > 1 and data[x].dtype.kind in "if" and data[x].notna().all():
         frame["number"] = data[x]
         axis = alt.Axis(values=sorted(set(data[x].tolist())), format=".6~g", labelOverlap=True)
-        along = alt.X("number:Q", title=label(title_of(x)), scale=alt.Scale(zero=False, nice=False, padding=18), axis=axis)
+        along = alt.X(
+            "number:Q",
+            title=label(title_of(x)),
+            scale=alt.Scale(zero=False, nice=False, padding=18),
+            axis=axis,
+        )
     looks = styled("by", label(title_of(by)) if by else None, series)
     base, y = alt.Chart().encode(x=along), alt.Y("saving:Q", title=SAVING)
     marks = [
@@ -169,7 +189,14 @@ def spread_figure(selection: Selection) -> Figure:
             tooltip=[alt.Tooltip("ports_saved:Q", title="Ports saved"), alt.Tooltip("trials:Q", title="Trials")],
         )
     )  # fmt: skip
-    return _figure(selection, "spread", "the spread over trials", f"{total:,} trials in all.", layers(frame, columns), data)
+    return _figure(
+        selection,
+        "spread",
+        "the spread over trials",
+        f"{total:,} trials in all.",
+        layers(frame, columns),
+        data,
+    )
 
 
 def _pick() -> Any:

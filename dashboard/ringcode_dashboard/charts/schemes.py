@@ -45,7 +45,8 @@ def schemes_figure(entries: Sequence[Entry]) -> Figure:
 def hop_limit_figure(curve: dict[int, Plan | None], plan: Plan) -> Figure:
     data = pd.DataFrame(hop_rows(curve))
     base = alt.Chart().encode(
-        x=alt.X("max_hops:O", title="Hop limit", axis=alt.Axis(labelAngle=0)), y=alt.Y("ports:Q", title="Ports")
+        x=alt.X("max_hops:O", title="Hop limit", axis=alt.Axis(labelAngle=0)),
+        y=alt.Y("ports:Q", title="Ports"),
     )
     chart = layers(
         data,
@@ -55,5 +56,7 @@ def hop_limit_figure(curve: dict[int, Plan | None], plan: Plan) -> Figure:
         _bound(plan, "y"),
     )
     unmet = ", ".join(str(limit) for limit, found in curve.items() if found is None)
-    caption = f"The cheapest plan of best within each limit{f'; none was found for {unmet}' * bool(unmet)}. {_caption(plan)}"
+    caption = (
+        f"The cheapest plan of best within each limit{f'; none was found for {unmet}' * bool(unmet)}. {_caption(plan)}"
+    )
     return Figure("hop-limit", "Ports against the hop limit", caption, chart, data)

@@ -29,11 +29,24 @@ def replication_figure(results: Results, table: str) -> Figure:
     counted = MEASURE_NAMES[str(replication.TABLES[table]["measure"])].removeprefix("all ")
     points = alt.Chart().mark_point(filled=True, size=50, opacity=0.85)
     points = points.encode(
-        x=alt.X("published:Q", title=f"Published mean ({counted})", scale=alt.Scale(zero=False), axis=alt.Axis(tickCount=8)),
+        x=alt.X(
+            "published:Q",
+            title=f"Published mean ({counted})",
+            scale=alt.Scale(zero=False),
+            axis=alt.Axis(tickCount=8),
+        ),
         y=alt.Y("difference:Q", title="Ours less published (%)"),
         color=looks["color"],
         shape=looks["shape"],
-        tooltip=["scheme:N", "g:Q", "rate:Q", "sites:Q", "coding:N", "published:Q", alt.Tooltip("ours:Q", format=".1f")],
+        tooltip=[
+            "scheme:N",
+            "g:Q",
+            "rate:Q",
+            "sites:Q",
+            "coding:N",
+            "published:Q",
+            alt.Tooltip("ours:Q", format=".1f"),
+        ],
     )
     return Figure(
         file_name(f"table {table}"),
@@ -54,7 +67,9 @@ def beyond_figures(results: Results) -> Iterator[Figure]:
             yield Figure(f"beyond-{question}", title, caption, bars(data.assign(row=rows), SAVING), data)
     if len(costs := findings.hop_limit_costs(results)):
         looks = styled("study", "Study", list(dict.fromkeys(costs["study"])))
-        base = alt.Chart().encode(x=alt.X("max_hops:O", title="Hop limit", axis=alt.Axis(labelAngle=0)), color=looks["color"])
+        base = alt.Chart().encode(
+            x=alt.X("max_hops:O", title="Hop limit", axis=alt.Axis(labelAngle=0)), color=looks["color"]
+        )
         y = alt.Y("extra:Q", title="Extra ports (%)")
         chart = layers(
             with_interval_text(costs, "extra"),

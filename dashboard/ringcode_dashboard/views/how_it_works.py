@@ -60,7 +60,11 @@ def _hex(payload: int | None) -> str:
 
 def _one_group(link: Link, example: str) -> Figure:
     scheme, start = ("exact", (3, 1, 2)) if example == "chain" else ("relay", (6, 3, 8))
-    sliders = (("Members n", "n", SIZES), ("Rate r", "r", RATES), ("Units per wavelength g", "g", range(1, 17)))
+    sliders = (
+        ("Members n", "n", SIZES),
+        ("Rate r", "r", RATES),
+        ("Units per wavelength g", "g", range(1, 17)),
+    )
     values = []
     for column, (label, name, span), default in zip(st.columns(3, gap="large"), sliders, start, strict=True):
         with column:
@@ -82,7 +86,9 @@ def _one_group(link: Link, example: str) -> Figure:
         else f"Here each member needs {counted((n - 1) * r, 'unit')}, and a tap brings at most {g}. Uncoded, a lightpath "
         "holds only whole members' data; coded, it can be filled to the last slot."
     )
-    widgets.sentence(f"Ports come in whole wavelengths, so fewer slots save a port only when they empty a lightpath or a tap. {why}")
+    widgets.sentence(
+        f"Ports come in whole wavelengths, so fewer slots save a port only when they empty a lightpath or a tap. {why}"
+    )
     widgets.show_figure(saving_map_figure(scheme, g, n, r))
     return figure
 
@@ -90,7 +96,14 @@ def _one_group(link: Link, example: str) -> Figure:
 def _step_through(link: Link, plan: Plan) -> Figure:
     story = deliver(plan.instance, plan.lightpaths, narrate=True).story or []
     last = max(event.hop for event in story)
-    hop = int(link.choice("Step", "step", {str(hop): f"Hop {hop}" if hop else "Start" for hop in range(last + 1)}, buttons=True))
+    hop = int(
+        link.choice(
+            "Step",
+            "step",
+            {str(hop): f"Hop {hop}" if hop else "Start" for hop in range(last + 1)},
+            buttons=True,
+        )
+    )
     sent = [event for event in story if isinstance(event, Sent) and event.hop == hop]
     picture, numbers = st.columns(2, gap="large")
     with picture:
@@ -105,11 +118,19 @@ def _step_through(link: Link, plan: Plan) -> Figure:
             st.caption("Nothing yet: each member has only its own data. Go on to hop 1.")
         else:
             rows = [
-                (path.source, "; ".join(path.receivers), path.slots[event.slot].code_word, _hex(event.payload))
+                (
+                    path.source,
+                    "; ".join(path.receivers),
+                    path.slots[event.slot].code_word,
+                    _hex(event.payload),
+                )
                 for event in sorted(sent)
                 for path in [plan.lightpaths[event.lightpath]]
             ]
-            widgets.show_frame(pd.DataFrame(rows, columns=["from", "to", "slot", "bytes"]), height=min(250, 38 + 35 * len(rows)))
+            widgets.show_frame(
+                pd.DataFrame(rows, columns=["from", "to", "slot", "bytes"]),
+                height=min(250, 38 + 35 * len(rows)),
+            )
     return figure
 
 
@@ -132,7 +153,9 @@ def _knowledge(plan: Plan, learnt: list[Decoded], hop: int) -> None:
 
 def _multicast(link: Link) -> Figure:
     routed, coded = cheapest_multicast(coding=False), cheapest_multicast(coding=True)
-    widgets.lead(f"Coding takes {routed.transmitters} transmitters down to {coded.transmitters}. Each sink has 2 receivers either way.")
+    widgets.lead(
+        f"Coding takes {routed.transmitters} transmitters down to {coded.transmitters}. Each sink has 2 receivers either way."
+    )
     run = coded if link.flag("With coding", "coding", True) else routed
     step = int(link.choice("Step", "step", {"0": "Start", "1": "To the splitters", "2": "To the sinks"}, buttons=True))
     picture, numbers = st.columns(2, gap="large")
@@ -145,7 +168,11 @@ def _multicast(link: Link) -> Figure:
     rows = [("Source", listed("ab"), "")]
     rows += [(f"Splitter {i + 1}", listed(words), "") for i, words in enumerate(run.feeds) if step >= 1]
     rows += [
-        (f"Sink {i + 1}", listed(word for _, word in taps), ",  ".join(f"{flow} = {_hex(got)}" for flow, got in decoded.items()))
+        (
+            f"Sink {i + 1}",
+            listed(word for _, word in taps),
+            ",  ".join(f"{flow} = {_hex(got)}" for flow, got in decoded.items()),
+        )
         for i, (taps, decoded) in enumerate(zip(run.taps, run.decoded, strict=True))
         if step == 2
     ]

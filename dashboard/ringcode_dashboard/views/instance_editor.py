@@ -23,7 +23,12 @@ from ringcode_engine.instance import Instance
 OPENED = "planner.opened"
 """Session state: an instance file from a link or a trial, and where it came from."""
 
-_SOURCES = {"example": "An example", "random": "A random draw", "upload": "A file", "opened": "The link or trial"}
+_SOURCES = {
+    "example": "An example",
+    "random": "A random draw",
+    "upload": "A file",
+    "opened": "The link or trial",
+}
 _NO_LINE = "None: give g"
 
 
@@ -34,12 +39,13 @@ def edit_instance(link: Link) -> Instance | None:
         if source is None:
             return None
         # New widgets for each starting point: edits to one must not carry over to the next.
-        key = "planner.edit." + hashlib.sha256(repr(source).encode()).hexdigest()[:12]
+        # The settings stay, though, when a corrected file brings no others.
+        key = _key(source)
         table, settings = st.columns([2, 1], gap="medium")
         with table:
             draft = replace(source, groups=_edit_groups(source.groups, key))
         with settings:
-            given = _edit_ring(source, key)
+            given = _edit_ring(source, _key(source.place, source.g, source.line, source.hub, source.ring))
         instance = finish(replace(draft, hub=None, ring=None), given)
     except InputError as error:
         widgets.problems(error)
@@ -51,6 +57,10 @@ def edit_instance(link: Link) -> Instance | None:
     return instance
 
 
+def _key(*parts: object) -> str:
+    return "planner.edit." + hashlib.sha256(repr(parts).encode()).hexdigest()[:12]
+
+
 def _starting_point(link: Link) -> Draft | None:
     if link.key("source") not in st.session_state and "instance" in st.query_params:
         code = st.query_params["instance"]
@@ -59,7 +69,10 @@ def _starting_point(link: Link) -> Draft | None:
             st.session_state[OPENED] = ("link", unpacked(code), "the link")
         st.session_state[link.key("source")] = "opened"
     sources = {name: label for name, label in _SOURCES.items() if name != "opened" or OPENED in st.session_state}
-    st.session_state.setdefault(link.key("source"), "opened" if "trial" in st.query_params and OPENED in st.session_state else "example")
+    st.session_state.setdefault(
+        link.key("source"),
+        "opened" if "trial" in st.query_params and OPENED in st.session_state else "example",
+    )
     source = st.segmented_control(
         "Start from", list(sources), format_func=sources.__getitem__, key=link.key("source"), required=True
     )
@@ -75,8 +88,16 @@ def _starting_point(link: Link) -> Draft | None:
 
 def _random_draw() -> Instance:
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        asked = {"Groups": (1, 200, 10), "Most members": (2, 40, 6), "Highest rate": (1, 100, 3), "Seed": (0, 10**9, 1), "Trial": (0, 10**9, 0)}
-        groups, n_max, r_max, seed, trial = (int(st.number_input(label, *span, width=130)) for label, span in asked.items())
+        asked = {
+            "Groups": (1, 200, 10),
+            "Most members": (2, 40, 6),
+            "Highest rate": (1, 100, 3),
+            "Seed": (0, 10**9, 1),
+            "Trial": (0, 10**9, 0),
+        }
+        groups, n_max, r_max, seed, trial = (
+            int(st.number_input(label, *span, width=130)) for label, span in asked.items()
+        )
         overlap = st.checkbox("Groups overlap", True)
     return Traffic(n_max, r_max, groups, overlap=overlap).instance(8, seed, trial)
 
@@ -105,7 +126,9 @@ def _edit_groups(groups: list[DraftGroup], key: str) -> list[DraftGroup]:
     columns = {
         "group": st.column_config.TextColumn("Group", width="small"),
         "members": st.column_config.TextColumn("Members, with ; between them", width="large"),
-        "rate": st.column_config.TextColumn("Rate", width="small", help="Units, or with a line, a client such as 10GbE"),
+        "rate": st.column_config.TextColumn(
+            "Rate", width="small", help="Units, or with a line, a client such as 10GbE"
+        ),
     }
     frame = pd.DataFrame(map(_cells, groups), columns=list(columns), dtype="str")
     edited = st.data_editor(frame, num_rows="dynamic", hide_index=True, column_config=columns, key=key, height=282)
@@ -126,16 +149,26 @@ def _edit_groups(groups: list[DraftGroup], key: str) -> list[DraftGroup]:
 def _edit_ring(source: Draft, key: str) -> Overrides:
     lines = [_NO_LINE, *LINES]
     left, right = st.columns(2)
-    line = left.selectbox("Line", lines, lines.index(find_line(source.line).name) if source.line else 0, key=f"{key}.line")
+    line = left.selectbox(
+        "Line", lines, lines.index(find_line(source.line).name) if source.line else 0, key=f"{key}.line"
+    )
     g: Any = None
     if line == _NO_LINE:
         own = find_line(source.line).g if source.line else None if source.g is None else whole_number("g", source.g)
         start = own and min(max(own, 1), caps.G)
-        g = right.number_input("g", 1, caps.G, start or None, key=f"{key}.g", help="The units that one wavelength carries")
+        g = right.number_input(
+            "g", 1, caps.G, start or None, key=f"{key}.g", help="The units that one wavelength carries"
+        )
     else:
         right.text_input("g", str(LINES[line].g), disabled=True)
     hub = st.text_input("Hub", str(source.hub or ""), key=f"{key}.hub", placeholder="None")
     listed = "; ".join(map(str, source.ring or ()))
-    ring = st.text_area("Sites in ring order", listed, key=f"{key}.ring", placeholder="In order of first appearance", height=90)
+    ring = st.text_area(
+        "Sites in ring order",
+        listed,
+        key=f"{key}.ring",
+        placeholder="In order of first appearance",
+        height=90,
+    )
     order = source.ring if ring == listed else split_sites(ring) or None
     return Overrides(g, None if line == _NO_LINE else line, hub.strip() or None, order)

@@ -59,7 +59,15 @@ class Link:
         return chosen
 
     def number(
-        self, label: str, name: str, default: Any, least: Any, most: Any, *, slider: bool = False, **keywords: Any
+        self,
+        label: str,
+        name: str,
+        default: Any,
+        least: Any,
+        most: Any,
+        *,
+        slider: bool = False,
+        **keywords: Any,
     ) -> Any:
         """A number of the type of `least`. With a default of `None`, it may be left empty."""
         key = self.key(name)

@@ -46,7 +46,10 @@ def _bill(plan: Plan, price: Price | None) -> None:
 def _slots(link: Link, plan: Plan, numbers: list[int]) -> None:
     table = pd.DataFrame(lightpath_table(plan)).iloc[numbers]
     widgets.show_frame(table)
-    options = {str(row["lightpath"]): f"{row['lightpath']}: {row['source']} to {row['tapped_by']}" for row in table.to_dict("records")}
+    options = {
+        str(row["lightpath"]): f"{row['lightpath']}: {row['source']} to {row['tapped_by']}"
+        for row in table.to_dict("records")
+    }
     number = int(link.choice("What this lightpath carries, slot by slot", "lightpath", options))
     st.caption("A[0] is unit 0 of member A. A sum is taken over GF(256), where adding is XOR.")
     widgets.show_frame(pd.DataFrame(slot_table(plan, number)).drop(columns="lightpath"))

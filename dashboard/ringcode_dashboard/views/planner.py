@@ -26,7 +26,13 @@ from ringcode_engine.values import counted
 Found = TypeVar("Found")
 SHARED_GROUPS, SHARED_SLOTS, SHARED_SECONDS = 100, 20_000, 3
 _TOPOLOGIES = {"auto": "Hub if one is named", "hub": "Hub", "unhubbed": "Un-hubbed"}
-_VIEWS = {"ring": "Ring", "wavelengths": "Wavelengths", "bill": "Bill", "slots": "Lightpaths", "hops": "Hop limit"}
+_VIEWS = {
+    "ring": "Ring",
+    "wavelengths": "Wavelengths",
+    "bill": "Bill",
+    "slots": "Lightpaths",
+    "hops": "Hop limit",
+}
 
 
 def open_trial(results: Results, name: str, trial: int, variant: Variant) -> None:
@@ -34,7 +40,11 @@ def open_trial(results: Results, name: str, trial: int, variant: Variant) -> Non
     scenario, instance = results.scenarios[name], results.instance(name, trial)
     origin = f"trial {trial} of scenario {scenario}"
     st.session_state[OPENED] = ("trial", instance_json(instance).encode(), origin)
-    settings = {"topology": scenario.topology, "max_hops": scenario.max_hops or "none", "effort": scenario.effort}
+    settings = {
+        "topology": scenario.topology,
+        "max_hops": scenario.max_hops or "none",
+        "effort": scenario.effort,
+    }
     settings |= {"seed": results.seed, "plan": str(variant), "trial": trial}
     st.switch_page(st.session_state["pages"]["planner"], query_params={key: str(v) for key, v in settings.items()})
 
@@ -82,7 +92,11 @@ def show(link: Link) -> None:
             widgets.download(label, partial(plan_file, plan, suffix, price), f"plan{suffix}", f"plan{suffix}")
     st.caption("With the instance downloaded, this command gives the same plan:")
     st.code(_command(request, plan.scheme, plan.coding, price), language="bash", wrap_lines=True)
-    remark = "" if packed(json.dumps(instance.to_dict(), separators=(",", ":"))) else "This instance is too large for a link. Send its file with it."
+    remark = (
+        ""
+        if packed(json.dumps(instance.to_dict(), separators=(",", ":")))
+        else "This instance is too large for a link. Send its file with it."
+    )
     widgets.share(link, partial(plan_file, plan, ".html", price), "plan.html", remark)
 
 
@@ -99,7 +113,9 @@ def _options(link: Link) -> tuple[dict[str, Any], Price | None]:
         }  # fmt: skip
         amount = link.number("Price per port", "price", None, 0.01, 1e12, placeholder="None", step=1000.0, width=140)
         options["coding"] = link.flag("Allow coding", "coding", True, help="Most equipment cannot code.")
-        options["whole_clients"] = link.flag("Whole clients", "whole_clients", False, help="Never cut a member's units between lightpaths.")
+        options["whole_clients"] = link.flag(
+            "Whole clients", "whole_clients", False, help="Never cut a member's units between lightpaths."
+        )
         with st.popover("Search"):
             most = 1.0 if folders.read_only() else 100.0
             options["effort"] = link.number("Effort", "effort", 1.0, 0.01, most, help="Scales the search's work.")
@@ -112,7 +128,10 @@ def _remembered(name: str, request: Request, compute: Callable[[Progress], Found
     memory: dict[tuple[str, Request], Found] = st.session_state.setdefault("planner.memory", {})
     status = st.empty()
     if (name, request) not in memory:
-        with status.container(), st.spinner("Searching. The first search on a computer also compiles, for half a minute.", show_time=True):
+        with (
+            status.container(),
+            st.spinner("Searching. The first search on a computer also compiles, for half a minute.", show_time=True),
+        ):
             step = st.empty()
             memory[name, request] = compute(lambda text: None if step.text(f"Planning {text}") else None)
         status.empty()
@@ -130,7 +149,11 @@ def _answer(entries: list[Entry], request: Request, price: Price | None) -> None
         st.text("\n".join(obstacles(nearest.plan, request.options.limits, nearest.breaks)))
         return
     cost = f", for {money(price.of_plan(plan))}" if price else ""
-    coding = f"needs coding; without, the best found has {plan.uncoded_ports} ports" if plan.uncoded_ports else "needs coding"
+    coding = (
+        f"needs coding; without, the best found has {plan.uncoded_ports} ports"
+        if plan.uncoded_ports
+        else "needs coding"
+    )
     widgets.lead(
         f"{plan.ports} ports{cost}, on {counted(plan.wavelengths, 'wavelength')} and in {counted(plan.hops, 'hop')}. "
         f"This plan {coding if plan.codes else 'needs no coding'}."
@@ -160,5 +183,7 @@ def _command(request: Request, scheme: str, coding: bool, price: Price | None) -
         "max-wavelengths": limits.max_wavelengths, "whole-clients": limits.whole_clients, "effort": options.effort,
         "seed": str(options.seed), "port-price": price and price.amount,
     }  # fmt: skip
-    words = [word for name, value in flags.items() if value for word in [f"--{name}", str(value)][: 1 + (value is not True)]]
+    words = [
+        word for name, value in flags.items() if value for word in [f"--{name}", str(value)][: 1 + (value is not True)]
+    ]
     return shlex.join(["ringcode", "plan", "instance.json", *words])

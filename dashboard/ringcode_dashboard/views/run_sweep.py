@@ -60,10 +60,16 @@ def show(link: Link) -> None:
     with middle:
         usual = f"{load_experiment(name).trials}, as bundled"
         trials = link.number("Trials for each scenario", "trials", None, 1, caps.TRIALS, placeholder=usual)
-    default = folders.home() if name == "paper" and not folders.has_results(folders.home()) else folders.home().with_name(name)
+    default = (
+        folders.home()
+        if name == "paper" and not folders.has_results(folders.home())
+        else folders.home().with_name(name)
+    )
     folder = right.text_input("Results folder", str(default), key=f"run.folder.{name}")
     offer(name, Path(folder or default), trials)
-    st.caption("For your own experiment, or a cluster, use `ringcode sweep` in a terminal. Its results show here as they arrive.")
+    st.caption(
+        "For your own experiment, or a cluster, use `ringcode sweep` in a terminal. Its results show here as they arrive."
+    )
 
 
 def offer(experiment: str, folder: Path, trials: int | None = None) -> None:

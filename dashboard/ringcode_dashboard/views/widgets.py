@@ -70,7 +70,12 @@ def _downloads(figure: Figure) -> None:
         style = export.Style(width, size, st.checkbox("With its title", True, key=f"{key}.title"))
         with st.container(horizontal=True):
             for label, suffix in _FORMATS.items():
-                download(label, partial(export.figure_file, figure, suffix, style), figure.name + suffix, key + suffix)
+                download(
+                    label,
+                    partial(export.figure_file, figure, suffix, style),
+                    figure.name + suffix,
+                    key + suffix,
+                )
 
 
 def show_frame(frame: Any, **keywords: Any) -> None:

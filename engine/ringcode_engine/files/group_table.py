@@ -7,7 +7,7 @@ from ringcode_engine import caps
 from ringcode_engine.errors import InputError, shown
 from ringcode_engine.files import headers
 from ringcode_engine.files.draft import Draft, DraftGroup
-from ringcode_engine.files.sheets import Date, Row, Sheet, clean
+from ringcode_engine.files.sheets import Date, Row, Sheet, clean, date_problem
 
 HEADER_ROWS = 100
 
@@ -97,11 +97,7 @@ def _data_rows(sheet: Sheet, header: Header, draft: Draft) -> list[Row]:
             skipped.append(row.number)
             continue
         rows.append(row)
-        draft.problems += (
-            f"{sheet.where(row)}the spreadsheet holds {shown(cell)} as a date. Format the cell as text and type it again."
-            for cell in map(row.at, used)
-            if isinstance(cell, Date)
-        )
+        draft.problems += (date_problem(sheet.where(row), cell) for cell in map(row.at, used) if isinstance(cell, Date))
         if sheet.name is None and len(row.cells) > len(header.row.cells):
             draft.problems.append(
                 f"{sheet.where(row)}{shown(row.cells[-1])} lies beyond the last header. Put quotes round a list "

@@ -7,7 +7,18 @@ from functools import lru_cache
 GROUP = ("group", "groupname", "groups", "session", "name", "groupid", "id")
 MEMBER_LIST = ("members", "sites", "nodes", "membersites", "membernodes", "groupmembers", "participants")
 MEMBER = ("site", "member", "node", "sitename", "nodename", "membername", "siteid", "nodeid")
-RATE = ("rate", "rates", "traffic", "demand", "clientrate", "ratepermember", "bandwidth", "units", "r", "client")
+RATE = (
+    "rate",
+    "rates",
+    "traffic",
+    "demand",
+    "clientrate",
+    "ratepermember",
+    "bandwidth",
+    "units",
+    "r",
+    "client",
+)
 TOTAL = ("total", "totals", "grandtotal", "sum")
 
 

@@ -16,7 +16,14 @@ from ringcode_engine.files.group_table import HEADER_ROWS, find_header, read_gro
 from ringcode_engine.files.matrix import find_matrix, read_matrix
 from ringcode_engine.files.rates import Line, find_line, rate_units, whole_number
 from ringcode_engine.files.ring_sheet import is_ring_sheet, read_ring_sheet
-from ringcode_engine.files.sheets import Sheet, clean, delimited_sheet, is_workbook, separators, workbook_sheets
+from ringcode_engine.files.sheets import (
+    Sheet,
+    clean,
+    delimited_sheet,
+    is_workbook,
+    separators,
+    workbook_sheets,
+)
 from ringcode_engine.instance import Group, Instance, instance_problems, site_name
 from ringcode_engine.values import counted
 
@@ -44,7 +51,8 @@ def load_instance(source: Any, given: Overrides) -> Instance:
     if isinstance(source, Mapping):
         return finish(document_draft(source, "the instance"), given)
     if hasattr(source, "to_csv"):
-        text = source.to_csv(index=source.index.name is not None, float_format="%.15g")
+        listed = source.map(lambda cell: ";".join(map(str, cell)) if isinstance(cell, list | tuple) else cell)
+        text = listed.to_csv(index=source.index.name is not None, float_format="%.15g")
         return read_instance(text.encode(), "the data frame", given)
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"{shown(source)} is not an instance. Give an Instance, a path, a dict or a data frame.")

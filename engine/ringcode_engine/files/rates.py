@@ -87,7 +87,9 @@ def rate_units(value: object, line: Line | None, unit: str = "") -> tuple[int, s
     known = any(_signal(client) == _signal(text) for other in LINES.values() for client in other.clients)
     if line is None:
         if known:
-            raise InputError(f"the rate {shown(text)} is a client signal. Name the line in place of g, as in --line OTU4.")
+            raise InputError(
+                f"the rate {shown(text)} is a client signal. Name the line in place of g, as in --line OTU4."
+            )
         return whole_number("the rate", value), None
     for client, units in line.clients.items():
         if _signal(client) == _signal(text):

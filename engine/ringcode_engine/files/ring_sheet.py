@@ -7,7 +7,14 @@ from ringcode_engine.files.group_table import split_sites
 from ringcode_engine.files.sheets import Row, Sheet
 
 _SITES = ("ring", "ringorder", *headers.MEMBER, *headers.MEMBER_LIST)
-_SETTINGS = {"hub": "hub", "hubsite": "hub", "line": "line", "linerate": "line", "g": "g", "groomingfactor": "g"}
+_SETTINGS = {
+    "hub": "hub",
+    "hubsite": "hub",
+    "line": "line",
+    "linerate": "line",
+    "g": "g",
+    "groomingfactor": "g",
+}
 _ORDER = ("order", "position", "sequence")
 _MARKS = ("x", "yes", "y", "true", "1", "hub")
 
@@ -17,17 +24,22 @@ def is_ring_sheet(sheet: Sheet) -> bool:
 
 
 def read_ring_sheet(sheet: Sheet, draft: Draft) -> None:
-    """A setting stands beside its name, or below it in the header row of the column of sites."""
+    """A column of sites. A setting has a column beside it, or a row of its own with its name and value."""
     header = next((row for row in sheet.rows if _heads_sites(sheet, row)), None)
-    below = [row for row in sheet.rows if header and row.number > header.number]
     column = headers.columns(header.cells, _SITES)[0] if header else 0
+    below = [row for row in sheet.rows if header and row.number > header.number]
+    for row in sheet.rows[: len(sheet.rows) - len(below) - bool(header)]:
+        _read_pairs(sheet, row, draft)
     names = {row.at(column) for row in below}
     listed = []
-    for row in sheet.rows:
-        if row is not header:
-            taken = _read_settings(sheet, row, draft, column if header and row.number > header.number else None, names)
-            if header and row.number > header.number and row.at(column) and column not in taken:
-                listed.append(row)
+    for row in below:
+        word, value = headers.word(row.at(column)), row.at(column + 1)
+        # `Hub` and `G` can be sites themselves, with something else about them in the next column.
+        is_setting = value in names if word == "hub" else word in _SETTINGS and (word != "g" or value.isdecimal())
+        if header and value and is_setting and not header.at(column + 1):
+            _set(sheet, row, _SETTINGS[word], value, draft)
+        elif row.at(column):
+            listed.append(row)
     if header:
         _read_columns(sheet, header, column, listed, draft)
     if draft.ring is None and draft.hub is None and draft.line is None and draft.g is None:
@@ -41,28 +53,20 @@ def _heads_sites(sheet: Sheet, row: Row) -> bool:
     columns = headers.columns(row.cells, _SITES)
     if not columns:
         return False
-    under = [later.at(columns[0]) for later in sheet.rows if later.number > row.number and later.at(columns[0])]
-    return sum(headers.word(cell) not in _SETTINGS for cell in under) > 1 and not (
-        under and headers.word(under[0]) in _SITES  # a title above the real header
-    )
+    under = {headers.word(later.at(columns[0])) for later in sheet.rows if later.number > row.number}
+    beside_others = headers.columns(row.cells, (*_SETTINGS, *_ORDER)) and len(row.cells) <= 4
+    is_title = not under.isdisjoint(_SITES)
+    return bool(under) and bool(beside_others or (under - {"", *_SETTINGS} and not is_title))
 
 
-def _read_settings(sheet: Sheet, row: Row, draft: Draft, sites: int | None, names: set[str]) -> set[int]:
-    """Take any `name, value` pairs from the row, and return the columns of their names."""
-    taken = set()
-    for column, cell in enumerate(row.cells[:-1]):
-        word, value = headers.word(cell), row.cells[column + 1]
-        if not value or column - 1 in taken:
-            continue
-        if word in _SITES and sites is None:
-            draft.ring = [site for cell in row.cells[column + 1 :] for site in split_sites(cell)]
-            break
-        # In the column of sites, `Hub` and `G` can be sites themselves.
-        is_site = column == sites and not (value in names if word == "hub" else word != "g" or cell == "g")
-        if word in _SETTINGS and not is_site and (sites is None or column in (sites, sites + 2, sites + 3)):
-            _set(sheet, row, _SETTINGS[word], value, draft)
-            taken.add(column)
-    return taken
+def _read_pairs(sheet: Sheet, row: Row, draft: Draft) -> None:
+    """Names with their values to the right."""
+    cells = [cell for cell in row.cells if cell]
+    if len(cells) > 1 and headers.word(cells[0]) in _SITES:
+        draft.ring = [site for cell in cells[1:] for site in split_sites(cell)]
+    for name, value in zip(cells[::2], cells[1::2], strict=False):
+        if headers.word(name) in _SETTINGS and headers.word(cells[0]) not in _SITES:
+            _set(sheet, row, _SETTINGS[headers.word(name)], value, draft)
 
 
 def _read_columns(sheet: Sheet, header: Row, column: int, listed: list[Row], draft: Draft) -> None:
@@ -74,17 +78,15 @@ def _read_columns(sheet: Sheet, header: Row, column: int, listed: list[Row], dra
     draft.ring = [row.at(column) for row in listed]
     for other, cell in enumerate(header.cells):
         key = _SETTINGS.get(headers.word(cell))
-        filled = [row for row in listed if row.at(other).casefold() not in ("", "no", "false", "0", "-")]
-        if key and header.at(other + 1) and headers.word(header.at(other + 1)) not in (*_SETTINGS, *_SITES, *_ORDER):
-            if not filled or headers.word(filled[0].at(other)) in _SETTINGS:  # names and values beside the sites
-                _set(sheet, header, key, header.at(other + 1), draft)
-                continue
-        for row in filled if key else ():
-            marks_hub = key == "hub" and row.at(other) not in draft.ring and row.at(other).casefold() in _MARKS
-            _set(sheet, row, str(key), row.at(column if marks_hub else other), draft)
+        for row in listed:
+            if key and (value := row.at(other)).casefold() not in ("", "no", "false", "0", "-"):
+                marks_hub = key == "hub" and value not in draft.ring and value.casefold() in _MARKS
+                _set(sheet, row, key, row.at(column) if marks_hub else value, draft)
 
 
 def _set(sheet: Sheet, row: Row, key: str, value: str, draft: Draft) -> None:
     if (earlier := getattr(draft, key)) not in (None, value):
-        draft.problems.append(f"{sheet.where(row)}the {key} is given as {shown(value)} and as {shown(earlier)}. Keep one.")
+        draft.problems.append(
+            f"{sheet.where(row)}the {key} is given as {shown(value)} and as {shown(earlier)}. Keep one."
+        )
     setattr(draft, key, value)

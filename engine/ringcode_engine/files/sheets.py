@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ringcode_engine import caps
-from ringcode_engine.errors import InputError
+from ringcode_engine.errors import InputError, shown
 from ringcode_engine.files.disk import refuse_size
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -22,6 +22,10 @@ _PARSER_SECONDS = 60
 
 class Date(str):
     """A cell that the spreadsheet holds as a date or a time, whatever was typed."""
+
+
+def date_problem(place: str, cell: str) -> str:
+    return f"{place}the spreadsheet holds {shown(cell)} as a date. Format the cell as text and type it again."
 
 
 class Row(NamedTuple):
@@ -68,12 +72,17 @@ def workbook_sheets(content: bytes, file: str) -> list[Sheet]:
         except (zipfile.BadZipFile, ValueError, NotImplementedError):
             raise unreadable from None
         refuse_size(f"{file}, unpacked", unpacked, caps.FILE_BYTES)
-    command = [sys.executable, "-P", str(Path(__file__).with_name("workbook_process.py")), str(caps.SHEET_CELLS)]
+    command = [
+        sys.executable,
+        "-P",
+        str(Path(__file__).with_name("workbook_process.py")),
+        str(caps.SHEET_CELLS),
+    ]
     try:
         parsed = subprocess.run(command, input=content, capture_output=True, timeout=_PARSER_SECONDS)
     except subprocess.TimeoutExpired:
         raise unreadable from None
-    if parsed.returncode == 3 or b"memory" in parsed.stderr.lower():
+    if parsed.returncode == 3 or re.search(rb"(?i)memory|cell limit", parsed.stderr):
         raise _too_many_cells(file)
     if parsed.returncode:
         raise unreadable

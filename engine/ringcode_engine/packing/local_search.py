@@ -48,9 +48,7 @@ def _masks(streams: Sequence[Stream]) -> list[int]:
     return [sum(1 << site for site in sites) for sites in numbered_receivers(streams)]
 
 
-def _place(
-    order: Iterable[int], lightpaths: list[Partial], streams: Sequence[Stream], masks: list[int], g: int
-) -> int:
+def _place(order: Iterable[int], lightpaths: list[Partial], streams: Sequence[Stream], masks: list[int], g: int) -> int:
     """Add the streams to the lightpaths, and return the ports that this adds."""
     added = 0
     for index in order:

@@ -35,7 +35,7 @@ def beat(streams: Sequence[Stream], g: int, known: Packing, bound: int, options:
     """The cheapest packing that the first formulation to fit the effort can find, or else the known one."""
     for formulate in (arc_flow, patterns, assignment):
         problem = pulp.LpProblem("packing", pulp.LpMinimize)
-        if options.seconds_left and (formulation := formulate(problem, streams, g, known, options.effort)):
+        if options.seconds_left and (formulation := formulate(problem, streams, g, options.effort)):
             return solve(problem, formulation, streams, g, known, bound, options)
     return known
 
@@ -77,7 +77,7 @@ class _Highs(pulp.HiGHS):  # type: ignore[misc]
             return 0, 0
 
 
-def arc_flow(problem: Any, streams: Sequence[Stream], g: int, known: Packing, effort: float) -> Formulation | None:
+def arc_flow(problem: Any, streams: Sequence[Stream], g: int, effort: float) -> Formulation | None:
     """Bin packing, for disjoint receivers: a lightpath is a path through the loads 0 to g, largest stream first."""
     taps = sum(len(stream.receivers) for stream in streams)
     if taps != lightpath_ports(streams, range(len(streams))) - 1:
@@ -116,7 +116,7 @@ def arc_flow(problem: Any, streams: Sequence[Stream], g: int, known: Packing, ef
     return pulp.lpSum(leaving[0]) + taps, read
 
 
-def patterns(problem: Any, streams: Sequence[Stream], g: int, known: Packing, effort: float) -> Formulation | None:
+def patterns(problem: Any, streams: Sequence[Stream], g: int, effort: float) -> Formulation | None:
     """Set partitioning over every subset that fits a lightpath. Tight, where there are few enough."""
     subsets: list[tuple[int, tuple[int, ...]]] = [(0, ())]
     for index, stream in enumerate(streams):
@@ -135,7 +135,7 @@ def patterns(problem: Any, streams: Sequence[Stream], g: int, known: Packing, ef
     return ports, lambda: [list(shared) for shared, variable in lit.items() if variable.varValue > 0.5]
 
 
-def assignment(problem: Any, streams: Sequence[Stream], g: int, known: Packing, effort: float) -> Formulation | None:
+def assignment(problem: Any, streams: Sequence[Stream], g: int, effort: float) -> Formulation | None:
     """Streams choose lightpaths, and lightpaths choose taps. Compact, for many small streams."""
     sizes = [stream.size for stream in streams]
     # Merging two lightpaths that fit together saves a port, so at most one is half full or less.

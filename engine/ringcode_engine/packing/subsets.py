@@ -75,7 +75,7 @@ def _tables(sizes: Ints, receivers: SiteSets, g: int, taps: Taps) -> Iterator[tu
     too_full = dtype(np.iinfo(dtype).max // 2)
     for block, block_taps in zip(_blocks(sizes, streams), taps(sizes, receivers, dtype), strict=True):
         load = _subset_sums(block.T.astype(dtype))
-        cost = block_taps + (load > 0) + (load > g) * too_full
+        cost: Any = block_taps + (load > 0) + (load > g) * too_full
         best = np.zeros((len(cost) // 2, len(block)), dtype)
         for stream in range(streams - 1):
             for subsets, shared, rest in _splits(stream):

@@ -6,6 +6,7 @@ from concurrent.futures import Future
 from dataclasses import replace
 from functools import lru_cache, partial
 
+from ringcode_engine import caps
 from ringcode_engine.bounds import wavelength_bound
 from ringcode_engine.check import broken_limits
 from ringcode_engine.instance import Instance
@@ -28,7 +29,9 @@ def plan(instance: Instance, options: Options) -> Plan:
     chosen = min(uncoded, coded, key=partial(_rank, options=options))
     stated = chosen.codes and not broken_limits(uncoded, options.limits)
     return replace(
-        chosen, uncoded_ports=uncoded.ports if stated else None, cut_short=coded.cut_short or uncoded.cut_short
+        chosen,
+        uncoded_ports=uncoded.ports if stated else None,
+        cut_short=coded.cut_short or uncoded.cut_short,
     )
 
 
@@ -71,6 +74,9 @@ def _recipes(instance: Instance, options: Options) -> Iterator[tuple[int, Callab
         yield 0, point_to_point.plan_star
         if options.topology != "hub":
             yield 0, point_to_point.plan_unicast
+    cycle_slots = len(instance.ring) * sum(group.need for group in instance.groups)
+    if options.topology != "hub" and options.limits.max_wavelengths and cycle_slots <= caps.SLOTS:
+        yield 0, point_to_point.plan_cycle
 
 
 def _rank(plan: Plan, options: Options) -> tuple[int, ...]:

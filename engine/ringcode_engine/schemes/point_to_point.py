@@ -1,4 +1,4 @@
-"""The baselines without splitters: `unicast` and `star`."""
+"""The baselines without splitters: `unicast`, `star`, and the cycle that `best` falls back on."""
 
 import itertools
 from collections import defaultdict
@@ -31,6 +31,20 @@ def plan_star(instance: Instance, options: Options) -> Plan:
             for receiver in group.members:
                 if receiver != member:
                     between[centre, receiver] += produced
+    return _plan(instance, options, between)
+
+
+def plan_cycle(instance: Instance, options: Options) -> Plan:
+    """Every site passes everything to the next. No plan needs fewer wavelengths."""
+    sites = instance.in_ring_order({site for group in instance.groups for site in group.members})
+    links = list(itertools.pairwise((*sites, *sites)))
+    place = {site: index for index, site in enumerate(sites)}
+    between: dict[tuple[str, str], list[Slot]] = defaultdict(list)
+    for group in instance.groups:
+        for member in group.members:
+            reach = max((place[site] - place[member]) % len(sites) for site in group.members)
+            for link in links[place[member] : place[member] + reach]:
+                between[link] += data(group, member)
     return _plan(instance, options, between)
 
 

@@ -5,14 +5,32 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ringcode_engine.options import Options
-from ringcode_engine.search.jit import below, entry, inner
+from ringcode_engine.search.jit import YES, below, entry, inner, wide
 from ringcode_engine.search.moves import propose
-from ringcode_engine.search.network import NEVER, NONE, Network, attach, empty_network, give, is_member, list_tap
+from ringcode_engine.search.network import (
+    NEVER,
+    NONE,
+    Network,
+    attach,
+    empty_network,
+    give,
+    is_member,
+    list_tap,
+)
 from ringcode_engine.search.problem import Problem, Routing
 from ringcode_engine.search.routing import connect, journal_has_room, settle, take_back
 from ringcode_engine.search.schedule import Tuning, allowance, end_move, steps
 
-TUNING = Tuning(hot=0.4, cold=0.03, slot_price=0.11, load_price=0.6, overflow_price=9, overflow_charge=0.015)
+TUNING = Tuning(
+    hot=0.4,
+    cold=0.03,
+    slot_price=0.11,
+    load_price=0.6,
+    overflow_price=9,
+    overflow_charge=0.015,
+    overflow_curve=0,
+    tightening=1,
+)
 
 
 class Found(NamedTuple):
@@ -25,7 +43,9 @@ class Found(NamedTuple):
 def anneal(problem: Problem, start: Routing, work: float, seed: int, options: Options, heat: float = 1) -> Found | None:
     """The best routing without overflow that was met on the way, if there was one."""
     number: dict[tuple[int, int], int] = {}
-    loading = np.array([(p, source, number.setdefault((source, path), len(number)), to) for p, source, path, to in start])
+    loading = np.array(
+        [(p, source, number.setdefault((source, path), len(number)), to) for p, source, path, to in start]
+    )
     net = empty_network(problem, len(number) * 5 // 4 + 8, options.coding, seed)
     state = net.state
     for progress, until in steps(state, TUNING._replace(hot=TUNING.hot * heat), work, options):
@@ -47,7 +67,7 @@ def _run(net: Network, loading: Any, until: int) -> None:
         piece, source, path, site = loading[row, 0], loading[row, 1], loading[row, 2], loading[row, 3]
         if net.lightpaths[path].source != source:
             give(net, path, source)
-        list_tap(net, path, site, np.True_)
+        list_tap(net, path, site, YES)
         attach(net, piece, site, path)
     _keep_if_best(net)
     while state.work < until and (state.best_crowding or state.best_ports > state.bound):
@@ -71,7 +91,7 @@ def _mend(net: Network, cuts: int, allowed: float) -> bool:
     first = below(net, cuts) if cuts else 0
     for step in range(cuts):
         lost = net.journal[first - step if step <= first else first - step + cuts]
-        piece, site = np.int64(lost.piece), np.int64(lost.site)
+        piece, site = wide(lost.piece), wide(lost.site)
         if piece == NONE or net.holds[piece, site].via != NONE or not is_member(net, piece, site):
             continue
         if not (journal_has_room(net) and connect(net, piece, site) and state.cost <= allowed):

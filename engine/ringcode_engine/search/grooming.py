@@ -10,10 +10,27 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ringcode_engine.options import Options
-from ringcode_engine.search.jit import below, entry, inline, inner, records
-from ringcode_engine.search.schedule import STATE_FIELDS, Tuning, add_load, add_tap, allowance, end_move, steps
+from ringcode_engine.search.jit import below, entry, inline, inner, records, wide
+from ringcode_engine.search.schedule import (
+    STATE_FIELDS,
+    Tuning,
+    add_load,
+    add_tap,
+    allowance,
+    end_move,
+    steps,
+)
 
-TUNING = Tuning(hot=0.35, cold=0.1, slot_price=0.3, load_price=0, overflow_price=14, overflow_charge=0.04)
+TUNING = Tuning(
+    hot=0.14,
+    cold=0.035,
+    slot_price=0.04,
+    load_price=0.12,
+    overflow_price=3,
+    overflow_charge=0.004,
+    overflow_curve=3,
+    tightening=2,
+)
 
 
 class Board(NamedTuple):
@@ -48,7 +65,10 @@ def groom(
         own[path] = own.get(path, g) - alone
         legs["path"][leg] = legs["best"][leg] = path
     sizes = records(len(streams), size="i4", first="i4", end="i4")
-    sizes["size"], sizes["end"] = [size for size, _ in streams], np.cumsum([len(needs) for _, needs in streams])
+    sizes["size"], sizes["end"] = (
+        [size for size, _ in streams],
+        np.cumsum([len(needs) for _, needs in streams]),
+    )
     sizes["first"][1:] = sizes["end"][:-1]
     sites = records(int(legs["site"].max()) + 1, first="i4", end="i4")
     sites["end"] = np.bincount(legs["site"]).cumsum()
@@ -139,9 +159,9 @@ def _move_tap(board: Board, leg: int, path: int, target: int) -> None:
 def _propose(board: Board) -> None:
     leg, kind, near = below(board, len(board.legs)), below(board, 100), below(board, 16)
     # A lightpath that the site taps already, that the stream rides, or that a fellow receiver taps.
-    other = np.int64(_same_site(board, leg) if near < 8 else _same_stream(board, leg))
+    other = wide(_same_site(board, leg) if near < 8 else _same_stream(board, leg))
     if near >= 11:
-        other = np.int64(_same_site(board, other))
+        other = wide(_same_site(board, other))
     path, target = board.legs[leg].path, board.legs[other].path
     if near == 15:
         target = below(board, len(board.lightpaths))

@@ -13,15 +13,20 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # Nothing compiled here allocates, and without reference counting the search is several times faster.
 _SETTINGS: dict[str, Any] = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
+# numba compiles a function afresh for each width of integer, and for each of Python's True and False.
+wide = cast(Callable[[Any], int], np.int64)
+YES, NO = cast(bool, np.True_), cast(bool, np.False_)
+_njit: Any = numba.njit
+
 
 def inline(function: Function) -> Function:
     """For small steps, called only from compiled code."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, forceinline=True, **_SETTINGS)(function))
+    return cast(Function, _njit(no_cpython_wrapper=True, forceinline=True, **_SETTINGS)(function))
 
 
 def inner(function: Function) -> Function:
     """For larger steps, called only from compiled code."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, **_SETTINGS)(function))
+    return cast(Function, _njit(no_cpython_wrapper=True, **_SETTINGS)(function))
 
 
 def entry(function: Function) -> Function:
@@ -33,9 +38,9 @@ def entry(function: Function) -> Function:
     chosen = config.CACHE_DIR
     config.CACHE_DIR = str(Path(chosen or folder / "__pycache__") / digest[:12])
     try:
-        return cast(Function, numba.njit(cache=True, **_SETTINGS)(function))
+        return cast(Function, _njit(cache=True, **_SETTINGS)(function))
     except RuntimeError:
-        return cast(Function, numba.njit(**_SETTINGS)(function))
+        return cast(Function, _njit(**_SETTINGS)(function))
     finally:
         config.CACHE_DIR = chosen
 

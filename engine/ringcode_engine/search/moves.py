@@ -1,13 +1,10 @@
 """The moves. Each withdraws some taps, offers others, and cuts the trees that it wants mended."""
 
-import numpy as np
-
-from ringcode_engine.search.jit import below, inline, inner
+from ringcode_engine.search.jit import NO, YES, below, inline, inner, wide
 from ringcode_engine.search.network import NONE, Network, any_of, give, list_tap
 from ringcode_engine.search.routing import cut, journal_has_room, note
 
-# Python's own True and False would each have a function compiled afresh.
-WITHDRAW, KEEP = np.True_, np.False_
+WITHDRAW, KEEP = YES, NO
 
 
 @inner
@@ -18,7 +15,7 @@ def _offer(net: Network, path: int, site: int) -> bool:
     if source == site or (hub != NONE and hub != source and hub != site):
         return False
     note(net, NONE, site, path)
-    list_tap(net, path, site, np.bool_(True))
+    list_tap(net, path, site, YES)
     return True
 
 
@@ -28,9 +25,9 @@ def _clear(net: Network, path: int, site: int, withdraw: bool) -> None:
     if path != NONE and site != NONE and journal_has_room(net):
         note(net, NONE, site, path)
         if withdraw:
-            list_tap(net, path, site, np.bool_(False))
+            list_tap(net, path, site, NO)
         while net.taps[path, site].users and journal_has_room(net):
-            cut(net, np.int64(net.taps[path, site].head), site)
+            cut(net, wide(net.taps[path, site].head), site)
 
 
 @inner
@@ -39,7 +36,7 @@ def _fresh(net: Network, source: int) -> int:
     pool = len(net.labels)
     if not net.outgoing[pool, 0]:
         return NONE
-    path = np.int64(net.outgoing[pool, net.outgoing[pool, 0]])
+    path = wide(net.outgoing[pool, net.outgoing[pool, 0]])
     give(net, path, source)
     note(net, NONE, source, path)
     return int(path)
@@ -47,14 +44,14 @@ def _fresh(net: Network, source: int) -> int:
 
 @inline
 def _source(net: Network, path: int) -> int:
-    return int(np.int64(net.lightpaths[path].source))
+    return wide(net.lightpaths[path].source)
 
 
 @inline
 def _fellow(net: Network, piece: int) -> int:
     """A random member of the piece's group."""
     family = net.families[net.pieces[piece].family]
-    return int(np.int64(net.seat_site[family.first + below(net, family.end - family.first)]))
+    return wide(net.seat_site[family.first + below(net, family.end - family.first)])
 
 
 @inner
@@ -87,7 +84,7 @@ def _pick_tap(net: Network) -> tuple[int, int]:
                 return path, any_of(net, net.receivers, path)
     path, site, found = NONE, NONE, 0
     while found < 2:
-        other = np.int64(net.seat_site[below(net, len(net.seat_site))]) if below(net, 2) else below(net, len(net.labels))
+        other = wide(net.seat_site[below(net, len(net.seat_site))]) if below(net, 2) else below(net, len(net.labels))
         other_path = any_of(net, net.incoming, other)
         if other_path != NONE:
             if not found or net.taps[other_path, other].users < net.taps[path, site].users:
@@ -101,11 +98,11 @@ def _move_family(net: Network, piece: int, path: int, onto: int) -> None:
     """Cut a whole family off a lightpath, and offer its takers another."""
     family = net.pieces[piece].family
     for seat in range(net.families[family].first, net.families[family].end):
-        site = np.int64(net.seat_site[seat])
+        site = wide(net.seat_site[seat])
         tap, offered = net.taps[path, site], False
-        rider = np.int64(tap.head)
+        rider = wide(tap.head)
         for _ in range(tap.users):
-            following = np.int64(net.holds[rider, site].next)
+            following = wide(net.holds[rider, site].next)
             if net.pieces[rider].family == family:
                 cut(net, rider, site)
                 offered = offered or _offer(net, onto, site)
@@ -137,7 +134,7 @@ def _darken(net: Network, piece: int, path: int) -> None:
     """Do without a lightpath: its receivers all tap one other, or each its own."""
     other, scatter = _alternative(net, piece, path), below(net, 2)
     for place in range(net.receivers[path, 0], 0, -1):
-        receiver = np.int64(net.receivers[path, place])
+        receiver = wide(net.receivers[path, place])
         if scatter:
             other = _alternative(net, piece, path)
         if other != path:
@@ -165,14 +162,14 @@ def propose(net: Network) -> None:
     tap = net.taps[path, site]
     for _ in range(1 + below(net, 3)):
         tap.head = net.holds[tap.head, site].next
-    piece = np.int64(tap.head)
+    piece = wide(tap.head)
     state.toll, state.barred, state.salt = 0.0, NONE, below(net, 1 << 30)
     roll = below(net, 100)
     if roll < 50:
         _retap(net, piece, path, site)
     elif roll < 64:  # route one piece again, from here on or from its origin
         state.toll = 1.0
-        cut(net, piece, site if below(net, 2) else np.int64(net.pieces[piece].origin))
+        cut(net, piece, site if below(net, 2) else wide(net.pieces[piece].origin))
     elif roll < 75:
         if _trade(net, piece, path, site):
             _clear(net, path, site, WITHDRAW)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ringcode_engine.search.jit import below, inline, inner, records
+from ringcode_engine.search.jit import below, inline, inner, records, wide
 from ringcode_engine.search.problem import Problem
 from ringcode_engine.search.schedule import STATE_FIELDS, add_load, add_tap
 
@@ -232,7 +232,7 @@ def attach(net: Network, piece: int, site: int, path: int) -> None:
 def detach(net: Network, piece: int, site: int) -> None:
     """Undo `attach`, for a site that passes the piece on to nobody."""
     hold = net.holds[piece, site]
-    path = np.int64(hold.via)
+    path = wide(hold.via)
     source = net.lightpaths[path].source
     sender, tap = net.holds[piece, source], net.taps[path, site]
     if sender.child == site:

@@ -17,7 +17,6 @@ from ringcode_engine.values import ceil_div
 
 WORK_PER_SECOND = 40e6
 PIECES_PER_WAVELENGTH = 16
-TABLE_CELLS = 20_000_000  # a few hundred megabytes; a larger problem is searched in halves
 
 Share = tuple[Group, range]
 """The units of each member of a group that are left to the search."""
@@ -75,10 +74,10 @@ def _problems(
         max_hops=None if hub else options.limits.max_hops,
         link_load=link_load,
     )
-    if len(part) == 1 or problem.table_cells <= TABLE_CELLS:
+    if len(part) == 1 or not problem.too_large or problem.dense or problem.single_source:
         yield part, sites, problem
         return
-    # Groups that share their busiest member stay together.
+    # A large sparse ring is searched in halves. Groups that share their busiest member stay together.
     need = dict(zip(sites, problem.site_bounds[1], strict=True))
     part = sorted(part, key=lambda share: max((need[site], number[site]) for site in share[0].members))
     for half in (part[: len(part) // 2], part[len(part) // 2 :]):
@@ -96,7 +95,7 @@ def _light_part(
 ) -> None:
     relay_ports = _relay_ports(problem, options)
     routing: Routing = []
-    if relay_ports is None or (relay_ports > problem.bound and problem.table_cells <= TABLE_CELLS):
+    if relay_ports is None or relay_ports > problem.bound:
         from ringcode_engine.search.strategy import search  # numba is slow to import
 
         found = search(problem, work, options)

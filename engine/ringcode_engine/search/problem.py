@@ -9,6 +9,8 @@ import numpy as np
 
 from ringcode_engine.values import ceil_div
 
+TABLE_CELLS = 20_000_000  # a few hundred megabytes
+
 Delivery = tuple[int, int, int, int]
 """A piece, the site that sends it, which of that site's lightpaths carries it, and the site that takes it."""
 
@@ -60,10 +62,20 @@ class Problem:
         return sum(len(members) * (len(members) - 1) * (len(self._cuts(rate)) - 1) for members, rate in self.groups)
 
     @property
-    def table_cells(self) -> int:
-        """The rough size of the search's tables, which have a cell for each piece and site or lightpath."""
+    def too_large(self) -> bool:
+        """For the network's tables, which have a cell for each piece and site or lightpath."""
         pieces = sum(len(members) * (len(self._cuts(rate)) - 1) for members, rate in self.groups)
-        return (pieces + self.sites) * (3 * self.sites + self.bound)
+        return (pieces + self.sites) * (3 * self.sites + self.bound) > TABLE_CELLS
+
+    @property
+    def single_source(self) -> bool:
+        """Whether what each site receives is chosen at one source, with no relays in between."""
+        return self.hub is not None or self.max_hops == 1
+
+    @property
+    def dense(self) -> bool:
+        """Whether sites are in so many groups that a star beats a relay ring for each."""
+        return sum(len(members) for members, _ in self.groups) > self.bound
 
     @cached_property
     def pieces_of(self) -> dict[tuple[int, int], list[int]]:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ringcode_engine.search.jit import inline, inner
+from ringcode_engine.search.jit import inline, inner, wide
 from ringcode_engine.search.network import (
     NONE,
     Network,
@@ -42,13 +42,13 @@ def cut(net: Network, piece: int, top: int) -> None:
     while journal_has_room(net) or site != top:
         hold = net.holds[piece, site]
         if hold.child != NONE and not above:
-            site = np.int64(hold.child)
+            site = wide(hold.child)
             continue
         if hold.via < 0 or (above and (hold.child != NONE or is_member(net, piece, site))):
             return
         above = above or site == top
         note(net, piece, site, hold.via)
-        sender = np.int64(net.lightpaths[hold.via].source)
+        sender = wide(net.lightpaths[hold.via].source)
         detach(net, piece, site)
         site = sender
 
@@ -124,13 +124,19 @@ def connect(net: Network, piece: int, target: int) -> bool:
                 queue += 1
             elif cost >= there.cost:
                 continue
-            there.visit, there.cost, there.hops, there.via, there.towards = state.visit, cost, here.hops + 1, path, site
+            there.visit, there.cost, there.hops, there.via, there.towards = (
+                state.visit,
+                cost,
+                here.hops + 1,
+                path,
+                site,
+            )
     if first_path == NONE:
         return False
     path, site = first_path, first_site
     while True:
         note(net, piece, site, path)
-        attach(net, piece, np.int64(site), np.int64(path))
+        attach(net, piece, wide(site), wide(path))
         if site == target:
             return True
         path, site = labels[site].via, labels[site].towards
@@ -143,9 +149,9 @@ def take_back(net: Network, cuts: int) -> None:
         entry = net.journal[index]
         if entry.piece != NONE:
             if index < cuts:
-                attach(net, np.int64(entry.piece), np.int64(entry.site), np.int64(entry.via))
+                attach(net, wide(entry.piece), wide(entry.site), wide(entry.via))
             else:
-                detach(net, np.int64(entry.piece), np.int64(entry.site))
+                detach(net, wide(entry.piece), wide(entry.site))
 
 
 @inner
@@ -153,7 +159,7 @@ def settle(net: Network) -> None:
     """End a move: list exactly the taps in use, and return dark lightpaths to the pool."""
     pool = len(net.labels)
     for index in range(net.state[0].written):
-        path, site = np.int64(net.journal[index].via), np.int64(net.journal[index].site)
+        path, site = wide(net.journal[index].via), wide(net.journal[index].site)
         used = net.taps[path, site].users > 0
         if net.taps[path, site].listed != used:
             list_tap(net, path, site, used)

@@ -16,7 +16,7 @@ PRICE_RISE, PRICE_FALL, PRICE_CEILING = 1.04, 0.985, 1e3
 STATE_FIELDS = {
     "g": "i8", "bound": "i8", "random": "u8", "work": "i8", "moves": "i8", "ports": "i8", "best_ports": "i8",
     "overflow": "i8", "cost": "f8", "written": "i8", "temperature": "f8", "slot_price": "f8", "load_price": "f8",
-    "overflow_price": "f8", "overflow_charge": "f8",
+    "overflow_price": "f8", "overflow_charge": "f8", "overflow_curve": "f8",
 }  # fmt: skip
 
 
@@ -31,6 +31,10 @@ class Tuning(NamedTuple):
     overflow_price: float
     overflow_charge: float
     """The overflow, as a share of a wavelength, that is added for overflowing at all."""
+    overflow_curve: float
+    """On the square of the overflow: a little is a way through, and much is a trap."""
+    tightening: float
+    """How many times dearer overflow gets over a run."""
 
 
 def steps(state: Any, tuning: Tuning, work: float, options: Options) -> Iterator[tuple[float, int]]:
@@ -38,12 +42,14 @@ def steps(state: Any, tuning: Tuning, work: float, options: Options) -> Iterator
     g = int(state["g"][0])
     state["slot_price"], state["load_price"] = tuning.slot_price / g, tuning.load_price / g**2
     state["overflow_charge"] = tuning.overflow_charge * g
+    state["overflow_curve"] = tuning.overflow_curve / g
     count = max(FEWEST_STEPS, math.ceil(work / STEP_WORK))
     for step in range(count):
         progress = step / (count - 1)
         state["temperature"] = tuning.hot + (tuning.cold - tuning.hot) * progress
         # The last tenth squeezes out what overflow is left.
-        state["overflow_price"] = tuning.overflow_price / g * (1 + 30 * max(0, 10 * progress - 9) ** 2)
+        squeeze = (1 + (tuning.tightening - 1) * progress**2) * (1 + 30 * max(0, 10 * progress - 9) ** 2)
+        state["overflow_price"] = tuning.overflow_price / g * squeeze
         yield progress, int(work * (step + 1) / count) if options.seconds_left else 0
         if not options.seconds_left:
             return
@@ -58,8 +64,9 @@ def allowance(search: Any) -> float:
 @inline
 def load_cost(search: Any, path: int, change: int) -> float:
     state, lightpath = search.state[0], search.lightpaths[path]
-    before, after = lightpath.load - state.g, lightpath.load + change - state.g
-    overflow = max(0, after) - max(0, before) + state.overflow_charge * (int(after > 0) - int(before > 0))
+    before, after = max(0, lightpath.load - state.g), max(0, lightpath.load + change - state.g)
+    overflow = (after - before) * (1 + state.overflow_curve * (after + before))
+    overflow += state.overflow_charge * (int(after > 0) - int(before > 0))
     slots = (state.slot_price + state.load_price * (2 * lightpath.load + change)) * change
     return float(slots + state.overflow_price * lightpath.price * overflow)
 

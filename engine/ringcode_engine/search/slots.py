@@ -13,7 +13,11 @@ Wants = dict[int, list[int]]
 
 
 def fill_lightpaths(
-    problem: Problem, routing: Routing, coding: bool, shares: Sequence[tuple[Group, range]], sites: Sequence[str]
+    problem: Problem,
+    routing: Routing,
+    coding: bool,
+    shares: Sequence[tuple[Group, range]],
+    sites: Sequence[str],
 ) -> Iterator[tuple[int, frozenset[int], list[Slot]]]:
     """Each lightpath's source, receivers and slots."""
     takers: dict[tuple[int, int], dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
@@ -61,7 +65,10 @@ def _families_to_code(problem: Problem, riders: dict[int, list[int]], senders: s
             for site in taking:
                 families[piece.group, piece.size][site].append(index)
     savings = [
-        (size * (len({piece for pieces in wants.values() for piece in pieces}) - max(map(len, wants.values()))), wants)
+        (
+            size * (len({piece for pieces in wants.values() for piece in pieces}) - max(map(len, wants.values()))),
+            wants,
+        )
         for (_, size), wants in families.items()
     ]
     load = sum(problem.pieces[piece].size for piece in riders)

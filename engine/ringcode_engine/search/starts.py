@@ -4,11 +4,11 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable
 
 from ringcode_engine.options import Options
-from ringcode_engine.search.grooming import groom
 from ringcode_engine.packing.solve import pack_quickly
 from ringcode_engine.packing.streams import Stream
 from ringcode_engine.schemes.relay import last_stage_shares, taps
-from ringcode_engine.search.problem import Problem, Routing
+from ringcode_engine.search.grooming import groom
+from ringcode_engine.search.problem import TABLE_CELLS, Problem, Routing
 from ringcode_engine.values import ceil_div
 
 Bundle = tuple[int, dict[int, list[int]]]
@@ -40,21 +40,33 @@ def star(problem: Problem, centre: int, work: float, seed: int, options: Options
     for index, piece in sorted(enumerate(problem.pieces), key=lambda item: -item[1].size):
         if piece.member != centre:
             filler.send(index, piece.member, [centre], centre)
-    bundles = [bundle for group in range(len(problem.groups)) for bundle in _bundles(problem, group, centre, options.coding)]
+    bundles = [
+        bundle for group in range(len(problem.groups)) for bundle in _bundles(problem, group, centre, options.coding)
+    ]
     return filler.routing + _groomed(problem, centre, bundles, work, seed, options)
 
 
 def _groomed(problem: Problem, source: int, bundles: list[Bundle], work: float, seed: int, options: Options) -> Routing:
-    streams = [
-        (size, {site: sum(problem.pieces[piece].size for piece in pieces) for site, pieces in wants.items()})
-        for size, wants in bundles
-    ]
-    return [
-        (piece, source, paths[site], site)
-        for (_, wants), paths in zip(bundles, groom(streams, problem.g, work, seed, options), strict=True)
-        for site, pieces in wants.items()
-        for piece in pieces
-    ]
+    """Where the tables would be too large, the receivers are groomed in blocks, each on lightpaths of its own."""
+    sites = list(dict.fromkeys(site for _, wants in sorted(bundles, key=lambda b: -len(b[1])) for site in wants))
+    blocks = ceil_div(len(bundles) * (len(sites) + sum(size for size, _ in bundles) // problem.g), TABLE_CELLS // 4)
+    routing: Routing = []
+    for block in range(blocks):
+        inside = set(sites[len(sites) * block // blocks : len(sites) * (block + 1) // blocks])
+        cut = [(size, {site: wants[site] for site in wants if site in inside}) for size, wants in bundles]
+        cut = [bundle for bundle in cut if bundle[1]]
+        streams = [
+            (size, {site: sum(problem.pieces[piece].size for piece in pieces) for site, pieces in wants.items()})
+            for size, wants in cut
+        ]
+        chosen = groom(streams, problem.g, work / blocks, seed, options) if streams else []
+        routing += [
+            (piece, source, paths[site] * blocks + block, site)
+            for (_, wants), paths in zip(cut, chosen, strict=True)
+            for site, pieces in wants.items()
+            for piece in pieces
+        ]
+    return routing
 
 
 def _bundles(problem: Problem, group: int, centre: int, coding: bool) -> list[Bundle]:
@@ -62,7 +74,9 @@ def _bundles(problem: Problem, group: int, centre: int, coding: bool) -> list[Bu
     members = problem.groups[group][0]
     bundles: list[Bundle] = [(0, defaultdict(list))]
     for place, member in enumerate(members[: len(members) - coding]):
-        for piece, following in zip(*(problem.pieces_of[group, members[place + step]] for step in (0, coding)), strict=True):
+        for piece, following in zip(
+            *(problem.pieces_of[group, members[place + step]] for step in (0, coding)), strict=True
+        ):
             # In the chain code, the members up to this one take the next one's data instead.
             takers = {site: following if site <= member else piece for site in members if site != centre}
             takers = {site: taken for site, taken in takers.items() if problem.pieces[taken].member != site}
@@ -72,7 +86,7 @@ def _bundles(problem: Problem, group: int, centre: int, coding: bool) -> list[Bu
             bundles[-1] = (bundles[-1][0] + size, bundles[-1][1])
             for site, taken in takers.items():
                 bundles[-1][1][site].append(taken)
-    return bundles
+    return [bundle for bundle in bundles if bundle[0]]
 
 
 def direct(problem: Problem, work: float, seed: int, options: Options) -> Routing:
@@ -116,7 +130,9 @@ def relays(problem: Problem, coding: bool) -> Routing:
             for place, site in enumerate(members)
         ]
         for place, site in enumerate(members):
-            streams[site].append((group, Stream(load, frozenset(members[(place + tap) % n] for tap in range(1, width + 1)))))
+            streams[site].append(
+                (group, Stream(load, frozenset(members[(place + tap) % n] for tap in range(1, width + 1))))
+            )
     path_of = {
         (source, own[index][0]): path
         for source, own in streams.items()

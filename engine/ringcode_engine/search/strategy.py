@@ -20,16 +20,26 @@ def search(problem: Problem, work: float, options: Options) -> Found:
     work = min(work, WORK_PER_DELIVERY * options.effort * problem.deliveries)
     seed = stream_key(options.seed) % 2**63
     # Where one source does all the choosing, the annealer made for that gets most of the work.
-    simple = problem.hub is not None or problem.max_hops == 1
-    grooming = P['hub_share'] if simple else P['share']
+    simple = problem.single_source
+    if problem.too_large:
+        routing = next(_starts(problem, work, seed, options))
+        return Found(0, _ports(routing), routing)
+    grooming = P["hub_share"] if simple else P["share"]
     routings = list(_starts(problem, work * grooming, seed, options))
     fewest = min(map(_ports, routings))
     promising = [start for start in routings if problem.link_load or _ports(start) <= HOPELESS * fewest]
     probe = PROBE_SHARE if len(promising) > 1 else 0
-    probes = [anneal(problem, start, work * probe, seed, options, P['star_heat']) for start in promising]
+    probes = [anneal(problem, start, work * probe, seed, options, P["star_heat"]) for start in promising]
     leader = min(filter(None, probes), key=lambda found: found[:2], default=None)
     left = work * (1 - grooming - probe * len(promising))
-    found = anneal(problem, leader.routing if leader else routings[0], left, seed + 1, options, P['hub_heat'] if simple else P['heat'])
+    found = anneal(
+        problem,
+        leader.routing if leader else routings[0],
+        left,
+        seed + 1,
+        options,
+        P["hub_heat"] if simple else P["heat"],
+    )
     assert found is not None, "the first start never overflows"
     return found
 

@@ -1,0 +1,60 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+READY := $(VENV)/.ready
+
+EXPERIMENT ?= paper
+OUT ?= results/$(basename $(notdir $(EXPERIMENT)))
+option = $(if $($(2)),--$(1) "$($(2))")
+
+.PHONY: demo install sweep dashboard report bench test test-engine test-slurm test-release lint requirements
+
+demo: sweep
+	@$(MAKE) --no-print-directory dashboard
+
+install: $(READY)
+
+# The last step compiles the search once, so that the first plan does not have to.
+$(READY): pyproject.toml requirements.txt
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed. Name one with PYTHON=.")'
+	$(PYTHON) -m venv --clear $(VENV)
+	$(BIN)/python -m pip install --quiet --requirement requirements.txt
+	$(BIN)/python -m pip install --quiet --no-deps --editable .
+	$(BIN)/ringcode draw -g 8 --n-max 4 --r-max 3 --overlap | $(BIN)/ringcode plan - --effort 0.01 > /dev/null
+	touch $@
+
+sweep: $(READY)
+	$(BIN)/ringcode sweep "$(EXPERIMENT)" --out "$(OUT)" $(strip $(call option,trials,TRIALS) $(call option,seed,SEED) \
+		$(call option,precision,PRECISION) $(call option,workers,WORKERS) $(call option,scheduler,SCHEDULER) \
+		$(call option,cluster,CLUSTER))
+
+dashboard: $(READY)
+	$(BIN)/ringcode dashboard "$(OUT)" $(call option,port,PORT)
+
+report: $(READY)
+	$(BIN)/ringcode report "$(OUT)" --out report.html
+
+bench: $(READY)
+	$(BIN)/python -m benchmarks $(if $(ONLY),--only $(ONLY)) $(FILES)
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+test: lint
+	$(BIN)/pytest --numprocesses 2
+
+test-engine: $(READY)
+	$(BIN)/pytest --numprocesses 2 tests/engine
+
+test-slurm: $(READY)
+	$(BIN)/pytest -m slurm
+
+test-release: $(READY)
+	$(BIN)/pytest -m release
+
+# Needs uv. One file serves every platform, and every Python from 3.11.
+requirements:
+	uv pip compile pyproject.toml --extra dev --universal --python-version 3.11 --no-annotate \
+		--custom-compile-command "make requirements" --output-file requirements.txt

@@ -1,0 +1,31 @@
+import argparse
+import os
+import platform
+import tempfile
+from pathlib import Path
+
+from benchmarks import dashboard, quality, scale, sweeps
+
+SECTIONS = {"quality": quality.run, "sweeps": sweeps.run, "scale": scale.run, "dashboard": dashboard.run}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="make bench", description="Measure ringcode against its targets.")
+    parser.add_argument("files", nargs="*", type=Path, help="instance files to plan, first or with --only files alone")
+    parser.add_argument("--only", help=f"sections, with commas: files, {', '.join(SECTIONS)}")
+    arguments = parser.parse_args()
+    chosen = arguments.only.split(",") if arguments.only else list(SECTIONS)
+    if unknown := set(chosen) - {"files", *SECTIONS}:
+        parser.error(f"there is no section {', '.join(unknown)}")
+    print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}", flush=True)
+    with tempfile.TemporaryDirectory() as scratch:
+        for file in arguments.files:
+            quality.one_ring(file.name, file, Path(scratch))
+        for name, run in SECTIONS.items():
+            if name in chosen:
+                print(f"\n{name}", flush=True)
+                run(Path(scratch))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,133 @@
+"""A real one-node Slurm, on loopback."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+from contextlib import ExitStack
+from pathlib import Path
+
+import pandas as pd
+import psutil
+import pytest
+
+from support import (
+    RINGCODE,
+    ROOT,
+    background,
+    cli,
+    experiment,
+    free_port,
+    listening_addresses,
+    parts,
+    rows,
+    skip_outside_ci,
+    wait_for,
+)
+
+pytestmark = pytest.mark.slurm
+CLUSTER = 'system = "slurm"\ncores = 2\nmemory = "2GB"\nwalltime = "00:10:00"\ninterface = "lo"\nworker_timeout = 120\n'
+
+
+@pytest.fixture(scope="module")
+def slurm(tmp_path_factory):
+    """The environment in which Slurm's commands reach this cluster."""
+    environment = os.environ | {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}:/usr/sbin"}
+    if missing := [
+        name for name in ("munged", "slurmctld", "slurmd", "sbatch") if not shutil.which(name, path=environment["PATH"])
+    ]:
+        skip_outside_ci(
+            f"{', '.join(missing)} not found. On Debian, install munge, slurmctld, slurmd and slurm-client."
+        )
+    if os.geteuid():
+        skip_outside_ci("slurmd has to run as root.")
+    home, host = tmp_path_factory.mktemp("slurm"), socket.gethostname().split(".")[0]
+    (home / "key").write_bytes(os.urandom(128))
+    (home / "key").chmod(0o600)
+    settings = f"""
+        ClusterName=test SlurmctldHost={host}(127.0.0.1) SlurmctldPort={free_port()} SlurmdPort={free_port()}
+        CommunicationParameters=NoCtldInAddrAny,NoInAddrAny AuthInfo=socket={home}/munge SlurmUser=root
+        StateSaveLocation={home} SlurmdSpoolDir={home} SlurmctldPidFile={home}/c.pid SlurmdPidFile={home}/d.pid
+        ProctrackType=proctrack/linuxproc TaskPlugin=task/none SlurmdParameters=config_overrides MpiDefault=none
+        SelectType=select/cons_tres SelectTypeParameters=CR_CPU ReturnToService=2 KillWait=2
+    """.split()
+    settings += [
+        f"NodeName={host} NodeAddr=127.0.0.1 CPUs=8 RealMemory=16000",
+        f"PartitionName=main Nodes={host} Default=YES",
+    ]
+    (home / "slurm.conf").write_text("\n".join(settings) + "\n")
+    environment["SLURM_CONF"] = str(home / "slurm.conf")
+    munge = [
+        f"--{name}={home}/{file}"
+        for name, file in {
+            "socket": "munge",
+            "key-file": "key",
+            "pid-file": "m.pid",
+            "seed-file": "seed",
+        }.items()
+    ]
+    with ExitStack() as stack:
+        stack.enter_context(
+            background(["munged", "--foreground", "--force", *munge], home / "munged.log", env=environment)
+        )
+        wait_for((home / "munge").exists)
+        for daemon in ("slurmctld", "slurmd"):
+            stack.enter_context(background([daemon, "-D"], home / f"{daemon}.log", env=environment))
+        wait_for(lambda: ask(environment, "sinfo", "-ho", "%t") == ["idle"])
+        yield environment
+        if jobs := queued(environment):
+            ask(environment, "scancel", *jobs)
+            wait_for(lambda: not queued(environment))
+
+
+def ask(environment, *command):
+    return subprocess.run(command, env=environment, capture_output=True, text=True).stdout.split()
+
+
+def queued(environment):
+    return ask(environment, "squeue", "-ho", "%i")
+
+
+def test_a_job_that_slurm_ends_is_replaced(slurm):
+    Path("cluster.toml").write_text(CLUSTER)
+    experiment(trials=4000, g=list(range(5, 25)), n_max=[4, 8], groups=11)
+    with background(
+        [*RINGCODE, "sweep", "experiment.toml", "--out", "out", "--cluster", "cluster.toml"],
+        "sweep.log",
+        env=slurm,
+    ) as sweep:
+        wait_for(lambda: len(parts("out")) > 5 or sweep.poll() is not None)
+        (job,) = queued(slurm)
+        assert listening_addresses(sweep) == {"127.0.0.1"}
+        assert "tls://127.0.0.1" in " ".join(ask(slurm, "scontrol", "write", "batch_script", job, "-"))
+        ask(slurm, "scancel", job)
+        wait_for(lambda: set(queued(slurm)) - {job})
+        assert psutil.Process.wait(sweep, 300) == 0, Path("sweep.log").read_text()
+    wait_for(lambda: not queued(slurm))
+    cli("sweep", "experiment.toml", "--out", "local")
+    pd.testing.assert_frame_equal(rows("out"), rows("local"))
+
+
+def test_the_client_runs_as_a_job_of_its_own(slurm):
+    Path("cluster.toml").write_text(CLUSTER)
+    ask(
+        slurm,
+        "sbatch",
+        ROOT / "examples/sweep.sbatch",
+        experiment(),
+        "--out",
+        "out",
+        "--cluster",
+        "cluster.toml",
+    )
+    wait_for(lambda: not queued(slurm))
+    assert len(rows("out")) == 320
+    assert "The results are in out" in next(Path().glob("ringcode-*.log")).read_text()
+
+
+def test_a_refused_job_ends_the_run_at_once(slurm):
+    Path("cluster.toml").write_text(CLUSTER + 'queue = "nowhere"')
+    message = cli("sweep", experiment(), "--cluster", "cluster.toml", env=slurm, status=1).stderr
+    assert "invalid partition" in message
+    assert "Traceback" not in message

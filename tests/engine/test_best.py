@@ -1,0 +1,123 @@
+import json
+import os
+from dataclasses import replace
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import ringcode
+from ringcode import LimitError
+from ringcode_engine.examples import hub_sharing, metro, one_group
+from ringcode_engine.search import problem, starts
+from support import chain, cli, instances
+
+TOPOLOGIES = st.sampled_from(["hub", "unhubbed"])
+
+
+@settings(max_examples=150)
+@given(instances(), TOPOLOGIES, st.sampled_from([None, 1, 2, 3]), st.none() | st.integers(1, 30), st.booleans())
+def test_best_is_never_dearer_than_a_recipe_within_the_limits(instance, topology, hops, wavelengths, whole):
+    limits = {"max_hops": hops, "max_wavelengths": wavelengths, "whole_clients": whole}
+    entries = ringcode.compare(instance, topology=topology, effort=0.02, hop_limits=False, **limits).entries
+    for coding in (False, True):
+        rivals = [plan for plan, breaks in entries if not breaks and plan.coding <= coding]
+        best = [plan for plan in rivals if (plan.scheme, plan.coding) == ("best", coding)]
+        assert [plan.ports for plan in best] == sorted(plan.ports for plan in rivals)[:1]
+        for plan in best:
+            assert ringcode.check(plan.to_dict()).limits == ringcode.Limits(**limits)
+            assert not plan.codes or plan.uncoded_ports is None or plan.ports < plan.uncoded_ports
+
+
+@settings(max_examples=60)
+@given(instances(), TOPOLOGIES, st.sampled_from([None, 1, 2, 3]), st.booleans(), st.booleans())
+def test_hop_and_client_limits_can_always_be_met(instance, topology, hops, whole, coding):
+    hops = 2 if (topology, hops) == ("hub", 1) else hops
+    plan = ringcode.plan(instance, topology=topology, max_hops=hops, whole_clients=whole, coding=coding, effort=0.02)
+    assert plan.hops <= (hops or plan.hops)
+
+
+@settings(max_examples=60)
+@given(instances())
+def test_without_other_limits_the_fewest_possible_wavelengths_are_reached(instance):
+    floor = ringcode.wavelength_bound(instance, "unhubbed")
+    assert ringcode.plan(instance, topology="unhubbed", max_wavelengths=floor, effort=0.02).wavelengths == floor
+
+
+def test_it_finds_the_optimum_of_the_hub_sharing_example():
+    assert [ringcode.plan(hub_sharing(), topology=topology).ports for topology in ("unhubbed", "hub")] == [
+        10,
+        16,
+    ]
+
+
+@pytest.mark.parametrize(
+    ("topology", "paper", "ratio", "share"), [("unhubbed", "hsm", 1.16, 0.81), ("hub", "exact", 1.025, 0.85)]
+)
+def test_it_beats_the_paper_on_its_own_scenarios(topology, paper, ratio, share):
+    drawn = [ringcode.draw(g=g, n_max=n, r_max=r, overlap=True) for g in (8, 16) for r in (3, 5) for n in (4, 8, 12)]
+    best = [ringcode.plan(instance, topology=topology, effort=0.3) for instance in drawn]
+    ports = sum(plan.ports for plan in best)
+    assert ports <= ratio * sum(plan.lower_bound for plan in best)
+    assert ports <= share * sum(ringcode.plan(instance, paper, topology=topology).ports for instance in drawn)
+
+
+def test_it_codes_only_where_that_saves_ports():
+    coded = ringcode.plan(chain())
+    assert coded.codes
+    assert coded.ports == 10 < coded.uncoded_ports == ringcode.plan(chain(), coding=False).ports
+    roomy = ringcode.plan(replace(chain(), g=3))
+    assert (roomy.ports, roomy.codes, roomy.uncoded_ports) == (10, False, None)
+
+
+@pytest.mark.parametrize(
+    ("instance", "limits", "reason"),
+    [
+        (chain(), {"max_hops": 1}, "--max-hops is in the way"),
+        (metro(), {"max_wavelengths": 1}, "--max-wavelengths 1 is in the way: every plan needs at least 2"),
+        (one_group(6, 1, 8, hub=False), {"max_wavelengths": 2, "max_hops": 1}, "relax --max-hops"),
+    ],
+)
+def test_it_names_the_limit_in_the_way_and_keeps_the_nearest_plan(instance, limits, reason):
+    with pytest.raises(LimitError, match=reason) as refusal:
+        ringcode.plan(instance, effort=0.1, **limits)
+    assert ringcode.check(refusal.value.nearest.to_dict())
+
+
+def test_ports_fall_as_the_hop_limit_rises():
+    comparison = ringcode.compare(metro(), effort=0.1)
+    curve = [plan.ports for plan in comparison.by_hop_limit.values()]
+    assert curve == sorted(curve, reverse=True)
+    assert curve[0] > curve[1] > curve[-1]
+    assert all(plan.hops <= limit for limit, plan in comparison.by_hop_limit.items())
+
+
+def test_a_seed_gives_one_plan_in_any_process():
+    ringcode.save(metro(), "ring.json")
+    runs = [
+        cli("plan", "ring.json", "--json", "--effort", 0.2, env=os.environ | {"PYTHONHASHSEED": seed}) for seed in "12"
+    ]
+    assert runs[0].stdout == runs[1].stdout
+    assert json.loads(runs[0].stdout)["lightpaths"] == ringcode.plan(metro(), effort=0.2).to_dict()["lightpaths"]
+    assert (
+        json.loads(runs[0].stdout)["lightpaths"] != ringcode.plan(metro(), effort=0.2, seed=2).to_dict()["lightpaths"]
+    )
+
+
+def test_a_time_limit_cuts_a_long_search_short():
+    plan = ringcode.plan(
+        ringcode.draw(g=16, n_max=8, r_max=3, groups=40, overlap=True, ring_size=12),
+        effort=10_000,
+        time_limit=1,
+    )
+    assert (plan.cut_short, plan.status) == (True, "feasible")
+
+
+@pytest.mark.parametrize(("ring_size", "topology"), [(40, "unhubbed"), (40, "hub"), (None, "unhubbed")])
+def test_a_ring_too_large_for_one_search_is_searched_in_parts(monkeypatch, ring_size, topology):
+    for module in (problem, starts):
+        monkeypatch.setattr(module, "TABLE_CELLS", 10_000)
+    instance = ringcode.draw(g=32, n_max=5, r_max=2, groups=80, overlap=True, ring_size=ring_size)
+    best, *others = ringcode.compare(instance, topology=topology, effort=0.02, coding=False, hop_limits=False).entries
+    assert best.plan.scheme == "best"
+    assert best.plan.ports < others[0].plan.ports

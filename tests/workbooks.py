@@ -1,0 +1,46 @@
+"""Workbooks written by other libraries than the product's own."""
+
+import io
+
+import openpyxl
+import xlwt
+from odf import opendocument, table, text
+
+
+def workbook(suffix, **sheets):
+    content = io.BytesIO()
+    {"xlsx": _xlsx, "xls": _xls, "ods": _ods}[suffix](sheets).save(content)
+    return content.getvalue()
+
+
+def _xlsx(sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    return book
+
+
+def _xls(sheets):
+    book = xlwt.Workbook()
+    for name, rows in sheets.items():
+        sheet = book.add_sheet(name)
+        for number, row in enumerate(rows):
+            for column, value in enumerate(row):
+                sheet.write(number, column, value)
+    return book
+
+
+def _ods(sheets):
+    book = opendocument.OpenDocumentSpreadsheet()
+    for name, rows in sheets.items():
+        book.spreadsheet.addElement(sheet := table.Table(name=name))
+        for row in rows:
+            sheet.addElement(line := table.TableRow())
+            for value in row or [None]:
+                kind = {"valuetype": "string"} if isinstance(value, str) else {"valuetype": "float", "value": value}
+                line.addElement(cell := table.TableCell(**({} if value is None else kind)))
+                cell.addElement(text.P(text="" if value is None else str(value)))
+    return book
