@@ -14,12 +14,13 @@ demo: sweep
 
 install: $(READY)
 
-# The last step compiles the search once, so that the first plan does not have to.
+# The last steps compile the code and the search once, so that the first plan does not have to.
 $(READY): pyproject.toml requirements.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed. Name one with PYTHON=.")'
 	$(PYTHON) -m venv --clear $(VENV)
 	$(BIN)/python -m pip install --quiet --requirement requirements.txt
 	$(BIN)/python -m pip install --quiet --no-deps --editable .
+	$(BIN)/python -m compileall -q ringcode engine batch dashboard
 	$(BIN)/ringcode draw -g 8 --n-max 4 --r-max 3 --overlap | $(BIN)/ringcode plan - --effort 0.01 > /dev/null
 	touch $@
 

@@ -110,7 +110,8 @@ def test_example_writes_starters_and_overwrites_nothing():
 
 def test_an_own_scheme_may_print_without_spoiling_the_json():
     Path("my.py").write_text(
-        "import ringcode\n\ndef mine(instance, options):\n    print('hello')\n    return ringcode.plan(instance, 'star')\n"
+        "import ringcode\n\ndef mine(instance, options):\n"
+        "    print('hello')\n    return ringcode.plan(instance, 'star')\n"
     )
     done = cli("plan", "chain.json", "--scheme", "my.py:mine", "--json")
     assert (json.loads(done.stdout)["scheme"], done.stderr) == ("my.py:mine", "hello\n")

@@ -43,7 +43,8 @@ def test_the_checker_shares_no_logic_with_a_scheme():
 
 def test_planning_imports_no_heavy_library():
     script = (
-        "import sys; from ringcode.cli.main import main; main(['example']); main(['plan', 'ring.json', '--scheme', 'hsm'])\n"
+        "import sys; from ringcode.cli.main import main\n"
+        "main(['example']); main(['plan', 'ring.json', '--scheme', 'hsm'])\n"
         "assert not {'pandas', 'numba', 'dask', 'altair', 'streamlit', 'pulp'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", script], check=True, capture_output=True)

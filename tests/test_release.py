@@ -36,11 +36,14 @@ def test_version_1_files_still_open():
 @pytest.mark.parametrize(
     ("file", "command"),
     [
-        ("plan.json", "check plan.json"), ("instance.json", "plan instance.json"), ("experiment.toml", "sweep experiment.toml"),
-        ("cluster.toml", "sweep --cluster cluster.toml"), ("results/manifest.json", "summary results"),
+        ("plan.json", "check plan.json"),
+        ("instance.json", "plan instance.json"),
+        ("experiment.toml", "sweep experiment.toml"),
+        ("cluster.toml", "sweep --cluster cluster.toml"),
+        ("results/manifest.json", "summary results"),
         ("results/manifest.json", "sweep experiment.toml --out results"),
     ],
-)  # fmt: skip
+)
 def test_a_newer_format_is_refused(file, command):
     shutil.copytree(V1, ".", dirs_exist_ok=True)
     Path(file).write_text(

@@ -15,7 +15,8 @@ from ringcode_engine import caps
 from ringcode_engine.errors import InputError, collecting, refuse, shown, suggestion
 from ringcode_engine.files.disk import PathLike, read_bytes
 from ringcode_engine.files.documents import key_problems, parse_toml, refuse_newer
-from ringcode_engine.instance import name_problem, site_name
+from ringcode_engine.files.sheets import tidy_name
+from ringcode_engine.instance import name_problem
 from ringcode_engine.options import topology_problems
 from ringcode_engine.schemes.table import Scheme, find_scheme, topology_problem
 from ringcode_engine.values import plain, positive_problems, whole_problems
@@ -127,7 +128,7 @@ def _clashes(experiment: Experiment, own: dict[str, Scheme], scheme: Scheme) -> 
 
 def _shape_problems(study: Mapping[str, Any], own: list[str]) -> Iterator[str]:
     if "name" in study:
-        yield from filter(None, [name_problem(site_name(study["name"]))])
+        yield from filter(None, [name_problem(tidy_name(study["name"]))])
     if "topology" in study:
         yield from topology_problems(study["topology"])
     if len(own) > 1:
@@ -154,7 +155,7 @@ def _combinations(study: Mapping[str, Any], room: int, problems: list[str]) -> I
     for values, arguments in itertools.product(itertools.product(*spans.values()), itertools.product(*params.values())):
         text = json.dumps(dict(zip(params, arguments, strict=True)), sort_keys=True, default=_jsonable)
         head = {
-            "study": site_name(study["name"]),
+            "study": tidy_name(study["name"]),
             "topology": study["topology"],
             "params": text if params else None,
         }
@@ -164,7 +165,7 @@ def _combinations(study: Mapping[str, Any], room: int, problems: list[str]) -> I
 def _scenario(settings: dict[str, Any], schemes: list[Scheme]) -> Scenario:
     refuse(
         f"{key} is None. Give a value."
-        for key in ("study", *_SPANNING)
+        for key in ("study", "topology", *_SPANNING)
         if key not in _OPTIONAL and settings.get(key, 0) is None
     )
     # TOML has no null, so a list of hop limits says "none" for no limit.

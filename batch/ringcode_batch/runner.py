@@ -89,9 +89,7 @@ class _Run:
             most = {scenario: most[scenario] for scenario in loose if most[scenario] > trials}
             trials *= 2
         if short:
-            _warn(
-                f"{counted(short, 'scenario')} reached the limit on trials before +/-{precision:g} points. Raise --trials."
-            )
+            _warn(f"{counted(short, 'scenario')} reached the limit before +/-{precision:g} points. Raise --trials.")
 
     def _half_width(self, scenario: Scenario, trials: int) -> float:
         schemes = [scheme.name for scheme in self._experiment.scenarios[scenario]]

@@ -28,7 +28,8 @@ Section = tuple[str, list[Figure | TitledTable]]
 Named = TypeVar("Named", Figure, TitledTable)
 
 _STYLE = """
-body { font: 15px/1.5 system-ui, sans-serif; color: #1a1a1a; background: white; max-width: 60rem; margin: auto; padding: 1rem }
+body { font: 15px/1.5 system-ui, sans-serif; color: #1a1a1a; background: white }
+body { max-width: 60rem; margin: auto; padding: 1rem }
 figure { margin: 2rem 0 } svg { max-width: 100%; height: auto } .table { overflow-x: auto }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums }
 th, td { padding: 2px 12px; text-align: left; border-bottom: 1px solid #ddd; vertical-align: top }
@@ -111,8 +112,10 @@ def _page(title: str, lead: str, sections: Sequence[Section]) -> str:
     ]
     return (
         '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'
-        f'<meta name="viewport" content="width=device-width"><title>{escape(title)}</title><style>{_STYLE}</style></head>\n'
-        f"<body><h1>{escape(title)}</h1><p>{escape(lead)} Made by ringcode {__version__}.</p>\n{''.join(body)}</body></html>\n"
+        f'<meta name="viewport" content="width=device-width">'
+        f"<title>{escape(title)}</title><style>{_STYLE}</style></head>\n"
+        f"<body><h1>{escape(title)}</h1><p>{escape(lead)} Made by ringcode {__version__}.</p>\n"
+        f"{''.join(body)}</body></html>\n"
     )
 
 

@@ -29,7 +29,7 @@ def unconfirmed_bound(plan: Plan) -> str | None:
     """A plan from elsewhere may state a stronger bound than the one known here, which is no fault."""
     if (stated := plan.stated.get("lower_bound", 0)) <= plan.lower_bound:
         return None
-    return f"The stated lower_bound {stated}, and any status that rests on it, is not confirmed: only {plan.lower_bound} is."
+    return f"The stated lower_bound {stated}, and any status resting on it, is not confirmed. {plan.lower_bound} is."
 
 
 def broken_limits(plan: Plan, limits: Limits) -> dict[str, str]:

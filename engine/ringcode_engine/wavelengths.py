@@ -2,6 +2,7 @@
 
 import bisect
 import heapq
+import random
 from collections.abc import Sequence
 
 import numpy as np
@@ -11,7 +12,7 @@ from ringcode_engine.trials import Ints
 Arc = tuple[int, int]
 """The place of a lightpath's source, and the number of links that it crosses."""
 
-ARC_VISITS = 20_000  # the work spent on trying further cuts of the ring
+ARC_VISITS, FITS = 5_000, 100_000  # the work spent on further cuts of the ring, and then on regrouping
 
 
 def link_loads(arcs: Sequence[Arc], sites: int) -> Ints:
@@ -33,8 +34,29 @@ def colour(arcs: Sequence[Arc], sites: int) -> list[int]:
     for cut in cuts[: 1 + ARC_VISITS // len(arcs)]:
         best = min(_colour_from(cut, arcs, sites), best, key=max)
         if max(best) < loads.max():
+            return best
+    return _regroup(best, arcs, sites, int(loads.max()))
+
+
+def _regroup(colours: list[int], arcs: Sequence[Arc], sites: int, enough: int) -> list[int]:
+    """First fit again and again, one old wavelength after another, which never needs more (iterated greedy)."""
+    rounds = FITS // (len(arcs) * (max(colours) + 1))
+    if not rounds:
+        return colours
+    masks = [((1 << span) - 1) << start for start, span in arcs]
+    masks = [(mask | mask >> sites) & ((1 << sites) - 1) for mask in masks]
+    noise = random.Random(0)
+    for _ in range(rounds):
+        turn = [noise.random() for _ in range(max(colours) + 1)]
+        taken: list[int] = []
+        for _, index in sorted((turn[own], index) for index, own in enumerate(colours)):
+            own = next((own for own, links in enumerate(taken) if not links & masks[index]), len(taken))
+            taken += [0] * (own == len(taken))
+            taken[own] |= masks[index]
+            colours[index] = own
+        if len(taken) <= enough:
             break
-    return best
+    return colours
 
 
 def _colour_from(cut: int, arcs: Sequence[Arc], sites: int) -> list[int]:

@@ -33,9 +33,13 @@ def parser() -> Parser:
     ]
     for name, run, add_options, purpose in table:
         command = commands.add_parser(
-            name, help=purpose, description=f"{purpose[0].upper()}{purpose[1:]}.", allow_abbrev=False,
-            epilog=schemes if name in ("plan", "compare") else None, formatter_class=argparse.RawDescriptionHelpFormatter,
-        )  # fmt: skip
+            name,
+            help=purpose,
+            description=f"{purpose[0].upper()}{purpose[1:]}.",
+            allow_abbrev=False,
+            epilog=schemes if name in ("plan", "compare") else None,
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+        )
         add_options(command)
         command.set_defaults(run=run)
     return top

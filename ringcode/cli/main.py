@@ -1,5 +1,6 @@
 """Runs a command, and turns its failures into messages and exit statuses."""
 
+import gc
 import io
 import os
 import sys
@@ -27,4 +28,5 @@ def main(argv: Sequence[str] | None = None) -> int:
     except OSError as error:
         print(f"error: {error.filename or 'the system'}: {error.strerror or error}.", file=sys.stderr)
         return 1
+    gc.freeze()  # or Python spends a tenth of a second at exit, collecting the libraries
     return 0

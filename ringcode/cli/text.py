@@ -58,7 +58,8 @@ def ring_line(plan: Plan) -> str:
     instance = plan.instance
     kind = f"Hub ring (hub {instance.hub})" if plan.topology == "hub" else "Un-hubbed ring"
     line = f" ({instance.line})" if instance.line else ""
-    return f"{kind}: {counted(len(instance.ring), 'site')}, {counted(len(instance.groups), 'group')}, g = {instance.g}{line}"
+    size = f"{counted(len(instance.ring), 'site')}, {counted(len(instance.groups), 'group')}"
+    return f"{kind}: {size}, g = {instance.g}{line}"
 
 
 def plan_text(plan: Plan, price: Price | None) -> str:

@@ -88,11 +88,15 @@ def test_ctrl_c_leaves_no_process_and_says_how_to_resume(moment):
 
 def test_a_running_scheduler_gives_the_same_rows_though_a_worker_dies(undisturbed, tmp_path_factory):
     far = tmp_path_factory.mktemp("far")
-    with dask_scheduler(far) as (address, _), dask_worker(address, far), dask_worker(address, far) as doomed:
-        with long_sweep("--scheduler", address) as sweep:
-            wait_for(lambda: len(parts("out")) > 20)
-            doomed.kill()
-            assert sweep.wait(300) == 0
+    with (
+        dask_scheduler(far) as (address, _),
+        dask_worker(address, far),
+        dask_worker(address, far) as doomed,
+        long_sweep("--scheduler", address) as sweep,
+    ):
+        wait_for(lambda: len(parts("out")) > 20)
+        doomed.kill()
+        assert sweep.wait(300) == 0
     pd.testing.assert_frame_equal(rows("out"), undisturbed)
     assert "trials/s" in Path("sweep.log").read_text()
 

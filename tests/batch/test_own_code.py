@@ -93,7 +93,8 @@ def test_an_edit_sets_aside_only_the_rows_that_it_touches():
 def test_a_wrong_plan_stops_the_sweep_and_is_never_counted(fault, reasons):
     Path("my.py").write_text(
         "from dataclasses import replace\nimport ringcode\n\ndef flawed(instance, options):\n"
-        f"    plan = ringcode.plan(instance, 'star')\n    if len(instance.ring) == 45:\n        {fault}\n    return plan\n"
+        f"    plan = ringcode.plan(instance, 'star')\n"
+        f"    if len(instance.ring) == 45:\n        {fault}\n    return plan\n"
     )
     message = cli("sweep", experiment(schemes=["my.py:flawed"], g=8), "--out", "out", status=1).stderr
     assert all(reason in message for reason in reasons)

@@ -1,5 +1,6 @@
 """The main paths, in real Chromium against a real server."""
 
+import re
 import shutil
 from contextlib import contextmanager
 from pathlib import Path
@@ -76,7 +77,11 @@ def test_the_result_follows_an_upload_and_its_link_restores_it(page, site):
     page.get_by_text("A file", exact=True).click()
     for members, ports in (("A;B;C", 6), ("A;B;C;D;E", 10)):
         Path("ring.csv").write_text(f"group,members,rate\nvideo,{members},1\n")
-        page.locator("input[type=file]").set_input_files("ring.csv")
+        with page.expect_file_chooser() as chooser:
+            page.get_by_test_id("stFileUploaderDropzone").get_by_role(
+                "button", name=re.compile("Upload|Add files")
+            ).last.click()
+        chooser.value.set_files("ring.csv")
         if ports == 6:
             expect(page.get_by_text("g is missing")).to_be_visible()
             page.get_by_label("g", exact=True).fill("8")
@@ -108,7 +113,8 @@ def test_a_chart_downloads_in_every_format_and_opens_offline(page, site):
         "Offline HTML": b"<!DOCTYPE",
     }
     for label, start in starts.items():
-        assert (path := downloaded(page, menu.get_by_role("button", name=label))).read_bytes().startswith(start)
+        path = downloaded(page, menu.get_by_role("button", name=label))
+        assert path.read_bytes().startswith(start)
     page.context.set_offline(True)
     page.goto(Path(shutil.move(path, "moved.html")).resolve().as_uri())
     expect(page.locator("svg").get_by_text("Study IV: saving against ring size")).to_be_visible()

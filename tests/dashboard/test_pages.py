@@ -132,7 +132,7 @@ def test_any_address_but_loopback_is_read_only(monkeypatch, address):
 
 
 def test_the_planners_command_gives_the_plan_shown(visit):
-    page = visit("planner", max_hops=3, price=1000, whole_clients="yes", effort=0.2, seed=0)
+    page = visit("planner", max_hops=1, price=1000, whole_clients="yes", effort=0.2, seed=0)
     Path("instance.json").write_bytes(unpacked(link_of(page)["instance"]))
     plan = json.loads(cli(*shlex.split(page.code[0].value)[1:], "--json").stdout)
     assert f"{plan['ports']} ports, for {plan['ports']},000, on {plan['wavelengths']} wavelengths" in words(page)

@@ -54,6 +54,8 @@ def refusal(content, name="ring.csv", **keywords):
         MEMBERSHIPS.replace("group,site", "group,nodes"),
         "site,video,voice\nZürich,x,\nNew Town,X,yes\nsite_3,1,\u2713\nrate,2,1\n",
         "Who is in what\n,video,voice,Notes\nrate,2,1\nZürich,1,0,north\nNew Town,1,1\nsite_3,1,1\nTotal,3,2\n",
+        "video,voice,site\nx,,Zürich\nx,x,New Town\nx,x,site_3\n2,1,rate\n",
+        TABLE.replace("rate\n", "rate\n,,(units)\n").replace(",2", ",2E+00"),
         "site;video;voice\nZürich;2;\nNew Town;2;1\nsite_3;2;1\n",
         "group,rate,Zürich,New Town,site_3\nvideo,2,x,x,x\nvoice,1,,x,x\n",
         json.dumps(CLEAN.to_dict()).encode("utf-16"),

@@ -30,15 +30,11 @@ class Dispatcher:
         self._threads = 0
         self._last_worker, self._last_poll = time.monotonic(), 0.0
         self._waiting = False
-        for name in (
-            "distributed",
-            "tornado",
-            "asyncio",
-            "dask_jobqueue",
-        ):  # their failures are explained here
-            logger = logging.getLogger(name)
-            stack.callback(logger.setLevel, logger.level)
-            logger.setLevel(logging.CRITICAL)
+        for name in list(logging.root.manager.loggerDict):
+            if name.startswith(("distributed", "tornado", "asyncio")):  # their failures are explained here instead
+                logger = logging.getLogger(name)
+                stack.callback(logger.setLevel, logger.level)
+                logger.setLevel(logging.CRITICAL)
         self._client = self._connect(stack)
         stack.callback(self._close)
         self._executor = self._client.get_executor(pure=False)

@@ -40,7 +40,10 @@ def saving_map_figure(scheme: str, g: int, n: int, r: int) -> Figure:
         ),
         height=240,
     )
-    caption = f"A filled cell gives the ports that coding saves one group under {scheme}; an empty one saves none. The frame marks n = {n}, r = {r}."
+    caption = (
+        f"A filled cell gives the ports that coding saves one group under {scheme}; an empty one saves none. "
+        f"The frame marks n = {n}, r = {r}."
+    )
     return Figure("where-coding-saves", f"Where coding saves, at g = {g}", caption, chart, data)
 
 

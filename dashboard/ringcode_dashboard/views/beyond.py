@@ -45,4 +45,5 @@ def _answer(name: str, data: pd.DataFrame) -> str:
         data = data[data["scheme"] == "relay:uncoded"]
     hops = f" It takes {data['hops'].mean():.1f} hops on average, against {data['baseline_hops'].mean():.1f}."
     subject = {"beyond-coding": "Coding", "beyond-relaying": "Uncoded, relay", "beyond-search": "best"}[name]
-    return f"{subject} saves {span(data['saving'])} of all ports, depending on the study.{hops * (name != 'beyond-coding')}"
+    answer = f"{subject} saves {span(data['saving'])} of all ports, depending on the study."
+    return answer if name == "beyond-coding" else answer + hops

@@ -87,7 +87,7 @@ def _one_group(link: Link, example: str) -> Figure:
         "holds only whole members' data; coded, it can be filled to the last slot."
     )
     widgets.sentence(
-        f"Ports come in whole wavelengths, so fewer slots save a port only when they empty a lightpath or a tap. {why}"
+        f"Ports come in whole wavelengths, so fewer slots save a port only when they empty a lightpath or a tap. " + why
     )
     widgets.show_figure(saving_map_figure(scheme, g, n, r))
     return figure
@@ -154,7 +154,8 @@ def _knowledge(plan: Plan, learnt: list[Decoded], hop: int) -> None:
 def _multicast(link: Link) -> Figure:
     routed, coded = cheapest_multicast(coding=False), cheapest_multicast(coding=True)
     widgets.lead(
-        f"Coding takes {routed.transmitters} transmitters down to {coded.transmitters}. Each sink has 2 receivers either way."
+        f"Coding takes {routed.transmitters} transmitters down to {coded.transmitters}. "
+        "Each sink has 2 receivers either way."
     )
     run = coded if link.flag("With coding", "coding", True) else routed
     step = int(link.choice("Step", "step", {"0": "Start", "1": "To the splitters", "2": "To the sinks"}, buttons=True))

@@ -106,11 +106,19 @@ def _options(link: Link) -> tuple[dict[str, Any], Price | None]:
         options = {
             "topology": None if topology == "auto" else topology,
             "max_hops": link.number(
-                "Most hops", "max_hops", None, 1, caps.SITES, placeholder="No limit", width=130,
+                "Most hops",
+                "max_hops",
+                None,
+                1,
+                caps.SITES,
+                placeholder="No limit",
+                width=130,
                 help="1 is direct multicast. Each further hop is one more site that passes data on.",
             ),
-            "max_wavelengths": link.number("Most wavelengths", "max_wavelengths", None, 1, 10**6, placeholder="No limit", width=130),
-        }  # fmt: skip
+            "max_wavelengths": link.number(
+                "Most wavelengths", "max_wavelengths", None, 1, 10**6, placeholder="No limit", width=130
+            ),
+        }
         amount = link.number("Price per port", "price", None, 0.01, 1e12, placeholder="None", step=1000.0, width=140)
         options["coding"] = link.flag("Allow coding", "coding", True, help="Most equipment cannot code.")
         options["whole_clients"] = link.flag(
@@ -133,11 +141,15 @@ def _remembered(name: str, request: Request, compute: Callable[[Progress], Found
             st.spinner("Searching. The first search on a computer also compiles, for half a minute.", show_time=True),
         ):
             step = st.empty()
-            memory[name, request] = compute(lambda text: None if step.text(f"Planning {text}") else None)
+            memory[name, request] = compute(partial(_say, step))
         status.empty()
         for old in list(memory)[:-4]:
             del memory[old]
     return memory[name, request]
+
+
+def _say(place: Any, step: str) -> None:
+    place.text(f"Planning {step}")
 
 
 def _answer(entries: list[Entry], request: Request, price: Price | None) -> None:

@@ -22,7 +22,7 @@ def begin(link: Link, title: str) -> Results | None:
     elif results.partial:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.warning(
-                f"Partial results: {results.completeness:.0%} of the sweep is here. It is still running, or was stopped."
+                f"Partial results: {results.completeness:.0%} of the sweep is here. It is running, or was stopped."
                 + " Some parts are damaged, and running the sweep again mends them." * bool(results.damaged)
             )
             st.button("Refresh")

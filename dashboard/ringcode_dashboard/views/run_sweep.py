@@ -67,9 +67,7 @@ def show(link: Link) -> None:
     )
     folder = right.text_input("Results folder", str(default), key=f"run.folder.{name}")
     offer(name, Path(folder or default), trials)
-    st.caption(
-        "For your own experiment, or a cluster, use `ringcode sweep` in a terminal. Its results show here as they arrive."
-    )
+    st.caption("For your own experiment or a cluster, use `ringcode sweep`. Its results show here as they arrive.")
 
 
 def offer(experiment: str, folder: Path, trials: int | None = None) -> None:

@@ -43,7 +43,8 @@ def _headline(results: Results) -> None:
     with words:
         widgets.lead(f"Network coding saves {', '.join(clauses[:-1])}{' and ' * (len(clauses) > 1)}{clauses[-1]}.")
         widgets.small(
-            "The ranges are 95% intervals. A port is one transmitter or one receiver; downstream ports serve the lightpaths that leave a hub."
+            "The ranges are 95% intervals. A port is one transmitter or one receiver; "
+            "downstream ports serve the lightpaths that leave a hub."
         )
     with picture:
         widgets.show_figure(figure)

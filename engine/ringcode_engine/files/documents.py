@@ -11,7 +11,7 @@ import numpy as np
 
 from ringcode_engine import __version__, caps
 from ringcode_engine.errors import InputError, refuse, shown, suggestion
-from ringcode_engine.values import whole_problems
+from ringcode_engine.values import plain, whole_problems
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"), (codecs.BOM_UTF8, "utf-8-sig"),
@@ -87,7 +87,7 @@ def key_problems(table: object, where: str, known: Collection[str], needed: Coll
 
 def refuse_newer(document: object, name: str, newest: int) -> None:
     """Comes before any other check, because a newer format may have keys that this release does not know."""
-    version = document.get("format", 1) if isinstance(document, Mapping) else 1
+    version = plain(document.get("format", 1)) if isinstance(document, Mapping) else 1
     refuse(f"{name}: {problem}" for problem in whole_problems("format", version, 1))
     if version > newest:
         raise InputError(

@@ -93,7 +93,14 @@ def _data_rows(sheet: Sheet, header: Header, draft: Draft) -> list[Row]:
         bare = not row.at(header.members) or (label == row.at(header.members) and sum(map(bool, row.cells)) == 1)
         footnote = row.number > last_full and len(row.cells) == 1 and header.group in (0, None)
         comment = label.startswith("#") and not row.at(header.rate)
-        if comment or footnote or (bare and headers.word(label) in headers.TOTAL) or not any(map(row.at, used)):
+        units = row is below[0] and not row.at(header.group) and not row.at(header.members)  # as in `,,(units)`
+        if (
+            comment
+            or footnote
+            or units
+            or (bare and headers.word(label) in headers.TOTAL)
+            or not any(map(row.at, used))
+        ):
             skipped.append(row.number)
             continue
         rows.append(row)

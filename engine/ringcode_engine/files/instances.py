@@ -18,13 +18,13 @@ from ringcode_engine.files.rates import Line, find_line, rate_units, whole_numbe
 from ringcode_engine.files.ring_sheet import is_ring_sheet, read_ring_sheet
 from ringcode_engine.files.sheets import (
     Sheet,
-    clean,
     delimited_sheet,
     is_workbook,
     separators,
+    tidy_name,
     workbook_sheets,
 )
-from ringcode_engine.instance import Group, Instance, instance_problems, site_name
+from ringcode_engine.instance import Group, Instance, instance_problems
 from ringcode_engine.values import counted
 
 INSTANCE_FORMAT = 1
@@ -149,11 +149,11 @@ def document_draft(document: Any, name: str, notes: Sequence[str] = ()) -> Draft
 
     def listed(value: Any, where: str) -> list[Any]:
         if isinstance(value, list | tuple):
-            return [_tidy(entry) for entry in value]
+            return [tidy_name(entry) for entry in value]
         draft.problems.append(f"{where} is {shown(value)}, but must be a list in [ ].")
         return []
 
-    draft.g, draft.line, draft.hub = document.get("g"), document.get("line"), _tidy(document.get("hub"))
+    draft.g, draft.line, draft.hub = document.get("g"), document.get("line"), tidy_name(document.get("hub"))
     draft.ring = None if document.get("ring") is None else listed(document["ring"], f"{name}: ring")
     for index, group in enumerate(listed(document["groups"], f"{name}: groups")):
         where = f"{name}, groups[{index}]"
@@ -161,13 +161,9 @@ def document_draft(document: Any, name: str, notes: Sequence[str] = ()) -> Draft
         if isinstance(group, Mapping) and "members" in group and "rate" in group:
             members, place = listed(group["members"], f"{where}: members"), f"{where}: "
             client = group["client"] if isinstance(group.get("client"), str) else None
-            title = _tidy(group.get("name", f"G{index + 1}"))
+            title = tidy_name(group.get("name", f"G{index + 1}"))
             draft.groups.append(DraftGroup(place, title, members, [(place, group["rate"])], client=client))
     return draft
-
-
-def _tidy(value: Any) -> Any:
-    return clean(value) if isinstance(value, str) else site_name(value)
 
 
 def finish(draft: Draft, given: Overrides) -> Instance:
@@ -196,9 +192,9 @@ def finish(draft: Draft, given: Overrides) -> Instance:
         units, (_, _, client) = next(iter(rates.items()), (1, ("", None, None)))
         groups.append(Group(group.name, group.members, units, client))
 
-    hub = draft.hub if given.hub is None else _tidy(given.hub)
+    hub = draft.hub if given.hub is None else tidy_name(given.hub)
     listed = split_sites(given.ring) if isinstance(given.ring, str) else given.ring
-    ring = draft.ring if listed is None else [_tidy(site) for site in listed]
+    ring = draft.ring if listed is None else [tidy_name(site) for site in listed]
     places = [group.place for group in draft.groups]
     named = [
         (place, site)

@@ -39,11 +39,13 @@ def find_matrix(sheet: Sheet) -> Matrix | None:
     """The first row with an empty or known corner, above a block that is mostly marks and blanks."""
     for index, header in enumerate(sheet.rows[:HEADER_ROWS]):
         sample = sheet.rows[index + 1 : index + HEADER_ROWS]
-        label = next((column for row in sample for column, cell in enumerate(row.cells) if cell), 0)
+        first = next((column for row in sample for column, cell in enumerate(row.cells) if cell), 0)
+        label = next(iter(headers.columns(header.cells, _NOT_NAMES)), first)
+        others = [column for column in range(len(header.cells)) if column != label]
         # A table of groups that lacks a column is not a matrix.
-        if _corner(header, label) not in _CORNERS or headers.columns(header.cells[label + 1 :], _NOT_NAMES):
+        if _corner(header, label) not in _CORNERS or headers.columns(list(map(header.at, others)), _NOT_NAMES):
             continue
-        named = [column for column in range(label + 1, len(header.cells)) if not _names_rate(header.at(column))]
+        named = [column for column in others if not _names_rate(header.at(column))]
         cells = [row.at(column) for row in sample if not _names_rate(row.at(label)) for column in named]
         if 2 * sum(map(_is_mark, cells)) > max(sum(cell.casefold() not in _NO for cell in cells), 2):
             return Matrix(header, [row for row in sheet.rows[index + 1 :] if row.cells != header.cells], label)
@@ -57,7 +59,7 @@ class _Cell(NamedTuple):
 
 
 def read_matrix(sheet: Sheet, matrix: Matrix, draft: Draft) -> None:
-    header, body, label = matrix
+    header, label = matrix.header, matrix.label
     rows, columns = _used_lines(sheet, matrix, draft)
     side, top = [row.at(label) for row in rows], [header.at(column) for column in columns]
     grid = [[_Cell(row.at(column), row.number, column) for column in columns] for row in rows]
@@ -91,13 +93,13 @@ def _used_lines(sheet: Sheet, matrix: Matrix, draft: Draft) -> tuple[list[Row], 
     }
     columns = [
         column
-        for column in range(label + 1, max(len(row.cells) for row in (header, *body)))
+        for column in sorted({*marked, *range(len(header.cells))} - {label})
         if (column in marked or _names_rate(header.at(column))) and headers.word(header.at(column)) not in _ASIDE
     ]
     rows = [row for row in rows if any(row.at(column).casefold() not in _NO for column in columns)]
     kept = {row.number for row in rows}
     unused = [row.at(label) for row in body if row.number not in kept]
-    unused += (header.at(column) for column in sorted(set(range(label + 1, len(header.cells))) - set(columns)))
+    unused += (header.at(column) for column in sorted(set(range(len(header.cells))) - {label, *columns}))
     if names := [shown(name) for name in unused if name]:
         draft.notes.append(f"{sheet.place}: these hold no memberships, and are not used: {', '.join(names[:20])}.")
     return rows, columns

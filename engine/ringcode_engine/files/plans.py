@@ -6,8 +6,7 @@ from typing import Any
 from ringcode_engine.errors import InputError, refuse, shown, suggestion
 from ringcode_engine.files.documents import decode, key_problems, parse_json, refuse_newer
 from ringcode_engine.files.instances import Overrides, document_draft, finish
-from ringcode_engine.files.sheets import clean
-from ringcode_engine.instance import site_name
+from ringcode_engine.files.sheets import tidy_name
 from ringcode_engine.options import Limits, topology_problems
 from ringcode_engine.plan import PLAN_FORMAT, STATUSES, Lightpath, Plan, Slot
 from ringcode_engine.values import plain
@@ -41,11 +40,11 @@ def plan_from_document(document: Any, name: str) -> Plan:
     instance = finish(document_draft(document["instance"], f"{name}, instance"), Overrides())
     lightpaths = tuple(
         Lightpath(
-            _name(path["source"]),
-            tuple(map(_name, path["receivers"])),
+            tidy_name(path["source"]),
+            tuple(map(tidy_name, path["receivers"])),
             plain(path["wavelength"]),
             tuple(
-                Slot(_name(slot["group"]), tuple((_name(m), plain(u), plain(c)) for m, u, c in slot["terms"]))
+                Slot(tidy_name(slot["group"]), tuple((tidy_name(m), plain(u), plain(c)) for m, u, c in slot["terms"]))
                 for slot in path["slots"]
             ),
         )
@@ -63,10 +62,6 @@ def plan_from_document(document: Any, name: str) -> Plan:
         stated={key: plain(document[key]) for key in claims if key in document},
         **recorded,
     )
-
-
-def _name(value: str | int) -> str:
-    return clean(site_name(value))
 
 
 def _form_problems(document: Any, name: str) -> Iterator[str]:

@@ -67,6 +67,8 @@ def whole_number(what: str, value: object) -> int:
         raise InputError(f"{what} {shown(value)} could hold a decimal mark or a thousands mark. Write it with neither.")
     if found := re.fullmatch(r"([+-]?\d{1,18})([.,]0*)?", text):
         return int(found[1])
+    if re.fullmatch(r"\d+(\.\d+)?[eE]\+?0?\d", text) and float(text).is_integer():
+        return int(float(text))
     if re.fullmatch(r"[+-]?\d*[.,]\d+", text):
         raise InputError(
             f"{what} {shown(value)} is not a whole number. Scale g and all rates to whole units, "
@@ -82,7 +84,7 @@ def rate_units(value: object, line: Line | None, unit: str = "") -> tuple[int, s
     text = value.strip() if isinstance(value, str) else ""
     if line and unit and re.fullmatch(r"[\d.,]+", text):
         text += unit
-    if not re.search(r"[^\W\d]", text):
+    if not re.search(r"[^\W\deE]", text):
         return whole_number("the rate", value), None
     known = any(_signal(client) == _signal(text) for other in LINES.values() for client in other.clients)
     if line is None:

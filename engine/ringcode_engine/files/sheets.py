@@ -9,11 +9,12 @@ import sys
 import unicodedata
 import zipfile
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ringcode_engine import caps
 from ringcode_engine.errors import InputError, shown
 from ringcode_engine.files.disk import refuse_size
+from ringcode_engine.instance import site_name
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _SEPARATORS = ",;\t|"
@@ -56,6 +57,11 @@ def clean(text: str) -> str:
     if text.isascii():
         return text.strip()
     return unicodedata.normalize("NFC", re.sub("[\u200b\ufeff]", "", text).replace("\xa0", " ")).strip()
+
+
+def tidy_name(value: Any) -> Any:
+    """A name from a document, which may have it as a number."""
+    return clean(value) if isinstance(value, str) else site_name(value)
 
 
 def is_workbook(content: bytes) -> bool:

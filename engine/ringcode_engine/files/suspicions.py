@@ -32,7 +32,7 @@ def near_duplicates(groups: Sequence[Group]) -> Iterator[str]:
         shortened = [folded, *(folded[:cut] + folded[cut + 1 :] for cut in range(len(folded)))] if len(site) > 3 else []
         for other in dict.fromkeys(seen.setdefault(variant, site) for variant in shortened):
             if other != site and 1 in (uses[site], uses[other]) and not _in_one_series(site, other):
-                yield f"warning: The sites {shown(other)} and {shown(site)} are taken as two. If one is a slip, correct it."
+                yield f"warning: The sites {shown(other)} and {shown(site)} are taken as two. Is one a slip?"
 
 
 def _in_one_series(first: str, second: str) -> bool:
@@ -45,6 +45,6 @@ def huge_rates(groups: Sequence[Group], places: Sequence[str], g: int) -> Iterat
     for group, place in zip(groups, places, strict=True):
         if group.rate >= MANY_WAVELENGTHS * g:
             yield (
-                f"warning: {place}group {shown(group.name)} has the rate {group.rate}, which is {group.rate / g:.3g} wavelengths "
-                "for each member. Rates are in units of a wavelength's g, not in Mbit/s."
+                f"warning: {place}group {shown(group.name)} has the rate {group.rate}, "
+                f"which is {group.rate / g:.3g} wavelengths for each member. Rates are in units of a wavelength's g, not in Mbit/s."
             )

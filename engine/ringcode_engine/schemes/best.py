@@ -71,9 +71,9 @@ def _recipes(instance: Instance, options: Options) -> Iterator[tuple[int, Callab
         for scheme in (collectors.HSM, collectors.ONE_HUB if options.coding else collectors.MULTI_HUB):
             yield int(scheme.count(trials, options).ports[0]), scheme.plan
     if not options.coding:
-        yield 0, point_to_point.plan_star
+        yield point_to_point.star_floor(trials), point_to_point.plan_star
         if options.topology != "hub":
-            yield 0, point_to_point.plan_unicast
+            yield point_to_point.unicast_floor(trials), point_to_point.plan_unicast
     cycle_slots = len(instance.ring) * sum(group.need for group in instance.groups)
     if options.topology != "hub" and options.limits.max_wavelengths and cycle_slots <= caps.SLOTS:
         yield 0, point_to_point.plan_cycle

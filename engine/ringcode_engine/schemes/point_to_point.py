@@ -3,12 +3,14 @@
 import itertools
 from collections import defaultdict
 
+import numpy as np
+
 from ringcode_engine.builder import PlanBuilder
 from ringcode_engine.codes import data
 from ringcode_engine.instance import Instance
 from ringcode_engine.options import Options
 from ringcode_engine.plan import Plan, Slot
-from ringcode_engine.trials import Trials
+from ringcode_engine.trials import Ints, Trials
 from ringcode_engine.values import ceil_div
 
 
@@ -50,9 +52,27 @@ def plan_cycle(instance: Instance, options: Options) -> Plan:
 
 def busiest_site(instance: Instance) -> str:
     """The cheapest centre: the site with the most lightpaths to spare by being the centre itself."""
-    trials = Trials.of(instance, "unhubbed")
+    return instance.ring[int(_spokes(Trials.of(instance, "unhubbed")).argmax())]
+
+
+def star_floor(trials: Trials) -> int:
+    """No star has fewer ports."""
+    spokes = _spokes(trials)
+    return int(2 * (spokes.sum() - spokes.max()))
+
+
+def unicast_floor(trials: Trials) -> int:
+    """No unicast plan has fewer ports: two for each lightpath into a site, and one of those from each partner."""
+    largest = np.zeros(trials.members.sites, np.int64)
+    np.maximum.at(largest, trials.members.site, trials.n[0, trials.members.item] - 1)
+    return int(2 * largest.sum())
+
+
+def _spokes(trials: Trials) -> Ints:
+    """The lightpaths between each site and a centre elsewhere."""
     sent, needed = trials.members.per_site(trials.r), trials.members.per_site((trials.n - 1) * trials.r)
-    return instance.ring[int((ceil_div(sent, instance.g) + ceil_div(needed, instance.g)).argmax())]
+    spokes: Ints = ceil_div(sent, trials.g) + ceil_div(needed, trials.g)
+    return spokes
 
 
 def _plan(instance: Instance, options: Options, between: dict[tuple[str, str], list[Slot]]) -> Plan:

@@ -22,14 +22,14 @@ from ringcode_engine.search.schedule import (
 )
 
 TUNING = Tuning(
-    hot=0.14,
-    cold=0.035,
-    slot_price=0.04,
-    load_price=0.12,
-    overflow_price=3,
-    overflow_charge=0.004,
-    overflow_curve=3,
-    tightening=2,
+    hot=0.1,
+    cold=0.025,
+    slot_price=0.03,
+    load_price=0.2,
+    overflow_price=1.3,
+    overflow_charge=0.007,
+    overflow_curve=1.2,
+    tightening=2.8,
 )
 
 

@@ -1,5 +1,6 @@
 """How the searches are compiled, and the few things that compiled code cannot take from Python."""
 
+import contextlib
 import hashlib
 from collections.abc import Callable
 from pathlib import Path
@@ -38,11 +39,15 @@ def entry(function: Function) -> Function:
     chosen = config.CACHE_DIR
     config.CACHE_DIR = str(Path(chosen or folder / "__pycache__") / digest[:12])
     try:
-        return cast(Function, _njit(cache=True, **_SETTINGS)(function))
+        compiled = _njit(cache=True, **_SETTINGS)(function)
     except RuntimeError:
         return cast(Function, _njit(**_SETTINGS)(function))
     finally:
         config.CACHE_DIR = chosen
+    # Before it loads machine code, numba imports its whole compiler, which takes as long as a small search.
+    with contextlib.suppress(AttributeError):
+        compiled._cache.load_overload = compiled._cache._load_overload
+    return cast(Function, compiled)
 
 
 def records(shape: int | tuple[int, int], **fields: str) -> Any:

@@ -11,37 +11,50 @@ from ringcode_engine.search.problem import Problem, Routing
 
 WORK_PER_DELIVERY = 100_000  # more than this gains nothing on a small problem
 HOPELESS = 1.6  # a start with this many times the ports of the cheapest is not run
-PROBE_SHARE = 0.1
-P = dict(heat=1, hub_heat=0.4, hub_share=0.6, share=0.1, star_heat=1)
+PROBE, GROOMING, SINGLE_SOURCE = 0.08, 0.75, 0.7  # shares of the work
+POLISHING_HEAT = 0.3
+CROWDED_TAP = 16
 
 
 @lru_cache(maxsize=64)  # disjoint groups of one size and rate recur
 def search(problem: Problem, work: float, options: Options) -> Found:
     work = min(work, WORK_PER_DELIVERY * options.effort * problem.deliveries)
     seed = stream_key(options.seed) % 2**63
-    # Where one source does all the choosing, the annealer made for that gets most of the work.
-    simple = problem.single_source
     if problem.too_large:
         routing = next(_starts(problem, work, seed, options))
         return Found(0, _ports(routing), routing)
-    grooming = P["hub_share"] if simple else P["share"]
-    routings = list(_starts(problem, work * grooming, seed, options))
+    if problem.single_source:
+        return _groom_and_polish(problem, SINGLE_SOURCE * work, seed, options)
+    routings = list(_starts(problem, PROBE * work, seed, options))
     fewest = min(map(_ports, routings))
     promising = [start for start in routings if problem.link_load or _ports(start) <= HOPELESS * fewest]
-    probe = PROBE_SHARE if len(promising) > 1 else 0
-    probes = [anneal(problem, start, work * probe, seed, options, P["star_heat"]) for start in promising]
-    leader = min(filter(None, probes), key=lambda found: found[:2], default=None)
-    left = work * (1 - grooming - probe * len(promising))
-    found = anneal(
-        problem,
-        leader.routing if leader else routings[0],
-        left,
-        seed + 1,
-        options,
-        P["hub_heat"] if simple else P["heat"],
-    )
-    assert found is not None, "the first start never overflows"
+    probes = [anneal(problem, start, PROBE * work, seed, options) for start in promising]
+    leader = min(filter(None, probes), key=_cost, default=None) or _run(problem, routings[0], 0, seed, options)
+    left = work * (1 - PROBE - PROBE * len(promising))
+    # Where relays gain nothing on a well-shared star, its sharing is what more work improves.
+    if problem.link_load is None and leader.ports >= _ports(routings[0]) and _crowded(problem):
+        return min(leader, _groom_and_polish(problem, left, seed + 1, options), key=_cost)
+    return _run(problem, leader.routing, left, seed + 1, options)
+
+
+def _groom_and_polish(problem: Problem, work: float, seed: int, options: Options) -> Found:
+    start = next(_starts(problem, GROOMING * work, seed, options))
+    return _run(problem, start, (1 - GROOMING) * work, seed, options, POLISHING_HEAT)
+
+
+def _run(problem: Problem, start: Routing, work: float, seed: int, options: Options, heat: float = 1) -> Found:
+    found = anneal(problem, start, work, seed, options, heat)
+    assert found is not None, "only a relay start can overflow"
     return found
+
+
+def _crowded(problem: Problem) -> bool:
+    """Whether a tap serves so many pieces that no move can find room for them all at once."""
+    return problem.deliveries > CROWDED_TAP * problem.bound
+
+
+def _cost(found: Found) -> tuple[int, int]:
+    return found.crowding, found.ports
 
 
 def _starts(problem: Problem, work: float, seed: int, options: Options) -> Iterator[Routing]:
