@@ -83,11 +83,11 @@ def _one_group(link: Link, example: str) -> Figure:
     why = (
         f"Here the hub sends {n * r} slots without coding and {(n - 1) * r} with it, and a lightpath holds {g}."
         if example == "chain"
-        else f"Here each member needs {counted((n - 1) * r, 'unit')}, and a tap brings at most {g}. Uncoded, a lightpath "
-        "holds only whole members' data; coded, it can be filled to the last slot."
+        else f"Here each member needs {counted((n - 1) * r, 'unit')}, and a tap brings at most {g}. "
+        "Uncoded, a lightpath holds only whole members' data; coded, it can be filled to the last slot."
     )
     widgets.sentence(
-        f"Ports come in whole wavelengths, so fewer slots save a port only when they empty a lightpath or a tap. " + why
+        "Ports come in whole wavelengths, so fewer slots save a port only when they empty a lightpath or a tap. " + why
     )
     widgets.show_figure(saving_map_figure(scheme, g, n, r))
     return figure

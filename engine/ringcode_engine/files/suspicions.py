@@ -46,5 +46,5 @@ def huge_rates(groups: Sequence[Group], places: Sequence[str], g: int) -> Iterat
         if group.rate >= MANY_WAVELENGTHS * g:
             yield (
                 f"warning: {place}group {shown(group.name)} has the rate {group.rate}, "
-                f"which is {group.rate / g:.3g} wavelengths for each member. Rates are in units of a wavelength's g, not in Mbit/s."
+                f"which is {group.rate / g:.3g} wavelengths for each member. Rates are in units, not in Mbit/s."
             )

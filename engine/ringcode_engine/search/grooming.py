@@ -167,16 +167,16 @@ def _propose(board: Board) -> None:
         target = below(board, len(board.lightpaths))
     if path == target:
         return
-    if kind < 50:
+    if kind < 30:
         _move(board, leg, target)
         if kind % 2 and near < 8:
             _move(board, other, path)
-    elif kind < 75:
+    elif kind < 68:
         _move_ride(board, leg, path, target)
-    elif kind < 85:
+    elif kind < 88:
         _move_ride(board, leg, path, target)
         _move_ride(board, other, target, path)
-    elif kind < 95:
+    elif kind < 98:
         _move_tap(board, leg, path, target)
     else:
         _move_tap(board, leg, path, target)

@@ -25,7 +25,7 @@ Share = tuple[Group, range]
 def work_budget(groups: int, effort: float) -> float:
     """The counted work of one search: brief for a small ring, and levelling off so that none takes a minute."""
     for_each_group = min(max(0.14e6 * (groups - 5), 0.7e6), 3.2e6)
-    return float(effort * min(for_each_group * groups, 8e7 * groups**0.4))
+    return float(effort * min(for_each_group * groups, 5.5e7 * groups**0.4))
 
 
 def searched_plan(instance: Instance, options: Options, link_load: int | None = None) -> Plan:
