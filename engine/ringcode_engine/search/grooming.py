@@ -10,17 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ringcode_engine.options import Options
-from ringcode_engine.search.jit import below, entry, inline, inner, records, wide
-from ringcode_engine.search.schedule import (
-    STATE_FIELDS,
-    Tuning,
-    add_load,
-    add_tap,
-    allowance,
-    end_move,
-    steps,
-)
+from ringcode_engine.search.jit import below, entry, inline, records, wide
+from ringcode_engine.search.schedule import STATE_FIELDS, Tuning, allowance, end_move, load_cost, steps
 
+HOPELESS = 16  # a move that costs this many temperatures is refused without a draw
 TUNING = Tuning(
     hot=0.1,
     cold=0.025,
@@ -100,14 +93,13 @@ def groom(
 @inline
 def _count(board: Board, index: int, step: int) -> None:
     leg = board.legs[index]
-    ride = board.rides[leg.stream, leg.path]
+    ride, lightpath = board.rides[leg.stream, leg.path], board.lightpaths[leg.path]
     ride.alone += step * leg.alone
     slots = min(ride.alone, board.streams[leg.stream].size)
-    add_load(board, leg.path, slots - ride.slots)
+    lightpath.load += slots - ride.slots
     ride.slots = slots
     board.taps[leg.path, leg.site] += step
-    if board.taps[leg.path, leg.site] == (step > 0):
-        add_tap(board, leg.path, step)
+    lightpath.taps += step * (board.taps[leg.path, leg.site] == (step > 0))
 
 
 @inline
@@ -155,21 +147,13 @@ def _move_tap(board: Board, leg: int, path: int, target: int) -> None:
             _move(board, board.site_legs[place], target)
 
 
-@inner
-def _propose(board: Board) -> None:
-    leg, kind, near = below(board, len(board.legs)), below(board, 100), below(board, 16)
-    # A lightpath that the site taps already, that the stream rides, or that a fellow receiver taps.
-    other = wide(_same_site(board, leg) if near < 8 else _same_stream(board, leg))
-    if near >= 11:
-        other = wide(_same_site(board, other))
-    path, target = board.legs[leg].path, board.legs[other].path
-    if near == 15:
-        target = below(board, len(board.lightpaths))
-    if path == target:
-        return
+@inline
+def _rearrange(board: Board, leg: int, other: int, target: int, same_site: bool) -> None:
+    """Move a leg, its stream or its tap to the target, and perhaps the other leg's the opposite way."""
+    kind, path = below(board, 100), board.legs[leg].path
     if kind < 30:
         _move(board, leg, target)
-        if kind % 2 and near < 8:
+        if kind % 2 and same_site:
             _move(board, other, path)
     elif kind < 68:
         _move_ride(board, leg, path, target)
@@ -183,19 +167,55 @@ def _propose(board: Board) -> None:
         _move_tap(board, other, target, path)
 
 
+@inline
+def _ports(board: Board, path: int) -> int:
+    return int(board.lightpaths[path].taps + (board.lightpaths[path].taps > 0))
+
+
+@inline
+def _overflow(board: Board, load: int) -> int:
+    return int(max(0, load - board.state[0].g))
+
+
+@inline
+def _try_move(board: Board) -> None:
+    """A move touches two lightpaths only, so it is priced once, from their loads and ports before and after."""
+    state, leg, near = board.state[0], below(board, len(board.legs)), below(board, 16)
+    # A lightpath that the site taps already, that the stream rides, or that a fellow receiver taps.
+    other = wide(_same_site(board, leg) if near < 8 else _same_stream(board, leg))
+    if near >= 11:
+        other = wide(_same_site(board, other))
+    path, target = wide(board.legs[leg].path), wide(board.legs[other].path)
+    if near == 15:
+        target = below(board, len(board.lightpaths))
+    if path == target:
+        return
+    one, two = board.lightpaths[path], board.lightpaths[target]
+    one_before, two_before, ports_before = one.load, two.load, _ports(board, path) + _ports(board, target)
+    state.written = 0
+    _rearrange(board, leg, other, target, near < 8)
+    more_ports = _ports(board, path) + _ports(board, target) - ports_before
+    cost = more_ports - load_cost(board, path, one_before - one.load) - load_cost(board, target, two_before - two.load)
+    if cost > 0 and (cost > HOPELESS * state.temperature or cost > allowance(board)):
+        for index in range(state.written - 1, -1, -1):
+            _shift(board, board.journal[index].leg, board.journal[index].path)
+        return
+    state.ports += more_ports
+    state.overflow += _overflow(board, one.load) + _overflow(board, two.load)
+    state.overflow -= _overflow(board, one_before) + _overflow(board, two_before)
+
+
 @entry
 def _run(board: Board, until: int) -> None:
     state = board.state[0]
     if not state.ports:
         for leg in range(len(board.legs)):
             _count(board, leg, 1)
+        for path in range(len(board.lightpaths)):
+            state.ports += _ports(board, path)
     while state.work < until and state.best_ports > state.bound:
-        state.cost, state.written = 0.0, 0
-        _propose(board)
-        if state.cost > 0 and state.cost > allowance(board):
-            for index in range(state.written - 1, -1, -1):
-                _shift(board, board.journal[index].leg, board.journal[index].path)
-        elif not state.overflow and state.ports < state.best_ports:
+        _try_move(board)
+        if not state.overflow and state.ports < state.best_ports:
             state.best_ports = state.ports
             for leg in range(len(board.legs)):
                 board.legs[leg].best = board.legs[leg].path
