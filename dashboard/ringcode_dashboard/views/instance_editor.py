@@ -147,28 +147,26 @@ def _edit_groups(groups: list[DraftGroup], key: str) -> list[DraftGroup]:
 
 
 def _edit_ring(source: Draft, key: str) -> Overrides:
+    def kept(name: str) -> dict[str, Any]:
+        """What was typed outlives the moment between two uploads, when these widgets are not shown."""
+        return {"key": f"{key}.{name}", "persist_state": "page"}
+
     lines = [_NO_LINE, *LINES]
     left, right = st.columns(2)
-    line = left.selectbox(
-        "Line", lines, lines.index(find_line(source.line).name) if source.line else 0, key=f"{key}.line"
-    )
+    line = left.selectbox("Line", lines, lines.index(find_line(source.line).name) if source.line else 0, **kept("line"))
     g: Any = None
     if line == _NO_LINE:
         own = find_line(source.line).g if source.line else None if source.g is None else whole_number("g", source.g)
         start = own and min(max(own, 1), caps.G)
-        g = right.number_input(
-            "g", 1, caps.G, start or None, key=f"{key}.g", help="The units that one wavelength carries"
-        )
+        g = right.number_input("g", 1, caps.G, start or None, help="The units that one wavelength carries", **kept("g"))
     else:
         right.text_input("g", str(LINES[line].g), disabled=True)
-    hub = st.text_input("Hub", str(source.hub or ""), key=f"{key}.hub", placeholder="None")
+    hub = st.text_input("Hub", str(source.hub or ""), placeholder="None", **kept("hub"))
     listed = "; ".join(map(str, source.ring or ()))
     ring = st.text_area(
-        "Sites in ring order",
-        listed,
-        key=f"{key}.ring",
-        placeholder="In order of first appearance",
-        height=90,
+        "Sites in ring order", listed, placeholder="In order of first appearance", height=90, **kept("ring")
     )
+    if line == _NO_LINE and g is None:
+        raise InputError("g is missing. Type the units that one wavelength carries, or choose a line.")
     order = source.ring if ring == listed else split_sites(ring) or None
     return Overrides(g, None if line == _NO_LINE else line, hub.strip() or None, order)
