@@ -13,6 +13,7 @@ from ringcode_engine.options import Options
 from ringcode_engine.search.jit import below, entry, inline, records, wide
 from ringcode_engine.search.schedule import STATE_FIELDS, Tuning, allowance, end_move, load_cost, steps
 
+PACE = 1.6  # a unit of work here is cheaper than one on a whole network
 HOPELESS = 16  # a move that costs this many temperatures is refused without a draw
 TUNING = Tuning(
     hot=0.1,
@@ -82,7 +83,7 @@ def groom(
         journal=records(2 * len(legs), leg="i4", path="i4"),
     )
     board.lightpaths["price"] = 1
-    for _, until in steps(state, TUNING, work, options):
+    for _, until in steps(state, TUNING, PACE * work, options):
         _run(board, until)
     chosen: list[dict[int, int]] = [{} for _ in streams]
     for stream, site, _, _, path in legs.tolist():

@@ -11,9 +11,10 @@ from ringcode_engine.search.problem import Problem, Routing
 
 WORK_PER_DELIVERY = 100_000  # more than this gains nothing on a small problem
 HOPELESS = 1.6  # a start with this many times the ports of the cheapest is not run
-PROBE, GROOMING, SINGLE_SOURCE = 0.08, 0.75, 0.7  # shares of the work
+PROBE, SHARING, GROOMING, SINGLE_SOURCE = 0.08, 0.45, 0.75, 0.7  # shares of the work
 POLISHING_HEAT = 0.3
 CROWDED_TAP = 16
+WIDE_GROUP = 0.2  # of the sites
 
 
 @lru_cache(maxsize=64)  # disjoint groups of one size and rate recur
@@ -31,9 +32,11 @@ def search(problem: Problem, work: float, options: Options) -> Found:
     probes = [anneal(problem, start, PROBE * work, seed, options) for start in promising]
     leader = min(filter(None, probes), key=_cost, default=None) or _run(problem, routings[0], 0, seed, options)
     left = work * (1 - PROBE - PROBE * len(promising))
-    # Where relays gain nothing on a well-shared star, its sharing is what more work improves.
+    # A short run cannot tell whether a crowded star gains more from relays or from sharing, so both get work.
     if problem.link_load is None and leader.ports >= _ports(routings[0]) and _crowded(problem):
-        return min(leader, _groom_and_polish(problem, left, seed + 1, options), key=_cost)
+        sharing = left if _wide_groups(problem) else SHARING * left
+        leader = min(leader, _groom_and_polish(problem, sharing, seed + 1, options), key=_cost)
+        left -= sharing
     return _run(problem, leader.routing, left, seed + 1, options)
 
 
@@ -51,6 +54,11 @@ def _run(problem: Problem, start: Routing, work: float, seed: int, options: Opti
 def _crowded(problem: Problem) -> bool:
     """Whether a tap serves so many pieces that no move can find room for them all at once."""
     return problem.deliveries > CROWDED_TAP * problem.bound
+
+
+def _wide_groups(problem: Problem) -> bool:
+    """Whether the groups span so much of the ring that no part of it has traffic of its own to relay."""
+    return sum(len(members) for members, _ in problem.groups) > WIDE_GROUP * problem.sites * len(problem.groups)
 
 
 def _cost(found: Found) -> tuple[int, int]:
