@@ -94,11 +94,12 @@ def compare_schemes(request: Request, extra: Sequence[Scheme] = (), progress: Pr
     refuse(filter(None, (topology_problem(scheme, options.topology) for scheme in extra)))
     entries = []
     for scheme in (fitting | {scheme.name: scheme for scheme in extra}).values():
-        # Coded first: `best` then runs its two searches side by side, and remembers the uncoded one.
+        # Coded first: `best` then runs its two searches side by side, to one deadline, and remembers the uncoded one.
+        own = request.started() if scheme.name == "best" else options
         for coding in sorted((coding for coding in scheme.codings if coding <= options.coding), reverse=True):
             if progress:
                 progress(f"{scheme.name}, {'with' if coding else 'without'} coding")
-            entries.append(_entry(request, scheme, replace(options, coding=coding)))
+            entries.append(_entry(request, scheme, replace(own, coding=coding)))
     return sorted(entries, key=lambda entry: (bool(entry.breaks), entry.plan.ports, entry.plan.coding))
 
 

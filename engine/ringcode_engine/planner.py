@@ -40,6 +40,12 @@ class Request:
         refuse([] if time_limit is None else positive_problems("time_limit", plain(time_limit)))
         return cls(instance.with_hub() if topology == "hub" else instance, options, plain(time_limit))
 
+    def started(self) -> Options:
+        """The options with the time limit running, from now unless it already is."""
+        if self.time_limit is None or self.options.deadline is not None:
+            return self.options
+        return replace(self.options, deadline=time.monotonic() + self.time_limit)
+
 
 def make_plan(request: Request, scheme: Scheme) -> Plan:
     """The scheme's checked plan, or a `LimitError` that holds it if it breaks a limit."""
@@ -57,15 +63,13 @@ def make_plan(request: Request, scheme: Scheme) -> Plan:
 
 def checked_plan(request: Request, scheme: Scheme) -> Plan:
     """The scheme's plan, which has passed the checker but may break the limits."""
-    instance, options = request.instance, request.options
+    instance, options = request.instance, request.started()
     refuse(filter(None, [topology_problem(scheme, options.topology)]))
     if scheme.plan is None:
         raise InputError(f"{scheme.name} builds no plan, and is for sweeps only. Use exact.")
     if not options.coding and False not in scheme.codings:
         raise InputError(f"{scheme.name} always codes. Drop --no-coding, or choose another scheme.")
     options = replace(options, coding=options.coding and True in scheme.codings)
-    if request.time_limit is not None:
-        options = replace(options, deadline=time.monotonic() + request.time_limit)
     plan = scheme.plan(instance, options)
     if not isinstance(plan, Plan):
         raise CheckError(f"{scheme.name} returned {shown(plan)}, not a plan. Return PlanBuilder.build().")

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 import ringcode
 from ringcode import LimitError
 from ringcode_engine.examples import hub_sharing, metro, one_group
+from ringcode_engine.schemes import best as best_scheme
 from ringcode_engine.search import problem, starts
 from support import chain, cli, instances
 
@@ -111,6 +112,15 @@ def test_a_time_limit_cuts_a_long_search_short():
         time_limit=1,
     )
     assert (plan.cut_short, plan.status) == (True, "feasible")
+
+
+@pytest.mark.parametrize("time_limit", [None, 60])
+def test_a_comparison_searches_once_with_coding_and_once_without(monkeypatch, time_limit):
+    searches, search = [], best_scheme.searched_plan
+    monkeypatch.setattr(best_scheme, "searched_plan", lambda *given: searches.append(given[1].coding) or search(*given))
+    instance = ringcode.draw(g=8, n_max=4, r_max=3, overlap=True, trial=77)
+    ringcode.compare(instance, effort=0.02, time_limit=time_limit, hop_limits=False)
+    assert sorted(searches) == [False, True]
 
 
 @pytest.mark.parametrize(("ring_size", "topology"), [(40, "unhubbed"), (40, "hub"), (None, "unhubbed")])
