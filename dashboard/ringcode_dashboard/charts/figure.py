@@ -49,10 +49,10 @@ def label(text: str) -> str:
     return re.sub(r"[\\\"']", "", text)
 
 
-def styled(field: str, title: str | None, values: Sequence[str]) -> dict[str, Any]:
+def styled(field: str, title: str | None, values: Sequence[str], columns: int = 4) -> dict[str, Any]:
     """Colour, shape and dash for a field, under one legend."""
     legend = alt.Legend(
-        columns=min(len(values), 4 if max(map(len, values), default=0) < 10 else 2),
+        columns=min(len(values), columns, 4 if max(map(len, values), default=0) < 10 else 2),
         symbolStrokeWidth=0,
         symbolOpacity=1,
         **BELOW,

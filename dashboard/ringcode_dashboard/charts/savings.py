@@ -8,7 +8,7 @@ import pandas as pd
 from ringcode_batch import findings, replication
 from ringcode_batch.results import Results
 from ringcode_dashboard.charts.figure import BELOW, COLOURS, INK, Figure, label, layers, styled
-from ringcode_dashboard.charts.selection import Selection, in_order, provenance, title_of, value_text
+from ringcode_dashboard.charts.selection import Selection, in_order, provenance, study_key, title_of, value_text
 from ringcode_dashboard.tables import MEASURE_NAMES, file_name, with_interval
 
 SAVING = "Saving (% of ports)"
@@ -53,7 +53,7 @@ def bars(frame: pd.DataFrame, axis_title: str, kinds: str | None = None) -> Any:
         scale=alt.Scale(domainMax=1.4 * max([*frame["end"], 1]), nice=False),
     )
     tooltip = [alt.Tooltip("row:N", title="Study"), alt.Tooltip("text:N", title="Saving (95% interval)")]
-    looks = {"color": styled("kind", kinds, list(dict.fromkeys(frame["kind"])))["color"]} if kinds else {}
+    looks = {"color": styled("kind", kinds, list(dict.fromkeys(frame["kind"])), columns=1)["color"]} if kinds else {}
     marks = [
         alt.Chart().mark_bar(color=COLOURS[0], opacity=0.85).encode(x=x, y=y, tooltip=tooltip, **looks),
         alt.Chart().mark_rule(color=INK, strokeWidth=2).encode(x="saving_low:Q", x2="saving_high:Q", y=y),
@@ -87,6 +87,7 @@ def headline_figure(results: Results) -> Figure:
         "coding-saving",
         "What network coding saves",
         "Each study's scheme with coding against itself without, pooled over the study, with 95% intervals. "
+        + f"{study_key(results, data['study'].head(8))} "
         + "Published Table II lacks 3 of study II's scenarios. "
         * bool(data["published"][data["study"] == "II"].count())
         + provenance(results, list(data["trials"])),

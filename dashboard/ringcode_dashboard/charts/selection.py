@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -74,6 +74,16 @@ def default_pair(results: Results, study: str) -> tuple[Variant, Variant]:
 def measures(results: Results, study: str) -> list[str]:
     """The paper's own measure comes first."""
     return ["downstream"] * bool(results.select({"study": study, "topology": "hub"})) + ["ports"]
+
+
+def study_kind(results: Results, study: str) -> str:
+    scenario = results.scenarios[results.select({"study": study})[0]]
+    groups = "own traffic" if scenario.traffic is None else "overlapping" if scenario.traffic.overlap else "disjoint"
+    return f"{'hub' if scenario.topology == 'hub' else 'un-hubbed'}, {groups}"
+
+
+def study_key(results: Results, studies: Iterable[str]) -> str:
+    return f"Rings and groups: {'; '.join(f'{study} is {study_kind(results, study)}' for study in studies)}."
 
 
 def provenance(results: Results, trials: Sequence[int]) -> str:

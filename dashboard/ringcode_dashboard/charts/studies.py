@@ -51,8 +51,8 @@ def replication_figure(results: Results, table: str) -> Figure:
     return Figure(
         file_name(f"table {table}"),
         f"Table {table}: {data['agrees'].sum()} of {len(data)} published figures agree",
-        f"Our mean {counted} against those of Long and Kamal (2009), with and without coding. "
-        + provenance(results, list(data["trials"])),
+        f"Our mean {counted} against those of Long and Kamal (2009), for {' and '.join(data['scheme'].unique())}, "
+        "with and without coding. " + provenance(results, list(data["trials"])),
         layers(frame, alt.Chart().mark_rule(color=INK, opacity=0.5).encode(y=alt.datum(0)), points),
         data,
     )

@@ -112,14 +112,14 @@ def _options(link: Link) -> tuple[dict[str, Any], Price | None]:
                 1,
                 caps.SITES,
                 placeholder="No limit",
-                width=130,
+                width=145,
                 help="1 is direct multicast. Each further hop is one more site that passes data on.",
             ),
             "max_wavelengths": link.number(
-                "Most wavelengths", "max_wavelengths", None, 1, 10**6, placeholder="No limit", width=130
+                "Most wavelengths", "max_wavelengths", None, 1, 10**6, placeholder="No limit", width=145
             ),
         }
-        amount = link.number("Price per port", "price", None, 0.01, 1e12, placeholder="None", step=1000.0, width=140)
+        amount = link.number("Price per port", "price", None, 0.01, 1e12, placeholder="None", step=1000.0, width=185)
         options["coding"] = link.flag("Allow coding", "coding", True, help="Most equipment cannot code.")
         options["whole_clients"] = link.flag(
             "Whole clients", "whole_clients", False, help="Never cut a member's units between lightpaths."

@@ -8,7 +8,7 @@ from ringcode_batch import findings
 from ringcode_batch.results import Results
 from ringcode_dashboard.charts import savings
 from ringcode_dashboard.charts.catalogue import second_dimension, view_figure
-from ringcode_dashboard.charts.selection import Selection, dimensions, measures, title_of, value_text
+from ringcode_dashboard.charts.selection import Selection, dimensions, measures, study_kind, title_of, value_text
 from ringcode_dashboard.tables import MEASURE_NAMES, with_interval
 from ringcode_dashboard.views import planner, results_page, widgets
 from ringcode_dashboard.views.link import Link
@@ -50,14 +50,9 @@ def _headline(results: Results) -> None:
         widgets.show_figure(figure)
 
 
-def _study_label(results: Results, study: str) -> str:
-    scenario = results.scenarios[results.select({"study": study})[0]]
-    groups = "own traffic" if scenario.traffic is None else "overlapping" if scenario.traffic.overlap else "disjoint"
-    return f"{study} ({'hub' if scenario.topology == 'hub' else 'un-hubbed'}, {groups})"
-
-
 def _choose(link: Link, results: Results) -> Selection:
-    study = link.choice("Study", "study", {study: _study_label(results, study) for study in findings.studies(results)})
+    studies = {study: f"{study} ({study_kind(results, study)})" for study in findings.studies(results)}
+    study = link.choice("Study", "study", studies)
     usual = Selection.of(results, study)
     variants = {str(variant): variant for variant in results.variants({"study": study})}
     labels = {name: variant.label for name, variant in variants.items()}
