@@ -12,8 +12,11 @@ from benchmarks.measure import Run, command, experiment_file, paper_study, repor
 from ringcode_batch.clusters.dispatch import Dispatcher
 from ringcode_batch.clusters.venue import Venue
 from ringcode_batch.experiment import load_experiment
+from ringcode_batch.scenario import Scenario
 from ringcode_batch.store.parts import listing
-from ringcode_batch.work import Chunk, Job
+from ringcode_batch.tasks import RowsTask
+from ringcode_batch.work import MOST_PART_TRIALS, Chunk, Job
+from ringcode_engine.draw import Traffic
 from ringcode_engine.files.disk import write_whole
 from ringcode_engine.packing.printed import printed_minimum
 from ringcode_engine.schemes.hub import remainders
@@ -58,6 +61,7 @@ def run(scratch: Path) -> None:
         int(plan.split(" parts.")[0].split()[-1].replace(",", "")),
         most=2000,
     )
+    _worker_costs()
     _client_cost(scratch / "sweep4", scratch)
 
 
@@ -79,6 +83,13 @@ def _fastest_solver(table: Path) -> float:
         times.append((time.perf_counter() - started) / len(problems))
         report(f"the printed programme on {name}", times[-1], "s a row")
     return min(times)
+
+
+def _worker_costs() -> None:
+    for scheme, topology in (("relay", "unhubbed"), ("ffd", "hub"), ("hsm", "unhubbed"), ("exact", "hub")):
+        started = time.perf_counter()
+        RowsTask(Scenario("s", topology, 8, Traffic(6, 3, overlap=True)), scheme, 1, range(MOST_PART_TRIALS), "")()
+        report(f"a full part of {scheme}, on a worker", time.perf_counter() - started, "s")
 
 
 def _client_cost(folder: Path, scratch: Path, tasks: int = 500) -> None:
