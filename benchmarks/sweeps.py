@@ -87,8 +87,10 @@ def _fastest_solver(table: Path) -> float:
 
 def _worker_costs() -> None:
     for scheme, topology in (("relay", "unhubbed"), ("ffd", "hub"), ("hsm", "unhubbed"), ("exact", "hub")):
+        task = partial(RowsTask, Scenario("s", topology, 8, Traffic(6, 3, overlap=True)), scheme, 1)
+        task(range(1), "")()  # a worker imports only once
         started = time.perf_counter()
-        RowsTask(Scenario("s", topology, 8, Traffic(6, 3, overlap=True)), scheme, 1, range(MOST_PART_TRIALS), "")()
+        task(range(MOST_PART_TRIALS), "")()
         report(f"a full part of {scheme}, on a worker", time.perf_counter() - started, "s")
 
 

@@ -76,16 +76,16 @@ def digest(scheme):
 
 
 GOLDEN = {
-    "best": {1: "b36e85172887"},
-    "ffd": {1: "7cb3a494acc1"},
-    "exact": {1: "53ee5e84bb0d"},
-    "pairwise": {1: "c4fd55ef8379"},
-    "multi-hub": {1: "8aee0a65649d"},
-    "one-hub": {1: "3ba5a5e17a8e"},
-    "hsm": {1: "ea781741be50"},
-    "relay": {1: "1f29518f556b"},
-    "star": {1: "2d68e5d48f35"},
-    "unicast": {1: "4492eb12f9ae"},
+    "best": {"1": "b36e85172887"},
+    "ffd": {"1": "7cb3a494acc1"},
+    "exact": {"1": "53ee5e84bb0d"},
+    "pairwise": {"1": "c4fd55ef8379"},
+    "multi-hub": {"1": "8aee0a65649d"},
+    "one-hub": {"1": "3ba5a5e17a8e"},
+    "hsm": {"1": "ea781741be50"},
+    "relay": {"1": "1f29518f556b"},
+    "star": {"1": "2d68e5d48f35"},
+    "unicast": {"1": "4492eb12f9ae"},
 }
 
 
