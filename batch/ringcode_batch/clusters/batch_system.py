@@ -12,6 +12,7 @@ from typing import Any
 from dask_jobqueue.pbs import PBSJob
 from dask_jobqueue.slurm import SLURMJob
 from distributed import Scheduler, Security, SpecCluster
+from distributed.core import Status
 from distributed.utils import get_ip_interface
 
 from ringcode_batch.clusters.local import WORKER_MEMORY_SETTINGS
@@ -20,7 +21,7 @@ from ringcode_engine.errors import InputError, RunError
 _CREDENTIALS = {"CA_FILE": "tls_ca_file", "WORKER__CERT": "tls_worker_cert", "WORKER__KEY": "tls_worker_key"}
 
 
-class _PrivateScript:
+class _Job:
     @contextmanager
     def job_file(self: Any) -> Iterator[str]:
         """The script holds the credentials, so only its owner may read it."""
@@ -29,12 +30,16 @@ class _PrivateScript:
             file.flush()
             yield file.name
 
+    async def close(self: Any) -> None:
+        await self._close_job(self.job_id, self.cancel_command)
+        self.status = Status.closed  # which Dask asserts at the end, but dask-jobqueue never sets
 
-class _SlurmJob(_PrivateScript, SLURMJob):
+
+class _SlurmJob(_Job, SLURMJob):
     pass
 
 
-class _PbsJob(_PrivateScript, PBSJob):
+class _PbsJob(_Job, PBSJob):
     pass
 
 
@@ -111,7 +116,4 @@ class BatchCluster:
         await self.cluster
 
     def close(self) -> None:
-        for job in self.cluster.workers.values():
-            if job.job_id is None:  # Dask expects every job to have started
-                job.status = type(job.status).closed
         self.cluster.close()

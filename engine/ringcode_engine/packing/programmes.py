@@ -67,9 +67,9 @@ def solve(
 
 
 class _Highs(pulp.HiGHS):  # type: ignore[misc]
-    def findSolutionValues(self, problem: Any) -> Any:
+    def findSolutionValues(self, problem: Any, *rest: Any) -> Any:
         try:
-            return super().findSolutionValues(problem)
+            return super().findSolutionValues(problem, *rest)
         except KeyError:  # PuLP 3 has no name for the status that the node limit gives
             values = problem.solverModel.getSolution().col_value
             for variable in problem.variables():
