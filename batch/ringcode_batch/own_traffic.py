@@ -36,7 +36,7 @@ class InstanceFile:
         for number, line in self.lines[trials.start : trials.stop]:
             with collecting(problems):
                 where = f"{self.name}, line {number}"
-                lines.append(_line(parse_json(line, where), where, scenario))
+                lines.append(_line(parse_json(line, where, one_line=True), where, scenario))
         refuse(problems)
         return "".join(lines).encode()
 

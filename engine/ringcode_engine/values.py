@@ -21,14 +21,18 @@ def whole_problems(name: str, value: object, least: int, most: float = math.inf)
     if type(value) is int and least <= value <= most:
         return []
     span = f"of at least {least}" if most == math.inf else f"from {least} to {most:,}"
-    return [f"{name} is {shown(value)}, but must be a whole number {span}."]
+    return [f"{name} is {shown(value)}, but must be a whole number {span}{_unquoted(value)}."]
 
 
 def positive_problems(name: str, value: object, most: float = 1e9) -> list[str]:
     """Nothing if the value is a number above zero and at most `most`."""
     if isinstance(value, int | float) and not isinstance(value, bool) and 0 < value <= most:
         return []
-    return [f"{name} is {shown(value)}, but must be a number above 0 and at most {most:,.0f}."]
+    return [f"{name} is {shown(value)}, but must be a number above 0 and at most {most:,.0f}{_unquoted(value)}."]
+
+
+def _unquoted(value: object) -> str:
+    return ", without quotes" if isinstance(value, str) and value.replace(".", "", 1).isdecimal() else ""
 
 
 def flag_problems(name: str, value: object) -> list[str]:

@@ -153,6 +153,8 @@ def test_a_file_of_instances_is_one_trial_a_line():
     experiment(instances="rings.jsonl", schemes=["exact"], **dict.fromkeys(["overlap", "g", "r_max", "n_max"]))
     Path("rings.jsonl").write_text("\n".join([*lines, '{"g": 2, "groups": [{"members": ["A"], "rate": 1}]}']))
     assert "rings.jsonl, line 6" in cli("sweep", "experiment.toml", "--out", "out", status=2).stderr
+    Path("rings.jsonl").write_text("\n".join([lines[0], "{"]))
+    assert "rings.jsonl, line 2, column 2: this" in cli("sweep", "experiment.toml", "--out", "torn", status=2).stderr
     Path("rings.jsonl").write_text("\r\n\r\n".join(lines))
     results = ringcode.sweep("experiment.toml", "out", quiet=True)
     Path("rings.jsonl").unlink()

@@ -277,3 +277,9 @@ def test_python_values_work_as_they_come():
         ringcode.load(pd.DataFrame({"group": ["video", "voice"], "members": [RING, RING[1:]], "rate": [2, 1]}), g=8)
         == CLEAN
     )
+
+
+@pytest.mark.parametrize("option", ["seed", "effort"])
+def test_a_number_in_quotes_is_told_so(option):
+    with pytest.raises(ringcode.InputError, match=f"{option} is '2', but must be .*, without quotes"):
+        ringcode.plan(ringcode.draw(g=4, n_max=3, r_max=2), **{option: "2"})

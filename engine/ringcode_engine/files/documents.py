@@ -38,7 +38,9 @@ def decode(content: bytes, name: str, notes: list[str] | None = None) -> str:
     raise InputError(f"{name}: is not text in UTF-8, UTF-16 or Windows-1252. Save it again as UTF-8.")
 
 
-def parse_json(text: str, name: str) -> Any:
+def parse_json(text: str, name: str, *, one_line: bool = False) -> Any:
+    """With `one_line`, the text is a line of a file, and the name says which."""
+
     def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         if len(table := dict(pairs)) < len(pairs):
             twice = next(key for key, _ in pairs if table.pop(key, table) is table)
@@ -49,9 +51,10 @@ def parse_json(text: str, name: str) -> Any:
     try:
         return json.loads(text, object_pairs_hook=without_repeats)
     except json.JSONDecodeError as error:
+        line, fix = ("", " Each line holds one whole object.") if one_line else (f", line {error.lineno}", "")
         raise InputError(
-            f"{name}, line {error.lineno}, column {error.colno}: this is not JSON ({error.msg}). "
-            "Look for a missing or extra comma, quote or bracket, or a comment."
+            f"{name}{line}, column {error.colno}: this is not JSON ({error.msg}). "
+            f"Look for a missing or extra comma, quote or bracket, or a comment.{fix}"
         ) from None
     except InputError:
         raise

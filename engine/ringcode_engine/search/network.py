@@ -11,7 +11,7 @@ import numpy as np
 
 from ringcode_engine.search.jit import below, inline, inner, records, wide
 from ringcode_engine.search.problem import Problem
-from ringcode_engine.search.schedule import STATE_FIELDS, add_load, add_tap
+from ringcode_engine.search.schedule import STATE_FIELDS, load_cost
 
 NONE = -1
 NEVER = 2**62
@@ -143,6 +143,24 @@ def list_tap(net: Network, path: int, site: int, listed: bool) -> None:
 
 
 @inline
+def _add_load(net: Network, path: int, change: int) -> None:
+    state, lightpath = net.state[0], net.lightpaths[path]
+    state.cost += load_cost(net, path, change)
+    state.overflow += max(0, lightpath.load + change - state.g) - max(0, lightpath.load - state.g)
+    lightpath.load += change
+
+
+@inline
+def _add_tap(net: Network, path: int, step: int) -> None:
+    """One tap more or fewer is in use. The first also costs the transmitter."""
+    state, lightpath = net.state[0], net.lightpaths[path]
+    lightpath.taps += step
+    ports = step * (2 if lightpath.taps == (step > 0) else 1)
+    state.ports += ports
+    state.cost += ports
+
+
+@inline
 def _take_coded(net: Network, piece: int, site: int, path: int, step: int) -> None:
     family = net.pieces[piece].family
     seat, before = net.seat[family, site], net.coded[path, family]
@@ -154,7 +172,7 @@ def _take_coded(net: Network, piece: int, site: int, path: int, step: int) -> No
             for other in range(net.families[family].first, net.families[family].end):
                 most = max(most, net.taken[path, other])
         net.coded[path, family] = most
-        add_load(net, path, most - before)
+        _add_load(net, path, most - before)
 
 
 @inline
@@ -163,7 +181,7 @@ def _forward(net: Network, piece: int, path: int, step: int) -> None:
     ride = net.rides[piece, path]
     ride.forwarders += step
     if ride.forwarders == (step > 0):
-        add_load(net, path, step * net.pieces[piece].size)
+        _add_load(net, path, step * net.pieces[piece].size)
         taker = net.holds[piece, net.lightpaths[path].source].child if ride.takers else NONE
         while taker != NONE:
             if net.holds[piece, taker].via == path:
@@ -190,7 +208,7 @@ def is_coded_leaf(net: Network, piece: int, site: int) -> bool:
 @inline
 def _use_tap(net: Network, path: int, step: int) -> None:
     state, lightpath = net.state[0], net.lightpaths[path]
-    add_tap(net, path, step)
+    _add_tap(net, path, step)
     if state.limited:
         sites = len(net.spare)
         span = sites - 1

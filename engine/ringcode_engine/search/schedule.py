@@ -72,24 +72,6 @@ def load_cost(search: Any, path: int, change: int) -> float:
 
 
 @inline
-def add_load(search: Any, path: int, change: int) -> None:
-    state, lightpath = search.state[0], search.lightpaths[path]
-    state.cost += load_cost(search, path, change)
-    state.overflow += max(0, lightpath.load + change - state.g) - max(0, lightpath.load - state.g)
-    lightpath.load += change
-
-
-@inline
-def add_tap(search: Any, path: int, step: int) -> None:
-    """One tap more or fewer is in use. The first also costs the transmitter."""
-    state, lightpath = search.state[0], search.lightpaths[path]
-    lightpath.taps += step
-    ports = step * (2 if lightpath.taps == (step > 0) else 1)
-    state.ports += ports
-    state.cost += ports
-
-
-@inline
 def end_move(search: Any, period: int) -> None:
     """Every so many moves, overflow gets dearer where it persists."""
     state = search.state[0]
