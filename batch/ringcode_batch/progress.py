@@ -5,7 +5,7 @@ import time
 from collections.abc import Sequence
 from typing import Any
 
-from ringcode_batch.work import Chunk, Job
+from ringcode_batch.work import PART_SECONDS, Chunk, Job
 
 LINE_SECONDS = 10
 
@@ -41,7 +41,9 @@ class Progress:
             elapsed = max(now - self._started, 1e-3)
             left = round(elapsed * (self._cost / self._cost_done - 1))
             rate = (self._done - self._at_start) / elapsed
-            text += f", {rate:,.{int(rate < 100)}f} trials/s, {left // 3600}:{left // 60 % 60:02}:{left % 60:02} left"
+            text += f", {rate:,.{int(rate < 100)}f} trials/s"
+            if self._cost_done >= min(PART_SECONDS, self._cost / 100):  # until then, overhead swamps the estimate
+                text += f", {left // 3600}:{left // 60 % 60:02}:{left % 60:02} left"
         if self._bar is not None:
             self._bar.set_description_str(text, refresh=False)
             self._bar.update(min(self._done, self._total) - self._bar.n)
