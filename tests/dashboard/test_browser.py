@@ -74,8 +74,11 @@ def downloaded(page, button):
 
 def test_the_result_follows_an_upload_and_its_link_restores_it(page, site):
     page.goto(f"{site}/planner")
+    expect(page.get_by_text("Take it away")).to_be_visible()
     page.get_by_text("A file", exact=True).click()
+    expect(page.get_by_text("Take it away")).to_be_hidden()
     for members, ports in (("A;B;C", 6), ("A;B;C;D;E", 10)):
+        settled(page)
         Path("ring.csv").write_text(f"group,members,rate\nvideo,{members},1\n")
         with page.expect_file_chooser() as chooser:
             page.get_by_test_id("stFileUploaderDropzone").get_by_role(
@@ -84,9 +87,11 @@ def test_the_result_follows_an_upload_and_its_link_restores_it(page, site):
         chooser.value.set_files("ring.csv")
         if ports == 6:
             expect(page.get_by_text("g is missing")).to_be_visible()
+            settled(page)
             page.get_by_label("g", exact=True).fill("8")
             page.keyboard.press("Enter")
         expect(page.get_by_text(f"{ports} ports, on")).to_be_visible()
+        settled(page)
         page.get_by_label("Most wavelengths").fill(str(ports))
         page.keyboard.press("Enter")
         page.wait_for_url(f"**max_wavelengths={ports}&**")

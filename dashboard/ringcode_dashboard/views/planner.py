@@ -51,7 +51,9 @@ def open_trial(results: Results, name: str, trial: int, variant: Variant) -> Non
 
 def show(link: Link) -> None:
     st.title("Planner", anchor=False)
-    instance = edit_instance(link)
+    # What varies in length has a container, or all below it would move, and show twice while the page runs.
+    with st.container():
+        instance = edit_instance(link)
     options, price = _options(link)
     if instance is None:
         return
@@ -64,9 +66,10 @@ def show(link: Link) -> None:
         options["time_limit"] = SHARED_SECONDS
     request = Request.of(instance, **options)
     entries = _remembered("schemes", request, lambda progress: compare_schemes(request, progress=progress))
-    for note in request.instance.notes[len(instance.notes) :]:
-        widgets.small(note)
-    _answer(entries, request, price)
+    with st.container():
+        for note in request.instance.notes[len(instance.notes) :]:
+            widgets.small(note)
+        _answer(entries, request, price)
     _side_by_side(entries, price)
 
     st.subheader("The plan", anchor=False)
