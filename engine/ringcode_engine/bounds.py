@@ -5,13 +5,17 @@ from ringcode_engine.trials import Ints, Trials
 from ringcode_engine.values import ceil_div
 
 
+def site_bounds(trials: Trials) -> tuple[Ints, Ints]:
+    """The transmitters and the receivers that each site needs, by trial and site."""
+    sent, needed = trials.members.per_site(trials.r), trials.members.per_site((trials.n - 1) * trials.r)
+    return ceil_div(sent, trials.g), ceil_div(needed, trials.g)
+
+
 def lower_bounds(trials: Trials, topology: str) -> Ints:
-    need = (trials.n - 1) * trials.r
-    transmitters = ceil_div(trials.members.per_site(trials.r), trials.g).sum(axis=1)
-    receivers = ceil_div(trials.members.per_site(need), trials.g).sum(axis=1)
+    transmitters, receivers = (ports.sum(axis=1) for ports in site_bounds(trials))
     bounds: Ints = transmitters + receivers
     if topology == "hub":
-        bounds += transmitters + ceil_div(need.sum(axis=1), trials.g)
+        bounds += transmitters + ceil_div(((trials.n - 1) * trials.r).sum(axis=1), trials.g)
     return bounds
 
 
@@ -24,5 +28,5 @@ def wavelength_bound(instance: Instance, topology: str) -> int:
     """The wavelengths that every plan of this topology needs."""
     trials = Trials.of(instance, topology)
     on_every_link = ceil_div(sum(group.need for group in instance.groups), instance.g)
-    into_hub = ceil_div(trials.members.per_site(trials.r), instance.g).sum() if topology == "hub" else 0
+    into_hub = site_bounds(trials)[0].sum() if topology == "hub" else 0
     return int(max(on_every_link, into_hub))

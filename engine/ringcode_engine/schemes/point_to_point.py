@@ -5,13 +5,13 @@ from collections import defaultdict
 
 import numpy as np
 
+from ringcode_engine.bounds import site_bounds
 from ringcode_engine.builder import PlanBuilder
 from ringcode_engine.codes import data
 from ringcode_engine.instance import Instance
 from ringcode_engine.options import Options
 from ringcode_engine.plan import Plan, Slot
 from ringcode_engine.trials import Ints, Trials
-from ringcode_engine.values import ceil_div
 
 
 def plan_unicast(instance: Instance, options: Options) -> Plan:
@@ -70,9 +70,8 @@ def unicast_floor(trials: Trials) -> int:
 
 def _spokes(trials: Trials) -> Ints:
     """The lightpaths between each site and a centre elsewhere."""
-    sent, needed = trials.members.per_site(trials.r), trials.members.per_site((trials.n - 1) * trials.r)
-    spokes: Ints = ceil_div(sent, trials.g) + ceil_div(needed, trials.g)
-    return spokes
+    transmitters, receivers = site_bounds(trials)
+    return transmitters + receivers
 
 
 def _plan(instance: Instance, options: Options, between: dict[tuple[str, str], list[Slot]]) -> Plan:
