@@ -11,7 +11,7 @@ import numpy as np
 
 from ringcode_engine.options import Options
 from ringcode_engine.search.jit import below, entry, inline, records, wide
-from ringcode_engine.search.schedule import STATE_FIELDS, Tuning, allowance, end_move, load_cost, steps
+from ringcode_engine.search.schedule import STATE_FIELDS, Tuning, allowance, end_move, excess, load_cost, steps
 
 PACE = 1.6  # a unit of work here is cheaper than one on a whole network
 HOPELESS = 16  # a move that costs this many temperatures is refused without a draw
@@ -174,11 +174,6 @@ def _ports(board: Board, path: int) -> int:
 
 
 @inline
-def _overflow(board: Board, load: int) -> int:
-    return int(max(0, load - board.state[0].g))
-
-
-@inline
 def _try_move(board: Board) -> None:
     """A move touches two lightpaths only, so it is priced once, from their loads and ports before and after."""
     state, leg, near = board.state[0], below(board, len(board.legs)), below(board, 16)
@@ -202,8 +197,8 @@ def _try_move(board: Board) -> None:
             _shift(board, board.journal[index].leg, board.journal[index].path)
         return
     state.ports += more_ports
-    state.overflow += _overflow(board, one.load) + _overflow(board, two.load)
-    state.overflow -= _overflow(board, one_before) + _overflow(board, two_before)
+    state.overflow += excess(board, one.load) + excess(board, two.load)
+    state.overflow -= excess(board, one_before) + excess(board, two_before)
 
 
 @entry

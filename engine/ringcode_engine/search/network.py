@@ -11,7 +11,7 @@ import numpy as np
 
 from ringcode_engine.search.jit import below, inline, inner, records, wide
 from ringcode_engine.search.problem import Problem
-from ringcode_engine.search.schedule import STATE_FIELDS, load_cost
+from ringcode_engine.search.schedule import STATE_FIELDS, excess, load_cost
 
 NONE = -1
 NEVER = 2**62
@@ -62,7 +62,7 @@ def empty_network(problem: Problem, lightpaths: int, coding: bool, seed: int) ->
 
     state = records(
         1, **STATE_FIELDS, coding="?", hub="i8", max_hops="i8", limited="?", crowding="i8", best_crowding="i8",
-        crowding_price="f8", visit="i8", barred="i8", toll="f8", salt="i8",
+        cost="f8", crowding_price="f8", visit="i8", barred="i8", toll="f8", salt="i8",
     )  # fmt: skip
     settings = {
         "g": problem.g,
@@ -146,7 +146,7 @@ def list_tap(net: Network, path: int, site: int, listed: bool) -> None:
 def _add_load(net: Network, path: int, change: int) -> None:
     state, lightpath = net.state[0], net.lightpaths[path]
     state.cost += load_cost(net, path, change)
-    state.overflow += max(0, lightpath.load + change - state.g) - max(0, lightpath.load - state.g)
+    state.overflow += excess(net, lightpath.load + change) - excess(net, lightpath.load)
     lightpath.load += change
 
 

@@ -15,7 +15,7 @@ STEP_WORK = 5_000_000  # the clock gets a look between steps
 PRICE_RISE, PRICE_FALL, PRICE_CEILING = 1.04, 0.985, 1e3
 STATE_FIELDS = {
     "g": "i8", "bound": "i8", "random": "u8", "work": "i8", "moves": "i8", "ports": "i8", "best_ports": "i8",
-    "overflow": "i8", "cost": "f8", "written": "i8", "temperature": "f8", "slot_price": "f8", "load_price": "f8",
+    "overflow": "i8", "written": "i8", "temperature": "f8", "slot_price": "f8", "load_price": "f8",
     "overflow_price": "f8", "overflow_charge": "f8", "overflow_curve": "f8",
 }  # fmt: skip
 
@@ -62,9 +62,15 @@ def allowance(search: Any) -> float:
 
 
 @inline
+def excess(search: Any, load: int) -> int:
+    """The slots of this load that overflow a lightpath."""
+    return int(max(0, load - search.state[0].g))
+
+
+@inline
 def load_cost(search: Any, path: int, change: int) -> float:
     state, lightpath = search.state[0], search.lightpaths[path]
-    before, after = max(0, lightpath.load - state.g), max(0, lightpath.load + change - state.g)
+    before, after = excess(search, lightpath.load), excess(search, lightpath.load + change)
     overflow = (after - before) * (1 + state.overflow_curve * (after + before))
     overflow += state.overflow_charge * (int(after > 0) - int(before > 0))
     slots = (state.slot_price + state.load_price * (2 * lightpath.load + change)) * change
