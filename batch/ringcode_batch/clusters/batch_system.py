@@ -9,6 +9,7 @@ from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
+from dask_jobqueue.core import Job
 from dask_jobqueue.pbs import PBSJob
 from dask_jobqueue.slurm import SLURMJob
 from distributed import Scheduler, Security, SpecCluster
@@ -21,7 +22,7 @@ from ringcode_engine.errors import InputError, RunError
 _CREDENTIALS = {"CA_FILE": "tls_ca_file", "WORKER__CERT": "tls_worker_cert", "WORKER__KEY": "tls_worker_key"}
 
 
-class _Job:
+class _Job(Job):
     @contextmanager
     def job_file(self: Any) -> Iterator[str]:
         """The script holds the credentials, so only its owner may read it."""
@@ -30,8 +31,8 @@ class _Job:
             file.flush()
             yield file.name
 
-    async def close(self: Any) -> None:
-        await self._close_job(self.job_id, self.cancel_command)
+    async def close(self) -> None:
+        await super().close()  # type: ignore[no-untyped-call]
         self.status = Status.closed  # which Dask asserts at the end, but dask-jobqueue never sets
 
 
