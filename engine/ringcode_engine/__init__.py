@@ -1,3 +1,3 @@
 """Instance -> scheme -> plan -> check."""
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"

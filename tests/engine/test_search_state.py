@@ -31,7 +31,7 @@ PROBLEMS = {
         PLAIN, rules=Rules(max_hops=3, max_taps=2, relays=frozenset({0, 2, 3}), out_of_reach=frozenset({(1, 4)}))
     ),
     "links": replace(PLAIN, rules=Rules(link_load=4, fewest_transceivers=True)),
-    "in service": replace(PLAIN, in_service=(InService(2, frozenset({0, 4}), 3, frozenset({5})),)),
+    "in service": replace(PLAIN, in_service=(InService(2, frozenset({0, 4}), 3, 1 << 5),)),
 }
 
 

@@ -51,10 +51,11 @@ def _tables(
     one for each wavelength of the forward fibre, and then one for each of the backward fibre.
     """
     instance = plan.instance
-    data = pd.DataFrame(lightpath_table(plan)).iloc[sorted(range(len(plan.lightpaths)) if only is None else only)]
+    chosen = sorted(range(len(plan.lightpaths)) if only is None else only)
+    data = pd.DataFrame(lightpath_table(plan)).iloc[chosen]
     ways, arcs, ends = Ways(instance), [], []
-    for number in data["lightpath"].head(MOST_LIGHTPATHS):
-        source, directions = plan.lightpaths[number].source, plan.directions_of(number)
+    for index in chosen[:MOST_LIGHTPATHS]:
+        number, source, directions = plan.label_of(index), plan.lightpaths[index].source, plan.directions_of(index)
         for side, (taps, (start, spans)) in enumerate(zip(directions, ways.arcs(source, directions), strict=True)):
             if taps and fibre in (None, Directions._fields[side]):
                 arcs.append((number, side, _FIBRES[side], start, start + spans))
@@ -200,7 +201,8 @@ def ring_figure(
     width, aside = min(0.024, 0.5 * pitch), min(0.06, step / 6)
     paths = paths.assign(first=paths["start"] * step + aside, last=paths["end"] * step - aside)
     paths["angle"] = _number_places(paths) * step
-    paths["strength"] = [1 if lit is None or number in lit else 0.28 for number in paths["lightpath"]]
+    strong = set(map(plan.label_of, lit or ()))
+    paths["strength"] = [1 if lit is None or number in strong else 0.28 for number in paths["lightpath"]]
     ends["angle"] = ends["place"] * step + aside * ends["inward"]
     for frame in (paths, ends):
         frame["r"] = 0.92 - pitch * (frame["lane"] + gap * frame["side"])

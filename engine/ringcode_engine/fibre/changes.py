@@ -1,5 +1,6 @@
 """How a plan and its instance differ from those in service."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -11,6 +12,7 @@ from ringcode_engine.model.group import Group
 from ringcode_engine.model.instance import Instance
 from ringcode_engine.model.options import Options, Protection
 from ringcode_engine.model.plan import PlanData
+from ringcode_engine.model.signals import other_signal
 
 
 class GroupChanges(NamedTuple):
@@ -21,7 +23,7 @@ class GroupChanges(NamedTuple):
     resized: list[str]
     """The same senders and receivers, at other rates."""
     changed: list[str]
-    """Other senders or receivers."""
+    """Other senders or receivers, or another signal at the same rates."""
     removed: list[str]
 
 
@@ -31,27 +33,51 @@ def group_changes(before: Instance, after: Instance) -> GroupChanges:
     for group in after.groups:
         if (old := earlier.pop(group.name, None)) is None:
             changes.added.append(group.name)
-        elif old.senders.keys() != group.senders.keys() or set(old.receivers) != set(group.receivers):
+        elif not same_ends(old, group):
             changes.changed.append(group.name)
+        elif old.senders != group.senders:
+            changes.resized.append(group.name)
         else:
-            (changes.unchanged if old.senders == group.senders else changes.resized).append(group.name)
+            (changes.changed if other_signal(old, group) else changes.unchanged).append(group.name)
     changes.removed.extend(earlier)
     return changes
 
 
-def renamings(before: Instance, after: Instance) -> dict[str, str]:
-    """The new name of each group that has changed in nothing else, as when a matrix is sorted another way."""
+def same_ends(one: Group, other: Group) -> bool:
+    return one.senders.keys() == other.senders.keys() and set(one.receivers) == set(other.receivers)
+
+
+def successors(before: Instance, after: Instance) -> dict[str, Group]:
+    """By the name of a group that has gone, a new one with the same ends and rates."""
 
     def traffic(group: Group) -> object:
-        return frozenset(group.senders.items()), frozenset(group.receivers), group.client
+        return frozenset(group.senders.items()), frozenset(group.receivers)
 
     old_names, new_names = ({group.name for group in one.groups} for one in (before, after))
     gone = defaultdict(list)
     for group in before.groups:
         if group.name not in new_names:
-            gone[traffic(group)].append(group.name)
-    new = (group for group in after.groups if group.name not in old_names)
-    return {gone[traffic(group)].pop(0): group.name for group in new if gone[traffic(group)]}
+            gone[traffic(group)].append(group)
+    found = {}
+    for group in after.groups:
+        if group.name not in old_names and (alike := gone[traffic(group)]):
+            alike.remove(old := next((one for one in alike if not other_signal(one, group)), alike[0]))
+            found[old.name] = group
+    return found
+
+
+def renamings(before: Instance, after: Instance) -> dict[str, str]:
+    """The new name of each group that the file leaves unnamed, as when a matrix is sorted another way.
+
+    A name that the user gave tells one service from another, so a new one is never taken for an old service.
+    """
+    return {old: group.name for old, group in successors(before, after).items() if _is_unnamed(group)}
+
+
+def _is_unnamed(group: Group) -> bool:
+    """Whether it has the kind of name that the readers make up, from its row or its sites."""
+    site = f"({'|'.join(map(re.escape, group.members))})"
+    return bool(re.fullmatch(rf"row \d+|{site}(( - | > |, ){site})+( \(\d+\))?", group.name))
 
 
 def renamed(plan: Plan, names: Mapping[str, str]) -> Plan:
@@ -85,8 +111,11 @@ def origins(kept: PlanData, plan: PlanData) -> dict[int, int]:
             yield from (((path.source, path.wavelength, fibre), number) for fibre in fibres)
 
     before = dict(transmitters(kept))
-    now = {before[transmitter]: number for transmitter, number in transmitters(plan) if transmitter in before}
-    return {number: old for old, number in now.items()}
+    pairs = [(before[transmitter], number) for transmitter, number in transmitters(plan) if transmitter in before]
+    # Light that feeds both fibres can match two lightpaths, and is then the one with its label.
+    now = dict(sorted(pairs, key=lambda pair: kept.label_of(pair[0]) == plan.label_of(pair[1])))
+    by_label = sorted(now, key=lambda old: kept.label_of(old) == plan.label_of(now[old]))
+    return {now[old]: old for old in by_label}
 
 
 def keep_problems(kept: PlanData, instance: Instance, options: Options) -> Iterator[str]:

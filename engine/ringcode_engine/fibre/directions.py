@@ -1,13 +1,13 @@
 """Two fibres without protection: which fibre each tap listens to."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ringcode_engine.fibre.ways import Ways
-from ringcode_engine.kit.wavelengths import first_fit, link_loads, regroup
+from ringcode_engine.kit.wavelengths import first_fit, fit_within, link_loads, regroup
 from ringcode_engine.model.options import Limits
 from ringcode_engine.model.plan import Directions, Lightpath
 
@@ -43,8 +43,27 @@ def route(ways: Ways, lightpaths: Sequence[Lightpath], limits: Limits) -> Routed
         if directions != shortest and (other := _coloured(ways, lightpaths, directions)).used < best.used:
             best = _without_needless_detours(ways, lightpaths, other, shortest)
         if best.used <= (limits.max_wavelengths or math.inf):
-            break
-    return best
+            return best
+    choices = [all_ways(ways, path, limits) for path in lightpaths]
+    fitting = fitted(ways, lightpaths, choices, dict.fromkeys(range(limits.max_wavelengths or 0), 0))
+    return _without_needless_detours(ways, lightpaths, fitting, shortest) if fitting else best
+
+
+def all_ways(ways: Ways, path: Lightpath, limits: Limits) -> list[Directions]:
+    """Every way to divide the taps between two fibres that is within reach, the shortest first."""
+    shortest = shorter_ways(ways, path.source, path.receivers)
+    return [shortest, *choices_within(ways, path, math.inf, limits.max_km or math.inf)]
+
+
+def fitted(
+    ways: Ways, lightpaths: Sequence[Lightpath], choices: Sequence[Sequence[Directions]], taken: Mapping[int, int]
+) -> Routed | None:
+    """Choose directions and wavelengths together. `taken` has the spans in use on each wavelength that is allowed."""
+    masks = [[ways.mask(path.source, sides) for sides in own] for path, own in zip(lightpaths, choices, strict=True)]
+    if (found := fit_within(masks, list(taken.values()))) is None:
+        return None
+    allowed = list(taken)
+    return Routed([own[way] for own, (way, _) in zip(choices, found, strict=True)], [allowed[at] for _, at in found])
 
 
 def _coloured(ways: Ways, lightpaths: Sequence[Lightpath], directions: list[Directions]) -> Routed:
@@ -109,7 +128,7 @@ def _without_needless_detours(
     ways: Ways, lightpaths: Sequence[Lightpath], routed: Routed, shortest: list[Directions]
 ) -> Routed:
     directions, wavelengths = routed
-    taken = [0] * routed.used
+    taken = [0] * (max(wavelengths) + 1)
     for path, sides, wavelength in zip(lightpaths, directions, wavelengths, strict=True):
         taken[wavelength] |= ways.mask(path.source, sides)
     for number, path in enumerate(lightpaths):

@@ -1,10 +1,17 @@
 """Plan a changed instance around a plan in service, moving nothing that carries an unchanged group."""
 
+import copy
+import itertools
+import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import reduce
+from operator import and_
+from typing import NamedTuple
 
-from ringcode_engine.fibre.changes import copies, group_changes
+from ringcode_engine.fibre.changes import copies, group_changes, origins, renamed, same_ends, successors
 from ringcode_engine.fibre.lit import Lit, Spectrum
+from ringcode_engine.fibre.ways import Ways
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.group import Group
 from ringcode_engine.model.instance import Instance
@@ -12,53 +19,153 @@ from ringcode_engine.model.options import Options
 from ringcode_engine.model.plan import Directions, Lightpath, PlanData, Slot
 from ringcode_engine.verify.limits import broken_limits, cut_clients
 
-Carrier = Callable[[Instance, Options, Sequence[Lightpath], Sequence[frozenset[str]]], Sequence[Lightpath]]
-"""From the groups still to be carried, the lightpaths in service and the further sites that may tap each of them,
-to those lightpaths with any new taps and slots at their ends, and then the new ones."""
+
+class InUse(NamedTuple):
+    """The lightpaths in service, as whatever carries the new traffic sees them. Two copies count as one."""
+
+    lightpaths: Sequence[Lightpath]
+    may_tap: Sequence[int]
+    """The sites that may tap each of them, with one bit for each place on the ring."""
+    spans: Sequence[tuple[int, int]]
+    """How far each of them runs on the forward fibre and on the backward one."""
+    fits: Callable[[Sequence[Lightpath]], bool]
+    """Whether what a carrier returns would stay within the limit on wavelengths."""
 
 
-def grow(kept: PlanData, instance: Instance, options: Options, carry: Carrier) -> Plan:
-    """A resized group keeps the slots that it has, unless routing it afresh is cheaper or keeps a client whole."""
-    changes = group_changes(kept.instance, instance)
-    staying = [{*changes.unchanged, *changes.resized}] * bool(changes.resized) + [set(changes.unchanged)]
+Carrier = Callable[[Instance, Options, InUse], Sequence[Lightpath] | None]
+"""From the groups still to be carried to the lightpaths in service, with any new taps and slots at their ends, and
+then the new ones. It returns `None` if it cannot carry those groups."""
 
-    def rank(plan: Plan) -> tuple[int, ...]:
-        cost = getattr(plan, options.minimise)
-        return (
+
+class Rank(NamedTuple):
+    """What makes one grown plan better than another, most important first."""
+
+    codes_unasked: bool
+    broken_limits: int
+    surplus_wavelengths: int
+    cost: int
+    cut_clients: int
+
+    @classmethod
+    def of(cls, plan: Plan, options: Options) -> "Rank":
+        return cls(
             plan.codes and not options.coding,
             len(broken_limits(plan, options.limits)),
-            cost,
+            max(0, plan.wavelengths - (options.limits.max_wavelengths or plan.wavelengths)),
+            getattr(plan, options.minimise),
             len(list(cut_clients(plan))),
         )
 
-    return min((_grown(kept, instance, options, carry, names) for names in staying), key=rank)
 
+def grow(kept: Plan, instance: Instance, options: Options, carriers: Sequence[Carrier]) -> Plan:
+    """The cheapest plan of the first carrier that meets the limits, or else the nearest. One must give a plan.
 
-def _grown(kept: PlanData, instance: Instance, options: Options, carry: Carrier, staying: set[str]) -> Plan:
-    groups = {group.name: group for group in instance.groups}
-    carried = {group.name: group.senders for group in kept.instance.groups if group.name in staying}
-    lit = [
-        _in_service(kept, number, {name: groups[name].senders for name in staying})
-        for number in range(len(kept.lightpaths))
+    A group with the same ends as before, or with those of one that has ceased, keeps the slots that there are,
+    unless routing it afresh is cheaper or keeps a client whole.
+    """
+    start = renamed(kept, {old: group.name for old, group in successors(kept.instance, instance).items()})
+    before = {group.name: group for group in start.instance.groups}
+    alike = {group.name for group in instance.groups if group.name in before and same_ends(before[group.name], group)}
+    unchanged = set(group_changes(kept.instance, instance).unchanged)
+    growths = [
+        _Growth(start, instance, options, names) for names in ([alike, unchanged] if alike != unchanged else [alike])
     ]
-    emptied = [one for one in lit if not one.slots]
-    new: list[Lightpath] = []
-    if rest := list(_still_to_carry(instance, carried)):
-        spectrum = Spectrum(instance, options, lit)
-        bundles = [[lit[number] for number in numbers] for numbers in copies(kept)]
-        reach = [[spectrum.reachable(one) for one in bundle] for bundle in bundles]
-        in_service = [bundle[0].lightpath() for bundle in bundles]
-        may_tap = [frozenset(sites[0]).intersection(*sites) for sites in reach]
-        found = carry(replace(instance, groups=tuple(rest)), options, in_service, may_tap)
-        for bundle, sites, before, after in zip(bundles, reach, in_service, found, strict=False):
-            slots = _renumbered(after.slots[len(before.slots) :], carried)
-            for one, ways in zip(bundle, sites, strict=True):
-                one.fill(slots, instance.g)
-                _add_taps(one, [ways[tap] for tap in after.receivers if tap not in before.receivers], instance)
-        new = [path._replace(slots=_renumbered(path.slots, carried)) for path in found[len(bundles) :]]
-        _free_idle_taps(emptied, groups, found)
-    spectrum = Spectrum(instance, options, (one for one in lit if one.slots))
-    return _plan(kept, instance, options, _numbered(lit, [one for path in new for one in spectrum.light(path)]))
+    # A lightpath that has been emptied is paid for, but may be in the way of those that are needed.
+    rounds = [growths, [growth.without_emptied() for growth in growths if growth.emptied]]
+    ranked: list[tuple[Rank, Plan]] = []
+    for carry, attempts in itertools.product(carriers, rounds):
+        ranked += [(Rank.of(plan, options), plan) for growth in attempts if (plan := growth.carried_by(carry))]
+        if any(not rank.broken_limits for rank, _ in ranked):
+            break
+    return replace(min(ranked, key=lambda pair: pair[0])[1], kept=kept)
+
+
+class _Growth:
+    """The plan in service with only some of its groups staying, and the traffic that is left to carry."""
+
+    def __init__(self, kept: PlanData, instance: Instance, options: Options, staying: set[str]) -> None:
+        self._kept, self._instance, self._options = kept, instance, options
+        self._groups = {group.name: group for group in instance.groups}
+        self._carried = {group.name: group.senders for group in kept.instance.groups if group.name in staying}
+        rates = {name: self._groups[name].senders for name in staying}
+        self._lit = [_in_service(kept, number, rates) for number in range(len(kept.lightpaths))]
+        self._bundles = copies(kept)
+        self._spectrum = Spectrum(instance, options, self._lit)
+        self._reach = list(map(self._spectrum.reach, self._lit))
+        self.emptied = {number for number, one in enumerate(self._lit) if not one.slots}
+
+    def without_emptied(self) -> "_Growth":
+        other = copy.copy(self)
+        other._bundles = [bundle for bundle in self._bundles if bundle[0] not in self.emptied]
+        return other
+
+    def carried_by(self, carry: Carrier) -> Plan | None:
+        in_use = self._in_use()
+        rest = tuple(_still_to_carry(self._instance, self._carried))
+        found = carry(replace(self._instance, groups=rest), self._options, in_use) if rest else in_use.lightpaths
+        return None if found is None else self._labelled(self._laid(found))
+
+    def _in_use(self) -> InUse:
+        ways = Ways(self._instance)
+
+        def spans(bundle: Sequence[int]) -> tuple[int, int]:
+            arcs = [ways.arcs(self._lit[number].source, self._lit[number].directions) for number in bundle]
+            return arcs[0][0][1], arcs[-1][1][1]
+
+        def fits(found: Sequence[Lightpath]) -> bool:
+            return len({one.wavelength for one in self._laid(found)}) <= (
+                self._options.limits.max_wavelengths or math.inf
+            )
+
+        return InUse(
+            [self._lit[bundle[0]].lightpath() for bundle in self._bundles],
+            [
+                reduce(and_, (self._reach[n].forward | self._reach[n].backward for n in bundle))
+                for bundle in self._bundles
+            ],
+            list(map(spans, self._bundles)),
+            fits,
+        )
+
+    def _laid(self, found: Sequence[Lightpath]) -> list[Lit]:
+        """What a carrier returned, on the fibre. Lightpaths that carry nothing are left out."""
+        instance, lit = self._instance, {}
+        for bundle, after in zip(self._bundles, found, strict=False):
+            for number in bundle:
+                one = lit[number] = replace(self._lit[number], slots=dict(self._lit[number].slots))
+                one.fill(_renumbered(after.slots[len(one.slots) :], self._carried), instance.g)
+                new_taps = set(after.receivers).difference(one.taps)
+                _add_taps(one, [self._spectrum.way_to(one, self._reach[number], tap) for tap in new_taps], instance)
+        _free_idle_taps([lit[number] for number in self.emptied & lit.keys()], self._groups, found)
+        old = [one for one in lit.values() if one.slots]
+        new = [path._replace(slots=_renumbered(path.slots, self._carried)) for path in found[len(self._bundles) :]]
+        return old + Spectrum(instance, self._options, old).light(new)
+
+    def _labelled(self, lit: list[Lit]) -> Plan:
+        """A transmitter that stays keeps its number, and each new one takes the lowest that is free."""
+        staying = {one.label for one in lit}
+        for number, old in origins(self._kept, self._plan(lit)).items():
+            if lit[number].label is None and self._kept.label_of(old) not in staying:
+                lit[number].label = self._kept.label_of(old)
+        taken = {one.label for one in lit}
+        free = (label for label in itertools.count() if label not in taken)
+        by_label = {next(free) if one.label is None else one.label: one for one in lit}
+        labels = tuple(sorted(by_label))
+        return self._plan([by_label[label] for label in labels], labels if labels[-1] >= len(labels) else ())
+
+    def _plan(self, lit: list[Lit], labels: tuple[int, ...] = ()) -> Plan:
+        options, positions = self._options, tuple(tuple(sorted(one.slots)) for one in lit)
+        return Plan(
+            self._instance,
+            options.topology,
+            tuple(one.lightpath() for one in lit),
+            fibres=options.fibres,
+            protection=options.protection,
+            directions=tuple(one.directions for one in lit) if options.fibres == 2 else (),
+            positions=positions if any(own[-1] >= len(own) for own in positions) else (),
+            labels=labels,
+            cut_short=not options.seconds_left,
+        )
 
 
 def _in_service(kept: PlanData, number: int, rates: Mapping[str, Mapping[str, int]]) -> Lit:
@@ -69,7 +176,7 @@ def _in_service(kept: PlanData, number: int, rates: Mapping[str, Mapping[str, in
         for position, (group, terms) in zip(kept.positions_of(number), slots, strict=True)
         if group in rates and (staying := tuple(term for term in terms if term[1] < rates[group][term[0]]))
     }
-    return Lit(source, tuple(taps), kept.directions_of(number), wavelength, left)
+    return Lit(source, tuple(taps), kept.directions_of(number), wavelength, left, kept.label_of(number))
 
 
 def _still_to_carry(instance: Instance, carried: Mapping[str, Mapping[str, int]]) -> Iterator[Group]:
@@ -107,28 +214,3 @@ def _free_idle_taps(reused: list[Lit], groups: Mapping[str, Group], lightpaths: 
         if needed:
             lit.taps = tuple(tap for tap in lit.taps if tap in needed)
             lit.directions = Directions(*(tuple(tap for tap in taps if tap in needed) for taps in lit.directions))
-
-
-def _numbered(old: list[Lit], new: list[Lit]) -> list[Lit]:
-    """Lightpaths keep their numbers. Those of the emptied ones go to new lightpaths, and then to the last old ones."""
-    lit = old + new
-    for number in range(len(lit)):
-        while number < len(lit) and not lit[number].slots:
-            lit[number] = lit[-1]
-            lit.pop()
-    return lit
-
-
-def _plan(kept: PlanData, instance: Instance, options: Options, lit: list[Lit]) -> Plan:
-    positions = tuple(tuple(sorted(one.slots)) for one in lit)
-    return Plan(
-        instance,
-        options.topology,
-        tuple(one.lightpath() for one in lit),
-        fibres=options.fibres,
-        protection=options.protection,
-        directions=tuple(one.directions for one in lit) if options.fibres == 2 else (),
-        positions=positions if any(own[-1] >= len(own) for own in positions) else (),
-        cut_short=not options.seconds_left,
-        kept=kept,
-    )

@@ -1,14 +1,17 @@
 """Lightpaths on the fibre while a plan grows: which slots, spans and wavelengths are still free."""
 
+import bisect
 import itertools
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
-from ringcode_engine.fibre.directions import DETOUR, choices_within, shorter_ways
+from ringcode_engine.fibre.directions import DETOUR, all_ways, fitted, shorter_ways
 from ringcode_engine.fibre.lay import protected
 from ringcode_engine.fibre.ways import Ways
+from ringcode_engine.kit.wavelengths import arc_mask
 from ringcode_engine.model.instance import Instance
 from ringcode_engine.model.options import Options, Protection
 from ringcode_engine.model.plan import Directions, Lightpath, Slot
@@ -23,6 +26,8 @@ class Lit:
     directions: Directions
     wavelength: int
     slots: dict[int, Slot]
+    label: int | None = None
+    """The number on its ports, once it has one."""
 
     def lightpath(self) -> Lightpath:
         return Lightpath(self.source, self.taps, self.wavelength, tuple(self.slots[at] for at in sorted(self.slots)))
@@ -38,64 +43,104 @@ class Lit:
             self.slots.update(zip(free[first:], run, strict=False))
 
 
+class Reach(NamedTuple):
+    """The sites that could tap a lightpath on its wavelength, by fibre, with one bit for each place on the ring."""
+
+    forward: int
+    backward: int
+
+
 class Spectrum:
     """The spans of each fibre on which each wavelength is in use."""
 
     def __init__(self, instance: Instance, options: Options, lit: Iterable[Lit]) -> None:
         self._instance, self._options, self._ways = instance, options, Ways(instance)
         self._taken: dict[int, int] = defaultdict(int)
-        self._sources: dict[int, set[str]] = defaultdict(set)
+        self._sources: dict[int, int] = defaultdict(int)
         for one in lit:
             self._taken[one.wavelength] |= self._ways.mask(one.source, one.directions)
-            self._sources[one.wavelength].add(one.source)
+            self._sources[one.wavelength] |= 1 << instance.position[one.source]
 
-    def reachable(self, lit: Lit) -> dict[str, Directions]:
-        """The further sites that could tap this lightpath on its wavelength, each with the fibres that it would use."""
-        ways, protection = self._ways, self._options.protection
-        ahead, behind = (set(self._free_run(lit, step)) for step in (1, -1))
-        found = {}
-        for site in (ahead | behind) - set(lit.taps):
-            forward, backward = Directions((site,), ()), Directions((), (site,))
-            lengths = {forward: ways.forward(lit.source, site), backward: ways.backward(lit.source, site)}
-            free = [way for way, sites in ((forward, ahead), (backward, behind)) if site in sites]
-            if self._options.fibres == 1 or protection != Protection.NONE:
-                fed = [way for way, taps in zip(lengths, lit.directions, strict=True) if taps]
-                if set(fed) <= set(free):
-                    found[site] = Directions(*((site,) * bool(taps) for taps in lit.directions))
-            elif lengths[way := min(free, key=lengths.__getitem__)] <= min(
-                DETOUR * min(lengths.values()), self._options.limits.max_km or math.inf
-            ):
-                found[site] = way
-        return found
+    def reach(self, lit: Lit) -> Reach:
+        sites, start = self._ways.sites, self._instance.position[lit.source]
+        ahead, behind = (self._free_run(lit, step) for step in (1, -1))
+        forward, backward = (
+            arc_mask(((start + 1) % sites, ahead), sites),
+            arc_mask(((start - behind) % sites, behind), sites),
+        )
+        if self._options.fibres == 2 and self._options.protection == Protection.NONE:
+            return Reach(forward, backward)
+        # Here a new tap listens to just the fibres that the others do.
+        if all(lit.directions):
+            return Reach(forward & backward, forward & backward)
+        return Reach(forward, 0) if lit.directions.forward else Reach(0, backward)
 
-    def light(self, path: Lightpath) -> list[Lit]:
-        """A new lightpath, and its copy if it has one, on the first wavelength that is free."""
-        if self._options.protection != Protection.NONE:
-            return [self._take(path, [sides]) for sides in protected(path.receivers, self._options.protection)]
-        if self._options.fibres == 1:
-            return [self._take(path, [Directions(path.receivers, ())])]
-        choices = [shorter_ways(self._ways, path.source, path.receivers)]
-        if len(self._taken) >= (self._options.limits.max_wavelengths or math.inf):
-            choices += choices_within(self._ways, path, math.inf, self._options.limits.max_km or math.inf)
-        return [self._take(path, choices)]
+    def way_to(self, lit: Lit, reach: Reach, site: str) -> Directions:
+        """The fibres that a new tap within that reach listens to."""
+        forward, backward = ((site,) if sites >> self._instance.position[site] & 1 else () for sites in reach)
+        if forward and backward and self._options.protection == Protection.NONE:
+            return shorter_ways(self._ways, lit.source, [site])
+        return Directions(forward, backward)
 
-    def _take(self, path: Lightpath, choices: Sequence[Directions]) -> Lit:
-        masks = {sides: self._ways.mask(path.source, sides) for sides in choices}
-        in_use = sorted(self._taken)
-        fitting = ((sides, own) for sides, mask in masks.items() for own in in_use if not self._taken[own] & mask)
-        unused = next(own for own in itertools.count() if own not in self._taken)
-        sides, wavelength = next(fitting, (choices[0], unused))
-        self._taken[wavelength] |= masks[sides]
+    def light(self, paths: Sequence[Lightpath]) -> list[Lit]:
+        """New lightpaths, with their copies. Each takes the first free wavelength, unless that breaks their limit."""
+        most = self._options.limits.max_wavelengths
+        copies = [(path, choices) for path in paths for choices in self._choices(path)]
+        taken = dict(sorted(self._taken.items()))
+        lit = [self._first_free(path, choices, taken) for path, choices in copies]
+        if most and len(self._taken) <= most < len(taken):
+            allowed = {own: self._taken.get(own, 0) for own in list(taken)[:most]}
+            if found := fitted(self._ways, [path for path, _ in copies], [own for _, own in copies], allowed):
+                for one, directions, wavelength in zip(lit, *found, strict=True):
+                    one.directions, one.wavelength = directions, wavelength
+        return lit
+
+    def _choices(self, path: Lightpath) -> list[list[Directions]]:
+        """For each copy of a lightpath, the directions that it may take, the shortest first."""
+        options = self._options
+        if options.protection != Protection.NONE:
+            return [[sides] for sides in protected(path.receivers, options.protection)]
+        if options.fibres == 1:
+            return [[Directions(path.receivers, ())]]
+        if options.limits.max_wavelengths:
+            return [all_ways(self._ways, path, options.limits)]
+        return [[shorter_ways(self._ways, path.source, path.receivers)]]
+
+    def _first_free(self, path: Lightpath, choices: Sequence[Directions], taken: dict[int, int]) -> Lit:
+        at_limit = len(taken) >= (self._options.limits.max_wavelengths or math.inf)
+        masks = {sides: self._ways.mask(path.source, sides) for sides in (choices if at_limit else choices[:1])}
+        fitting = ((sides, own) for sides, mask in masks.items() for own, spans in taken.items() if not spans & mask)
+        sides, wavelength = next(fitting, None) or (choices[0], next(n for n in itertools.count() if n not in taken))
+        taken[wavelength] = taken.get(wavelength, 0) | masks[sides]
         return Lit(path.source, path.receivers, sides, wavelength, dict(enumerate(path.slots)))
 
-    def _free_run(self, lit: Lit, step: int) -> Iterator[str]:
-        """The sites that its light could pass one way. It stops at another source, whose light may lengthen too."""
-        ring, start = self._instance.ring, self._instance.position[lit.source]
-        others = self._taken[lit.wavelength] ^ self._ways.mask(lit.source, lit.directions)
-        for distance in range(1, len(ring)):
-            place = (start + step * distance) % len(ring)
-            if others >> ((place - 1) % len(ring) if step == 1 else len(ring) + place) & 1:
-                return
-            yield ring[place]
-            if ring[place] in self._sources[lit.wavelength] and self._options.protection == Protection.NONE:
-                return
+    def _free_run(self, lit: Lit, step: int) -> int:
+        """How many sites its light could pass one way. It stops at another source, whose light may lengthen too."""
+        ways, options, ring = self._ways, self._options, self._instance.ring
+        start = self._instance.position[lit.source]
+        others = self._taken[lit.wavelength] ^ ways.mask(lit.source, lit.directions)
+        spans = others >> ways.sites if step < 0 else others & (1 << ways.sites) - 1
+        run = min(ways.sites - 1, _clear_bits(spans, start if step > 0 else start - 1, step, ways.sites))
+        if options.protection != Protection.NONE:
+            return run
+        run = min(run, 1 + _clear_bits(self._sources[lit.wavelength], start + step, step, ways.sites))
+        if options.fibres == 1:
+            return run
+
+        def too_far(distance: int) -> bool:
+            site = ring[(start + step * distance) % ways.sites]
+            way, other = (ways.forward(lit.source, site), ways.backward(lit.source, site))[::step]
+            return way > min(DETOUR * min(way, other), options.limits.max_km or math.inf)
+
+        return bisect.bisect_left(range(1, run + 1), True, key=too_far)
+
+
+def _clear_bits(bits: int, first: int, step: int, size: int) -> int:
+    """How many bits in a row are clear, from this one and in this direction round a ring of bits."""
+    first, twice = first % size, bits | bits << size
+    if not bits:
+        return size
+    if step > 0:
+        ahead = twice >> first
+        return (ahead & -ahead).bit_length() - 1
+    return first + size + 1 - (twice & (1 << first + size + 1) - 1).bit_length()

@@ -7,6 +7,7 @@ from fractions import Fraction
 from functools import cached_property
 
 from ringcode_engine.base.errors import InputError, shown, suggestion
+from ringcode_engine.model.signals import spelling
 
 MEGABITS = {"k": Fraction(1, 1000), "M": Fraction(1), "G": Fraction(1000), "T": Fraction(10**6)}
 
@@ -33,14 +34,6 @@ _SONET = (
     | {"155M": 3, "622M": 12, "2.5G": 48, "10G": 192, "40G": 768}
 )
 _STS1_PAYLOAD = Fraction("48.384")
-
-
-def spelling(name: object) -> str:
-    """A signal's name without its many spellings: `10 GE` is `10GbE`, and `FC-800` is `8GFC`."""
-    bare = re.sub(r"[\s_\u2010-\u2015-]", "", str(name).casefold()).replace(",", ".")
-    bare = re.sub(r"(ge|gige|gb?ethernet|gbelan)$", "gbe", re.sub("fib(re|er)channel", "fc", bare))
-    bare = re.sub(r"^fc(\d+?)(00|g|)$|^(\d+)gb?fc$", r"\1\3gfc", bare).replace("12gfc", "10gfc")
-    return re.sub(r"(?<=\d)c$|\.0(?=[gm]$)", "", re.sub(r"(?<=[kmgt])(bps|b/s|bits?/s|bits?|b)$", "", bare))
 
 
 @dataclass(frozen=True)

@@ -30,7 +30,7 @@ from ringcode_engine.files.sheets import tidy_name
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.bound import BOUND_KEYS, Bound, Method, named_scopes
 from ringcode_engine.model.options import Limits, Objective, Protection, Topology, spacing_problems, topology_problems
-from ringcode_engine.model.plan import PLAN_FORMAT, STATUSES, Directions, Lightpath, Slot
+from ringcode_engine.model.plan import PLAN_FORMAT, STATUSES, Directions, Lightpath, Slot, Takers
 
 
 def _is_term(term: Any) -> bool:
@@ -40,11 +40,11 @@ def _is_term(term: Any) -> bool:
 
 
 _TERM = must_be("[member, unit, coefficient]", _is_term)
-_SLOT = table({"group": NAME, "terms": list_of(_TERM, "term {}")})
+_SLOT = table({"group": NAME, "terms": list_of(_TERM, "term {}")}, {"taken_by": list_of(NAME)})
 _OWN_FIGURES = ("thz", "km")
 _LIGHTPATH = table(
     {"source": NAME, "receivers": list_of(NAME), "wavelength": INTEGER, "slots": list_of(_SLOT, "slot {}")},
-    {"forward": list_of(NAME), "backward": list_of(NAME), "positions": list_of(INTEGER)}
+    {"forward": list_of(NAME), "backward": list_of(NAME), "positions": list_of(INTEGER), "number": whole(0)}
     | dict.fromkeys(_OWN_FIGURES, or_null(number(0, 1e12))),
 )
 _NEEDED = {
@@ -105,6 +105,8 @@ def plan_from_document(document: Any, name: str) -> Plan:
         lightpaths,
         directions=_directions(document["lightpaths"]),
         positions=_positions(document["lightpaths"]),
+        labels=_labels(document["lightpaths"]),
+        takers=_takers(document["lightpaths"]),
         limits=limits,
         search_finished=document["status"] == "scheme-optimal",
         cut_short=bool(document.get("cut_short")),
@@ -132,6 +134,21 @@ def _positions(lightpaths: list[Any]) -> tuple[tuple[int, ...], ...]:
     if not any("positions" in path for path in lightpaths):
         return ()
     return tuple(tuple(map(plain, path.get("positions", range(len(path["slots"]))))) for path in lightpaths)
+
+
+def _labels(lightpaths: list[Any]) -> tuple[int, ...]:
+    if not any("number" in path for path in lightpaths):
+        return ()
+    return tuple(plain(path.get("number", place)) for place, path in enumerate(lightpaths))
+
+
+def _takers(lightpaths: list[Any]) -> tuple[Takers, ...]:
+    if not any("taken_by" in slot for path in lightpaths for slot in path["slots"]):
+        return ()
+    return tuple(
+        tuple(tuple(map(tidy_name, slot["taken_by"])) for slot in path["slots"] if "taken_by" in slot)
+        for path in lightpaths
+    )
 
 
 def _proofs(document: Mapping[str, Any], limits: Limits) -> tuple[Bound, ...]:

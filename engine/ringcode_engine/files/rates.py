@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 from ringcode_engine.base.errors import InputError, shown, suggestion
 from ringcode_engine.base.values import plain
-from ringcode_engine.files.lines import MEGABITS, Line, is_client, spelling
+from ringcode_engine.files.lines import MEGABITS, Line, is_client
+from ringcode_engine.model.signals import spelling
 
 ROUND_UP = "units"
 """In place of a bit rate's prefix: the numbers are units already, but may have decimals."""

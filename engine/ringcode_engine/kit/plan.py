@@ -145,6 +145,8 @@ class Plan(PlanData):
     @property
     def format(self) -> int:
         """The oldest file format that can hold this plan."""
+        if self.labels or self.takers:
+            return 3
         newer = (
             self.fibres != 1,
             self.positions,
@@ -182,7 +184,8 @@ class Plan(PlanData):
 
     def _lightpath_entry(self, number: int, file_format: int) -> dict[str, Any]:
         path, positions = self.lightpaths[number], list(self.positions_of(number))
-        entry: dict[str, Any] = {"source": path.source, "receivers": list(path.receivers)}
+        entry: dict[str, Any] = {"number": self.labels[number]} if self.labels else {}
+        entry |= {"source": path.source, "receivers": list(path.receivers)}
         if self.directions:
             entry |= {fibre: list(taps) for fibre, taps in self.directions[number]._asdict().items()}
         entry["wavelength"] = path.wavelength
@@ -190,7 +193,10 @@ class Plan(PlanData):
             entry |= self.lightpath_figures(number)
         if positions != list(range(len(positions))):
             entry["positions"] = positions
-        return entry | {"slots": [{"group": slot.group, "terms": list(map(list, slot.terms))} for slot in path.slots]}
+        slots = [{"group": slot.group, "terms": list(map(list, slot.terms))} for slot in path.slots]
+        if self.takers:
+            slots = [slot | {"taken_by": list(sites)} for slot, sites in zip(slots, self.takers[number], strict=True)]
+        return entry | {"slots": slots}
 
     def draw(self) -> str:
         """The ring with its lightpaths, as SVG."""

@@ -1,7 +1,10 @@
 """Circular-arc colouring: give arcs that share a link different wavelengths."""
 
 import bisect
+import functools
 import heapq
+import itertools
+import operator
 import random
 from collections.abc import Iterable, Sequence
 
@@ -13,6 +16,7 @@ Arc = tuple[int, int]
 """The place of a lightpath's source, and the number of links that it crosses."""
 
 ARC_VISITS, FITS = 5_000, 100_000  # the work spent on further cuts of the ring, and then on regrouping
+EJECTION_WORK, EJECTION_WORK_EACH = 200_000, 60  # at most, and for each pair of lightpaths
 FIRST_FITS = 5_000_000  # past this much work, first fit looks only at the newest wavelengths
 
 
@@ -97,3 +101,41 @@ def _colour_from(cut: int, arcs: Sequence[Arc], sites: int) -> list[int]:
             until, colours[index], used = sites, used, used + 1
         heapq.heappush(busy, (end, until, colours[index]))
     return colours
+
+
+def fit_within(choices: Sequence[Sequence[int]], taken: Sequence[int]) -> list[tuple[int, int]] | None:
+    """For each lightpath, one of its sets of links and one of these part-taken wavelengths, if a short search finds it.
+
+    A lightpath that finds no room throws out those in its way. The more often one was thrown out, the harder it is
+    to throw out again, so that the search does not run in circles.
+    """
+    if sum(min(map(int.bit_count, masks)) for masks in choices) > _free_links(choices, taken):
+        return None
+    placed: list[dict[int, int]] = [{} for _ in taken]  # by wavelength: each lightpath's links
+    found, weight = [(0, 0)] * len(choices), [1] * len(choices)
+    waiting = sorted(range(len(choices)), key=lambda index: choices[index][0].bit_count())
+    noise, work = random.Random(0), 0
+    while waiting and work < min(EJECTION_WORK, EJECTION_WORK_EACH * len(choices) ** 2):
+        index = waiting.pop()
+        places = [
+            (sum(weight[other] for other, links in placed[own].items() if links & mask), mask.bit_count(), way, own)
+            for way, mask in enumerate(choices[index])
+            for own, fixed in enumerate(taken)
+            if not fixed & mask
+        ]
+        if not places:
+            return None
+        least = min(places)[:2]
+        *_, way, own = noise.choice([place for place in places if place[:2] == least])
+        for other in [other for other, links in placed[own].items() if links & choices[index][way]]:
+            del placed[own][other]
+            weight[other] += 1
+            waiting.append(other)
+        placed[own][index], found[index] = choices[index][way], (way, own)
+        work += len(choices[index]) * (len(choices) + len(taken))
+    return None if waiting else found
+
+
+def _free_links(choices: Sequence[Sequence[int]], taken: Sequence[int]) -> int:
+    wanted = functools.reduce(operator.or_, itertools.chain(*choices), 0)
+    return sum((wanted & ~fixed).bit_count() for fixed in taken)

@@ -9,11 +9,13 @@ from ringcode_engine.model.bound import Bound
 from ringcode_engine.model.instance import Instance
 from ringcode_engine.model.options import RELAY_MS, SPACINGS, Limits, Objective, Protection, Topology
 
-PLAN_FORMAT = 2  # the newest that can be read
+PLAN_FORMAT = 3  # the newest that can be read
 STATUSES = ("feasible", "scheme-optimal", "optimal")
 
 Term = tuple[str, int, int]
 """A member, one of its units, and a coefficient in GF(256)."""
+Takers = tuple[tuple[str, ...], ...]
+"""For each slot of a lightpath, the receivers that take it from that lightpath."""
 
 
 class Slot(NamedTuple):
@@ -108,6 +110,10 @@ class PlanData:
     """The bounds that a solver proved, or that a plan file says it proved, before any protection."""
     proofs_checked: bool = field(default=False, compare=False, repr=False)
     """`proofs` does not come from the file, but from running the solver again."""
+    labels: tuple[int, ...] = field(default=(), repr=False)
+    """The number on each lightpath's ports. Empty unless growth has left gaps, so that they are not 0, 1, 2."""
+    takers: tuple[Takers, ...] = field(default=(), repr=False)
+    """One for each lightpath. Empty unless the plan grew, and a site could take some data from more than one tap."""
 
     def __post_init__(self) -> None:
         vars(self).update(
@@ -123,3 +129,12 @@ class PlanData:
     def positions_of(self, number: int) -> Sequence[int]:
         """Where each slot of this lightpath lies in its wavelength, from 0 to `g - 1`."""
         return self.positions[number] if self.positions else range(len(self.lightpaths[number].slots))
+
+    def label_of(self, number: int) -> int:
+        """What orders and pictures call the lightpath at this place in `lightpaths`, as in `Tx 3`."""
+        return self.labels[number] if self.labels else number
+
+    def takers_of(self, number: int) -> Takers:
+        """For each slot of this lightpath, the receivers that may take it. Without a record, all of them may."""
+        lightpath = self.lightpaths[number]
+        return self.takers[number] if self.takers else (lightpath.receivers,) * len(lightpath.slots)

@@ -8,6 +8,7 @@ from ringcode_engine.base.errors import CheckError, InputError, shown
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.planning.audit_bounds import Unconfirmed, on_bounds
 from ringcode_engine.planning.bill import FIBRE_WORDS, NEEDS_NO_CODING, NO_CLIENT_CUT, Price
+from ringcode_engine.planning.order.change import IN_USE_AGAIN
 from ringcode_engine.planning.order.failures import cut_table, site_loss_table
 from ringcode_engine.planning.order.tables import change_document
 from ringcode_engine.verify.figures import Figures
@@ -83,6 +84,8 @@ def _on_change(plan: Plan, claimed: Mapping[str, Any], price: Price | None) -> I
         yield Unconfirmed("The change order is not confirmed, because the kept plan is not in the file. Add --keep.")
     elif not plan.findings.faults:
         found = change_document(plan, price)
+        if IN_USE_AGAIN not in str(claimed.get("port_changes")):  # version 1.1 had no such rows, which move nothing
+            found["port_changes"] = [row for row in found["port_changes"] if row["change"] != IN_USE_AGAIN]
         for name, value in claimed.items():
             if name in found:
                 yield from _differences(f"change.{name}", value, found[name])

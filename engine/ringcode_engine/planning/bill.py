@@ -1,6 +1,6 @@
 """A plan as the tables that one orders from."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -12,6 +12,7 @@ from ringcode_engine.model.channels import channel_name, channels_in_band
 from ringcode_engine.model.names import name_problem
 from ringcode_engine.model.options import Limits, Protection
 from ringcode_engine.model.plan import Lightpath
+from ringcode_engine.model.signals import signal_text
 from ringcode_engine.planning.nearness import nearness
 from ringcode_engine.planning.order.words import fibre_of, listed
 from ringcode_engine.verify.limits import broken_limits, cut_clients
@@ -161,17 +162,19 @@ def order_table(plan: Plan, price: Price | None = None) -> Table:
 
 
 def lightpath_table(plan: Plan) -> Table:
-    clients = {group.name: f", {group.client}" if group.client else "" for group in plan.instance.groups}
+    groups = {group.name: group for group in plan.instance.groups}
 
     def contents(path: Lightpath) -> str:
-        senders: dict[str, dict[str, None]] = defaultdict(dict)
-        for slot in path.slots:
-            senders[slot.group]["Coded" if slot.coded else slot.terms[0][0]] = None
-        return listed([f"{', '.join(whose)}: {group}{clients[group]}" for group, whose in senders.items()])
+        units = Counter((slot.group, None if slot.coded else slot.terms[0][0]) for slot in path.slots)
+        senders: dict[str, list[str]] = defaultdict(list)
+        for (name, sender), count in units.items():
+            what = f"{name}, {signal_text(groups[name], count)}" if groups[name].client else name
+            senders[what].append(sender or "Coded")
+        return listed([f"{', '.join(whose)}: {what}" for what, whose in senders.items()])
 
     return [
         {
-            "lightpath": number,
+            "lightpath": plan.label_of(number),
             "source": path.source,
             "tapped_by": "; ".join(path.receivers),
             "wavelength": path.wavelength,
@@ -190,7 +193,7 @@ def lightpath_table(plan: Plan) -> Table:
 def slot_table(plan: Plan, only: int | None = None) -> Table:
     clients = {group.name: group.client for group in plan.instance.groups if group.client}
     return [
-        {"lightpath": number, "slot": place, "group": slot.group}
+        {"lightpath": plan.label_of(number), "slot": place, "group": slot.group}
         | ({"signal": clients.get(slot.group)} if clients else {})
         | {"coded": slot.coded, "code_word": slot.code_word}
         for number, path in enumerate(plan.lightpaths)

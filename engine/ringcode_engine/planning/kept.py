@@ -1,5 +1,6 @@
 """Accepting a plan in service as the start of another."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 from ringcode_engine.base.errors import CheckError, InputError, refuse, shown
@@ -9,21 +10,42 @@ from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.instance import Instance
 from ringcode_engine.model.options import Options
 from ringcode_engine.planning.audit import verified
+from ringcode_engine.planning.order.record import recorded, unrecorded_choices
+
+MOST_DOUBTS = 10
 
 
 def accepted(kept: Plan, instance: Instance, options: Options) -> tuple[Plan, Instance]:
-    """The kept plan with its groups under their new names, and the instance with a note of those."""
+    """The kept plan with its wiring on record and its groups under their new names, and the instance with notes."""
     try:
         verified(kept, within_limits=False)
     except CheckError as error:
         fix = "--keep: that plan fails its check. Use the file as it was written."
         raise InputError(fix, *error.problems) from None
+    if doubts := tuple(_doubts(kept)):
+        instance = replace(instance, notes=(*instance.notes, *doubts))
+    kept = recorded(kept)
     if names := renamings(kept.instance, instance):
         old, new = next(iter(names.items()))
-        note = f"Only the name has changed for {counted(len(names), 'group')}, such as {shown(old)} to {shown(new)}."
+        note = (
+            f"{counted(len(names), 'group')} without a name in the file had another in the kept plan. Only the name "
+            f"is taken to have changed, such as {shown(old)} to {shown(new)}. If one is a new service, name it."
+        )
         kept, instance = renamed(kept, names), replace(instance, notes=(*instance.notes, note))
     refuse(f"--keep: that plan cannot be kept, because {problem}" for problem in keep_problems(kept, instance, options))
     return kept, instance
+
+
+def _doubts(kept: Plan) -> Iterator[str]:
+    choices = unrecorded_choices(kept)
+    for site, group, taken, passed_over in choices[:MOST_DOUBTS]:
+        yield (
+            f"warning: The kept plan is of an older format, which does not say whether {shown(site)} takes "
+            f"{shown(group)} from Rx {kept.label_of(taken)} or Rx {kept.label_of(passed_over)}. The order assumes "
+            f"Rx {kept.label_of(taken)}. Confirm that at the site before you remove anything there."
+        )
+    if len(choices) > MOST_DOUBTS:
+        yield f"warning: The same doubt holds in {counted(len(choices) - MOST_DOUBTS, 'more case')}."
 
 
 def grown_from(kept: Plan, plan: Plan) -> Plan:

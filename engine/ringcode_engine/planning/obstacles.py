@@ -31,9 +31,11 @@ def obstacles(plan: Plan, limits: Limits, broken: dict[str, str]) -> list[str]:
 def _not_reached(plan: Plan, limits: Limits, name: str, fault: str) -> str:
     others = [_flag(other) for other, value in vars(limits).items() if other != name and value not in (None, False)]
     relax = f", or relax {' or '.join(others)}" * bool(others) + ", or plan without --keep" * bool(plan.kept)
+    more, ran_out = ("--time-limit", "the time limit ran out. ") if plan.cut_short else ("--effort", "")
     if name == "max_wavelengths":
-        return f"no fewer than {plan.wavelengths} were reached. Allow that many, or raise --effort{relax}."
-    return f"{fault} Allow that, or raise --effort{relax}."
+        before = "the time limit ran out, and " if plan.cut_short else ""
+        return f"{before}no fewer than {plan.wavelengths} were reached. Allow that many, or raise {more}{relax}."
+    return f"{ran_out}{fault} Allow that, or raise {more}{relax}."
 
 
 def _value(limits: Limits, name: str) -> str:

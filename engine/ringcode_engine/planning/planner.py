@@ -4,12 +4,13 @@ import inspect
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, NamedTuple, cast
 
 from ringcode_engine.base.errors import CheckError, InputError, RingcodeError, refuse, shown, suggestion
 from ringcode_engine.base.progress import phase
 from ringcode_engine.base.values import plain, positive_problems
-from ringcode_engine.fibre.growth import grow
+from ringcode_engine.fibre.growth import Carrier, InUse, Rank, grow
 from ringcode_engine.fibre.lay import lay
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.instance import Instance
@@ -19,9 +20,11 @@ from ringcode_engine.planning.audit import verified
 from ringcode_engine.planning.footprint import refuse_too_large
 from ringcode_engine.planning.kept import accepted
 from ringcode_engine.planning.obstacles import obstacles
+from ringcode_engine.planning.order.record import recorded
 from ringcode_engine.planning.proving import proved
-from ringcode_engine.planning.schemes import Scheme, topology_problem, traffic_problem
+from ringcode_engine.planning.schemes import SCHEMES, Scheme, topology_problem, traffic_problem
 from ringcode_engine.solvers import best
+from ringcode_engine.solvers.search.plans import extension, last_resort_extension
 from ringcode_engine.verify.form import malformed
 
 
@@ -180,15 +183,9 @@ def checked_entry(request: Request, scheme: Scheme) -> Entry:
 
 
 def _grown_entry(request: Request, kept: Plan, scheme: Scheme) -> Entry:
-    """`best` fills spare slots first. Any other scheme gives the new traffic lightpaths of its own."""
-
-    def carry(rest: Instance, options: Options, in_service: Sequence[Lightpath], _: object) -> list[Lightpath]:
-        one_fibre = replace(options, fibres=1, protection=Protection.NONE, prove=False)
-        return [*in_service, *checked_plan(Request(rest, one_fibre), scheme).lightpaths]
-
     scratch, breaks = checked_entry(replace(request, keep=None), scheme)
     with phase("planning around the kept plan"):
-        grown = grow(kept, request.instance, request.started(), best.extend if scheme.plan is best.plan else carry)
+        grown = _grown(request, kept, scheme)
     record = ("scheme", "seed", "effort", "minimise", "spacing", "relay_ms", "proofs")
     plan = replace(
         grown,
@@ -198,7 +195,42 @@ def _grown_entry(request: Request, kept: Plan, scheme: Scheme) -> Entry:
         **{name: getattr(scratch, name) for name in record},
     )
     with phase("checking the grown plan"):
-        return _entry(verified(plan, within_limits=False))
+        return _entry(verified(recorded(plan), within_limits=False))
+
+
+def _grown(request: Request, kept: Plan, scheme: Scheme) -> Plan:
+    """`best` fills spare slots first. Any other scheme gives the new traffic lightpaths of its own."""
+    options = request.started()
+    fixed = [other for other in SCHEMES.values() if other.plan and other.plan is not best.plan]
+    searching: list[Carrier] = [extension, last_resort_extension, *(partial(_carry_if_able, other) for other in fixed)]
+
+    def grown(carriers: Sequence[Carrier], coding: bool) -> Plan:
+        return grow(kept, request.instance, replace(options, coding=coding), carriers)
+
+    uncoded = None
+    if scheme.plan is best.plan:
+        plan = uncoded = grown(searching, coding=False)
+        if options.coding:
+            plan = min(uncoded, grown(searching, coding=True), key=lambda plan: Rank.of(plan, options)[:-1])
+    else:
+        plan = grown([partial(_carry, scheme)], options.coding)
+        if plan.codes and not kept.codes:  # the change order says what the new kind of equipment saves
+            uncoded = grown(searching, coding=False)
+    if plan.codes and uncoded and not uncoded.codes and not Rank.of(uncoded, options).broken_limits:
+        return replace(plan, uncoded_ports=uncoded.ports)
+    return plan
+
+
+def _carry(scheme: Scheme, rest: Instance, options: Options, in_use: InUse) -> list[Lightpath]:
+    one_fibre = replace(options, fibres=1, protection=Protection.NONE, prove=False)
+    return [*in_use.lightpaths, *checked_plan(Request(rest, one_fibre), scheme).lightpaths]
+
+
+def _carry_if_able(scheme: Scheme, rest: Instance, options: Options, in_use: InUse) -> list[Lightpath] | None:
+    try:
+        return _carry(scheme, rest, options, in_use)
+    except InputError:
+        return None
 
 
 def _entry(plan: Plan) -> Entry:

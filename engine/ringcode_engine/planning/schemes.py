@@ -56,7 +56,7 @@ SCHEMES = {
     for scheme in (
         Scheme(
             "best", "The cheapest plan that a seeded search finds within the limits", TOPOLOGIES, best.plan,
-            revision="2", seconds=best.rough_seconds, reuses_uncoded=True, title="Best plan found",
+            revision="3", seconds=best.rough_seconds, reuses_uncoded=True, title="Best plan found",
         ),
         Scheme(
             "ffd", "The paper's quick way to share part-filled lightpaths: first fit, largest first", _HUB,

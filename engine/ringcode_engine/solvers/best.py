@@ -2,7 +2,7 @@
 
 import contextlib
 import threading
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from dataclasses import replace
 from functools import lru_cache, partial
@@ -14,10 +14,9 @@ from ringcode_engine.kit.packing.streams import packing_bound
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.instance import Instance
 from ringcode_engine.model.options import Limits, Objective, Options
-from ringcode_engine.model.plan import Lightpath
 from ringcode_engine.model.trials import Trials
 from ringcode_engine.recipes import collectors, hub, point_to_point, relay
-from ringcode_engine.solvers.search.plans import extension, plans_within_wavelengths, searched_plan
+from ringcode_engine.solvers.search.plans import last_resort, plans_within_wavelengths, searched_plan
 from ringcode_engine.solvers.search.problem import OutOfTime
 from ringcode_engine.verify.limits import broken_limits
 
@@ -32,31 +31,13 @@ def plan(instance: Instance, options: Options) -> Plan:
     uncoded = searching.result()
     assert uncoded is not None, "the star is always at hand"
     chosen = min(filter(None, (uncoded, coded)), key=partial(_rank, options=options))
-    stated = chosen.codes and not any(_rank(uncoded, options)[:_LIMITS])
+    stated = chosen.codes and _within_limits(uncoded, options)
     return replace(
         chosen,
         search_finished=False,
         uncoded_ports=uncoded.ports if stated else None,
-        cut_short=not options.seconds_left and _cost(chosen, options) > cheap_bound(instance, options),
+        cut_short=not options.seconds_left and not _cannot_be_bettered(chosen, options),
     )
-
-
-def extend(
-    instance: Instance, options: Options, in_service: Sequence[Lightpath], may_tap: Sequence[Collection[str]]
-) -> list[Lightpath]:
-    """Carry the instance's groups beside lightpaths in service, whose spare slots and ports are free.
-
-    The result has those lightpaths first, with any taps and slots that they gain, and then the new ones, whose
-    wavelengths are not assigned. `may_tap` has the further sites that may tap each lightpath in service.
-    """
-    found = []
-    for coding in sorted({False, options.coding}):
-        with contextlib.suppress(OutOfTime):
-            found.append(extension(instance, replace(options, coding=coding), in_service, may_tap))
-    plans = [Plan(instance, options.topology, tuple(lightpaths)) for lightpaths in found if lightpaths]
-    if not plans:
-        return [*in_service, *point_to_point.plan_star(instance, options).lightpaths]
-    return list(min(plans, key=lambda plan: (_cost(plan, options), plan.ports)).lightpaths)
 
 
 def rough_seconds(groups: int, effort: float) -> float:
@@ -78,13 +59,18 @@ def _cheapest(instance: Instance, options: Options) -> Plan | None:
                 if _rank(best, options)[: _LIMITS + 1] <= (0, 0, 0, unlimited):
                     break
     if best is None and not options.seconds_left:
-        return None if options.coding else point_to_point.plan_star(instance, options)
+        if options.coding and options.limits == Limits():
+            return None
+        if _within_limits(best := point_to_point.plan_star(instance, options), options):
+            return best
     for fewest_ports, recipe in _recipes(instance, options):
         fewest = fewest_ports if options.minimise == Objective.PORTS else fewest_ports / 2
         # A recipe that only ties is worth building if it may take fewer hops than the search's plan.
         tie_counts = bool(options.seconds_left) and options.topology != "hub" and recipe is not relay.plan
-        if best is None or fewest < _cost(best, options) + tie_counts or any(_rank(best, options)[:_LIMITS]):
+        if best is None or fewest < _cost(best, options) + tie_counts or not _within_limits(best, options):
             best = _better(options, best, recipe(instance, options))
+    if best and not _within_limits(best, options):
+        best = _better(options, best, last_resort(instance, options))
     return best
 
 
@@ -133,6 +119,14 @@ def _rank(plan: Plan, options: Options) -> tuple[int, ...]:
         _cost(plan, options),
         plan.ports,
     )
+
+
+def _within_limits(plan: Plan, options: Options) -> bool:
+    return not any(_rank(plan, options)[:_LIMITS])
+
+
+def _cannot_be_bettered(plan: Plan, options: Options) -> bool:
+    return _cost(plan, options) <= cheap_bound(plan.instance, options) and _within_limits(plan, options)
 
 
 def _cost(plan: Plan, options: Options) -> int:

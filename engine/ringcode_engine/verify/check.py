@@ -28,7 +28,7 @@ class Findings(NamedTuple):
 def examine(plan: PlanData) -> Findings:
     if faults := list(malformed(plan)):
         return Findings(faults, {}, None, Delivery())
-    delivery = deliver(plan.instance, plan.lightpaths)
+    delivery = deliver(plan.instance, plan.lightpaths, plan.takers)
     faults = [*against_rules(plan), *clashes(plan), *miswired(plan)]
     faults += list(_undelivered(plan, delivery)) or unprotected(plan)
     faults += moved(plan, plan.kept) if plan.kept else ()
@@ -37,9 +37,8 @@ def examine(plan: PlanData) -> Findings:
 
 def _undelivered(plan: PlanData, delivery: Delivery) -> Iterator[str]:
     for number, place in sorted(delivery.unsent):
-        lightpath = plan.lightpaths[number]
-        word = shown(lightpath.slots[place].code_word)
-        yield f"{named(number, lightpath)} has in slot {place} {word}, which its source can never compute."
+        word = shown(plan.lightpaths[number].slots[place].code_word)
+        yield f"{named(plan, number)} has in slot {place} {word}, which its source can never compute."
     lacks: dict[tuple[str, str], list[tuple[str, int]]] = defaultdict(list)
     for site, group, unit in delivery.missing:
         lacks[site, group].append(unit)

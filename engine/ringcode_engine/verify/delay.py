@@ -36,14 +36,14 @@ def _flights(plan: PlanData, either: Callable[[float, float], float]) -> Flights
     for beam in beams(plan):
         taps, ms = flights[copies[beam.lightpath]], (beam.km or 0) * MS_PER_KM
         taps[beam.tap] = either(taps.get(beam.tap, ms), ms)
-    return flights
+    return [flights[first] for first in copies]
 
 
 def _last_arrival(plan: PlanData, shape: Shape, flights: Flights, receivers: set[str]) -> float:
     """Follow the slots in the order of their arrival. The last that is news to a receiver completes the data."""
-    waiting: dict[str, list[tuple[int, int]]] = defaultdict(list)
-    for number, word in shape.slots:
-        waiting[plan.lightpaths[number].source].append((number, word))
+    waiting: dict[str, list[tuple[int, tuple[str, ...], int]]] = defaultdict(list)
+    for slot in shape.slots:
+        waiting[plan.lightpaths[slot[0]].source].append(slot)
     knows: dict[str, Span] = defaultdict(Span)
     # A site's own units come before time 0, and so leave without the wait of a relay.
     arrivals = [(-plan.relay_ms, 0, sender, 1 << 8 * column) for column, sender in enumerate(shape.senders)]
@@ -55,11 +55,11 @@ def _last_arrival(plan: PlanData, shape: Shape, flights: Flights, receivers: set
             continue
         if site in receivers:
             last = max(last, time)
-        for number, sent in waiting.pop(site, ()):
+        for number, takers, sent in waiting.pop(site, ()):
             if knows[site].compute(sent) is None:
-                waiting[site].append((number, sent))
+                waiting[site].append((number, takers, sent))
                 continue
-            for tap, flight in flights[number].items():
+            for tap in takers:
                 if tap in receivers or tap in waiting:
-                    heapq.heappush(arrivals, (time + plan.relay_ms + flight, 1, tap, sent))
+                    heapq.heappush(arrivals, (time + plan.relay_ms + flights[number][tap], 1, tap, sent))
     return last

@@ -12,11 +12,14 @@ from ringcode_engine.base.clusters import clusters
 from ringcode_engine.base.gf256 import PAYLOAD_BYTES, Span, scale
 from ringcode_engine.model.group import Group
 from ringcode_engine.model.instance import Instance
-from ringcode_engine.model.plan import Lightpath, Slot
+from ringcode_engine.model.plan import Lightpath, Slot, Takers
 
 Unit = tuple[str, int]
 Placed = tuple[int, int, Lightpath, Slot]
-"""A slot, after the numbers of its lightpath and of its place in that lightpath."""
+"""A slot, after the numbers of its lightpath and of its place in that lightpath.
+
+The lightpath has only those receivers that take the slot.
+"""
 
 
 class Sent(NamedTuple):
@@ -47,12 +50,11 @@ class Delivery:
     story: list[Sent | Decoded] | None = None
 
 
-def deliver(instance: Instance, lightpaths: Sequence[Lightpath], *, narrate: bool = False) -> Delivery:
+def deliver(
+    instance: Instance, lightpaths: Sequence[Lightpath], takers: Sequence[Takers] = (), *, narrate: bool = False
+) -> Delivery:
     """Run the plan. With `narrate`, keep the story of every slot sent and every unit decoded."""
-    slots_of: dict[str, list[Placed]] = defaultdict(list)
-    for number, lightpath in enumerate(lightpaths):
-        for place, slot in enumerate(lightpath.slots):
-            slots_of[slot.group].append((number, place, lightpath, slot))
+    slots_of = slots_by_group(lightpaths, takers)
     delivery = Delivery(story=[] if narrate else None)
     noise = random.Random(0)
     for group in instance.groups:
@@ -63,6 +65,15 @@ def deliver(instance: Instance, lightpaths: Sequence[Lightpath], *, narrate: boo
             else:
                 _run_plain(group, units[0], data[units[0]], slots, delivery)
     return delivery
+
+
+def slots_by_group(lightpaths: Sequence[Lightpath], takers: Sequence[Takers]) -> dict[str, list[Placed]]:
+    slots_of: dict[str, list[Placed]] = defaultdict(list)
+    for number, lightpath in enumerate(lightpaths):
+        for place, slot in enumerate(lightpath.slots):
+            taken = lightpath._replace(receivers=takers[number][place]) if takers else lightpath
+            slots_of[slot.group].append((number, place, taken, slot))
+    return slots_of
 
 
 def is_plain(slot: Slot) -> bool:

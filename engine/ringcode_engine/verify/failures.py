@@ -103,12 +103,12 @@ def _fatal_to_one_unit(
 ) -> int:
     [sender] = shape.senders
     leaving = defaultdict(list)
-    for number, _ in shape.slots:
-        leaving[plan.lightpaths[number].source].append(number)
+    for number, takers, _ in shape.slots:
+        leaving[plan.lightpaths[number].source].append((number, takers))
     held = defaultdict(int, {sender: tried})
     wiser = [sender]
     for source in wiser:
-        for tap, failures in (item for number in leaving[source] for item in dark[number].items()):
+        for tap, failures in ((tap, dark[number][tap]) for number, takers in leaving[source] for tap in takers):
             if gained := held[source] & ~failures & ~held[tap]:
                 held[tap] |= gained
                 wiser.append(tap)
@@ -122,7 +122,7 @@ def _fatal_to_mixed_units(
     plan: PlanData, group: Group, shape: Shape, dark: Dark, tried: int, excused: Mapping[str, int]
 ) -> int:
     """Failures that darken the same taps are decoded together."""
-    numbers = {number for number, _ in shape.slots}
+    numbers = {number for number, _, _ in shape.slots}
     involved = {*group.members, *(plan.lightpaths[number].source for number in numbers)}
     taps = {number: {tap: own for tap, own in dark[number].items() if tap in involved} for number in numbers}
     alike = [tried] if tried else []
@@ -130,7 +130,7 @@ def _fatal_to_mixed_units(
         alike = [part for whole in alike for part in (whole & failures, whole & ~failures) if part]
     fatal = 0
     for failures in alike:
-        lit = {number: [tap for tap, own in of.items() if not own & failures] for number, of in taps.items()}
+        lit = {number: {tap for tap, own in of.items() if not own & failures} for number, of in taps.items()}
         wanted = [1 << 8 * column for column, site in enumerate(shape.senders) if not excused[site] & failures]
         sites = _decoded(plan, shape, lit, [site for site in group.receivers if not excused[site] & failures])
         if any(known.compute(unit) is None for known in sites if known.rank < len(shape.senders) for unit in wanted):
@@ -138,14 +138,14 @@ def _fatal_to_mixed_units(
     return fatal
 
 
-def _decoded(plan: PlanData, shape: Shape, lit: Mapping[int, list[str]], receivers: list[str]) -> Iterator[Span]:
+def _decoded(plan: PlanData, shape: Shape, lit: Mapping[int, set[str]], receivers: list[str]) -> Iterator[Span]:
     """What each receiver ends up knowing. A site solves only when it must, since one that fails settles the matter."""
     unread: dict[str, list[list[int]]] = defaultdict(list)
     for column, sender in enumerate(shape.senders):
         unread[sender].append([1 << 8 * column])
-    waiting: dict[str, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
-    for number, word in shape.slots:
-        waiting[plan.lightpaths[number].source][number].append(word)
+    waiting: dict[str, dict[tuple[int, tuple[str, ...]], list[int]]] = defaultdict(lambda: defaultdict(list))
+    for number, takers, word in shape.slots:
+        waiting[plan.lightpaths[number].source][number, takers].append(word)
     knows: dict[str, Span] = defaultdict(Span)
 
     def knowledge(site: str) -> Span:
@@ -155,10 +155,10 @@ def _decoded(plan: PlanData, shape: Shape, lit: Mapping[int, list[str]], receive
 
     while sources := {site: knowledge(site) for site in waiting if site in unread}:
         for source, known in sources.items():
-            for number, words in waiting.pop(source).items():
+            for (number, takers), words in waiting.pop(source).items():
                 sent: list[int] = []
                 for word in words:
-                    (waiting[source][number] if known.compute(word) is None else sent).append(word)
-                for tap in lit[number] if sent else ():
+                    (waiting[source][number, takers] if known.compute(word) is None else sent).append(word)
+                for tap in lit[number].intersection(takers) if sent else ():
                     unread[tap].append(sent)
     return map(knowledge, receivers)

@@ -7,8 +7,8 @@ from ringcode_engine.base.errors import shown
 from ringcode_engine.model.plan import Lightpath, PlanData
 
 
-def named(number: int, lightpath: Lightpath) -> str:
-    return f"Lightpath {number} (from {shown(lightpath.source)})"
+def named(plan: PlanData, number: int) -> str:
+    return f"Lightpath {plan.label_of(number)} (from {shown(plan.lightpaths[number].source)})"
 
 
 def malformed(plan: PlanData) -> Iterator[str]:
@@ -23,11 +23,17 @@ def malformed(plan: PlanData) -> Iterator[str]:
     if len(plan.positions) not in (0, len(plan.lightpaths)):
         yield "The plan has the positions of slots for some lightpaths only."
         return
+    if plan.labels and not len(plan.lightpaths) == len(plan.labels) == len({n for n in plan.labels if n >= 0}):
+        yield "Each lightpath must have a number of its own, from 0."
+        return
+    if plan.takers and list(map(len, plan.takers)) != [len(lightpath.slots) for lightpath in plan.lightpaths]:
+        yield "The plan says who takes a slot for some slots only."
+        return
     sites = set(instance.ring)
     groups = {group.name: group.senders for group in instance.groups}
     for number, lightpath in enumerate(plan.lightpaths):
         for fault in (*_bad_ends(sites, lightpath), *_bad_slots(groups, lightpath), *_badly_laid(plan, number)):
-            yield f"{named(number, lightpath)} {fault}."
+            yield f"{named(plan, number)} {fault}."
 
 
 def _bad_ends(sites: set[str], lightpath: Lightpath) -> Iterator[str]:
@@ -57,6 +63,9 @@ def _badly_laid(plan: PlanData, number: int) -> Iterator[str]:
         positions, g = list(plan.positions[number]), plan.instance.g
         if len(positions) != len(lightpath.slots) or positions != sorted({at for at in positions if 0 <= at < g}):
             yield f"must have one position for each slot, rising from 0 to at most {g - 1}"
+    if plan.takers:
+        for site in sorted(set().union(*plan.takers[number]).difference(lightpath.receivers)):
+            yield f"has a slot that is taken by {shown(site)}, which is not among its receivers"
 
 
 def _bad_slots(groups: Mapping[str, Mapping[str, int]], lightpath: Lightpath) -> Iterator[str]:

@@ -28,8 +28,17 @@ def moved(plan: PlanData, kept: PlanData) -> Iterator[str]:
             and backward.issubset(plan.directions_of(number).backward)
         )
         if (same := next(same_taps, None)) is None:
-            yield f"{named(old, path)} of the kept plan has lost its wavelength, a tap or a direction."
+            yield f"{named(kept, old)} of the kept plan has lost its wavelength, a tap or a direction."
             continue
         now = dict(zip(plan.positions_of(same), plan.lightpaths[same].slots, strict=True))
         if gone := [(at, slot.group) for at, slot in slots.items() if now.get(at) != slot]:
-            yield f"{named(old, path)} of the kept plan has lost slot {gone[0][0]}, of group {shown(gone[0][1])}."
+            yield f"{named(kept, old)} of the kept plan has lost slot {gone[0][0]}, of group {shown(gone[0][1])}."
+        elif plan.takers:
+            before = dict(zip(kept.positions_of(old), kept.takers_of(old), strict=True))
+            for at, takers in zip(plan.positions_of(same), plan.takers[same], strict=True):
+                if at in slots and (site := next((site for site in takers if site not in before[at]), None)):
+                    yield (
+                        f"Site {shown(site)} takes group {shown(slots[at].group)} from slot {at} of lightpath "
+                        f"{plan.label_of(same)}, but in the kept plan it does not."
+                    )
+                    break

@@ -15,7 +15,7 @@ def broken_limits(plan: PlanData, limits: Limits, hops: int | None = None) -> di
     """How the plan breaks each limit that it does break, by the limit's name. `hops` spares decoding it again."""
     broken = {}
     if limits.max_hops is not None:
-        hops = hops or deliver(plan.instance, plan.lightpaths).hops
+        hops = hops or deliver(plan.instance, plan.lightpaths, plan.takers).hops
         if hops > limits.max_hops:
             broken["max_hops"] = f"The plan takes {hops} hops, but --max-hops is {limits.max_hops}."
     wavelengths = len({lightpath.wavelength for lightpath in plan.lightpaths})
@@ -28,7 +28,7 @@ def broken_limits(plan: PlanData, limits: Limits, hops: int | None = None) -> di
     if limits.max_taps is not None and plan.lightpaths:
         number, lightpath = max(enumerate(plan.lightpaths), key=lambda numbered: len(numbered[1].receivers))
         if (taps := len(lightpath.receivers)) > limits.max_taps:
-            broken["max_taps"] = f"{named(number, lightpath)} has {taps} taps, but --max-taps is {limits.max_taps}."
+            broken["max_taps"] = f"{named(plan, number)} has {taps} taps, but --max-taps is {limits.max_taps}."
     if limits.max_km is not None and (too_far := _too_far(plan, limits.max_km)):
         broken["max_km"] = too_far
     if limits.relays is not None and (barred := [site for site in relaying_sites(plan) if site not in limits.relays]):
@@ -54,7 +54,7 @@ def _too_far(plan: PlanData, max_km: float) -> str | None:
     beam = max(beams(plan), key=lambda beam: beam.km or 0, default=None)
     if beam is None or (beam.km or 0) <= max_km:
         return None
-    start = named(beam.lightpath, plan.lightpaths[beam.lightpath])
+    start = named(plan, beam.lightpath)
     return f"{start} runs {beam.km:g} km {beam.fibre} to {shown(beam.tap)}, but --max-km is {max_km:g}."
 
 
@@ -77,4 +77,4 @@ def cut_clients(plan: PlanData) -> Iterator[str]:
         for client, carried in units.items():
             name, sender, _, size = client
             if min(len(carried), len(places[client])) < size:
-                yield f"{named(number, lightpath)} cuts the client of {shown(sender)} in group {shown(name)}"
+                yield f"{named(plan, number)} cuts the client of {shown(sender)} in group {shown(name)}"

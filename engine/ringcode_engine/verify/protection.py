@@ -13,25 +13,26 @@ from ringcode_engine.verify.form import named
 def miswired(plan: PlanData) -> Iterator[str]:
     """Where the taps do not listen to the fibres as this kind of protection has them do."""
     for number, (forward, backward) in enumerate(plan.directions):
-        lightpath, both = plan.lightpaths[number], set(forward) & set(backward)
-        for tap in lightpath.receivers:
+        both = set(forward) & set(backward)
+        for tap in plan.lightpaths[number].receivers:
             if plan.protection == "switched" and tap not in both:
-                yield f"{named(number, lightpath)} reaches {shown(tap)} on one fibre only, but protection is switched."
+                yield f"{named(plan, number)} reaches {shown(tap)} on one fibre only, but protection is switched."
             elif plan.protection != "switched" and tap in both:
-                yield f"{named(number, lightpath)} reaches {shown(tap)} on both fibres, but that tap has no switch."
+                yield f"{named(plan, number)} reaches {shown(tap)} on both fibres, but that tap has no switch."
         if plan.protection == "duplicated" and forward and backward:
-            yield f"{named(number, lightpath)} feeds both fibres, but a duplicated lightpath is on one."
+            yield f"{named(plan, number)} feeds both fibres, but a duplicated lightpath is on one."
     if plan.protection == "duplicated":
         contents = [
-            (path.source, frozenset(path.receivers), path.slots, tuple(plan.positions_of(number)))
+            (path.source, frozenset(path.receivers), path.slots, tuple(plan.positions_of(number)), takers)
             for number, path in enumerate(plan.lightpaths)
+            for takers in [tuple(map(frozenset, plan.takers[number])) if plan.takers else None]
         ]
         surplus: Counter[object] = Counter()
         for content, directions in zip(contents, plan.directions, strict=True):
             surplus[content] += 1 if directions.forward else -1
         for number, content in enumerate(contents):
             if surplus.pop(content, 0):
-                yield f"{named(number, plan.lightpaths[number])} has no copy on the other fibre."
+                yield f"{named(plan, number)} has no copy on the other fibre."
 
 
 def unprotected(plan: PlanData) -> Iterator[str]:
@@ -45,7 +46,7 @@ def unprotected(plan: PlanData) -> Iterator[str]:
     if plan.protection == "duplicated":
         for (number, site), loss in lost_to_ports(plan).items():
             if loss.groups:
-                yield f"A failure of the port of lightpath {number} at {shown(site)} {_told(loss)}."
+                yield f"A failure of the port of lightpath {plan.label_of(number)} at {shown(site)} {_told(loss)}."
 
 
 def _told(loss: Loss) -> str:

@@ -14,11 +14,11 @@ def against_rules(plan: PlanData) -> Iterator[str]:
     g, hub = plan.instance.g, plan.instance.hub
     for number, lightpath in enumerate(plan.lightpaths):
         if len(lightpath.slots) > g:
-            yield f"{named(number, lightpath)} has {len(lightpath.slots)} slots, but a wavelength holds {g}."
+            yield f"{named(plan, number)} has {len(lightpath.slots)} slots, but a wavelength holds {g}."
         if plan.topology == "hub" and lightpath.source != hub and tuple(lightpath.receivers) != (hub,):
-            yield f"{named(number, lightpath)} bypasses the hub: members may send only to {shown(hub)}."
+            yield f"{named(plan, number)} bypasses the hub: members may send only to {shown(hub)}."
         if not plan.coding and not all(map(is_plain, lightpath.slots)):
-            yield f"{named(number, lightpath)} has a coded slot, but coding is false."
+            yield f"{named(plan, number)} has a coded slot, but coding is false."
 
 
 def clashes(plan: PlanData) -> Iterator[str]:
@@ -38,6 +38,6 @@ def clashes(plan: PlanData) -> Iterator[str]:
                 link = "link" if plan.fibres == 1 else f"{fibre} fibre's link"
                 leaves = ring[(next_start + (fibre == "backward")) % len(ring)]
                 yield (
-                    f"{named(number, plan.lightpaths[number])} and lightpath {other} clash on wavelength "
+                    f"{named(plan, number)} and lightpath {plan.label_of(other)} clash on wavelength "
                     f"{wavelength}, on the {link} that leaves {shown(leaves)}."
                 )

@@ -18,7 +18,7 @@ from ringcode_engine.kit.plan import Plan
 from ringcode_engine.planning.bill import NEEDS_NO_CODING, Price, warnings
 from ringcode_engine.planning.nearness import nearness
 from ringcode_engine.planning.obstacles import obstacles
-from ringcode_engine.planning.order.change import change_sentences
+from ringcode_engine.planning.order.change import equipment_sentences, new_coding
 from ringcode_engine.planning.planner import Entry, Request
 
 
@@ -42,6 +42,8 @@ def refusal(entry: Entry, request: Request) -> None:
 
 
 def show(desk: Desk, plan: Plan, request: Request, price: Price | None) -> None:
+    for sentence in new_coding(plan):
+        widgets.notice(sentence)
     tiles = list(_tiles(plan, price))
     cells = (
         f'<div><b>{escape(figure)}</b> <span class="unit">{escape(unit)}</span><small>{escape(meaning)}</small></div>'
@@ -52,7 +54,7 @@ def show(desk: Desk, plan: Plan, request: Request, price: Price | None) -> None:
     if plan.kept and plan.kept.instance == plan.instance:
         widgets.told("This plan is in service. Change the table, to see what you would have to buy.")
     elif plan.kept:
-        widgets.told(" ".join(change_sentences(plan, price)[1:]))
+        widgets.told(" ".join(equipment_sentences(plan, price)))
     widgets.sentence(f"{nearness(plan)} {_coding(plan)}")
     if asked := list(_asked(plan)):
         widgets.small(f"Planned with: {'; '.join(asked)}.")

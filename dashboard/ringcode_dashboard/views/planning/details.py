@@ -117,9 +117,10 @@ def _lightpaths(shown: Shown) -> None:
     rows = [{key: cell for key, cell in every[number].items() if key != "carries"} for number in shown.numbers]
     if rows:
         shown.table("lightpaths", rows)
-        options = {str(number): f"Lightpath {number}" for number in shown.numbers}
-        number = shown.link.choice("Show the slots of", "lightpath", options, width=220, help="A slot holds one unit.")
-        slots = bill.slot_table(shown.plan, int(number))
+        labelled = {str(shown.plan.label_of(number)): number for number in shown.numbers}
+        options = {label: f"Lightpath {label}" for label in labelled}
+        label = shown.link.choice("Show the slots of", "lightpath", options, width=220, help="A slot holds one unit.")
+        slots = bill.slot_table(shown.plan, labelled[label])
         shown.table("slots", [row | {"coded": "yes" if row["coded"] else "no"} for row in slots])
 
 

@@ -1,16 +1,21 @@
 """The change order: what to buy, what to connect and what is freed, to get from the plan in service to this one."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from ringcode_engine.base.values import counted
-from ringcode_engine.fibre.changes import group_changes, origins
+from ringcode_engine.fibre.changes import group_changes, origins, successors
 from ringcode_engine.kit.plan import Plan
+from ringcode_engine.model.group import Group
+from ringcode_engine.model.instance import Instance
+from ringcode_engine.model.signals import other_signal, signal_of
 from ringcode_engine.planning.bill import Price, Table, bill_table
 from ringcode_engine.planning.order.connections import Connection, End
-from ringcode_engine.planning.order.wiring import Wiring
+from ringcode_engine.planning.order.wiring import SPARE, Port, Wiring
 
 EQUIPMENT = ("transmitters", "receivers", "transceivers", "switches")
+IN_USE_AGAIN = "in use again"
+MOST_NAMED = 5
 
 
 def change_tables(plan: Plan, price: Price | None = None, wiring: Wiring | None = None) -> dict[str, Table]:
@@ -18,7 +23,7 @@ def change_tables(plan: Plan, price: Price | None = None, wiring: Wiring | None 
     if plan.kept is None:
         return {}
     before, after = Wiring(plan.kept), wiring or Wiring(plan)
-    was = origins(plan.kept, plan)
+    was = _same_ports(before, after)
     return purchases(plan, price) | {
         "port changes": _port_changes(before, after, was),
         "cross-connect changes": _connection_changes(before, after, was),
@@ -40,37 +45,62 @@ def purchases(plan: Plan, price: Price | None) -> dict[str, Table]:
     return tables
 
 
-def _port_changes(before: Wiring, after: Wiring, was: Mapping[int, int]) -> Table:
-    def identity(row: dict[str, Any], number: int | None) -> object:
+def _same_ports(before: Wiring, after: Wiring) -> dict[Port, Port]:
+    """For each port that stays connected, the port that it was."""
+
+    def identity(wiring: Wiring, port: Port, number: int | None) -> object:
+        row = wiring.ports[port]
         return number, row["site"], row["fibre"] if row["port"].startswith("Rx") else None
 
-    old = {identity(row, number): row for (number, _), row in before.ports.items()}
-    changes = []
-    for (number, _), row in after.ports.items():
-        if (earlier := old.pop(identity(row, was.get(number)), None)) is None:
-            changes.append({"change": "connect"} | row)
-            continue
-        steps = [f"relabel {earlier['port']}"] * (earlier["port"] != row["port"])
-        steps += ["feed other fibres"] * (earlier["fibre"] != row["fibre"])
-        steps += ["now spare"] * (row["services"] == "(spare)" != earlier["services"])
-        changes += [{"change": ", ".join(steps)} | row] * bool(steps)
-    return [{"change": "disconnect"} | row for row in old.values()] + changes
+    was = origins(before.plan, after.plan)
+    old = {identity(before, port, port[0]): port for port in before.ports}
+    found = {port: old.get(identity(after, port, was.get(port[0]))) for port in after.ports}
+    return {port: earlier for port, earlier in found.items() if earlier}
 
 
-def _connection_changes(before: Wiring, after: Wiring, was: Mapping[int, int]) -> Table:
-    def as_before(end: End) -> End:
-        return end if isinstance(end.at, str) else end._replace(at=tuple(was.get(number, -1) for number in end.at))
+def _port_changes(before: Wiring, after: Wiring, was: Mapping[Port, Port]) -> Table:
+    staying = set(was.values())
+    changes = [{"change": "disconnect"} | row for port, row in before.ports.items() if port not in staying]
+    for port, row in after.ports.items():
+        if steps := list(_steps(before.ports[was[port]], row)) if port in was else ["connect"]:
+            changes.append({"change": ", ".join(steps)} | row)
+    return changes
 
-    unchanged = set(group_changes(before.plan.instance, after.plan.instance).unchanged)
-    old = dict.fromkeys(one for one in before.connections if one.group not in unchanged)
+
+def _steps(before: Mapping[str, Any], after: Mapping[str, Any]) -> Iterator[str]:
+    if before["port"] != after["port"]:  # only in plans of format 2, which numbered their lightpaths without gaps
+        yield f"relabel {before['port']}"
+    if before["fibre"] != after["fibre"]:
+        yield "feed other fibres"
+    if (before["services"] == SPARE) != (after["services"] == SPARE):
+        yield "now spare" if after["services"] == SPARE else IN_USE_AGAIN
+
+
+def _connection_changes(before: Wiring, after: Wiring, was: Mapping[Port, Port]) -> Table:
+    """A cross-connect stays only if its ports, its signal and what its slots hold all do."""
+
+    def as_before(site: str, end: End) -> End:
+        if isinstance(end.at, str):
+            return end
+        return end._replace(at=tuple(was.get((number, site), (-1, site))[0] for number in end.at))
+
+    new_signals = {new.name for _, new in _other_signals(before.plan.instance, after.plan.instance)}
+    old = dict.fromkeys(before.connections)
     new: list[Connection] = []
-    for one in (one for one in after.connections if one.group not in unchanged):
-        if (earlier := one._replace(inlet=as_before(one.inlet), outlet=as_before(one.outlet))) in old:
+    for one in after.connections:
+        earlier = one._replace(inlet=as_before(one.site, one.inlet), outlet=as_before(one.site, one.outlet))
+        if earlier in old and one.group not in new_signals and before.slots(earlier) == after.slots(one):
             del old[earlier]
         else:
             new.append(one)
     removed = [{"change": "remove"} | row for row in before.cross_connects(list(old))]
     return removed + [{"change": "make"} | row for row in after.cross_connects(new)]
+
+
+def _other_signals(before: Instance, after: Instance) -> list[tuple[Group, Group]]:
+    earlier = {group.name: group for group in before.groups}
+    pairs = ((earlier[group.name], group) for group in after.groups if group.name in earlier)
+    return [pair for pair in pairs if other_signal(*pair)]
 
 
 def change_figures(plan: Plan, price: Price | None) -> dict[str, Any]:
@@ -87,19 +117,44 @@ def change_figures(plan: Plan, price: Price | None) -> dict[str, Any]:
 
 
 def change_sentences(plan: Plan, price: Price | None = None) -> list[str]:
-    if not isinstance(kept := plan.kept, Plan):
+    """The whole change in words. The need for a new kind of equipment comes before all else."""
+    return [*new_coding(plan), *_group_sentences(plan), *equipment_sentences(plan, price)]
+
+
+def new_coding(plan: Plan) -> list[str]:
+    """A sentence if the plan codes, and the one in service does not."""
+    if not (isinstance(plan.kept, Plan) and plan.codes and not plan.kept.codes):
         return []
-    groups = group_changes(kept.instance, plan.instance)._asdict()
-    sites = len(plan.instance.ring) - len(kept.instance.ring)
+    without = "No change without coding was found."
+    if plan.uncoded_ports:
+        without = f"Without coding, the ring would have {plan.uncoded_ports} ports in place of {plan.ports}."
+    return [f"This change brings in coding, which needs equipment that the ring has not needed so far. {without}"]
+
+
+def _group_sentences(plan: Plan) -> Iterator[str]:
+    if plan.kept is None:
+        return
+    before, after = plan.kept.instance, plan.instance
+    counts = (f"{len(names)} {kind}" for kind, names in group_changes(before, after)._asdict().items() if names)
+    sites = len(after.ring) - len(before.ring)
+    added = f" {counted(sites, 'site')} added." if sites else ""
+    yield f"Groups: {', '.join(counts)}.{added} Nothing that carries an unchanged group moves."
+    signals = [
+        f"{new.name} has changed from {signal_of(old)} to {signal_of(new)}"
+        for old, new in _other_signals(before, after)
+    ]
+    places = [f"{new.name} takes the place of {old}" for old, new in successors(before, after).items()]
+    for told in filter(None, (signals, places)):
+        more = f", and {len(told) - MOST_NAMED:,} more like these" if len(told) > MOST_NAMED else ""
+        yield f"{'; '.join(told[:MOST_NAMED])}{more}."
+
+
+def equipment_sentences(plan: Plan, price: Price | None) -> list[str]:
+    if plan.kept is None:
+        return []
     tables = purchases(plan, price)
     cost = f", for {price.money(sum(row['cost'] for row in tables['buy']))}" if price and tables["buy"] else ""
-    sentences = [
-        f"Groups: {', '.join(f'{len(names)} {kind}' for kind, names in groups.items() if names)}."
-        + f" {counted(sites, 'site')} added." * bool(sites)
-        + " Nothing that carries an unchanged group moves.",
-        f"To buy: {_equipment(tables['buy'])}{cost}.",
-        f"Freed: {_equipment(tables['freed'])}.",
-    ]
+    sentences = [f"To buy: {_equipment(tables['buy'])}{cost}.", f"Freed: {_equipment(tables['freed'])}."]
     if isinstance(scratch := plan.from_scratch, Plan):
         totals = [
             f"{one.ports} ports or {one.transceivers} transceivers"

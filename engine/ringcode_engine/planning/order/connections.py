@@ -5,16 +5,18 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from ringcode_engine.fibre.changes import copies, group_changes, origins
+from ringcode_engine.fibre.changes import copies
 from ringcode_engine.fibre.ways import Ways
 from ringcode_engine.model.group import Group
 from ringcode_engine.model.plan import PlanData, Slot
+from ringcode_engine.planning.order.takers import possible_takers
 from ringcode_engine.verify.delay import MS_PER_KM
 
 Copies = tuple[int, ...]
 """The number of a lightpath, and of its copy if it has one."""
-Carried = tuple[Copies, int, Slot]
-"""A slot, after its lightpath and its position there."""
+Taps = tuple[str, ...]
+Carried = tuple[Copies, int, Slot, Taps]
+"""A slot's lightpath, its position there, the slot, and the receivers that may take it."""
 CLIENT, CODER = "client", "coder"
 
 
@@ -42,22 +44,19 @@ class Connection(NamedTuple):
 def connections(plan: PlanData) -> list[Connection]:
     """Group by group and sender by sender, in the order in which the data travels."""
     carried: dict[str, list[Carried]] = defaultdict(list)
-    bundles = copies(plan)
+    bundles, takers = copies(plan), possible_takers(plan)
     for bundle in bundles:
-        for position, slot in zip(plan.positions_of(bundle[0]), plan.lightpaths[bundle[0]].slots, strict=True):
-            carried[slot.group].append((bundle, position, slot))
+        number = bundle[0]
+        for at, slot, taps in zip(
+            plan.positions_of(number), plan.lightpaths[number].slots, takers[number], strict=True
+        ):
+            carried[slot.group].append((bundle, at, slot, taps))
     lengths = _lengths(plan, bundles)
-    unchanged, old_lengths = set(), lengths
-    if plan.kept:  # these groups go on using the taps that they used, even where a new tap would be nearer
-        unchanged = set(group_changes(plan.kept.instance, plan.instance).unchanged)
-        taps = {new: plan.kept.lightpaths[old].receivers for new, old in origins(plan.kept, plan).items()}
-        old_lengths = {
-            own: {tap: lengths[own][tap] for tap in taps.get(own[0], ()) if tap in lengths[own]} for own in bundles
-        }
     found: list[Connection] = []
     for group in plan.instance.groups:
-        trace = _through_coders if any(slot.coded for _, _, slot in carried[group.name]) else _uncoded
-        found += _joined(trace(plan, group, carried[group.name], old_lengths if group.name in unchanged else lengths))
+        own = carried[group.name]
+        coded = any(slot.coded for _, _, slot, _ in own)
+        found += _joined(_through_coders(plan, group, own) if coded else _uncoded(plan, group, own, lengths))
     return found
 
 
@@ -78,14 +77,15 @@ def _lengths(plan: PlanData, bundles: Sequence[Copies]) -> dict[Copies, dict[str
 def _uncoded(
     plan: PlanData, group: Group, carried: list[Carried], lengths: Mapping[Copies, Mapping[str, float]]
 ) -> Iterator[Connection]:
-    places: dict[tuple[str, int], dict[Copies, int]] = defaultdict(dict)
-    for bundle, position, slot in carried:
-        places[slot.terms[0][:2]].setdefault(bundle, position)
+    places: dict[tuple[str, int], dict[Copies, tuple[int, Taps]]] = defaultdict(dict)
+    for bundle, position, slot, taps in carried:
+        places[slot.terms[0][:2]].setdefault(bundle, (position, taps))
     for sender, rate in group.senders.items():
         first = 0
         for unit in range(1, rate + 1):
             start = places[sender, first]
-            if unit < rate and places[sender, unit] == {bundle: at + unit - first for bundle, at in start.items()}:
+            in_step = {bundle: (at + unit - first, taps) for bundle, (at, taps) in start.items()}
+            if unit < rate and places[sender, unit] == in_step:
                 continue
             for site, inlet, outlet in _tree(plan, group, sender, start, lengths):
                 yield Connection(site, group.name, sender, first, unit - first, inlet, outlet)
@@ -96,10 +96,13 @@ def _tree(
     plan: PlanData,
     group: Group,
     sender: str,
-    places: Mapping[Copies, int],
+    places: Mapping[Copies, tuple[int, Taps]],
     lengths: Mapping[Copies, Mapping[str, float]],
 ) -> Iterator[tuple[str, End, End]]:
-    """Each site takes a unit from the lightpath that brings it first."""
+    """Where a site may take a unit from several lightpaths, it takes it from the one that brings it first.
+
+    The file formats define a plan without a record of its takers by this rule, so it must never change.
+    """
     leaving = defaultdict(list)
     for bundle in places:
         leaving[plan.lightpaths[bundle[0]].source].append(bundle)
@@ -110,22 +113,21 @@ def _tree(
         if site in reached:
             continue
         reached.add(site)
-        inlet = End(bundle, places[bundle]) if bundle else End(CLIENT)
+        inlet = End(bundle, places[bundle][0]) if bundle else End(CLIENT)
         if site in receivers:
             yield site, inlet, End(CLIENT)
         for onward in leaving.get(site, ()):
-            yield site, inlet, End(onward, places[onward])
-            for tap, more in lengths[onward].items():
+            position, taps = places[onward]
+            yield site, inlet, End(onward, position)
+            for tap in taps:
                 if tap in receivers or tap in leaving:
-                    heapq.heappush(arrivals, (length + more, onward, tap))
+                    heapq.heappush(arrivals, (length + lengths[onward][tap], onward, tap))
 
 
-def _through_coders(
-    plan: PlanData, group: Group, carried: list[Carried], lengths: Mapping[Copies, Mapping[str, float]]
-) -> Iterator[Connection]:
-    """A site's coder for the group has its client's data and every slot that arrives, and computes all the rest."""
+def _through_coders(plan: PlanData, group: Group, carried: list[Carried]) -> Iterator[Connection]:
+    """A site's coder for the group has its client's data and every slot that it may take, and computes all the rest."""
     relays = set()
-    for bundle, position, slot in carried:
+    for bundle, position, slot, _ in carried:
         source, (sender, unit, _) = plan.lightpaths[bundle[0]].source, slot.terms[0]
         if sender == source and not slot.coded:
             yield Connection(source, group.name, sender, unit, 1, End(CLIENT), End(bundle, position))
@@ -133,8 +135,8 @@ def _through_coders(
             relays.add(source)
             yield Connection(source, group.name, None, 0, 1, End(CODER), End(bundle, position))
     coders = relays.union(group.receivers)
-    for bundle, position, _ in carried:
-        for tap in lengths[bundle]:
+    for bundle, position, _, taps in carried:
+        for tap in taps:
             if tap in coders:
                 yield Connection(tap, group.name, None, 0, 1, End(bundle, position), End(CODER))
 

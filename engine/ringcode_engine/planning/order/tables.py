@@ -131,5 +131,5 @@ def plan_document(plan: Plan, price: Price | None = None, *, failures: bool = Fa
     if plan.kept:
         document["change"] = change_document(plan, price)
     if failures:
-        document |= {"format": 2} | failure_document(plan)
+        document |= {"format": max(2, plan.format)} | failure_document(plan)
     return document | {"lightpaths": lightpaths}

@@ -1,5 +1,6 @@
 """What an installer connects at each site, and the route that this gives each service."""
 
+import bisect
 from collections import defaultdict
 from collections.abc import Sequence
 from functools import cached_property
@@ -7,13 +8,17 @@ from typing import Any
 
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.channels import channel_name, terahertz
-from ringcode_engine.model.plan import PlanData
+from ringcode_engine.model.plan import PlanData, Slot
+from ringcode_engine.model.signals import signal_of
 from ringcode_engine.planning.bill import Table
 from ringcode_engine.planning.order.connections import CLIENT, CODER, Connection, Copies, End, connections
 from ringcode_engine.planning.order.words import fibre_of, from_to, listed
 from ringcode_engine.verify.delay import delays
 from ringcode_engine.verify.light import beams
 
+Port = tuple[int, str]
+"""A lightpath, and a site that sends or taps it."""
+SPARE = "(spare)"
 _ACTIONS: dict[tuple[object, object], str] = {
     (CLIENT, None): "add", (None, CLIENT): "drop", (CODER, None): "encode", (None, CODER): "decode",
     (None, None): "pass on",
@@ -31,15 +36,15 @@ class Wiring:
         return connections(self.plan)
 
     @cached_property
-    def ports(self) -> dict[tuple[int, str], dict[str, Any]]:
+    def ports(self) -> dict[Port, dict[str, Any]]:
         """The row of each port by its lightpath and site, site by site with the transmitters first."""
         plan = self.plan
-        services: dict[tuple[int, str], dict[str, None]] = defaultdict(dict)
+        services: dict[Port, dict[str, None]] = defaultdict(dict)
         for one in self.connections:
             for end in (one.inlet, one.outlet):
                 for number in () if isinstance(end.at, str) else end.at:
                     services[number, one.site][one.group] = None
-        km: dict[tuple[int, str], float] = defaultdict(float)
+        km: dict[Port, float] = defaultdict(float)
         for beam in beams(plan):
             for site in (beam.tap, plan.lightpaths[beam.lightpath].source):
                 km[beam.lightpath, site] = max(km[beam.lightpath, site], beam.km or 0)
@@ -51,7 +56,7 @@ class Wiring:
         return {
             (number, site): self._port(number, site)
             | ({"km": km[number, site]} if plan.instance.km else {})
-            | {"services": listed(list(services[number, site])) or "(spare)"}
+            | {"services": listed(list(services[number, site])) or SPARE}
             for _, _, number, site in ends
         }
 
@@ -63,12 +68,19 @@ class Wiring:
             far_ends = [f"{tap} ({fibre_of(plan, number, tap)})" for tap in far_ends]
         return {
             "site": site,
-            "port": f"{'Tx' if sends else 'Rx'} {number}",
+            "port": f"{'Tx' if sends else 'Rx'} {plan.label_of(number)}",
             "fibre": fibre if fibre != "both" else "both, by a splitter" if sends else "both, by a switch",
             "channel": channel_name(path.wavelength, plan.spacing),
             "thz": terahertz(path.wavelength, plan.spacing),
             "far_ends": listed(far_ends),
         }
+
+    def slots(self, one: Connection) -> Sequence[Slot]:
+        """What passes through a cross-connect."""
+        at, first = one.outlet if isinstance(one.inlet.at, str) else one.inlet
+        assert not isinstance(at, str)
+        start = bisect.bisect_left(self.plan.positions_of(at[0]), first)
+        return self.plan.lightpaths[at[0]].slots[start : start + one.size]
 
     def cross_connects(self, only: Sequence[Connection] | None = None) -> Table:
         position, clients = (
@@ -93,7 +105,7 @@ class Wiring:
     def _end(self, column: str, kind: str, end: End, size: int) -> dict[str, str | None]:
         if isinstance(end.at, str):
             return {column: end.at, f"{column}_slots": None}
-        ports = (" or " if kind == "Rx" else " and ").join(f"{kind} {number}" for number in end.at)
+        ports = (" or " if kind == "Rx" else " and ").join(f"{kind} {self.plan.label_of(number)}" for number in end.at)
         return {column: ports, f"{column}_slots": from_to(range(end.first, end.first + size))}
 
     def routes(self) -> dict[str, dict[Copies, list[str]]]:
@@ -123,12 +135,13 @@ def service_table(plan: Plan, wiring: Wiring | None = None) -> Table:
     signal = any(group.client for group in groups)
 
     def leg(bundle: Copies, taps: list[str]) -> str:
-        return f"{plan.lightpaths[bundle[0]].source} to {', '.join(taps)} on {' and '.join(map(str, bundle))}"
+        numbers = " and ".join(str(plan.label_of(number)) for number in bundle)
+        return f"{plan.lightpaths[bundle[0]].source} to {', '.join(taps)} on {numbers}"
 
     return [
         {
             "service": group.name,
-            **({"signal": group.client} if signal else {}),
+            **({"signal": group.client and signal_of(group)} if signal else {}),
             "senders": listed([f"{site} ({rate})" for site, rate in group.senders.items()]),
             "receivers": listed(group.receivers),
             "route": listed([leg(*entry) for entry in routes.get(group.name, {}).items()]),

@@ -42,7 +42,9 @@ def apply_rules(net: Network, problem: Problem) -> None:
     net.bound = problem.stop_at
     net.build_depth = sites if problem.in_service else 0
     for path, lightpath in enumerate(problem.in_service):
-        net.taps.cells["barred"][path] = [site not in lightpath.may_tap | lightpath.taps for site in range(sites)]
+        packed = np.frombuffer(lightpath.may_tap.to_bytes(sites // 8 + 1, "little"), np.uint8)
+        net.taps.cells["barred"][path] = np.unpackbits(packed, count=sites, bitorder="little") == 0
+        net.taps.cells["barred"][path, list(lightpath.taps)] = False
 
 
 def aim_lower(net: Network, hops: int, link_load: int | None) -> None:

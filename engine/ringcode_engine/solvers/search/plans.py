@@ -1,13 +1,17 @@
 """The search as a whole: an instance goes in, and lightpaths come out."""
 
+import contextlib
 import itertools
+import math
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 from ringcode_engine.base.progress import phase
 from ringcode_engine.base.values import ceil_div
 from ringcode_engine.bounds.cheap import cheap_bound
+from ringcode_engine.fibre.growth import InUse
 from ringcode_engine.fibre.lay import lay
 from ringcode_engine.kit.builder import PlanBuilder
 from ringcode_engine.kit.plan import Plan
@@ -16,8 +20,9 @@ from ringcode_engine.model.options import Options
 from ringcode_engine.model.plan import Lightpath, Slot
 from ringcode_engine.recipes import relay
 from ringcode_engine.solvers.search.full import Unlit, full_lightpaths, full_units
+from ringcode_engine.solvers.search.hop_by_hop import hop_by_hop
 from ringcode_engine.solvers.search.parts import Part, Share, hub_of, levelled, part_of, split
-from ringcode_engine.solvers.search.problem import InService, Problem, Routing, watch_clock
+from ringcode_engine.solvers.search.problem import InService, OutOfTime, Problem, Routing, watch_clock
 from ringcode_engine.solvers.search.slots import Filled, fill_lightpaths
 
 TIGHT_WORK = 4
@@ -58,50 +63,91 @@ def plans_within_wavelengths(instance: Instance, options: Options) -> Iterator[P
 def _within_wavelengths(instance: Instance, options: Options, lit: list[Unlit], shares: list[Share]) -> Plan | None:
     from ringcode_engine.solvers.search.strategy import search_within_links  # numba is slow to import
 
-    most = options.limits.max_wavelengths or 0
     part = part_of(instance, shares, options, {site for path in lit for site in (path.source, *path.receivers)})
     if part.problem.too_large:
         return None
-    refused = set()
+    problem, most = _beside(part, lit, cheap_bound(instance, options)), options.limits.max_wavelengths or 0
+    with phase("searching for fewer wavelengths"):
+        routing = search_within_links(
+            problem, most, _tight_work(part, options), options, _fits(instance, options, lit, part)
+        )
+    return None if routing is None else _plan_of(instance, options, lit, part, routing)
 
-    def plan_of(routing: Routing) -> Plan:
-        return _builder(instance, options, [*lit, *_unlit(part, routing, options)]).build()
+
+def last_resort(instance: Instance, options: Options) -> Plan | None:
+    """A plan that needs no search and so no time, for limits that nothing else has met."""
+    part = part_of(instance, [Share.of(group, instance.g, options) for group in instance.groups], options)
+    routing = _last_resort(part, options, _fits(instance, options, [], part))
+    return None if routing is None else _plan_of(instance, options, [], part, routing)
+
+
+def _last_resort(part: Part, options: Options, fits: Callable[[Routing], bool]) -> Routing | None:
+    problem = part.problem.with_rules(link_load=options.limits.max_wavelengths)
+    start = None if problem.too_large else hop_by_hop(problem)
+    if start and options.seconds_left and fits(start):
+        from ringcode_engine.solvers.search.strategy import improved
+
+        return improved(problem, start, _tight_work(part, options), options, fits)
+    return start
+
+
+def _tight_work(part: Part, options: Options) -> float:
+    """A limit on wavelengths makes a small ring much harder, and its work is still brief."""
+    return options.effort * max(levelled(part.work), min(TIGHT_WORK * part.work, 6e7))
+
+
+def _plan_of(instance: Instance, options: Options, lit: list[Unlit], part: Part, routing: Routing) -> Plan:
+    return _builder(instance, options, [*lit, *_unlit(part, routing, options)]).build()
+
+
+def _fits(instance: Instance, options: Options, lit: list[Unlit], part: Part) -> Callable[[Routing], bool]:
+    most, refused = options.limits.max_wavelengths or math.inf, set()
 
     def fits(routing: Routing) -> bool:
         taps = frozenset(delivery[1:] for delivery in routing)
-        if taps in refused or lay(plan_of(routing), options).wavelengths > most:
+        if taps in refused or lay(_plan_of(instance, options, lit, part, routing), options).wavelengths > most:
             refused.add(taps)
         return taps not in refused
 
-    # The limit makes a small ring much harder, and its work is still brief.
-    work = options.effort * max(levelled(part.work), min(TIGHT_WORK * part.work, 6e7))
-    with phase("searching for fewer wavelengths"):
-        routing = search_within_links(_beside(part, lit, cheap_bound(instance, options)), most, work, options, fits)
-    return None if routing is None else plan_of(routing)
+    return fits
 
 
-def extension(
-    instance: Instance, options: Options, in_service: Sequence[Lightpath], may_tap: Sequence[Collection[str]]
-) -> list[Lightpath] | None:
-    """The lightpaths in service with what they gain, and then the new ones. `None` if the limits leave no route."""
+def extension(instance: Instance, options: Options, in_use: InUse) -> list[Lightpath] | None:
+    """The search as a carrier for a growing plan. Spare slots and ports in service are free."""
     from ringcode_engine.solvers.search.strategy import search
 
+    part = _beside_in_use(instance, options, in_use)
+    # The lightpaths in service give each piece more routes to choose from than the new groups alone would.
+    work = levelled(part.work + 100_000 * (len(in_use.lightpaths) + part.problem.deliveries))
+    with contextlib.suppress(OutOfTime):
+        if found := search(part.problem, options.effort * work, options):
+            return _extended(instance, part, in_use.lightpaths, found.routing)
+    return None
+
+
+def last_resort_extension(instance: Instance, options: Options, in_use: InUse) -> list[Lightpath] | None:
+    part = _beside_in_use(instance, options, in_use)
+    extended = partial(_extended, instance, part, in_use.lightpaths)
+    routing = _last_resort(part, options, lambda routing: in_use.fits(extended(routing)))
+    return None if routing is None else extended(routing)
+
+
+def _beside_in_use(instance: Instance, options: Options, in_use: InUse) -> Part:
     shares = [Share.of(group, instance.g, options) for group in instance.groups]
     part, place = part_of(instance, shares, options, instance.ring), instance.position
     kept = tuple(
-        InService(
-            place[source], frozenset(map(place.__getitem__, taps)), len(slots), frozenset(map(place.__getitem__, more))
+        InService(place[source], frozenset(map(place.__getitem__, taps)), len(slots), may_tap, spans)
+        for (source, taps, _, slots), may_tap, spans in zip(
+            in_use.lightpaths, in_use.may_tap, in_use.spans, strict=True
         )
-        for (source, taps, _, slots), more in zip(in_service, may_tap, strict=True)
     )
     rules = replace(part.problem.rules, link_load=options.limits.max_wavelengths)
-    part = part._replace(problem=replace(part.problem, rules=rules, in_service=kept))
-    # The lightpaths in service give each piece more routes to choose from than the new groups alone would.
-    work = levelled(part.work + 100_000 * (len(kept) + part.problem.deliveries))
-    if (found := search(part.problem, options.effort * work, options)) is None:
-        return None
+    return part._replace(problem=replace(part.problem, rules=rules, in_service=kept))
+
+
+def _extended(instance: Instance, part: Part, in_service: Sequence[Lightpath], routing: Routing) -> list[Lightpath]:
     lightpaths = list(in_service)
-    for source, path, receivers, slots in _filled(part, found.routing):
+    for source, path, receivers, slots in _filled(part, routing):
         taps = instance.in_ring_order(part.sites[site] for site in receivers)
         if path >= 0:
             lightpaths.append(Lightpath(part.sites[source], taps, 0, tuple(slots)))

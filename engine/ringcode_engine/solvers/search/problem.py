@@ -73,7 +73,10 @@ class InService(NamedTuple):
     source: int
     taps: frozenset[int]
     load: int
-    may_tap: frozenset[int]
+    may_tap: int
+    """One bit for each site that may tap it."""
+    spans: tuple[int, int] = (0, 0)
+    """How far it runs on the forward fibre and on the backward one."""
 
 
 @dataclass(frozen=True)

@@ -94,6 +94,15 @@ def search_within_links(problem: Problem, most: int, work: float, options: Optio
     return nearest.routing if nearest else None
 
 
+def improved(problem: Problem, start: Routing, work: float, options: Options, fits: Accept) -> Routing:
+    """The cheapest routing that fits, of those met on the way from one that does."""
+    if not problem.has_tables_for(start):
+        return start
+    run = Run(problem, start, options.coding, stream_key(options.seed, 0) % 2**63)
+    found = run.anneal(work, options, TUNINGS[0], lambda found: fits(found.routing))
+    return min(start, found.routing, key=_ports) if found else start
+
+
 class _Search:
     def __init__(
         self, problem: Problem, options: Options, fits: Accept | None = None, *, start: Found | None = None,

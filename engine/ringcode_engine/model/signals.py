@@ -1,0 +1,42 @@
+"""A group's client signals: how they are spelt, counted and told apart."""
+
+import re
+
+from ringcode_engine.base.values import counted
+from ringcode_engine.model.group import Group
+
+
+def spelling(name: object) -> str:
+    """A signal's name without its many spellings: `10 GE` is `10GbE`, and `FC-800` is `8GFC`."""
+    bare = re.sub(r"[\s_\u2010-\u2015-]", "", str(name).casefold()).replace(",", ".")
+    bare = re.sub(r"(ge|gige|gb?ethernet|gbelan)$", "gbe", re.sub("fib(re|er)channel", "fc", bare))
+    bare = re.sub(r"^fc(\d+?)(00|g|)$|^(\d+)gb?fc$", r"\1\3gfc", bare).replace("12gfc", "10gfc")
+    return re.sub(r"(?<=\d)c$|\.0(?=[gm]$)", "", re.sub(r"(?<=[kmgt])(bps|b/s|bits?/s|bits?|b)$", "", bare))
+
+
+def other_signal(before: Group, after: Group) -> bool:
+    """Whether the two need different client equipment. A rate in bare units says nothing of that."""
+    if not all(group.client or group.client_rate for group in (before, after)):
+        return False
+    names = {re.sub("^gbe$", "1gbe", spelling(group.client)) for group in (before, after) if group.client}
+    return len(names) > 1 or (before.client_rate or before.rate) != (after.client_rate or after.rate)
+
+
+def signal_text(group: Group, units: int) -> str:
+    """So many of one sender's units, in clients.
+
+    >>> storage = Group("storage", ["A", "B"], 16, "10GbE", client_rate=8)
+    >>> signal_text(storage, 16), signal_text(storage, 8), signal_text(storage, 3)
+    ('2x10GbE', '10GbE', '3 units of 10GbE')
+    """
+    size = group.client_rate or group.rate
+    clients, rest = divmod(units, size)
+    if rest:
+        return f"{counted(units, 'unit')} of {group.client}" if group.client else counted(units, "unit")
+    name = group.client or counted(size, "unit")
+    return name if clients == 1 else f"{clients}x{name}"
+
+
+def signal_of(group: Group) -> str:
+    """What its senders send, each different amount once."""
+    return "; ".join(dict.fromkeys(signal_text(group, rate) for rate in group.senders.values()))
