@@ -17,10 +17,11 @@ import pandas as pd
 from ringcode_batch.description import BOUND, COUNTS
 from ringcode_batch.scenario import Scenario
 from ringcode_batch.settings import KINDS
+from ringcode_batch.store.holdings import Holdings
 from ringcode_batch.store.instances import trial_instance
 from ringcode_batch.store.manifest import Manifest
 from ringcode_batch.store.parts import gaps, listing, slug
-from ringcode_batch.summary.cache import SUMMARY_FILE, load_moments
+from ringcode_batch.summary.cache import SUMMARY_FILE, load_moments, read_cache, summed_parts
 from ringcode_batch.summary.intervals import Estimate, Pair, estimate
 from ringcode_batch.summary.moments import MEASURES, Moments
 from ringcode_batch.summary.samples import Samples
@@ -59,9 +60,13 @@ class Results:
 
     def __init__(self, folder: PathLike, *, read_only: bool = False) -> None:
         self.folder = Path(folder)
-        self.manifest = Manifest.read(self.folder)
-        self.parts, _ = listing(self.folder)
-        self._moments, fresh = load_moments(self.folder, self.manifest, self.parts, read_only)
+        listed, _ = listing(self.folder)  # first, since a running sweep writes the manifest before the parts
+        self.manifest, cached = Manifest.read(self.folder), read_cache(self.folder)
+        holdings = Holdings.of(self.folder, self.manifest, listed, summed_parts(self.manifest, listed, cached))
+        self.parts = holdings.parts
+        self.foreign = list(dict.fromkeys(holdings.complaints(self.folder).values()))
+        """Why some parts are left out as those of another run, in sentences."""
+        self._moments, fresh = load_moments(self.folder, self.manifest, self.parts, cached, read_only)
         self.scenarios: dict[str, Scenario] = {scenario.id: scenario for scenario in self.manifest.wanted}
         self.samples = Samples(self.folder, self.manifest.wanted, self.parts)
         self.damaged = sorted({name for moments in self._moments.values() for name in moments.damaged})
@@ -207,7 +212,7 @@ class Results:
             return figure == "ports" and self.trials((series, series)) > 0
         if figure == "seconds":
             parts = self.parts.get((name, slug(scheme)), ())
-            timed = any((self.folder / part.times_path).exists() for part in parts)
+            timed = any((self.folder / part.companion).exists() for part in parts)
             return timed and series._replace(figure="ports") in totals
         # Only a scheme that builds no plan lacks hops, and it has no status either.
         return series._replace(figure={"gap": "ports", "optimal": "hops"}.get(figure, figure)) in totals

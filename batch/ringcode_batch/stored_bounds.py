@@ -11,10 +11,11 @@ import pyarrow.compute as pc
 
 from ringcode_batch.clusters.workers import Task
 from ringcode_batch.scenario import Scenario
-from ringcode_batch.store import rows
+from ringcode_batch.store import rows, stamps
 from ringcode_batch.store.parts import Part, slug
 from ringcode_batch.store.pieces import Source, tables
 from ringcode_batch.store.staging import Product, Staged, staged_if_possible
+from ringcode_batch.store.stamps import Stamp
 from ringcode_batch.store.writer import Store
 from ringcode_batch.tasks import drawn_blocks, task_instance
 from ringcode_batch.work import DRAW_SECONDS, own_lines
@@ -32,16 +33,18 @@ class BoundTask:
     part: Part
     source: Source | None
     lines: Sequence[str]
+    stamp: Stamp | None
+    """The part's new stamp, if it has one."""
 
     def __call__(self) -> Product | None:
-        """The part with its new bounds, or `None` if none of them is higher."""
+        """The part with its new bounds, or `None` if it stays as it is."""
         if self.source is None:
             raise RunError(f"{self.part.path} was damaged during the run.")
-        sink, writer, changed = pa.BufferOutputStream(), None, False
+        sink, writer, changed = pa.BufferOutputStream(), None, self.stamp is not None
         for trials, old in tables(self.source):
             bounds = self._bounds(trials)[old["trial"].to_numpy() - trials.start]
             new = _with_bounds(old, pa.array(np.maximum(old["lower_bound"].to_numpy(), bounds)))
-            writer = writer or rows.parquet_writer(sink, old.schema)
+            writer = writer or rows.parquet_writer(sink, stamps.stamped(old.schema, self.stamp))
             writer.write_table(new)
             changed |= not new.equals(old)
         if not (writer and changed):
@@ -82,7 +85,9 @@ def _task(store: Store, scenario: Scenario, part: Part, destination: str) -> Tas
 
     def make(sees_folder: bool) -> Callable[[], Product | Staged | None]:
         source = part.source(store.folder.resolve()) if sees_folder else part.read(store.folder)
-        task = BoundTask(scenario, store.manifest.seed, part, source, own_lines(store, scenario, trials))
+        if stamp := stamps.read(store.folder, part):
+            stamp["bound"] = store.manifest.bounds[-1]
+        task = BoundTask(scenario, store.manifest.seed, part, source, own_lines(store, scenario, trials), stamp)
         return partial(staged_if_possible, task, store.staging) if sees_folder else task
 
     def accept(product: Product | Staged | None, seconds: float) -> None:

@@ -18,6 +18,7 @@ from ringcode_batch.scenario import Scenario
 from ringcode_batch.store import rows, times
 from ringcode_batch.store.rows import Block
 from ringcode_batch.store.staging import Product
+from ringcode_batch.store.stamps import Stamp
 from ringcode_engine.base.errors import CheckError, InputError, RingcodeError, RunError, refuse
 from ringcode_engine.bounds.cheap import lower_bounds
 from ringcode_engine.kit.plan import Plan
@@ -75,11 +76,12 @@ class RowsTask:
     lines: Sequence[str] = ()
     """The instances of a user's own traffic."""
     contents: Contents = field(default_factory=Contents)
+    stamp: Stamp | None = None
 
     def __call__(self) -> Product:
         scheme = SCHEMES[self.scheme] if isinstance(self.scheme, str) else self.scheme
         codings, counted = self.contents.codings_of(scheme), is_counted(self.scenario, scheme, self.contents)
-        row_file = rows.encoder(self.scenario, scheme.name, self.contents)
+        row_file = rows.encoder(self.scenario, scheme.name, self.contents, self.stamp)
         time_file = times.encoder(self.scenario, scheme.name, counted)
         for trials in _pieces(self.trials, rows.GROUP_ROWS):
             if counted:

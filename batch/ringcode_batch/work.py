@@ -11,6 +11,7 @@ from ringcode_batch.contents import Contents
 from ringcode_batch.experiment import Experiment
 from ringcode_batch.own_traffic import InstanceFile, generate
 from ringcode_batch.scenario import Scenario
+from ringcode_batch.store import stamps
 from ringcode_batch.store.instances import stored_lines
 from ringcode_batch.store.parts import INSTANCES, Key, gaps, slug
 from ringcode_batch.store.staging import Product
@@ -136,7 +137,8 @@ def instance_jobs(experiment: Experiment, store: Store, wanted: Mapping[Scenario
                 else partial(generate, traffic, scenario, experiment.seed)
             )
             missing = list(gaps(store.parts.get(key, ()), wanted[scenario]))
-            jobs[key] = Job(key, traffic.name, scenario, missing, DRAW_SECONDS, 0, partial(_bound, draw), read)
+            task = partial(_instances_task, draw, stamps.encoded(stamps.of_instances(store.manifest, scenario)))
+            jobs[key] = Job(key, traffic.name, scenario, missing, DRAW_SECONDS, 0, task, read)
     return [job for job in jobs.values() if job.missing]
 
 
@@ -176,14 +178,15 @@ def own_lines(store: Store, scenario: Scenario, trials: range) -> list[str]:
     )
 
 
-def _bound(draw: Callable[[range], bytes], trials: range) -> Callable[[], Product]:
-    return partial(_drawn, draw, trials)
+def _instances_task(draw: Callable[[range], bytes], stamp: bytes, trials: range) -> Callable[[], Product]:
+    return partial(_drawn, draw, stamp, trials)
 
 
-def _drawn(draw: Callable[[range], bytes], trials: range) -> Product:
-    return Product(draw(trials))
+def _drawn(draw: Callable[[range], bytes], stamp: bytes, trials: range) -> Product:
+    return Product(draw(trials), stamp)
 
 
 def _rows_task(store: Store, scenario: Scenario, scheme: Scheme, seed: int, trials: range) -> RowsTask:
     travelling, lines = scheme.name if scheme.built_in else scheme, own_lines(store, scenario, trials)
-    return RowsTask(scenario, travelling, seed, trials, str(store.folder.resolve()), lines, store.contents(scenario))
+    folder, stamp = str(store.folder.resolve()), stamps.of_rows(store.manifest, scenario, scheme.name)
+    return RowsTask(scenario, travelling, seed, trials, folder, lines, store.contents(scenario), stamp)

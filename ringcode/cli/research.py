@@ -104,6 +104,8 @@ def _opened(folder: str) -> Results:
     results = ringcode.open_results(folder)
     for name in results.damaged:
         note(f"warning: {name} is damaged, and is left out. Run the sweep again to mend it.")
+    for complaint in results.foreign:
+        note(f"warning: {complaint} Such parts are left out, and running the sweep again sets them aside.")
     if results.partial:
         note(f"warning: These results are partial: {results.completeness:.0%} of the rows are there.")
     return results

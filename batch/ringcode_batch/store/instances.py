@@ -6,6 +6,7 @@ from pathlib import Path
 
 from ringcode_batch.own_traffic import stored_instance
 from ringcode_batch.scenario import Scenario
+from ringcode_batch.store.holdings import Holdings
 from ringcode_batch.store.manifest import Manifest
 from ringcode_batch.store.parts import INSTANCES, Part, listing
 from ringcode_engine.base.errors import InputError, refuse, shown, suggestion
@@ -22,16 +23,16 @@ def trial_instance(folder: Path, name: str, trial: int) -> tuple[Scenario, Insta
     refuse(whole_problems("trial", trial, 0))
     if scenario.traffic and scenario.g:
         return scenario, scenario.traffic.instance(scenario.g, manifest.seed, trial)
-    parts = listing(folder)[0].get((scenario.source, INSTANCES), [])
+    key = (scenario.source, INSTANCES)
+    parts = Holdings.of(folder, manifest, {key: listing(folder)[0].get(key, [])}).parts[key]
     return scenario, stored_instance(stored_lines(folder, parts, range(trial, trial + 1))[0], scenario)
 
 
 def stored_lines(folder: Path, parts: Sequence[Part], trials: range) -> list[str]:
-    lines = [
-        line
-        for part in sorted(part for part in parts if part.start < trials.stop and trials.start < part.stop)
-        for line in _lines(folder, part)[max(trials.start - part.start, 0) : trials.stop - part.start]
-    ]
+    lines: list[str] = []
+    for part in sorted(part for part in parts if part.start < trials.stop and trials.start < part.stop):
+        if part.start <= (following := trials.start + len(lines)):
+            lines += _lines(folder, part)[following - part.start : trials.stop - part.start]
     if len(lines) < len(trials):
         raise InputError(f"{folder}: holds no instance for trial {trials.start}. Choose a trial that was run.")
     return lines

@@ -73,6 +73,11 @@ class Manifest:
         return len(self.bounds) > 1
 
     @property
+    def has_unstamped_runs(self) -> bool:
+        """Whether a version that did not stamp its parts has added rows."""
+        return any(run.get("ringcode", "0.").startswith(("0.", "1.0.", "1.1.")) for run in self.runs)
+
+    @property
     def setting_names(self) -> tuple[str, ...]:
         """The settings that are columns of this folder's rows."""
         used = {name for scenario, contents in self.contents.items() for name in (*scenario.stated, *contents.named)}

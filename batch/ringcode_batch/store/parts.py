@@ -43,8 +43,10 @@ class Part(NamedTuple):
         return Path(folder, f"{self.key[0]}-{self.key[1]}-{self.start:09}-{self.stop:09}-{self.crc:08x}.{suffix}")
 
     @property
-    def times_path(self) -> Path:
-        return Path(TIMES, self.path.name)
+    def companion(self) -> Path:
+        """The file with the run times of its rows, or with the stamp of its instances."""
+        name = self.path.name
+        return Path(INSTANCES, f"_{name}.stamp") if self.key[1] == INSTANCES else Path(TIMES, name)
 
     def read(self, folder: Path) -> bytes | None:
         """The content, or `None` if it is damaged or gone."""
@@ -68,7 +70,7 @@ class Part(NamedTuple):
 
 
 def listing(folder: Path) -> tuple[dict[Key, list[Part]], list[Path]]:
-    """Each key's parts in order of trial, and the visible files that are not parts or would double one."""
+    """Each key's parts in order of trial, whichever run wrote them, and the visible files that are not parts."""
     parts: dict[Key, list[Part]] = defaultdict(list)
     strays = []
     for inner in (TRIALS, INSTANCES):
@@ -76,12 +78,7 @@ def listing(folder: Path) -> tuple[dict[Key, list[Part]], list[Path]]:
         for name in sorted(name for name in names if name[0] not in "._" and name != SCHEMA_PART):
             found = _NAME.fullmatch(name)
             part = found and Part((found[1], found[2]), int(found[3]), int(found[4]), int(found[5], 16))
-            earlier = parts.get(part.key) if part else None
-            if (
-                part
-                and part.path == Path(inner, name)
-                and (earlier[-1].stop if earlier else 0) <= part.start < part.stop
-            ):
+            if part and part.path == Path(inner, name) and part.start < part.stop:
                 parts[part.key].append(part)
             else:
                 strays.append(Path(inner, name))

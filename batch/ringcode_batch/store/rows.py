@@ -12,6 +12,7 @@ from ringcode_batch.scenario import Scenario
 from ringcode_batch.settings import FIRST, KINDS, LATER
 from ringcode_batch.store.columns import numbers, repeated, texts
 from ringcode_batch.store.pieces import Columns, Source, by_coding, tables
+from ringcode_batch.store.stamps import Stamp, stamped
 from ringcode_engine.model.plan import STATUSES
 
 _TYPES = {str: pa.string(), int: pa.int64(), bool: pa.bool_(), float: pa.float64()}
@@ -91,9 +92,9 @@ def _array(column: Any, values: Any) -> Any:
     return numbers(values, column.type)
 
 
-def encoder(scenario: Scenario, scheme: str, contents: Contents) -> Encoder:
+def encoder(scenario: Scenario, scheme: str, contents: Contents, stamp: Stamp | None) -> Encoder:
     constants = scenario.settings | {"scenario": scenario.id, "scheme": scheme}
-    return Encoder(schema(optional_columns(scenario, contents)), constants)
+    return Encoder(stamped(schema(optional_columns(scenario, contents)), stamp), constants)
 
 
 def figures(source: Source, first_trial: int = 0) -> Iterator[tuple[range, Columns]]:
@@ -101,3 +102,22 @@ def figures(source: Source, first_trial: int = 0) -> Iterator[tuple[range, Colum
     for trials, table in tables(source, FIGURES, first_trial):
         filled = (name for name in table.column_names[1:] if not table[name].null_count)
         yield trials, by_coding(table, {name: table[name].to_numpy().astype(np.int32) for name in filled})
+
+
+def ports_in(source: Source, trials: range) -> bytes:
+    """The ports in these trials, in a form that does not depend on how the part is cut into pieces."""
+    table = pa.concat_tables(table for _, table in tables(source, ["trial", "ports"], trials.start))
+    trial, coding, ports = (table[name].to_numpy() for name in ("trial", "coding", "ports"))
+    order = np.lexsort((coding, trial))
+    return bytes(ports[order][(trials.start <= trial[order]) & (trial[order] < trials.stop)].tobytes())
+
+
+def from_trial(source: Source, first_trial: int) -> bytes:
+    """A file of rows, or of run times, without its earlier trials."""
+    sink, writer = pa.BufferOutputStream(), None
+    for _, table in tables(source, first_trial=first_trial):
+        writer = writer or parquet_writer(sink, table.schema)
+        writer.write_table(table.filter(numbers(table["trial"].to_numpy() >= first_trial, pa.bool_())))
+    if writer:
+        writer.close()
+    return bytes(sink.getvalue())

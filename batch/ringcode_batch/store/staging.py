@@ -15,10 +15,10 @@ PREFIX = ".staging-"
 
 
 class Product(NamedTuple):
-    """The content of a part, and of the file with its run times."""
+    """The content of a part, and of its companion."""
 
     content: bytes
-    times: bytes | None = None
+    companion: bytes | None = None
 
 
 class Staged(NamedTuple):
@@ -26,7 +26,7 @@ class Staged(NamedTuple):
 
     name: str
     crc: int
-    timed: bool
+    has_companion: bool
 
 
 def stage(product: Product, staging: Path) -> Staged:
@@ -35,9 +35,9 @@ def stage(product: Product, staging: Path) -> Staged:
         file.write(product.content)
         file.flush()
         os.fsync(file.fileno())
-    if product.times is not None:  # a reader does without damaged times, so they are not worth a second sync
-        (staging / f"{name}.times").write_bytes(product.times)
-    return Staged(name, zlib.crc32(product.content), product.times is not None)
+    if product.companion is not None:  # losing it gives no wrong result, so it is not worth a second sync
+        (staging / f"{name}.companion").write_bytes(product.companion)
+    return Staged(name, zlib.crc32(product.content), product.companion is not None)
 
 
 def staged_if_possible(compute: Callable[[], Product | None], staging: Path) -> Product | Staged | None:

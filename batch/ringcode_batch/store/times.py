@@ -27,5 +27,5 @@ def encoder(scenario: Scenario, scheme: str, batched: bool) -> Encoder:
 def read_seconds(folder: Path, part: Part, first_trial: int = 0) -> Iterator[tuple[range, Columns]]:
     """A part's run times, piece by piece. There are none if their file is missing or damaged."""
     with contextlib.suppress(OSError, KeyError, ValueError, pa.ArrowException):
-        for trials, table in tables(folder / part.times_path, ["seconds"], first_trial):
+        for trials, table in tables(folder / part.companion, ["seconds"], first_trial):
             yield trials, by_coding(table, {"seconds": table["seconds"].to_numpy()})

@@ -1,16 +1,18 @@
 """The one writer of a results folder."""
 
+import contextlib
+import itertools
 import os
 import shutil
 import uuid
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 from ringcode_batch.contents import Contents
 from ringcode_batch.experiment import Experiment
 from ringcode_batch.scenario import Scenario
 from ringcode_batch.store import rows, staging
+from ringcode_batch.store.holdings import Holdings
 from ringcode_batch.store.lock import locked
 from ringcode_batch.store.manifest import FILE, Manifest
 from ringcode_batch.store.outdated import Verdict, outdated, refuse_mismatch
@@ -21,6 +23,7 @@ from ringcode_engine.base.disk import write_whole
 from ringcode_engine.base.errors import InputError, RunError
 
 SET_ASIDE = "set-aside"
+_REPEATED = Verdict("repeated", "Some trials were there twice, and each is kept once.")
 
 
 class Store:
@@ -43,12 +46,16 @@ class Store:
                 self.unfit[part.path] = Verdict(
                     "damaged", f"{folder / part.path} is damaged, and will be computed again."
                 )
-        self.parts = {key: [part for part in parts if part.path not in self.unfit] for key, parts in listed.items()}
+        whole = {key: [part for part in parts if part.path not in self.unfit] for key, parts in listed.items()}
+        holdings = Holdings.of(folder, self.manifest, whole)
+        self.parts = holdings.parts
+        self.unfit |= {path: Verdict("other-run", told) for path, told in holdings.complaints(folder).items()}
+        self.unfit |= dict.fromkeys(holdings.repeated, _REPEATED)
         if not any(parts for key, parts in self.parts.items() if key[1] != INSTANCES):
             self.manifest.bounds = [bounds.REVISION]
 
     @classmethod
-    @contextmanager
+    @contextlib.contextmanager
     def opened(cls, folder: Path, experiment: Experiment, warn: Callable[[str], None]) -> Iterator["Store"]:
         _refuse_foreign(folder)
         with locked(folder):
@@ -74,21 +81,37 @@ class Store:
             self._set_aside(old.path, destination)
             self.parts[old.key].remove(old)
             new = old._replace(crc=staged.crc)
-            if (self.folder / old.times_path).exists():
-                (self.folder / old.times_path).replace(self.folder / new.times_path)
+            if (self.folder / old.companion).exists():
+                (self.folder / old.companion).replace(self.folder / new.companion)
             self._admit(new, staged)
+
+    def _cut(self, part: Part, first_trial: int) -> None:
+        """Keep only the part's later trials, since pandas would count the others twice."""
+        content, companion = self.folder / part.path, None
+        if part.key[1] == INSTANCES:
+            kept = b"".join(content.read_bytes().splitlines(keepends=True)[first_trial - part.start :])
+        else:
+            kept = rows.from_trial(content, first_trial)
+        with contextlib.suppress(OSError, ValueError):
+            beside = self.folder / part.companion
+            companion = beside.read_bytes() if part.key[1] == INSTANCES else rows.from_trial(beside, first_trial)
+        self._set_aside(part.path, _REPEATED.destination)
+        (self.folder / part.companion).unlink(missing_ok=True)
+        self.parts[part.key].remove(part)
+        self.add(part.key, range(first_trial, part.stop), Product(kept, companion))
 
     def _staged(self, product: Product | Staged) -> Staged:
         return product if isinstance(product, Staged) else staging.stage(product, self.staging)
 
     def _admit(self, part: Part, staged: Staged) -> None:
-        # The times come first, because the part alone says that the work is done.
-        for suffix, path in [("times", part.times_path)] * staged.timed + [("part", part.path)]:
+        # The companion comes first, because the part alone says that the work is done.
+        files = {"companion": part.companion} if staged.has_companion else {}
+        for suffix, path in (files | {"part": part.path}).items():
             (self.folder / path).parent.mkdir(exist_ok=True)
             (self.staging / f"{staged.name}.{suffix}").replace(self.folder / path)
         self.parts.setdefault(part.key, []).append(part)
 
-    @contextmanager
+    @contextlib.contextmanager
     def _writing(self) -> Iterator[None]:
         try:
             yield
@@ -110,9 +133,9 @@ class Store:
                 leftover.unlink(missing_ok=True)
             for path, verdict in self.unfit.items():
                 self._set_aside(path, verdict.destination)
-            timed = {part.path.name for parts in self.parts.values() for part in parts}
-            for path in (self.folder / TIMES).glob("s*.parquet"):
-                if path.name not in timed:
+            needed = {self.folder / part.companion for parts in self.parts.values() for part in parts}
+            for path in (*self.folder.glob(f"{TIMES}/s*.parquet"), *self.folder.glob(f"{INSTANCES}/_*.stamp")):
+                if path not in needed:
                     path.unlink()
         except OSError as error:
             raise RunError(f"{error.filename}: cannot be set aside ({error.strerror}). Move it away.") from None
@@ -122,6 +145,9 @@ class Store:
             shutil.rmtree(abandoned, ignore_errors=True)
         with self._writing():
             self.staging.mkdir()
+            for earlier, part in [pair for parts in self.parts.values() for pair in itertools.pairwise(parts)]:
+                if part.start < earlier.stop:
+                    self._cut(part, earlier.stop)
         optional = {name for entry in self.manifest.contents.items() for name in rows.optional_columns(*entry)}
         schema, content = self.folder / TRIALS / SCHEMA_PART, rows.schema_part(optional)
         if not schema.is_file() or schema.read_bytes() != content:

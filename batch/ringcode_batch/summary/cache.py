@@ -17,7 +17,7 @@ from ringcode_engine.base.errors import RunError
 
 FILE = "summary-cache.json.z"  # compressed for its checksum as much as for its size
 SUMMARY_FILE = "summary.parquet"
-LAYOUT = 1
+LAYOUT = 2
 
 Family = tuple[tuple[str, str], ...]
 """The pairs of a scenario's id and a scheme that are summed together, because they share their instances."""
@@ -28,7 +28,8 @@ def families(manifest: Manifest, parts: Mapping[Key, Sequence[Part]]) -> dict[Fa
     found: dict[tuple[str, str], Family] = defaultdict(tuple)
     for scenario, schemes in manifest.wanted.items():
         found[scenario.source, scenario.topology] += tuple((scenario.id, scheme) for scheme in schemes)
-    return {family: short_hash([LAYOUT, sorted(parts_of(family, parts))], 24) for family in found.values()}
+    stamped = [LAYOUT, manifest.seed, manifest.revisions, manifest.sources, manifest.bounds]
+    return {family: short_hash([stamped, sorted(parts_of(family, parts))], 24) for family in found.values()}
 
 
 def parts_of(family: Family, parts: Mapping[Key, Sequence[Part]]) -> list[Part]:
@@ -49,11 +50,17 @@ def write_cache(folder: Path, documents: Mapping[str, Any]) -> None:
         write_whole(folder / FILE, zlib.compress(json.dumps(documents).encode(), 1))
 
 
+def summed_parts(manifest: Manifest, parts: Mapping[Key, Sequence[Part]], cached: Mapping[str, Any]) -> set[Part]:
+    """Only a folder's own parts are ever summed, so these need not be opened to see their stamps."""
+    summed = (family for family, key in families(manifest, parts).items() if key in cached)
+    return {part for family in summed for part in parts_of(family, parts)}
+
+
 def load_moments(
-    folder: Path, manifest: Manifest, parts: Mapping[Key, Sequence[Part]], read_only: bool
+    folder: Path, manifest: Manifest, parts: Mapping[Key, Sequence[Part]], cached: Mapping[str, Any], read_only: bool
 ) -> tuple[dict[str, Moments], bool]:
     """Each scenario's moments, by its id, and whether any had to be gathered afresh."""
-    cached, kept = read_cache(folder), {}
+    kept = {}
     by_scenario: dict[str, Moments] = defaultdict(Moments)
     for family, key in families(manifest, parts).items():
         moments = Moments.from_document(cached[key]) if key in cached else gather(folder, family, parts)
