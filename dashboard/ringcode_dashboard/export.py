@@ -8,8 +8,6 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-import vl_convert
-
 from ringcode_dashboard import renderer
 from ringcode_dashboard.figures.figure import Figure
 from ringcode_dashboard.figures.layout import SIZE, for_print
@@ -104,4 +102,4 @@ def _page(spec: dict[str, Any]) -> str:
 
 @cache
 def _scripts() -> str:
-    return vl_convert.javascript_bundle()  # type: ignore[call-arg]
+    return renderer.scripts()

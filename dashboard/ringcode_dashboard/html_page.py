@@ -11,8 +11,8 @@ from ringcode_dashboard.tables import TitledTable, cell_text
 from ringcode_engine import __version__
 
 MOST_ROWS = 20_000
-Item = Figure | TitledTable | str
-"""A string is a paragraph."""
+Item = Figure | tuple[Figure, Style] | TitledTable | str
+"""A string is a paragraph. A figure may bring a style of its own."""
 Section = tuple[str, Sequence[Item]]
 
 _STYLE = """
@@ -42,12 +42,13 @@ def html_page(title: str, lead: str, sections: Sequence[Section], style: Style |
 
 
 def _item(item: Item, number: int, style: Style) -> str:
-    if not isinstance(item, Figure):
+    if isinstance(item, str | TitledTable):
         return f"<p>{escape(item)}</p>" if isinstance(item, str) else _table(item)
-    svg = figure_file(item, ".svg", style).decode()
+    figure, style = (item, style) if isinstance(item, Figure) else item
+    svg = figure_file(figure, ".svg", style).decode()
     # Each picture numbers its gradients and clips from the start, and one page must not hold an id twice.
     svg = re.sub(r'(id="|url\(#)(gradient_|clip)', rf"\1f{number}\2", svg)
-    return f"<figure>{svg}{f'<figcaption>{escape(item.full_caption)}</figcaption>' * (not style.title)}</figure>"
+    return f"<figure>{svg}{f'<figcaption>{escape(figure.full_caption)}</figcaption>' * (not style.title)}</figure>"
 
 
 def table_html(table: TitledTable) -> str:

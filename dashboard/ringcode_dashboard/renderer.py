@@ -1,66 +1,81 @@
-"""Vega-Lite to pictures. The renderer takes half a second to start, and holds Python's lock while it does.
+"""Vega-Lite to pictures, drawn in a second process.
 
-A command that draws one figure therefore starts it in a second process, and reads its rows meanwhile. That process
-runs this file, so the file imports nothing of ringcode's.
+The library that draws them holds Python's lock while it starts, which takes half a second. It also reserves a great
+deal of address space, and ends its process if it gets too little.
 """
 
+import atexit
+import os
 import pickle
 import subprocess
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
+import threading
+from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
-import vl_convert
+from ringcode_engine.base.errors import RunError
 
-_WARM_UP = {"data": {"values": [{"a": 1}]}, "mark": "point", "encoding": {"x": {"field": "a", "type": "quantitative"}}}
-_second: "list[subprocess.Popen[bytes]]" = []
+_turn = threading.RLock()
+_processes: "dict[int, subprocess.Popen[bytes]]" = {}
+"""By the id of the process that started it, since a fork must not speak to its parent's."""
 
 
 def svg(spec: dict[str, Any]) -> str:
-    return str(_convert("vegalite_to_svg", spec, allowed_base_urls=[]))
+    return str(_call("vegalite_to_svg", spec, allowed_base_urls=[]))
 
 
 def pdf(picture: str) -> bytes:
-    return bytes(_convert("svg_to_pdf", picture))
+    return bytes(_call("svg_to_pdf", picture))
 
 
 def png(picture: str, pixels_per_inch: int) -> bytes:
-    return bytes(_convert("svg_to_png", picture, ppi=pixels_per_inch))
+    return bytes(_call("svg_to_png", picture, ppi=pixels_per_inch))
 
 
-@contextmanager
-def started_early() -> Iterator[None]:
-    """For one thread only."""
-    pipes: dict[str, Any] = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
-    with subprocess.Popen([sys.executable, "-P", __file__], bufsize=-1, **pipes) as process:
-        _second.append(process)
-        try:
-            yield
-        finally:
-            _second.clear()
+def scripts() -> str:
+    """The JavaScript with which a browser draws a Vega-Lite document."""
+    return str(_call("javascript_bundle"))
+
+
+def start() -> "subprocess.Popen[bytes]":
+    """A command that will draw calls this first, and reads its rows while the renderer starts."""
+    with _turn:
+        process = _processes.get(os.getpid())
+        if process is None or process.poll() is not None:
+            _stop()
+            command = [sys.executable, "-P", str(Path(__file__).with_name("renderer_process.py"))]
+            process = subprocess.Popen(
+                command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
+            )
+            _processes[os.getpid()] = process
+        return process
+
+
+@atexit.register
+def _stop() -> None:
+    if process := _processes.pop(os.getpid(), None):
+        with suppress(OSError), process:
             process.kill()
 
 
-def _convert(function: str, source: Any, **options: Any) -> Any:
-    for process in _second:
+def _call(function: str, *arguments: Any, **options: Any) -> Any:
+    with _turn:
+        process = start()
         assert process.stdin and process.stdout
         try:
-            pickle.dump((function, source, options), process.stdin)
+            pickle.dump((function, arguments, options), process.stdin)
             process.stdin.flush()
-            return pickle.load(process.stdout)
-        except (OSError, EOFError):  # whatever ended it will show itself here
-            _second.clear()
-    return getattr(vl_convert, function)(source, **options)
-
-
-def _serve() -> None:
-    pdf(svg(_WARM_UP))
-    while True:
-        function, source, options = pickle.load(sys.stdin.buffer)
-        pickle.dump(_convert(function, source, **options), sys.stdout.buffer)
-        sys.stdout.buffer.flush()
-
-
-if __name__ == "__main__":
-    _serve()
+            answer = pickle.load(process.stdout)
+        except (OSError, EOFError, pickle.UnpicklingError):
+            _stop()
+            raise RunError(
+                "The picture cannot be drawn, because the renderer ended. It needs no limit on address space: "
+                "check `ulimit -v`, or draw it on another machine."
+            ) from None
+        except BaseException:  # or the next call would get this one's answer
+            _stop()
+            raise
+    if isinstance(answer, ValueError):
+        raise answer
+    return answer

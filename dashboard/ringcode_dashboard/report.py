@@ -23,6 +23,7 @@ from ringcode_dashboard.latex import escaped, float_name, to_latex
 from ringcode_dashboard.tables import TitledTable
 from ringcode_engine.base.disk import PathLike, refuse_suffix
 from ringcode_engine.base.errors import collecting, refuse
+from ringcode_engine.base.values import counted
 
 USUAL_FORMATS = ("pdf", "svg", "png", "csv")
 ALL_IN_ONE = "all"
@@ -62,7 +63,9 @@ def report_files(
 
 def _page(results: Results, sections: Sequence[Section], style: Style | None = None) -> str:
     partial = f" These results are partial: {results.completeness:.0%} of the sweep." * results.partial
-    lead = f"{len(results.scenarios)} scenarios, seed {results.seed}.{partial}"
+    lead = " ".join(
+        [f"{counted(len(results.scenarios), 'scenario')}, seed {results.seed}.{partial}", *words.left_out(results)]
+    )
     return html_page(f"Results of {results.name}", lead, sections, style)
 
 

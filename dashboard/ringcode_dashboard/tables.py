@@ -9,7 +9,7 @@ import pandas as pd
 from ringcode_batch import findings, replication
 from ringcode_batch.description import MEASURES
 from ringcode_batch.results import Results
-from ringcode_dashboard.words import file_name, with_interval
+from ringcode_dashboard.words import file_name, interval_title, with_interval
 
 
 class TitledTable(NamedTuple):
@@ -27,11 +27,9 @@ def cell_text(value: object) -> str:
     return f"{value:.2f}" if isinstance(value, float) else str(value)
 
 
-def _intervals(frame: pd.DataFrame, column: str) -> list[str]:
-    return [
-        with_interval(value, low, high, 2)
-        for value, low, high in frame[[column, f"{column}_low", f"{column}_high"]].to_numpy()
-    ]
+def _intervals(frame: pd.DataFrame, column: str, title: str) -> dict[str, list[str]]:
+    figures = frame[[column, f"{column}_low", f"{column}_high"]].to_numpy()
+    return {interval_title(title, figures[:, 1]): [with_interval(value, low, high, 2) for value, low, high in figures]}
 
 
 def only(table: TitledTable, /, **wanted: str | None) -> TitledTable:
@@ -49,8 +47,8 @@ def savings_table(results: Results) -> TitledTable:
         trials=found["trials"],
         uncoded=found["baseline"],
         coded=found["mean"],
+        **_intervals(found, "saving", "saving"),
     )
-    frame["saving (95% interval)"] = _intervals(found, "saving")
     return TitledTable(
         "savings", f"The saving from coding, pooled over each study (seed {results.seed})", frame, keys=3
     )
@@ -88,11 +86,13 @@ def replication_tables(results: Results, table: str) -> Iterator[TitledTable]:
                 line["saved, paper"] = f"{row['published_saved']:.1f}"
                 line["saved, ours"] = f"{row['our_saved']:z.1f}" + " *" * (judged and not row["saving_agrees"])
         marks = "An asterisk marks a figure that disagrees." if judged else "There are too few trials to judge them."
+        fewest = own["trials"].min()
+        basis = f"are means of {fewest:,} trials" if fewest > 1 else "come from a single trial"
         yield TitledTable(
             file_name(f"table {table} {scheme}"),
             f"Table {table}, {scheme}: mean {MEASURES[own['measure'].iloc[0]].noun.removeprefix('all ')}",
             pd.DataFrame(lines.values()),
-            f"Ours are means of {own['trials'].min():,} trials, seed {results.seed}. {marks}",
+            f"Ours {basis}, seed {results.seed}. {marks}",
             keys=3,
         )
 
@@ -101,13 +101,11 @@ def beyond_tables(results: Results) -> Iterator[TitledTable]:
     found = findings.beyond_savings(results)
     for question, title in findings.QUESTIONS.items():
         own = found[found["question"] == question]
-        frame = own[["study", "scheme", "against", "trials"]].assign(
-            **{"saving (95% interval)": _intervals(own, "saving")}
-        )
+        frame = own[["study", "scheme", "against", "trials"]].assign(**_intervals(own, "saving", "saving"))
         frame["hops"], frame["hops against"] = own["hops"], own["baseline_hops"]
         yield TitledTable(f"beyond-{question}", title, frame, keys=2)
     costs = findings.hop_limit_costs(results)
-    frame = costs[["study", "max_hops", "trials"]].assign(**{"extra ports (95% interval)": _intervals(costs, "extra")})
+    frame = costs[["study", "max_hops", "trials"]].assign(**_intervals(costs, "extra", "extra ports"))
     yield TitledTable(
         "beyond-hop-limit",
         "What a hop limit costs the search, with coding",

@@ -33,7 +33,11 @@ SETTING_TITLES = {
     "two_way": "Two-way",
     "traffic": "Kind of traffic",
     "generator": "Source of traffic",
+    "protection": "Protection",
+    "overlap": "Overlapping groups",
+    "prove": "Proof attempted",
 }
+NO_INTERVAL = "One trial gives no interval."
 
 
 def title_of(setting: str) -> str:
@@ -48,14 +52,22 @@ def noun_of(setting: str) -> str:
 
 
 def value_text(value: Any) -> str:
+    """A setting's value in a link or a command."""
     if value is None or value != value:  # pandas turns a missing setting into NaN
         return "none"
     return f"{value:.12g}" if isinstance(value, float) else str(value)
 
 
+def value_name(value: Any) -> str:
+    """A setting's value for a reader."""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return value_text(value)
+
+
 def setting_text(setting: str, value: Any) -> str:
     """As `g = 8` or `hop limit = 2`."""
-    return f"{noun_of(setting)} = {value_text(value)}"
+    return f"{noun_of(setting)} = {value_name(value)}"
 
 
 def filters_text(filters: Mapping[str, Sequence[Any]]) -> str:
@@ -117,6 +129,11 @@ def provenance(results: Results, trials: Sequence[int]) -> str:
     return f"{amount} a scenario, seed {results.seed}.{partial}"
 
 
+def left_out(results: Results) -> list[str]:
+    """A warning for each kind of part that belongs to another run."""
+    return [f"{why} Such parts are left out, and running the sweep again sets them aside." for why in results.foreign]
+
+
 def file_name(text: str) -> str:
     return re.sub(r"[^a-z0-9]+", "-", text.lower()).strip("-")[:60] or "study"
 
@@ -125,6 +142,19 @@ def with_interval(value: float, low: float, high: float, digits: int = 1, unit: 
     """As `13.1% (12.9 to 13.3)`. A single trial has no interval."""
     digits += 0 < high - low < 2 * 10**-digits  # or a narrow interval would look like none
     return f"{value:z.{digits}f}{unit}" + ("" if math.isnan(low) else f" ({low:z.{digits}f} to {high:z.{digits}f})")
+
+
+def any_interval(lows: Iterable[Any]) -> bool:
+    """Whether there is an interval to speak of, given the lower ends. A single trial has none."""
+    return any(low is not None and not math.isnan(low) for low in lows)
+
+
+def error_bars(lows: Iterable[Any]) -> str:
+    return "Error bars are 95% intervals." if any_interval(lows) else NO_INTERVAL
+
+
+def interval_title(title: str, lows: Iterable[Any]) -> str:
+    return f"{title} (95% interval)" if any_interval(lows) else title
 
 
 def digits_for(values: Iterable[float]) -> int:

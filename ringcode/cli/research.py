@@ -5,7 +5,6 @@ from __future__ import annotations
 import signal
 import textwrap
 from argparse import Namespace
-from contextlib import nullcontext
 from typing import TYPE_CHECKING
 
 import ringcode
@@ -74,9 +73,9 @@ def figure(arguments: Namespace) -> None:
 
     options = {name: value for name, value in vars(arguments).items() if name not in ("run", "folder", "out")}
     options |= {"where": _assignments("--where", arguments.where), "labels": _assignments("--label", arguments.labels)}
-    with nullcontext() if arguments.out.lower().endswith((".csv", ".tex", ".html")) else renderer.started_early():
-        written = ringcode.figure(_opened(arguments.folder), arguments.out, **options)
-    print(*written, sep="\n")
+    if not arguments.out.lower().endswith((".csv", ".tex")):
+        renderer.start()
+    print(*ringcode.figure(_opened(arguments.folder), arguments.out, **options), sep="\n")
 
 
 def _assignments(flag: str, texts: list[str]) -> dict[str, str]:
@@ -101,11 +100,13 @@ def dashboard(arguments: Namespace) -> None:
 
 
 def _opened(folder: str) -> Results:
+    from ringcode_dashboard.words import left_out
+
     results = ringcode.open_results(folder)
     for name in results.damaged:
         note(f"warning: {name} is damaged, and is left out. Run the sweep again to mend it.")
-    for complaint in results.foreign:
-        note(f"warning: {complaint} Such parts are left out, and running the sweep again sets them aside.")
+    for warning in left_out(results):
+        note(f"warning: {warning}")
     if results.partial:
         note(f"warning: These results are partial: {results.completeness:.0%} of the rows are there.")
     return results

@@ -16,9 +16,9 @@ WIDTH = 100
 
 def verdict_text(frame: pd.DataFrame, settings: Sequence[str]) -> Iterator[str]:
     counted = MEASURES[frame["measure"].iloc[0]].noun
+    saving = "Each +/- is a 95% interval, and the saving" if frame["trials"].max() > 1 else "The saving"
     yield textwrap.fill(
-        f"A and B are means of {counted}. Each +/- is a 95% interval, and the saving is in percent of B. A wins a "
-        "trial when it needs fewer than B.",
+        f"A and B are means of {counted}. {saving} is in percent of B. A wins a trial when it needs fewer than B.",
         WIDTH,
     )
     for (study, a, b), own in frame.groupby(["study", "a", "b"], sort=False):

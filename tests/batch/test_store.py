@@ -1,7 +1,7 @@
-import json
 import math
 import resource
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -10,6 +10,7 @@ import pytest
 import ringcode
 from ringcode_batch import work
 from ringcode_batch.summary.intervals import student
+from ringcode_engine.planning.schemes import SCHEMES
 from support import cli, experiment, parts, rows
 
 
@@ -38,14 +39,13 @@ def test_only_what_is_missing_is_computed():
     pd.testing.assert_frame_equal(rows("out"), rows("fresh"))
 
 
-def test_another_seed_or_a_later_revision_is_refused_but_still_opens():
-    sweep(experiment())
+def test_another_seed_or_a_later_revision_is_refused_but_still_opens(monkeypatch):
+    with monkeypatch.context() as later:
+        later.setitem(SCHEMES, "exact", replace(SCHEMES["exact"], revision="10"))
+        ringcode.sweep(experiment(), "out", workers=1, quiet=True)
     before = parts("out")
     with pytest.raises(ringcode.InputError, match="it has seed 1, and this run has seed 2"):
         ringcode.sweep("experiment.toml", "out", seed=2)
-    manifest = json.loads(Path("out/manifest.json").read_text())
-    manifest["revisions"]["exact"] = "10"
-    Path("out/manifest.json").write_text(json.dumps(manifest))
     with pytest.raises(ringcode.InputError, match="its exact is revision 10"):
         ringcode.sweep("experiment.toml", "out")
     assert "exact" in set(ringcode.open_results("out").summary["scheme"])

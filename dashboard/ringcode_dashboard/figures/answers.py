@@ -14,8 +14,9 @@ from ringcode_batch.settings import DRAWING
 from ringcode_dashboard import tables, words
 from ringcode_dashboard.figures.catalogue import draw
 from ringcode_dashboard.figures.figure import Figure
-from ringcode_dashboard.figures.selection import default_pair, dimensions
+from ringcode_dashboard.figures.selection import default_pair
 from ringcode_dashboard.figures.studies import beyond_figures, savings_by_study
+from ringcode_dashboard.figures.variation import dimensions
 from ringcode_dashboard.tables import TitledTable
 from ringcode_engine.base.values import counted
 
@@ -83,10 +84,12 @@ def _words(question: str, data: pd.DataFrame) -> tuple[str, str, str, str]:
         )
         shown = 2 if 2 in worst else min(worst)
         return f"up to {max(worst[shown], 0):.1f}%", f"more ports at {counted(shown, 'hop')}", " ".join(costs), _HOPS
-    if question == "relaying" and (data["scheme"] == "relay:uncoded").any():
-        data = data[data["scheme"] == "relay:uncoded"]
     span = _span(data["saving"])
     hops = f"Its plans take {data['hops'].mean():.1f} hops on average, against {data['baseline_hops'].mean():.1f}."
+    by_coding = (
+        f"{_span(own['saving'])} {'without' if scheme == 'relay:uncoded' else 'with'} coding"
+        for scheme, own in data.groupby("scheme", sort=False)
+    )
     sentences = {
         "coding": [
             f"Coding saves {span} of all ports, depending on the study, when both plans come from the same search.",
@@ -94,7 +97,7 @@ def _words(question: str, data: pd.DataFrame) -> tuple[str, str, str, str]:
         ],
         "search": [f"The search needs {span} fewer ports than the paper's coded plans. {hops}", f"{_SEARCH} {_HOPS}"],
         "relaying": [
-            f"Relaying saves {span} of all ports against the paper's hub sharing. {hops}",
+            f"Relaying saves {span} of all ports against the paper's hub sharing: {words.listed(by_coding)}. {hops}",
             f"In the scheme relay, each member of a group passes on what it receives to the next few. {_HOPS}",
         ],
     }
@@ -116,7 +119,9 @@ def _traffic(results: Results) -> Answer | None:
     span = _span(pd.concat([chart.data["saving"] for _, chart in charts]))
     lead = f"Coding saves {span} of all ports, depending on the traffic."
     terms = "In the paper, every member of a group sends and receives at one rate. Each chart changes that in one way."
-    return Answer(span, "of all ports", lead, f"{terms} The ranges in brackets are 95% intervals.", charts, [])
+    if any(words.any_interval(chart.data["saving_low"]) for _, chart in charts):
+        terms += " The ranges in brackets are 95% intervals."
+    return Answer(span, "of all ports", lead, terms, charts, [])
 
 
 def _trend(results: Results, key: str, studies: list[str]) -> tuple[str, Figure]:
@@ -125,7 +130,7 @@ def _trend(results: Results, key: str, studies: list[str]) -> tuple[str, Figure]
     kind = "lines" if DRAWING[key].kind in (int, float) else "bars"
     asked = Description(kind, x=key, by="study", where={"study": studies}, measure="ports", title=title)
     chart, sentences = draw(results, replace(asked, name=f"beyond traffic {key}")), [meaning]
-    for study, own in chart.data.groupby("study", sort=False):
+    for (study, _), own in chart.data.groupby(["study", "scheme"], sort=False):
         rows = own.to_dict("records")
         ends = (f"{_interval(row, 'saving')} {_at(key, row[key])}" for row in (rows[0], rows[-1]))
         sentences.append(f"Coding saves, {_place(results, str(study), studies)}, {' and '.join(ends)}.")

@@ -10,7 +10,8 @@ from ringcode_batch.description import MEASURES, Description
 from ringcode_batch.results import Results
 from ringcode_dashboard import tables, words
 from ringcode_dashboard.figures import points
-from ringcode_dashboard.figures.canvas import caption, measure_title
+from ringcode_dashboard.figures.canvas import measure_title
+from ringcode_dashboard.figures.captions import caption
 from ringcode_dashboard.figures.catalogue import draw, published_table
 from ringcode_dashboard.figures.points import Point
 from ringcode_dashboard.figures.selection import Selection
@@ -68,14 +69,16 @@ def _of_means(results: Results, asked: Description) -> TitledTable:
     settings = [key for key in (first.panels, first.by, first.x) if key]
     by_scheme = len(selections) == 1 and bool(settings) and len(first.lines) > 1
     rows: dict[tuple[Any, ...], dict[str, str]] = {}
+    lows: list[float] = []
     for selection in selections:
         found = points.means(selection)
+        lows += (point["low"] for point in found)
         points.as_frame(selection, found)
-        margins = [(point["high"] - point["low"]) / 2 for point in found]
+        margins = [point["high"] - point["mean"] for point in found]
         digits = words.digits_for(point["mean"] for point in found) + any(0 < margin < 0.05 for margin in margins)
         for point, margin in zip(found, margins, strict=True):
             name = first.name_of(point["line"])
-            head = {words.title_of(key): words.value_text(point[key]) for key in settings}
+            head = {words.title_of(key): words.value_name(point[key]) for key in settings}
             head |= {} if by_scheme or (settings and len(first.lines) == 1) else {"Scheme": name}
             place = tuple(first.values(key).index(point[key]) for key in settings)
             row = rows.setdefault((place, head.get("Scheme")), head)
@@ -88,7 +91,9 @@ def _of_means(results: Results, asked: Description) -> TitledTable:
         " ".join([*first.studies[:2], *asked.measures, *(f"by {key}" for key in settings[-1:])]),
         what[0].upper() + what[1:],
         frame.fillna(""),
-        caption(first, "Each figure is a mean with its 95% interval."),
+        caption(
+            first, "Each figure is a mean with its 95% interval." if words.any_interval(lows) else words.NO_INTERVAL
+        ),
         keys=len(settings) + ("Scheme" in frame),
     )
 

@@ -1,7 +1,7 @@
 """What all figures of a selection share: their rows under plain field names, axes, panels and captions."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -9,18 +9,17 @@ import pandas as pd
 
 from ringcode_batch.description import MEASURES
 from ringcode_batch.results import BOUND_VARIANT
-from ringcode_batch.summary.walk import Series
 from ringcode_dashboard import words
 from ringcode_dashboard.figures import looks
-from ringcode_dashboard.figures.figure import INK, USUAL_WIDTH, Figure, Spec, inline, label
+from ringcode_dashboard.figures.captions import caption
+from ringcode_dashboard.figures.figure import COLOURS, INK, USUAL_WIDTH, Figure, Spec, inline, label
 from ringcode_dashboard.figures.points import Point, as_frame
-from ringcode_dashboard.figures.selection import Line, Selection, dimensions
-from ringcode_dashboard.words import value_text
+from ringcode_dashboard.figures.selection import Line, Selection
+from ringcode_dashboard.words import value_name
 from ringcode_engine.base.errors import refuse
-from ringcode_engine.planning.schemes import SCHEMES
 
 HEIGHT = 300
-MOST_SERIES, MOST_PANELS = 42, 24
+MOST_SERIES, MOST_PANELS = len(COLOURS) * len(looks.DASHES), 24
 PICKABLE = "points"
 """The name of the layer in which the dashboard lets a point be clicked."""
 ZERO_LINE = {
@@ -59,9 +58,10 @@ class Canvas:
     def __init__(self, selection: Selection, points: Sequence[Point]) -> None:
         self.selection, self.points, self.data = selection, points, as_frame(selection, points)
         panels = len(selection.values(selection.panels)) if selection.panels else 1
+        series = len({self.series(point) for point in points})
         refuse(
             f"This would have {count} {noun}, and at most {most} can be told apart. Narrow it with where or schemes."
-            for noun, count, most in (("series", len(self.looks), MOST_SERIES), ("panels", panels, MOST_PANELS))
+            for noun, count, most in (("series", series, MOST_SERIES), ("panels", panels, MOST_PANELS))
             if count > most and (noun, selection.kind) != ("series", "heat-map")
         )
 
@@ -80,13 +80,14 @@ class Canvas:
             )
             place = values.index(point[selection.by]) if selection.by else 0
             if line.variant == BOUND_VARIANT:
-                found[name] = looks.BOUND_LOOK._replace(marker=looks.look(place, 0).marker if selection.by else None)
+                _, marker, dash, _ = looks.look(place, place)
+                found[name] = looks.Look(INK, marker if selection.by else None, dash if place else looks.DOTTED)
             elif len(values) > 1:
                 found[name] = looks.look(*((place, place) if len(drawn) == 1 else (drawn.index(line), place)))
             else:
                 family, paired = schemes.index(line.variant.scheme), len(schemes) < len(drawn)
                 found[name] = looks.look(family, int(not line.variant.coding) if paired else family)
-        return found
+        return looks.apart(found)
 
     def series(self, point: Point) -> str:
         selection = self.selection
@@ -94,7 +95,7 @@ class Canvas:
         if not selection.by:
             return selection.name_of(point["line"])
         if alone:
-            return value_text(point[selection.by])
+            return value_name(point[selection.by])
         return f"{selection.name_of(point['line'])}, {words.setting_text(selection.by, point[selection.by])}"
 
     @property
@@ -109,7 +110,7 @@ class Canvas:
         settings = {"x": selection.x, "by": selection.by}
         return pd.DataFrame(
             {"series": self.series(point), "bound": point["line"].variant == BOUND_VARIANT, "order": order}
-            | {field: value_text(point[key]) if key in point else "all" for field, key in settings.items()}
+            | {field: value_name(point[key]) if key in point else "all" for field, key in settings.items()}
             | ({"panel": self._panel(point[selection.panels])} if selection.panels else {})
             | {column: point.get(column) for column in columns}
             for order, point in enumerate(self.points)
@@ -127,7 +128,7 @@ class Canvas:
 
     def categories(self, channel: str, field: str, setting: str | None, **scale: Any) -> Spec:
         """An axis with a place for each value of a setting."""
-        values = list(map(value_text, self.selection.values(setting))) if setting else ["all"]
+        values = list(map(value_name, self.selection.values(setting))) if setting else ["all"]
         title = getattr(self.selection.asked, f"{channel}_label") or (setting and words.title_of(setting))
         crowded = channel == "x" and sum(len(value) + 2 for value in values) > 50
         return {
@@ -159,68 +160,13 @@ class Canvas:
 
     def _panel(self, value: Any) -> str:
         setting = str(self.selection.panels)
-        return value_text(value) if setting == "study" else words.setting_text(setting, value)
+        return value_name(value) if setting == "study" else words.setting_text(setting, value)
 
 
 def measure_title(selection: Selection) -> str:
     if selection.y == "saving":
         return f"Saving (% of {MEASURES[selection.measure].noun})"
     return MEASURES[selection.y].axis
-
-
-def caption(selection: Selection, reading: str) -> str:
-    """All that identifies a figure or table, should its title be left off."""
-    results, lines = selection.results, selection.lines
-    studies = f"{'Study' if len(selection.studies) == 1 else 'Studies'} {_quoted(selection.studies)}"
-    narrowed = "".join(
-        f", {words.noun_of(key)} = {' or '.join(map(value_text, values))}" for key, values in selection.filters.items()
-    )
-    counting = f", counting {MEASURES[selection.measure].noun}" * (selection.y == "saving")
-    shown = (selection.x if selection.kind != "trade-off" else None, selection.by, selection.panels)
-    pooled = [
-        words.noun_of(key)
-        for key in dict.fromkeys(key for study in selection.studies for key in dimensions(results, study))
-        if any(len({results.settings[name].get(key) for name in own}) > 1 for _, own in selection.cells(*shown))
-    ]
-    trials = [results.trials(pair) for line in lines for pair in selection.pairs(line, selection.scenarios, "ports")]
-    return (
-        f"{studies}{narrowed}: {_schemes(lines)}{counting}. {reading} "
-        + (f"Pooled over {words.listed(pooled)}. " if pooled else "")
-        + "".join(_warnings(selection))
-        + words.provenance(results, trials)
-    )
-
-
-def _quoted(studies: Sequence[str]) -> str:
-    return words.listed(f'"{study}"' if "," in study else study for study in studies)
-
-
-def _schemes(lines: Sequence[Line]) -> str:
-    if any(line.baseline for line in lines):
-        return "; ".join(" against ".join(variant.label for variant in line if variant) for line in lines)
-    variants = [line.variant for line in lines]
-    both = [one.scheme for one in variants if one.coding and one._replace(coding=False) in variants]
-    others = [one.label for one in variants if one.scheme not in both]
-    return (
-        "; ".join([f"{words.listed(both)} without and with coding"] * bool(both) + others)
-        if both
-        else words.listed(others)
-    )
-
-
-def _warnings(selection: Selection) -> Iterator[str]:
-    """What would make a comparison unfair if it went unsaid."""
-    results, scenarios = selection.results, selection.scenarios
-    variants = dict.fromkeys(v for line in selection.lines for v in line if v and v != BOUND_VARIANT)
-    for variant in variants:
-        judged = (Series(name, *variant, "within_limits") for name in scenarios)
-        if (kept := [results.mean(series) for series in judged if results.has(series)]) and min(kept) < 1:
-            yield f"Of the plans of {variant.label} under a limit, {1 - sum(kept) / len(kept):.1%} break it. "
-    if "seconds" in (selection.y, selection.x):
-        contents = (results.manifest.contents[results.scenarios[name]] for name in scenarios)
-        counted = [v.scheme for v in variants if v.scheme in SCHEMES and SCHEMES[v.scheme].count]
-        if counted and not all(one.measured for one in contents):
-            yield f"The time of {words.listed(dict.fromkeys(counted))} may be that of counting ports without a plan. "
 
 
 def _log_ticks(low: float, high: float) -> list[float]:

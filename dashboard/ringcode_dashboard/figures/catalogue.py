@@ -11,8 +11,9 @@ from ringcode_batch.summary.walk import Series
 from ringcode_dashboard import words
 from ringcode_dashboard.figures import means, trials
 from ringcode_dashboard.figures.figure import Figure
-from ringcode_dashboard.figures.selection import Selection, default_pair, dimensions, own_schemes
+from ringcode_dashboard.figures.selection import Selection, default_pair, own_schemes
 from ringcode_dashboard.figures.studies import headline, headline_figure, replication_figure
+from ringcode_dashboard.figures.variation import dimensions
 from ringcode_engine.base.errors import InputError, refuse, shown, suggestion
 
 _DRAW: dict[str, Callable[[Selection], Figure]] = {

@@ -53,8 +53,8 @@ def _wrapped(text: str, most: int) -> list[str]:
     return [line.replace("\0", " ") for line in textwrap.wrap(text.replace("(Table ", "(Table\0"), most)]
 
 
-def for_screen(spec: Spec, *, pickable: bool = False, picked: Mapping[str, str] | None = None) -> Spec:
-    """For a page of any width. A figure of results gets larger marks, and a ring around the point that is picked."""
+def for_screen(spec: Spec, *, pickable: bool = False) -> Spec:
+    """For a page of any width. A figure of results gets larger marks."""
     spec = spec | {"autosize": {"type": "fit-x", "contains": "padding"}}
     if not (names := next(_series_names(spec), [])) and not any(
         one.get("name") == PICKABLE for one in spec.get("layer", ())
@@ -64,7 +64,6 @@ def for_screen(spec: Spec, *, pickable: bool = False, picked: Mapping[str, str] 
     for layer in [layer for layer in layers if pickable and layer.get("name") == PICKABLE]:
         choice = {"name": PICK, "select": {"type": "point", "fields": ["x", "by"], "toggle": False}}
         layers[layers.index(layer)] = layer | {"params": [choice], "mark": layer["mark"] | {"cursor": "pointer"}}
-        layers += [_ring_around(layer, picked)] if picked else []
     entry = LETTER_EMS * SCREEN_FONT * max(map(len, names), default=0) + 2 * SYMBOL_RADIUS + 40
     columns = {"expr": f"max(1, floor(containerSize()[0] / {entry:.0f}) || 1)"}
     legend = {"columns": columns, "clipHeight": 16, "labelLimit": 300, "titleLimit": 0, "labelFontSize": SCREEN_FONT}
@@ -82,20 +81,21 @@ def for_screen(spec: Spec, *, pickable: bool = False, picked: Mapping[str, str] 
     }
 
 
-def _ring_around(layer: Spec, picked: Mapping[str, str]) -> Spec:
-    ring = {"type": layer["mark"]["type"], "filled": False, "stroke": INK, "strokeWidth": 2.5, "opacity": 1}
-    ring |= {"size": 420, "xOffset": layer["mark"]["xOffset"]} if ring["type"] == "point" else {}
+def with_ring(spec: Spec, picked: Mapping[str, str]) -> Spec:
+    """The chart with a ring around the point that has these values."""
+    layer = next(one for one in spec["layer"] if one.get("name") == PICKABLE)
+    ring = {"type": layer["mark"]["type"], "filled": False, "stroke": INK, "opacity": 1}
+    ring |= {"size": 190, "strokeWidth": 1.7} if ring["type"] == "point" else {"strokeWidth": 2.5}
     test = " && ".join(f"datum.{field} == {json.dumps(text)}" for field, text in picked.items())
     place = {key: value for key, value in layer["encoding"].items() if key in ("x", "y", "xOffset")}
-    return {"mark": ring, "encoding": place, "transform": [{"filter": test}]}
+    return spec | {"layer": [*spec["layer"], {"mark": ring, "encoding": place, "transform": [{"filter": test}]}]}
 
 
 def _enlarged(layer: Spec) -> Spec:
     mark = layer["mark"]
     factors = _ENLARGED.get(mark["type"], {})
     larger = {key: mark[key] * factor for key, factor in factors.items() if key in mark}
-    shift = {"xOffset": {"expr": f"1.5 * ({mark['xOffset']['expr']})"}} if "xOffset" in mark else {}
-    return layer | {"mark": mark | larger | shift}
+    return layer | {"mark": mark | larger}
 
 
 def legend_layout(spec: Spec, width: float, size: float) -> Spec:

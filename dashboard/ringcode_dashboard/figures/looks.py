@@ -2,14 +2,16 @@
 
 import itertools
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from ringcode_dashboard.figures.figure import COLOURS, INK, Spec
 
 Outline = Sequence[tuple[float, float]]
 SOLID, DOTTED = (1, 0), (1, 1.5)
-DASHES: list[tuple[float, ...]] = [SOLID, (3.5, 2), (4.5, 1.5, 1, 1.5), (2, 3), (7, 2)]
+DASHES: list[tuple[float, ...]] = [SOLID, (3.5, 2), (4.5, 1.5, 1, 1.5), (2, 3), (7, 2), (3, 1.2, 1, 1.2, 1, 1.2)]
+FILLS = [1, 0.45, 0.15, 0.7, 0.3, 0]
+"""How strongly a bar is filled, in place of each of the dashes."""
 MARKER_RADIUS, SYMBOL_RADIUS = 3, 12
 """In points: half the width of a marker, and of a sample of line in the legend."""
 _CIRCLE = "M{r},0A{r},{r} 0 1 {turn} -{r},0A{r},{r} 0 1 {turn} {r},0"
@@ -33,12 +35,23 @@ class Look(NamedTuple):
     opacity: float = 1
 
 
-BOUND_LOOK, PUBLISHED_LOOK = Look(INK, None, DOTTED), Look(INK, "diamond", None)
+PUBLISHED_LOOK = Look(INK, "diamond", None)
 
 
 def look(family: int, member: int) -> Look:
     """A family shares its colour and marker, and its members differ in their dashes."""
     return Look(COLOURS[family % len(COLOURS)], MARKERS[family % len(MARKERS)], DASHES[member % len(DASHES)])
+
+
+def apart(wanted: Mapping[str, Look]) -> dict[str, Look]:
+    """The same looks, except that one whose colour and dash are both taken gets another dash, or else colour."""
+    given: dict[str, Look] = {}
+    for name, one in wanted.items():
+        taken = {(other.colour, other.dash) for other in given.values()}
+        choices = [(one.colour, one.dash), *itertools.product([one.colour, *COLOURS], DASHES)]
+        colour, dash = next((choice for choice in choices if choice not in taken), choices[0])
+        given[name] = one._replace(colour=colour, dash=dash)
+    return given
 
 
 def marker_path(marker: str | None, radius: float = 1, *, backwards: bool = False) -> str:

@@ -1,9 +1,5 @@
 """Figures of means and savings: lines, bars, a heat map, and one measure against another."""
 
-import math
-from typing import Any
-
-import numpy as np
 import pandas as pd
 
 from ringcode_batch.description import MEASURES
@@ -15,11 +11,7 @@ from ringcode_dashboard.figures.selection import Selection
 from ringcode_engine.base.errors import refuse
 
 PUBLISHED = "Published"
-SIDE_STEP = 5.5
-"""Points between series that are set side by side, so that their intervals do not hide each other."""
-_INTERVALS = "Error bars are 95% intervals."
 HOLLOW: Spec = {"filled": False, "size": (2 * looks.MARKER_RADIUS) ** 2, "strokeWidth": 1.1, "opacity": 1}
-_SHIFT: Spec = {"xOffset": {"expr": "datum.shift || 0"}}
 _BACKGROUND = {"expr": "background && background != 'transparent' ? background : 'white'"}
 
 
@@ -31,8 +23,6 @@ def lines(selection: Selection) -> Figure:
     rows, x = _rows(canvas), _along(canvas, selection.x)
     rows["number"] = [point[selection.x] if x["field"] == "number" else None for point in canvas.points]
     y = _measure_axis(canvas, rows)
-    spans = {end: np.log(rows[end] / rows["low"].min()) for end in ("low", "high")} if selection.asked.log_y else {}
-    rows["shift"] = _shifts(rows.assign(**spans))
     has_paper = rows["published"].notna().any()
     styles = canvas.looks | ({PUBLISHED: looks.PUBLISHED_LOOK} if has_paper else {})
     channels = looks.channels(styles, canvas.legend_title)
@@ -42,11 +32,11 @@ def lines(selection: Selection) -> Figure:
     layers = [
         *[ZERO_LINE] * (selection.y == "saving" and not selection.asked.log_y),
         mark("line", at | {"strokeDash": channels["strokeDash"], "order": number("order")}, strokeWidth=1.2),
-        *[mark("point", paper, "isValid(datum.published)", shape="diamond", **HOLLOW, **_SHIFT)] * int(has_paper),
-        _markers(canvas, at, channels),
-        *capped("y", {"x": x}, colour, **_SHIFT),
+        *[mark("point", paper, "isValid(datum.published)", shape="diamond", **HOLLOW)] * int(has_paper),
+        *markers(at, channels["shape"], _tooltip(canvas)),
+        *capped("y", {"x": x}, colour),
     ]
-    return canvas.figure(rows, layers, _title(selection), _reading(rows))
+    return canvas.figure(rows, layers, _title(selection), words.error_bars(rows["low"]))
 
 
 def bars(selection: Selection) -> Figure:
@@ -60,7 +50,7 @@ def bars(selection: Selection) -> Figure:
         ZERO_LINE,
         *capped("y", place, {"color": {"value": INK}}),
     ]
-    return canvas.figure(rows, layers, _title(selection), _INTERVALS)
+    return canvas.figure(rows, layers, _title(selection), words.error_bars(rows["low"]))
 
 
 def heat_map(selection: Selection) -> Figure:
@@ -101,21 +91,22 @@ def trade_off(selection: Selection) -> Figure:
     channels = looks.channels(styles, canvas.legend_title)
     x = canvas.axis("x", "along", MEASURES[measure].axis, rows["along"], zero=False, nice=False, padding=16)
     y, colour = _measure_axis(canvas, rows, zero=False, padding=10), {"color": channels["color"]}
-    rows["shift"] = _shifts_of_neighbours(np.log(rows["along"]) if selection.asked.log_x else rows["along"], rows)
     layers = [
-        mark("rule", {"y": y} | colour, "datum.bound", strokeDash=list(looks.DOTTED), strokeWidth=1.2),
-        _markers(canvas, {"x": x, "y": y} | colour, channels) | {"transform": [{"filter": "!datum.bound"}]},
-        *capped("y", {"x": x}, colour, **_SHIFT),
+        mark("rule", {"y": y, "strokeDash": channels["strokeDash"]} | colour, "datum.bound", strokeWidth=1.2),
+        *markers({"x": x, "y": y} | colour, channels["shape"], _tooltip(canvas), "!datum.bound"),
+        *capped("y", {"x": x}, colour),
         *capped("x", {"y": y}, colour, "along_low", "along_high"),
     ]
-    return canvas.figure(rows, layers, f"{_noun(selection)} against {MEASURES[measure].noun}", _reading(rows))
+    return canvas.figure(
+        rows, layers, f"{_noun(selection)} against {MEASURES[measure].noun}", words.error_bars(rows["low"])
+    )
 
 
 def box_channels(canvas: Canvas) -> Spec:
     """For filled shapes, on which a paler fill stands for a dashed line."""
     styles = {
-        name: looks.Look(one.colour, "box", None, 0.25 if one.colour == INK else 1 - 0.55 * _is_twin(canvas, name))
-        for name, one in (_distinct(canvas) if canvas.selection.by else canvas.looks).items()
+        name: looks.Look(one.colour, "box", None, _fill(one))
+        for name, one in (_distinct(canvas) if canvas.selection.by else _solid_first(canvas.looks)).items()
     }
     return looks.channels(styles, canvas.legend_title)
 
@@ -124,18 +115,27 @@ def beside(canvas: Canvas) -> Spec:
     return {"xOffset": text("series", scale={"domain": list(canvas.looks), "paddingInner": 0.1})}
 
 
-def _is_twin(canvas: Canvas, name: str) -> bool:
-    own = canvas.looks[name]
-    twins = [one for one in canvas.looks.values() if one.colour == own.colour]
-    return not canvas.selection.by and len(twins) > 1 and own.dash != looks.SOLID
+def _solid_first(wanted: dict[str, looks.Look]) -> dict[str, looks.Look]:
+    """Only bars that share a colour need to be paler."""
+    colours = [one.colour for one in wanted.values()]
+    return {
+        name: one._replace(dash=looks.SOLID) if one.colour != INK and colours.count(one.colour) == 1 else one
+        for name, one in wanted.items()
+    }
+
+
+def _fill(one: looks.Look) -> float:
+    return 0.25 if one.dash is None or one.dash == looks.DOTTED else looks.FILLS[looks.DASHES.index(one.dash)]
 
 
 def _distinct(canvas: Canvas) -> dict[str, looks.Look]:
-    """Without lines there are no dashes, so every series needs a colour and a marker of its own."""
-    return {
-        name: one._replace(marker=None) if one.colour == INK else looks.look(place, 0)
-        for place, (name, one) in enumerate(canvas.looks.items())
-    }
+    """Where there are no lines, every series gets a colour and a marker of its own, as far as the colours go."""
+    return looks.apart(
+        {
+            name: one._replace(marker=None) if one.colour == INK else looks.look(place, 0)
+            for place, (name, one) in enumerate(canvas.looks.items())
+        }
+    )
 
 
 def _rows(canvas: Canvas) -> pd.DataFrame:
@@ -162,50 +162,23 @@ def _along(canvas: Canvas, setting: str) -> Spec:
     return along | {"axis": {"values": values, "format": ".6~g", "labelOverlap": True, "grid": False}}
 
 
-def _shifts(rows: pd.DataFrame) -> list[float]:
-    """Only markers whose intervals would meet move. The lines stay, so that equal series still coincide."""
-    near, shifts = 0.03 * (rows["high"].max() - min(rows["low"].min(), 0)), [0.0] * len(rows)
-    crowds: list[list[int]] = []
-    last, top = None, -math.inf
-    for row in sorted(rows.to_dict("records"), key=lambda row: (row["x"], row.get("panel"), row["low"])):
-        place = (row["x"], row.get("panel"))
-        if place != last or not row["low"] < top + near:
-            crowds.append([])
-            top = -math.inf
-        crowds[-1].append(row["order"])
-        last, top = place, max(top, row["high"])
-    for crowd in crowds:
-        for rank, order in enumerate(sorted(crowd)):
-            shifts[order] = min(SIDE_STEP, 27 / len(crowd)) * (rank - (len(crowd) - 1) / 2)
-    return shifts
-
-
-def _shifts_of_neighbours(along: Any, rows: pd.DataFrame) -> list[float]:
-    """Only points that are one above the other move, since their places along the axis are results too."""
-    ordered = along.dropna().sort_values()
-    columns = (ordered.diff() > 0.015 * (ordered.max() - ordered.min())).cumsum()
-    groups = rows.assign(column=columns).groupby(["column", *["panel"] * ("panel" in rows)])
-    shifts = SIDE_STEP * (groups.cumcount() - (groups["order"].transform("size") - 1) / 2)
-    return list(shifts.fillna(0))
-
-
-def _reading(rows: pd.DataFrame) -> str:
-    return _INTERVALS + " Markers are set side by side where they would overlap." * bool(rows["shift"].any())
-
-
-def _markers(canvas: Canvas, at: Spec, channels: Spec) -> Spec:
-    """Hollow, so that an interval shows even where it is smaller than its marker."""
-    encoding = at | {"shape": channels["shape"], "tooltip": _tooltip(canvas)}
-    return mark("point", encoding, fill=_BACKGROUND, **HOLLOW, **_SHIFT) | {"name": PICKABLE}
+def markers(at: Spec, shape: Spec, tooltip: list[Spec], only: str | None = None) -> list[Spec]:
+    """Hollow, so that a short interval shows. All are cleared before any is outlined, so that none hides another."""
+    encoding = at | {"shape": shape}
+    return [
+        mark("point", encoding, only, fill=_BACKGROUND, **(HOLLOW | {"strokeWidth": 0})),
+        mark("point", encoding | {"tooltip": tooltip}, only, fill="transparent", **HOLLOW) | {"name": PICKABLE},
+    ]
 
 
 def _tooltip(canvas: Canvas) -> list[Spec]:
     selection = canvas.selection
     settings = {"x": selection.x if selection.kind != "trade-off" else None, "by": selection.by}
+    interval = ", with its 95% interval" if words.any_interval(canvas.data["low"]) else ""
     return [
         *[text("series", title="Series")] * (len(selection.lines) > 1),
         *(text(field, title=label(words.title_of(key))) for field, key in settings.items() if key),
-        text("text", title=f"{label(measure_title(canvas.selection))}, with its 95% interval"),
+        text("text", title=label(measure_title(canvas.selection)) + interval),
     ]
 
 

@@ -111,6 +111,8 @@ def _mean(results: Results, pairs: Sequence[Pair]) -> Point:
     if not (found := results.pooled(pairs)):
         return {}
     low, high = found.mean - found.mean_margin, found.mean + found.mean_margin
+    if low < 0:  # no measure can be, however few the trials
+        low = 0.0
     if pairs[0][0].figure == "optimal":
         low, high = share_interval(found)
     return {"mean": found.mean, "low": low, "high": high, "trials": found.trials, "scenarios": found.scenarios}

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from ringcode_batch import findings
@@ -13,7 +13,8 @@ from ringcode_batch.results import BOUND_VARIANT, Results, Variant
 from ringcode_batch.summary.intervals import Pair
 from ringcode_batch.summary.walk import Series
 from ringcode_dashboard import words
-from ringcode_dashboard.words import in_order, value_text
+from ringcode_dashboard.figures.variation import still_varying, values_of
+from ringcode_dashboard.words import value_name, value_text
 from ringcode_engine.base.errors import InputError, refuse, shown, suggestion
 from ringcode_engine.base.values import plain
 from ringcode_engine.planning.schemes import SCHEMES
@@ -31,19 +32,6 @@ class Line(NamedTuple):
 
     def pair(self, scenario: str, measure: str) -> Pair:
         return Series(scenario, *self.variant, measure), Series(scenario, *(self.baseline or self.variant), measure)
-
-
-@lru_cache(maxsize=64)
-def dimensions(results: Results, study: str) -> dict[str, list[Any]]:
-    """The settings that vary in a study, with their values, less any that only renames an earlier one."""
-    settings = [results.settings[name] for name in results.select({"study": study})]
-    found: dict[str, list[Any]] = {}
-    for key in dict.fromkeys([*words.SETTING_TITLES, *(key for own in settings for key in own)]):
-        values = {own.get(key) for own in settings}
-        renames = any(len({(own.get(key), own.get(k)) for own in settings}) == len(seen) for k, seen in found.items())
-        if len(values) > 1 and not renames and key not in ("scenario", "params") and (key != "n" or None not in values):
-            found[key] = in_order(values)
-    return found
 
 
 def default_pair(results: Results, study: str) -> tuple[Variant, Variant]:
@@ -125,11 +113,10 @@ class Selection:
         named = self.asked.schemes or self.asked.scheme
         if lacking := [line for line in self._named_lines if line not in having and (named or not having)]:
             raise InputError(self._lack(lacking[0], measures))
-        unused = self.asked.labels.keys() - _names([line.variant for line in having])
+        drawn = _names([variant for line in having for variant in line if variant])
         refuse(
-            f"labels names {shown(name)}, which is not drawn. "
-            + suggestion(name, sorted(_names([line.variant for line in having])))
-            for name in sorted(unused)
+            f"labels names {shown(name)}, which is not drawn. {suggestion(name, sorted(drawn))}"
+            for name in sorted(self.asked.labels.keys() - drawn)
         )
         return having
 
@@ -140,14 +127,16 @@ class Selection:
             return self.asked.x or "hops"
         if self.asked.x or self.kind not in ("lines", "bars", "heat-map"):
             return self._setting(None if self.asked.x == BY_SCHEME else self.asked.x)
-        return next(self._free(), None)
+        return next(still_varying(self.results, self.scenarios, [self.asked.by, self.asked.panels]), None)
 
     @cached_property
     def by(self) -> str | None:
         """A single saving gets a line for each value of a second setting, as in the paper."""
         if self.asked.by or not (self.kind == "heat-map" or (self.y == "saving" and not self.asked.schemes)):
             return self._setting(self.asked.by)
-        others = [key for key in self._free() if self.x not in (None, key, "study") and "by" in KINDS[self.kind]]
+        if self.x in (None, "study") or "by" not in KINDS[self.kind]:
+            return None
+        others = list(still_varying(self.results, self.scenarios, [self.x, self.asked.panels]))
         return "g" if self.kind != "heat-map" and "g" in others else next(iter(others), None)
 
     @cached_property
@@ -182,6 +171,11 @@ class Selection:
             return name
         alone = variant.scheme in labels and sum(other.variant.scheme == variant.scheme for other in self.lines) == 1
         return name if alone else f"{name}, {'coded' if variant.coding else 'uncoded'}"
+
+    def label_of(self, variant: Variant) -> str:
+        """A scheme in a sentence, under the user's label if there is one."""
+        labels = self.asked.labels
+        return labels.get(str(variant)) or variant._replace(scheme=labels.get(variant.scheme, variant.scheme)).label
 
     @cached_property
     def _whole(self) -> list[str]:
@@ -242,13 +236,6 @@ class Selection:
         }.get(lacking, f' Give the study measures = ["{lacking}"] and run its sweep again.' * (lacking != "hops"))
         return f"There is no record of {MEASURES[lacking].noun} for {what}. Choose from {', '.join(recorded)}.{remedy}"
 
-    def _free(self) -> Iterator[str]:
-        """The settings that still vary, and that no argument has taken."""
-        taken = (self.asked.by, self.asked.panels, self.asked.x)
-        for key in dict.fromkeys(key for study in self.studies for key in dimensions(self.results, study)):
-            if key not in taken and len(self.values(key)) > 1:
-                yield key
-
     def _setting(self, key: str | None) -> str | None:
         if key in (None, POOLED):
             return None
@@ -262,17 +249,18 @@ class Selection:
             raise InputError(
                 f"Study {shown(self.studies[0])} has no setting {shown(key)}. Choose from {', '.join(known)}."
             )
-        return in_order(self.results.settings[name].get(key) for name in scenarios)
+        return values_of(self.results, scenarios, key)
 
     @staticmethod
     def _allowed(key: str, given: Any, known: Sequence[Any]) -> list[Any]:
         """Values are matched by their text, since a command line and a link hold nothing else."""
-        by_text = {value_text(value).casefold(): value for value in known} | {value_text(v): v for v in known}
+        by_text = {text(value).casefold(): value for value in known for text in (value_name, value_text)}
+        by_text |= {value_text(value): value for value in known}
         if isinstance(given, str):
             given = [given] if given in by_text else [text.strip() for text in given.split(",")]
         texts = [value_text(plain(v)) for v in (given if isinstance(given, list | tuple | range | set) else [given])]
         refuse(
-            f"No scenario has {key} = {text}. Loosen the choice, or choose from {', '.join(map(value_text, known))}."
+            f"No scenario has {key} = {text}. Loosen the choice, or choose from {', '.join(map(value_name, known))}."
             for text in texts or ["nothing"]
             if text not in by_text and _as_number(text) not in by_text
         )

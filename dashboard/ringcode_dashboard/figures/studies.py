@@ -12,8 +12,9 @@ from ringcode_dashboard import words
 from ringcode_dashboard.figures import looks
 from ringcode_dashboard.figures.canvas import HEIGHT, ZERO_LINE, capped, mark, number, text
 from ringcode_dashboard.figures.figure import COLOURS, INK, Figure, Spec, inline, label
-from ringcode_dashboard.figures.means import HOLLOW, PUBLISHED
+from ringcode_dashboard.figures.means import HOLLOW, PUBLISHED, markers
 from ringcode_dashboard.figures.selection import Line, default_count, default_pair
+from ringcode_dashboard.figures.variation import unshown, values_of
 from ringcode_engine.base.errors import refuse
 
 Labels = tuple[str | None, str | None]
@@ -48,14 +49,14 @@ def headline_figure(results: Results, study: str | None = None, labels: Labels =
     schemes = "; ".join(
         f"{scheme} in {words.listed(own['study'])}" for scheme, own in data.groupby("scheme", sort=False)
     )
+    remarks = [words.error_bars(data["saving_low"]), *unshown(results, _scenarios(results, data))]
+    if data["published"][data["study"] == "II"].count():
+        remarks.append("Published Table II lacks 3 of study II's scenarios.")
+    remarks.append(words.provenance(results, list(data["trials"])))
     return Figure(
         "coding-saving",
         "What network coding saves",
-        f"Each study's scheme with coding against itself without ({schemes}), pooled over the study, with 95% "
-        + "intervals. "
-        + "Published Table II lacks 3 of study II's scenarios. "
-        * bool(data["published"][data["study"] == "II"].count())
-        + words.provenance(results, list(data["trials"])),
+        f"Each study's scheme with coding against itself without ({schemes}). {' '.join(remarks)}",
         _bars(data, rows, kinds, (labels[0] or "Saving (% of the ports counted)", labels[1])),
         data,
     )
@@ -67,13 +68,10 @@ def savings_by_study(results: Results, studies: Sequence[str]) -> Figure:
     chosen = [pair in usual for pair in zip(found["study"], found["scheme"], strict=True)]
     data = found[(found["measure"] == "ports") & pd.Series(chosen, found.index, bool)]
     names = [words.study_name(results, study) for study in data["study"]]
-    caption = (
-        f"The scheme {words.listed(data['scheme'].unique())} with coding against itself without, with 95% intervals."
-    )
+    caption = f"The scheme {words.listed(data['scheme'].unique())} with coding against itself without."
     chart = _bars(data, names, [""] * len(data), ("Saving (% of all ports)", None))
-    return Figure(
-        "beyond-traffic", "What coding saves with other traffic", f"{caption} {_runs(results, data)}", chart, data
-    )
+    remarks = _remarks(results, data, "saving", _scenarios(results, data))
+    return Figure("beyond-traffic", "What coding saves with other traffic", f"{caption} {remarks}", chart, data)
 
 
 def replication_figure(results: Results, table: str, labels: Labels = (None, None), *, savings: bool = False) -> Figure:
@@ -95,9 +93,10 @@ def replication_figure(results: Results, table: str, labels: Labels = (None, Non
         f"{scheme}: " * (len(schemes) > 1) + ("not judged" if not judged else "agrees" if agreed else "disagrees")
         for scheme, agreed in zip(data["scheme"], agrees, strict=True)
     ]
+    cool, warm = iter([COLOURS[0], COLOURS[2]]), iter([COLOURS[5], COLOURS[3]])  # for two schemes at most
     styles = {
-        name: looks.Look(COLOURS[5 if "dis" in name else 0], looks.MARKERS[place % len(looks.MARKERS)], None)
-        for place, name in enumerate(sorted(set(names)))
+        name: looks.Look(next(warm if name.endswith("disagrees") else cool), marker, None)
+        for name, marker in zip(sorted(set(names)), looks.MARKERS, strict=False)
     }
     channels, noun = looks.channels(styles), "savings" if savings else "means"
     encoding = {
@@ -125,12 +124,13 @@ def beyond_figures(results: Results) -> Iterator[Figure]:
                 words.study_name(results, study) + f", {kind.removeprefix('Both ')}" * bool(kind)
                 for study, kind in zip(data["study"], kinds, strict=True)
             ]
-            caption = f"{_READINGS[question]}, counting all ports, with 95% intervals. {_runs(results, data)}"
+            remarks = _remarks(results, data, "saving", _scenarios(results, data, max_hops=None))
+            caption = f"{_READINGS[question]}, counting all ports. {remarks}"
             chart = _bars(data, rows, kinds, ("Saving (% of all ports)", None))
             yield Figure(f"beyond-{question}", title, caption, chart, data)
     if len(costs := findings.hop_limit_costs(results)):
-        caption = "The search (best) with coding under a hop limit against itself without one, on the same rings, "
-        caption += f"with 95% intervals. {_runs(results, costs)}"
+        caption = "The search (best) with coding under a hop limit against itself without one, on the same rings. "
+        caption += _remarks(results, costs, "extra", _scenarios(results, costs), "max_hops")
         yield Figure("beyond-hop-limit", "What a hop limit costs", caption, _hop_limits(results, costs), costs)
 
 
@@ -138,13 +138,12 @@ def _hop_limits(results: Results, costs: pd.DataFrame) -> Spec:
     names = [words.study_name(results, study) for study in costs["study"]]
     channels = looks.channels({name: looks.look(place, place) for place, name in enumerate(dict.fromkeys(names))})
     x = {"x": {"field": "max_hops", "type": "ordinal", "title": "Hop limit", "axis": {"labelAngle": 0}}}
-    x["xOffset"] = text("series", scale={"paddingOuter": 8})
     colour = {"color": channels["color"]}
     at = x | colour | {"y": number("extra", title="Extra ports (% of all ports)")}
     layers = [
         ZERO_LINE,
         mark("line", at | {"strokeDash": channels["strokeDash"]}, strokeWidth=1.2),
-        mark("point", at | {"shape": channels["shape"], "tooltip": text("text")}, **HOLLOW),
+        *markers(at, channels["shape"], [text("series", title="Study"), text("text", title="Extra ports")]),
         *capped("y", x, colour, "extra_low", "extra_high"),
     ]
     rows = costs.assign(series=names, text=_intervals(costs, "extra"))
@@ -169,7 +168,7 @@ def _bars(data: pd.DataFrame, names: Sequence[str], kinds: Sequence[str], labels
     reach = {"domainMax": 1.25 * max([*rows["end"], 1]), "nice": False}
     x = number("saving", title=label(str(labels[0])), axis={"tickCount": 6}, scale=reach)
     colour = {"color": looks.channels(styles, legend=len(styles) > 1)["color"]}
-    tooltip = [text("row", title="Study"), text("text", title="Saving (95% interval)")]
+    tooltip = [text("row", title="Study"), text("text", title=words.interval_title("Saving", rows["saving_low"]))]
     paper = mark("point", y | {"x": number("published")}, "isValid(datum.published)", shape="diamond", color=INK)
     paper["mark"] |= HOLLOW | {"yOffset": 6}
     layers = [
@@ -186,7 +185,11 @@ def _intervals(frame: pd.DataFrame, column: str) -> list[str]:
     return [words.with_interval(*row) for row in frame[[column, f"{column}_low", f"{column}_high"]].to_numpy(float)]
 
 
-def _runs(results: Results, data: pd.DataFrame) -> str:
-    efforts = sorted({one.effort for one in results.scenarios.values() if one.study in set(data["study"])})
-    listed = ", ".join(f"{effort:g}" for effort in efforts)
-    return f"Effort {listed}; {words.provenance(results, list(data['trials']))}"
+def _scenarios(results: Results, data: pd.DataFrame, **settings: object) -> list[str]:
+    return results.select({"study": list(data["study"]), **settings})
+
+
+def _remarks(results: Results, data: pd.DataFrame, column: str, scenarios: Sequence[str], *shown: str) -> str:
+    efforts = ", ".join(f"{effort:g}" for effort in values_of(results, scenarios, "effort"))
+    runs = f"Effort {efforts}; {words.provenance(results, list(data['trials']))}"
+    return " ".join([words.error_bars(data[f"{column}_low"]), *unshown(results, scenarios, shown), runs])

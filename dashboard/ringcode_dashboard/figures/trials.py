@@ -10,6 +10,7 @@ from ringcode_dashboard.figures.figure import COLOURS, INK, Figure, Spec
 from ringcode_dashboard.figures.means import beside, box_channels
 from ringcode_dashboard.figures.selection import Selection
 from ringcode_engine.base.errors import refuse
+from ringcode_engine.base.values import counted
 
 
 def distribution(selection: Selection) -> Figure:
@@ -65,7 +66,7 @@ def spread(selection: Selection) -> Figure:
         "color": looks.channels({name: looks.Look(colour, "box", None) for name, colour in outcomes.items()})["color"],
         "tooltip": [number("saved", title="Saved"), number("trials", title="Trials")],
     }
-    return canvas.figure(rows, [mark("rect", encoding)], "the spread over trials", f"{total:,} trials in all.")
+    return canvas.figure(rows, [mark("rect", encoding)], "the spread over trials", f"{counted(total, 'trial')} in all.")
 
 
 def _curves(canvas: Canvas, column: str, x_title: str, y_title: str) -> tuple[pd.DataFrame, list[Spec]]:
@@ -88,7 +89,9 @@ def _curves(canvas: Canvas, column: str, x_title: str, y_title: str) -> tuple[pd
 
 def _dashed(canvas: Canvas) -> dict[str, looks.Look]:
     """Curves have no markers, so only their dashes tell them apart in grey."""
-    return {
-        name: one if one.colour == INK else one._replace(dash=looks.look(0, place).dash)
-        for place, (name, one) in enumerate(canvas.looks.items())
-    }
+    return looks.apart(
+        {
+            name: one if one.colour == INK else one._replace(dash=looks.look(0, place).dash)
+            for place, (name, one) in enumerate(canvas.looks.items())
+        }
+    )

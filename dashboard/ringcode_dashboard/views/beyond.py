@@ -28,21 +28,22 @@ def show(link: Link) -> None:
             "Question", "question", QUESTIONS, next((key for key in QUESTIONS if key in found), None)
         )
     with top:
-        if not folders.read_only() and not folders.exists(folder):
+        if not folders.read_only() and not folders.exists(folder) and not sweeps.is_running(folder):
             widgets.notice(f"The folder {folder} does not exist. Choose another under Results folder.")
         widgets.cards(link, "question", {key: _card(key, found) for key in QUESTIONS}, question)
     if question not in found:
         with right:
             widgets.told(f'This question needs the results of the "{_experiment(question)}" experiment.')
             if _experiment(question) in BUNDLED:
-                sweeps.offer(link, _experiment(question), folders.shelf() / _experiment(question))
+                sweeps.offer(link, _experiment(question), folders.shelf() / _experiment(question), quick=True)
         return
     results, answer = found[question]
     several, columns = len(answer.charts) > 1, [right]
     with right if several else left, st.container(gap="xsmall"):
-        results_page.say_partial(results)
+        results_page.say_what_is_missing(results)
         widgets.lead(answer.lead)
         widgets.small(answer.terms + f" The results are those in {results.folder}." * (results.folder != folder))
+        sweeps.offer_the_rest(link, results)
     for place, (sentence, chart) in enumerate(answer.charts):
         if several and place % 2 == 0:
             columns = list(st.columns(2, gap="large"))

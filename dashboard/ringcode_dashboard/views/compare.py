@@ -15,7 +15,8 @@ from ringcode_dashboard import export, words
 from ringcode_dashboard.figures.as_table import tabulate
 from ringcode_dashboard.figures.catalogue import draw
 from ringcode_dashboard.figures.figure import Figure
-from ringcode_dashboard.figures.selection import BY_SCHEME, POOLED, default_pair, dimensions
+from ringcode_dashboard.figures.selection import BY_SCHEME, POOLED, default_pair
+from ringcode_dashboard.figures.variation import dimensions
 from ringcode_dashboard.latex import to_latex
 from ringcode_dashboard.views import folders, results_page, widgets
 from ringcode_dashboard.views.link import Link
@@ -75,11 +76,13 @@ def _choose_content(link: Link, results: Results) -> dict[str, Any]:
         meanings = "\n\n".join(MEASURES[measure].meaning for measure in usable)
         y = link.choice("Measure", "y", usable or {"saving": "Saving"}, help=meanings)
     given = {"kind": kind, "study": study, "y": y} | _choose_schemes(link, results, study, kind, y, recorded)
-    given |= _choose_layout(link, results, study, kind, {m: name for m, name in usable.items() if m != y})
+    layout, filters = st.container(gap="xsmall"), dict[str, str]()
     if dimensions(results, study):
         with st.expander("Filters"), st.container(horizontal=True, gap="xsmall"):
-            given["where"] = results_page.choose_filters(link, results, study)
-    return given
+            filters = results_page.choose_filters(link, results, study)
+    with layout:
+        measures = {measure: name for measure, name in usable.items() if measure != y}
+        return given | _choose_layout(link, results, study, kind, measures, filters) | {"where": filters}
 
 
 def _choose_schemes(link: Link, results: Results, study: str, kind: str, y: str, recorded: list[str]) -> dict[str, Any]:
@@ -112,7 +115,9 @@ def _choose_schemes(link: Link, results: Results, study: str, kind: str, y: str,
     return {"schemes": chosen or None, "baseline": None if against == "uncoded" else against, "measure": measure}
 
 
-def _choose_layout(link: Link, results: Results, study: str, kind: str, measures: dict[str, str]) -> dict[str, Any]:
+def _choose_layout(
+    link: Link, results: Results, study: str, kind: str, measures: dict[str, str], filters: dict[str, str]
+) -> dict[str, Any]:
     settings = {key: words.title_of(key) for key in dimensions(results, study)}
     along = {
         "trade-off": measures,
@@ -121,16 +126,22 @@ def _choose_layout(link: Link, results: Results, study: str, kind: str, measures
     }.get(kind, settings or {"study": "Study"})
     given: dict[str, Any] = {}
     if "x" in KINDS[kind]:
-        x = link.choice("Along the bottom", "x", along, "hops" if kind == "trade-off" else None, scope=(study, kind))
+        usual = {"trade-off": "hops", "distribution": POOLED}.get(kind) or results_page.free_setting(
+            results, study, filters
+        )
+        x = link.choice("Along the bottom", "x", along, usual, scope=(study, kind, usual))
         given["x"] = None if x == POOLED else x
     labels = {"by": "Up the side" if kind == "heat-map" else "A series for each", "panels": "A panel for each"}
     for (name, label), column in zip(labels.items(), st.columns(2), strict=True):
         if name in KINDS[kind]:
             free = {key: title for key, title in settings.items() if key not in given.values()}
-            usual = next(iter(free), None) if (name, kind) == ("by", "heat-map") else None
+            is_side = (name, kind) == ("by", "heat-map")
+            usual = results_page.free_setting(results, study, filters, given["x"]) if is_side else None
             with column:
-                chosen = link.choice(label, name, {POOLED: "Nothing"} | free, usual, scope=(study, kind == "heat-map"))
-            given[name] = None if chosen == POOLED and (name, kind) != ("by", "heat-map") else chosen
+                chosen = link.choice(
+                    label, name, {POOLED: "Nothing"} | free, usual, scope=(study, kind == "heat-map", usual)
+                )
+            given[name] = None if chosen == POOLED and not is_side else chosen
     return given
 
 
@@ -158,7 +169,7 @@ def _choose_style(link: Link) -> export.Style:
 
 
 def _preview(results: Results, asked: Description, figure: Figure, style: export.Style) -> None:
-    widgets.record(figure)
+    widgets.record((figure, style))
     picture = base64.b64encode(export.figure_file(figure, ".svg", style)).decode()
     source = f"data:image/svg+xml;base64,{picture}"
     st.html(f'<div class="paper"><img alt="{escape(figure.title)}" src="{source}"></div>')

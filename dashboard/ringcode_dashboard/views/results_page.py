@@ -1,14 +1,13 @@
 """What the pages that show results have in common: their top, and the choice of a study and its filters."""
 
 from pathlib import Path
-from typing import Any
 
 import streamlit as st
 
 from ringcode_batch import findings
 from ringcode_batch.results import Results
 from ringcode_dashboard import words
-from ringcode_dashboard.figures.selection import dimensions
+from ringcode_dashboard.figures.variation import dimensions, still_varying
 from ringcode_dashboard.views import folders, sweeps, widgets
 from ringcode_dashboard.views.link import Link
 from ringcode_engine.planning.schemes import SCHEMES
@@ -40,7 +39,7 @@ def begin(link: Link, title: str, purpose: str) -> Results | None:
         if results is None:
             say_empty(link, folder)
         else:
-            say_partial(results)
+            say_what_is_missing(results)
     return results
 
 
@@ -48,12 +47,18 @@ def say_empty(link: Link, folder: Path) -> None:
     if folders.read_only():
         widgets.told("There are no results here yet. The Planner and How it works need none.")
         return
+    if sweeps.is_running(folder):
+        widgets.told("The first results will appear here when the sweep has finished.")
+        sweeps.status(link, folder)
+        return
     state = "holds no results yet" if folders.exists(folder) else "does not exist"
     widgets.notice(f"The folder {folder} {state}. Choose another under Results folder, or run an experiment.")
     sweeps.offer(link, "paper", folders.shelf() / "paper" if folders.is_taken(folder) else folder)
 
 
-def say_partial(results: Results) -> None:
+def say_what_is_missing(results: Results) -> None:
+    for warning in words.left_out(results):
+        widgets.notice(warning)
     if results.partial:
         with st.container(horizontal=True, vertical_alignment="center"):
             widgets.notice(
@@ -79,11 +84,21 @@ def scheme_help(results: Results, study: str) -> str:
     return "\n\n".join(["A scheme is a method of planning a ring. A coded plan may use network coding.", *known])
 
 
-def choose_filters(link: Link, results: Results, study: str) -> dict[str, Any]:
+def choose_filters(link: Link, results: Results, study: str) -> dict[str, str]:
     filters = {}
     for key, values in dimensions(results, study).items():
-        options = {"all": "All"} | {text: text for text in map(words.value_text, values)}
+        options = {"all": "All"} | {words.value_text(value): words.value_name(value) for value in values}
         label = widgets.inert(words.title_of(key))
         if (chosen := link.choice(label, key, options, scope=study, help=_SETTING_HELP.get(key), width=158)) != "all":
             filters[key] = chosen
     return filters
+
+
+def free_setting(results: Results, study: str, filters: dict[str, str], taken: str | None = None) -> str | None:
+    """The default for an axis: the first setting that still varies under the filters, and beside the other axis."""
+    left = [
+        name
+        for name in results.select({"study": study})
+        if all(words.value_text(results.settings[name].get(key)) == text for key, text in filters.items())
+    ]
+    return next(still_varying(results, left, [taken]), None)

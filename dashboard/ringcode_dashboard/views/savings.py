@@ -10,8 +10,9 @@ from ringcode_batch.description import MEASURES, Description
 from ringcode_batch.results import Results, Variant
 from ringcode_dashboard import words
 from ringcode_dashboard.figures.catalogue import draw
-from ringcode_dashboard.figures.selection import POOLED, Line, Selection, default_count, default_pair, dimensions
+from ringcode_dashboard.figures.selection import POOLED, Line, Selection, default_count, default_pair
 from ringcode_dashboard.figures.studies import headline
+from ringcode_dashboard.figures.variation import dimensions, still_varying
 from ringcode_dashboard.views import results_page, trial, widgets
 from ringcode_dashboard.views.link import Link
 from ringcode_engine.base.errors import InputError
@@ -40,7 +41,7 @@ def show(link: Link) -> None:
         asked = _choose_view(link, results, _choose_schemes(link, results, study))
     with top:
         widgets.cards(link, "study", _cards(results), study)
-        widgets.small(_TERMS)
+        widgets.small(" ".join([*_pooling(results), _TERMS]))
     with stage:
         _explore(link, results, asked)
     widgets.share(link)
@@ -63,6 +64,12 @@ def _cards(results: Results) -> dict[str, widgets.Card]:
             [*details, published or f"With {words.scheme_name(row['scheme'])}"],
         )
     return cards
+
+
+def _pooling(results: Results) -> list[str]:
+    studies = list(headline(results).head(MOST_CARDS)["study"])
+    pooled = [words.noun_of(key) for key in still_varying(results, results.select({"study": studies}))]
+    return [f"Each card is pooled over {words.listed(pooled)}."] if pooled else []
 
 
 def _choose_schemes(link: Link, results: Results, study: str) -> Description:
@@ -88,15 +95,19 @@ def _choose_view(link: Link, results: Results, asked: Description) -> Descriptio
     study = str(asked.study)
     view = link.choice("View", "view", _VIEWS, buttons=True)
     with st.container(horizontal=True, gap="xsmall"):
-        asked = replace(asked, kind=view, where=results_page.choose_filters(link, results, study))
+        filters = results_page.choose_filters(link, results, study)
+    asked = replace(asked, kind=view, where=filters)
     if view == "spread":
         return asked
     settings = {key: words.title_of(key) for key in dimensions(results, study)} or {"study": "Study"}
-    x = link.choice("Along the bottom", "x", settings, scope=study)
+    usual = results_page.free_setting(results, study, filters)
+    x = link.choice("Along the bottom", "x", settings, usual, scope=(study, usual))
     others = {key: title for key, title in settings.items() if key != x} | {POOLED: "Nothing (pooled)"}
-    label, name = ("A line for each", "lines") if view == "lines" else ("Up the side", "rows")
-    usual = Selection(results, replace(asked, x=x, where={})).by
-    return replace(asked, x=x, by=link.choice(label, name, others, usual, scope=(study, x)))
+    if view == "lines":
+        label, name, usual = "A line for each", "lines", Selection(results, replace(asked, x=x, where={})).by
+    else:
+        label, name, usual = "Up the side", "rows", results_page.free_setting(results, study, filters, x)
+    return replace(asked, x=x, by=link.choice(label, name, others, usual or POOLED, scope=(study, x, usual)))
 
 
 def _named(variant: Variant) -> str:

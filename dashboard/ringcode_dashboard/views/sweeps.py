@@ -17,6 +17,7 @@ from ringcode_batch.authoring import estimated_seconds
 from ringcode_batch.clusters.venue import Venue
 from ringcode_batch.experiment import BUNDLED, Experiment, load_upload
 from ringcode_batch.progress import read_progress
+from ringcode_batch.results import Results
 from ringcode_dashboard.views import folders, widgets
 from ringcode_dashboard.views.link import Link
 from ringcode_engine.base.values import counted
@@ -27,6 +28,7 @@ ABOUT = {
     "traffic": "What coding saves with unequal rates, with listeners and on circuits.",
 }
 CONTROLS = {"--out": "Results folder", "--trials": "Trials in each scenario", "--seed": "Seed"}
+QUICK_TRIALS = 3
 
 
 class Job(NamedTuple):
@@ -107,24 +109,50 @@ def _duration(seconds: float) -> str:
 
 
 @cache
-def _bundled_estimate(name: str) -> str:
-    return estimate(load_upload(BUNDLED[name].read_bytes(), f"{name}.toml"))
+def _bundled(name: str, trials: int | None = None) -> Experiment:
+    experiment = load_upload(BUNDLED[name].read_bytes(), f"{name}.toml")
+    experiment.trials = trials or experiment.trials
+    return experiment
 
 
-def start_button(label: str, job: Job, folder: Path) -> None:
-    if st.button(label, type="primary", disabled=is_running(folder)):
+def start_button(label: str, job: Job, folder: Path, *, primary: bool = True) -> None:
+    if st.button(label, type="primary" if primary else "secondary", disabled=is_running(folder)):
         _started()[_place(folder)] = SweepProcess(job, folder)
         st.rerun()
 
 
-def offer(link: Link, experiment: str, folder: Path) -> None:
-    """A button that starts a bundled experiment, or while it runs, its progress."""
+def offer(link: Link, experiment: str, folder: Path, *, quick: bool = False) -> None:
+    """A button that starts a bundled experiment, or while it runs, its progress. `quick` adds a run of a few trials."""
     if folders.read_only():
         return
     if not is_running(folder):
-        widgets.small(f"{ABOUT[experiment]} It takes {_bundled_estimate(experiment)}. The results go to {folder}.")
-        start_button(f"Run the {experiment} experiment", Job(experiment), folder)
+        times = f"It takes {estimate(_bundled(experiment))}."
+        if quick:
+            few = estimate(_bundled(experiment, QUICK_TRIALS))
+            times += f" A quick run takes {few}, and the whole run later adds to it."
+        widgets.small(f"{ABOUT[experiment]} {times} The results go to {folder}.")
+        with st.container(horizontal=True):
+            start_button(f"Run the {experiment} experiment", Job(experiment), folder)
+            if quick:
+                job = Job(experiment, [f"--trials={QUICK_TRIALS}"])
+                start_button(f"Quick run of {QUICK_TRIALS} trials", job, folder, primary=False)
     status(link, folder)
+
+
+def offer_the_rest(link: Link, results: Results) -> None:
+    """After a quick run of a bundled experiment."""
+    trials = max(count for schemes in results.manifest.wanted.values() for count in schemes.values())
+    whole = _bundled(results.name) if results.name in BUNDLED else None
+    if (
+        whole
+        and trials < whole.trials
+        and whole.seed == results.seed
+        and whole.scenarios.keys() == results.manifest.wanted.keys()
+    ):
+        widgets.notice(
+            f"This is a rough answer, from {counted(trials, 'trial')} a scenario in place of {whole.trials}."
+        )
+        offer(link, results.name, results.folder)
 
 
 def status(link: Link, folder: Path) -> None:

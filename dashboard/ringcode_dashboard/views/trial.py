@@ -10,7 +10,8 @@ from ringcode_batch.results import Results, Variant
 from ringcode_batch.store.lookup import trial_row
 from ringcode_batch.summary.intervals import Pair
 from ringcode_dashboard import words
-from ringcode_dashboard.figures.selection import Selection, dimensions
+from ringcode_dashboard.figures.selection import Selection
+from ringcode_dashboard.figures.variation import dimensions
 from ringcode_dashboard.tables import TitledTable
 from ringcode_dashboard.views import planner, widgets
 from ringcode_dashboard.views.link import Link
@@ -35,13 +36,19 @@ class Points:
         self._cells = {"|".join(map(words.value_text, settings.values())): (settings, own) for settings, own in cells}
 
     def pick(self, point: dict[str, str]) -> None:
-        self._link.set("point", "|".join(str(point[field]) for field in self._fields), self._scope)
+        clicked = {field: str(point[field]) for field in self._fields}
+        self._link.set(
+            "point", next((name for name in self._cells if self._drawn(name) == clicked), WHOLE_CHART), self._scope
+        )
 
     @property
     def picked(self) -> dict[str, str] | None:
         name = self._link.peek("point", self._scope)
-        values = self._cells[name][0].values() if name in self._cells else None
-        return (values and dict(zip(self._fields, map(words.value_text, values), strict=True))) or None
+        return self._drawn(name) if name in self._cells else None
+
+    def _drawn(self, name: str) -> dict[str, str]:
+        """A point's values as the chart has them."""
+        return {field: words.value_name(self._cells[name][0][key]) for field, key in self._fields.items()}
 
     @cached_property
     def names(self) -> dict[str, str]:
@@ -69,13 +76,14 @@ def show(link: Link, points: Points) -> None:
     rows = [trial_row(results.folder, results.parts, name, *variant, number) for variant in variants]
     saved, noun = rows[1][selection.measure] - rows[0][selection.measure], MEASURES[selection.measure].noun
     place = "the whole chart" if point == WHOLE_CHART else f"the point at {points.names[point]}"
-    amount = counted(abs(saved), noun.removeprefix("all ").removesuffix("s"))
+    unit = noun.removeprefix("all ").removesuffix("s")
+    outcome = f"the scheme needs {counted(abs(saved), unit)} {'more' if saved < 0 else 'fewer'}"
     widgets.sentence(
         f"This is trial {number} of scenario {name}, where {words.listed(_settings(results, name))}. Of the trials of "
-        f"{place}, it has {_RANKS[which]} saving: the scheme needs {amount} {'more' if saved < 0 else 'fewer'}."
-        + " Click a point of the chart to choose among its trials."
-        * bool(point == WHOLE_CHART and selection.x)
+        f"{place}, it has {_RANKS[which]} saving: {outcome if saved else f'both need the same number of {unit}s'}."
     )
+    if point == WHOLE_CHART and selection.x:
+        widgets.sentence("Click a point of the chart to choose among its trials.", "small", recorded=False)
     frame = pd.DataFrame(
         {"Scheme": words.variant_name(variant)}
         | {title + " (counted)" * (key == selection.measure): row[key] for key, title in _COLUMNS.items() if key in row}

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from html import escape
 from typing import Any, NamedTuple
@@ -13,7 +14,7 @@ import streamlit as st
 from ringcode_dashboard import export
 from ringcode_dashboard.charts.key import take_key
 from ringcode_dashboard.figures.figure import Figure
-from ringcode_dashboard.figures.layout import PICK, for_screen
+from ringcode_dashboard.figures.layout import PICK, for_screen, with_ring
 from ringcode_dashboard.html_page import Item, html_page, table_html
 from ringcode_dashboard.latex import to_latex
 from ringcode_dashboard.server import is_loopback
@@ -138,9 +139,9 @@ def show_figure(
     picked: Mapping[str, str] | None = None,
 ) -> None:
     """A chart with its captions and downloads. `on_pick` gets the `x` and `by` of a point that is clicked."""
-    record(figure)
-    key, spec = f"chart.{figure.name}", for_screen(figure.spec, pickable=on_pick is not None, picked=picked)
-    spec, legends = take_key(spec)
+    marked = replace(figure, chart=with_ring(figure.spec, picked)) if picked else figure
+    key = f"chart.{figure.name}"
+    spec, legends = take_key(for_screen(marked.spec, pickable=on_pick is not None))
 
     def pick() -> None:
         if on_pick and (points := st.session_state[key]["selection"].get(PICK)):
@@ -157,10 +158,10 @@ def show_figure(
         else:
             st.vega_lite_chart(spec, width="stretch", alt=figure.title)
         sentence(figure.caption, "small", recorded=False)
-        _downloads(figure)
+        record((marked, _downloads(figure)))
 
 
-def _downloads(figure: Figure) -> None:
+def _downloads(figure: Figure) -> export.Style:
     key = f"download.{figure.name}"
     with st.popover("Download this chart", icon=":material/download:", type="tertiary"):
         kept: dict[str, Any] = {"persist_state": "session"}
@@ -171,6 +172,7 @@ def _downloads(figure: Figure) -> None:
         style = export.Style(width, size, st.checkbox("With its title", True, key=f"{key}.title", **kept))
         with st.container(horizontal=True, gap="xsmall"):
             figure_downloads(figure, style, key)
+    return style
 
 
 def figure_downloads(figure: Figure, style: export.Style, key: str) -> None:
