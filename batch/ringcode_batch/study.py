@@ -15,8 +15,7 @@ from ringcode_batch.settings import LATER, PLANNING
 from ringcode_engine.base import caps, schema
 from ringcode_engine.base.errors import collecting, refuse
 from ringcode_engine.base.values import plain
-from ringcode_engine.files.sheets import tidy_name
-from ringcode_engine.model.names import name_problem
+from ringcode_engine.model.names import name_problem, site_name
 from ringcode_engine.model.options import TOPOLOGIES, topology_problems
 from ringcode_engine.planning.schemes import Scheme, find_scheme, topology_problem
 from ringcode_engine.samples.traffic_kinds import TRAFFIC_KEYS
@@ -36,7 +35,7 @@ _SITES = schema.must_be(
 )
 # The traffic and `Request.of` check the values of their own settings, as they do for `draw` and `plan`.
 _RULES: dict[str, schema.Rule] = dict.fromkeys(_SPANNING, schema.one_or_more(_GIVEN)) | {
-    "name": schema.checked_by(lambda _, name: list(filter(None, [name_problem(tidy_name(name))]))),
+    "name": schema.checked_by(lambda _, name: list(filter(None, [name_problem(site_name(name))]))),
     "topology": schema.checked_by(lambda _, topology: topology_problems(topology)),
     "schemes": schema.one_or_more(schema.ANYTHING),
     "g": schema.one_or_more(schema.whole(1, caps.G)),
@@ -143,7 +142,7 @@ def _combinations(study: Mapping[str, Any], room: int, problems: list[str]) -> I
         return
     for values, arguments in itertools.product(itertools.product(*spans.values()), itertools.product(*params.values())):
         text = json.dumps(dict(zip(params, arguments, strict=True)), sort_keys=True, default=jsonable)
-        head = {"study": tidy_name(study["name"]), "topology": study["topology"], "params": text if params else None}
+        head = {"study": site_name(study["name"]), "topology": study["topology"], "params": text if params else None}
         yield head | dict(zip(spans, map(plain, values), strict=True))
 
 

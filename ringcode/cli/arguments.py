@@ -7,7 +7,7 @@ from ringcode.cli import planning, research
 from ringcode.cli import research_arguments as options
 from ringcode_engine import __version__
 from ringcode_engine.files.draft import UNITS
-from ringcode_engine.files.sheets import tidy_name
+from ringcode_engine.model.names import site_name
 from ringcode_engine.model.options import RELAY_MS, SPACINGS, TOPOLOGIES, Objective, Protection
 from ringcode_engine.planning.bill import PRICE_UNITS
 from ringcode_engine.planning.schemes import SCHEMES
@@ -70,7 +70,7 @@ def parser() -> Parser:
 
 
 def _sites(text: str) -> list[str]:
-    return [name for part in text.split(";" if ";" in text else ",") if (name := tidy_name(part))]
+    return [name for part in text.split(";" if ";" in text else ",") if (name := site_name(part))]
 
 
 def _ring_options(command: Parser) -> None:

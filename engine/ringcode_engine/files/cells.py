@@ -1,9 +1,9 @@
 """A cell is its text as displayed. These kinds of text also remember what lies behind it."""
 
 import re
-import unicodedata
 
 from ringcode_engine.base.errors import shown
+from ringcode_engine.model.names import clean
 
 # Spreadsheets translate their errors, as in #BEZUG! and #NV. CSV keeps only the text.
 _ERROR = re.compile(
@@ -70,13 +70,6 @@ def fault(cell: str, address: str) -> str:
 def may_be_faulty(cell: str) -> bool:
     """A quick test, for tables of many cells."""
     return type(cell) is not str or "#" in cell or "Err:" in cell
-
-
-def clean(text: str) -> str:
-    """Without padding or invisible marks, and with accents in one form."""
-    if text.isascii():
-        return text.strip()
-    return unicodedata.normalize("NFC", re.sub("[\u200b\ufeff]", "", text).replace("\xa0", " ")).strip()
 
 
 def split_sites(cell: str, *, at_commas: bool = True) -> list[str]:

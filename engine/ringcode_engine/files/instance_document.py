@@ -7,7 +7,7 @@ from ringcode_engine.base.errors import refuse
 from ringcode_engine.base.schema import ANYTHING, list_of, or_null, problems, table, table_of
 from ringcode_engine.files.documents import refuse_newer
 from ringcode_engine.files.draft import Draft, DraftGroup, Rate
-from ringcode_engine.files.sheets import tidy_name
+from ringcode_engine.model.names import site_name
 
 INSTANCE_FORMAT = 2
 
@@ -30,9 +30,9 @@ def document_draft(document: Any, name: str, notes: Sequence[str] = ()) -> Draft
     draft = Draft(f"{name}: ", notes=list(notes), problems=problems(_INSTANCE, document, name))
     if not isinstance(document, Mapping) or not isinstance(document.get("groups"), list | tuple):
         refuse(draft.problems)
-    draft.g, draft.line, draft.hub = document.get("g"), document.get("line"), tidy_name(document.get("hub"))
+    draft.g, draft.line, draft.hub = document.get("g"), document.get("line"), site_name(document.get("hub"))
     if isinstance(document.get("ring"), list | tuple):
-        draft.ring = list(map(tidy_name, document["ring"]))
+        draft.ring = list(map(site_name, document["ring"]))
     if isinstance(document.get("km"), list | tuple):
         draft.km = list(document["km"])
     for index, entry in enumerate(document["groups"]):
@@ -51,10 +51,10 @@ def _group(entry: Mapping[str, Any], place: str, unnamed: str) -> DraftGroup:
     general = "senders" in entry
     return DraftGroup(
         place,
-        tidy_name(entry.get("name", unnamed)),
-        list(map(tidy_name, entry["senders" if general else "members"])),
+        site_name(entry.get("name", unnamed)),
+        list(map(site_name, entry["senders" if general else "members"])),
         [Rate(place, value) for value in (entry["senders"].values() if general else [entry["rate"]])],
-        list(map(tidy_name, entry["receivers"])) if general else None,
+        list(map(site_name, entry["receivers"])) if general else None,
         client=entry["client"] if isinstance(entry.get("client"), str) else None,
         client_rate=entry.get("client_rate"),
     )

@@ -14,9 +14,9 @@ from ringcode_engine.files.cells import split_sites
 from ringcode_engine.files.draft import Draft, Overrides
 from ringcode_engine.files.lines import Line, find_line
 from ringcode_engine.files.rates import whole_number
-from ringcode_engine.files.sheets import tidy_name
 from ringcode_engine.files.traffic import Conversion, described
 from ringcode_engine.model.instance import Instance, instance_problems, km_problems
+from ringcode_engine.model.names import site_name
 
 
 def finish(draft: Draft, given: Overrides, *, describe: bool = False) -> Instance:
@@ -30,7 +30,7 @@ def finish(draft: Draft, given: Overrides, *, describe: bool = False) -> Instanc
         g, line = _capacity(draft, given)
     conversion = Conversion(line, written_for(draft, line), problems)
     groups = conversion.groups(draft.groups)
-    hub = draft.hub if given.hub is None else tidy_name(given.hub)
+    hub = draft.hub if given.hub is None else site_name(given.hub)
     ring = draft.ring if given.ring is None else given_ring(given)
     km = None
     with collecting(problems, draft.place):
@@ -65,7 +65,7 @@ def finish(draft: Draft, given: Overrides, *, describe: bool = False) -> Instanc
 def given_ring(given: Overrides) -> list[Any]:
     if given.ring is None:
         return []
-    return [tidy_name(site) for site in (split_sites(given.ring) if isinstance(given.ring, str) else given.ring)]
+    return [site_name(site) for site in (split_sites(given.ring) if isinstance(given.ring, str) else given.ring)]
 
 
 def written_for(draft: Draft, otherwise: Line | None) -> Line | None:

@@ -43,6 +43,10 @@ class Line:
     clients: dict[str, int] = field(compare=False)
     unit_megabits: Fraction = field(compare=False)
 
+    @property
+    def megabits(self) -> Fraction:
+        return self.g * self.unit_megabits
+
     def client_units(self, name: str) -> int | None:
         return self._by_spelling.get(spelling(name))
 

@@ -26,9 +26,9 @@ from ringcode_engine.base.schema import (
 from ringcode_engine.base.values import plain
 from ringcode_engine.files.documents import decode, parse_json, refuse_newer
 from ringcode_engine.files.instances import Overrides, document_draft, finish
-from ringcode_engine.files.sheets import tidy_name
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.bound import BOUND_KEYS, Bound, Method, named_scopes
+from ringcode_engine.model.names import site_name
 from ringcode_engine.model.options import Limits, Objective, Protection, Topology, spacing_problems, topology_problems
 from ringcode_engine.model.plan import PLAN_FORMAT, STATUSES, Directions, Lightpath, Slot, Takers
 
@@ -87,11 +87,11 @@ def plan_from_document(document: Any, name: str) -> Plan:
     instance = finish(document_draft(document["instance"], f"{name}, instance"), Overrides())
     lightpaths = tuple(
         Lightpath(
-            tidy_name(path["source"]),
-            tuple(map(tidy_name, path["receivers"])),
+            site_name(path["source"]),
+            tuple(map(site_name, path["receivers"])),
             plain(path["wavelength"]),
             tuple(
-                Slot(tidy_name(slot["group"]), tuple((tidy_name(m), plain(u), plain(c)) for m, u, c in slot["terms"]))
+                Slot(site_name(slot["group"]), tuple((site_name(m), plain(u), plain(c)) for m, u, c in slot["terms"]))
                 for slot in path["slots"]
             ),
         )
@@ -126,7 +126,7 @@ def _directions(lightpaths: list[Any]) -> tuple[Directions, ...]:
     if not any(fibre in path for path in lightpaths for fibre in Directions._fields):
         return ()
     return tuple(
-        Directions(*(tuple(map(tidy_name, path.get(fibre, ()))) for fibre in Directions._fields)) for path in lightpaths
+        Directions(*(tuple(map(site_name, path.get(fibre, ()))) for fibre in Directions._fields)) for path in lightpaths
     )
 
 
@@ -146,7 +146,7 @@ def _takers(lightpaths: list[Any]) -> tuple[Takers, ...]:
     if not any("taken_by" in slot for path in lightpaths for slot in path["slots"]):
         return ()
     return tuple(
-        tuple(tuple(map(tidy_name, slot["taken_by"])) for slot in path["slots"] if "taken_by" in slot)
+        tuple(tuple(map(site_name, slot["taken_by"])) for slot in path["slots"] if "taken_by" in slot)
         for path in lightpaths
     )
 

@@ -14,8 +14,8 @@ from typing import Any, NamedTuple
 from ringcode_engine.base import caps
 from ringcode_engine.base.disk import refuse_size
 from ringcode_engine.base.errors import InputError, RunError
-from ringcode_engine.files.cells import clean, fault, may_be_faulty, typed_cell
-from ringcode_engine.model.names import site_name
+from ringcode_engine.files.cells import fault, may_be_faulty, typed_cell
+from ringcode_engine.model.names import clean
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _SEPARATORS = ",;\t|"
@@ -89,11 +89,6 @@ def named(noun: str, names: Sequence[object]) -> str:
 def letter(column: int) -> str:
     """A column's name in a spreadsheet."""
     return (letter(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
-
-
-def tidy_name(value: Any) -> Any:
-    """A name from a document, which may have it as a number."""
-    return clean(value) if isinstance(value, str) else site_name(value)
 
 
 def is_workbook(content: bytes) -> bool:

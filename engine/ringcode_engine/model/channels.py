@@ -1,6 +1,8 @@
 """Wavelengths as channels of the grid of ITU-T G.694.1, which is 193.1 THz plus a multiple of the spacing."""
 
 FIRST_GHZ, BAND_GHZ = 191_300, 4_800  # the part of the C band that is commonly used
+WIDE_MEGABITS = 400_000
+"""A line of this rate runs at about 60 Gbaud, and a faster one at more, so neither fits a channel of 50 GHz."""
 
 
 def channels_in_band(spacing: int) -> int:

@@ -1,5 +1,6 @@
 """The names of sites, groups and studies."""
 
+import re
 import unicodedata
 from collections.abc import Iterable
 from typing import Any
@@ -9,10 +10,17 @@ from ringcode_engine.base.errors import InputError, shown
 from ringcode_engine.base.values import plain
 
 
+def clean(text: str) -> str:
+    """Without padding or invisible marks, and with accents in one form."""
+    if text.isascii():
+        return text.strip()
+    return unicodedata.normalize("NFC", re.sub("[\u200b\ufeff]", "", text).replace("\xa0", " ")).strip()
+
+
 def site_name(value: Any) -> Any:
-    """The number 1 names the same site as the text `1`. Anything unfit is left for the checks."""
+    """A name in the one form that is stored. The number 1 is the text `1`. Anything unfit is left for the checks."""
     value = plain(value) if type(value) is not str else value
-    return str(value) if type(value) is int or isinstance(value, str) else value
+    return clean(str(value)) if type(value) is int or isinstance(value, str) else value
 
 
 def site_names(values: Iterable[str] | None) -> tuple[str, ...]:

@@ -1,14 +1,15 @@
 """A plan as the tables that one orders from."""
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
 from ringcode_engine.base.errors import refuse, shown, suggestion
 from ringcode_engine.base.values import plain, positive_problems
+from ringcode_engine.files.lines import LINES
 from ringcode_engine.kit.plan import Plan
-from ringcode_engine.model.channels import channel_name, channels_in_band
+from ringcode_engine.model.channels import WIDE_MEGABITS, channel_name, channels_in_band
 from ringcode_engine.model.names import name_problem
 from ringcode_engine.model.options import Limits, Protection
 from ringcode_engine.model.plan import Lightpath
@@ -98,14 +99,7 @@ def assumptions(plan: Plan) -> list[str]:
 
 def warnings(plan: Plan) -> list[str]:
     """What may keep a valid plan from being built, or from being what was meant."""
-    found = []
-    needed = max(path.wavelength for path in plan.lightpaths) + 1
-    if needed > (room := channels_in_band(plan.spacing)):
-        closer = "Use --spacing 50, or try" if needed <= channels_in_band(50) else "Try"
-        found.append(
-            f"The plan needs {needed:,} channels, but the C band holds {room} at a spacing of {plan.spacing} GHz. "
-            f"{closer} --max-wavelengths {room} or a faster line."
-        )
+    found = list(_channel_warnings(plan))
     if plan.kept:
         limits = {
             name: value for name, value in vars(plan.kept.limits).items() if vars(plan.limits)[name] in (None, False)
@@ -116,6 +110,22 @@ def warnings(plan: Plan) -> list[str]:
                 f"The kept plan was made with {' and '.join(dropped)}, which this plan breaks. Give that again."
             )
     return found
+
+
+def _channel_warnings(plan: Plan) -> Iterator[str]:
+    line = LINES.get(plan.instance.line or "")
+    megabits = line.megabits if line else 0
+    is_wide = megabits >= WIDE_MEGABITS
+    if is_wide and plan.spacing == 50:
+        yield f"The line {plan.instance.line} is, as a rule, too wide for channels of 50 GHz. Drop --spacing."
+    needed = max(path.wavelength for path in plan.lightpaths) + 1
+    if needed > (room := channels_in_band(plan.spacing)):
+        closer = "Use --spacing 50, or try" if needed <= channels_in_band(50) and not is_wide else "Try"
+        faster = " or a faster line" if any(other.megabits > megabits for other in LINES.values()) else ""
+        yield (
+            f"The plan needs {needed:,} channels, but the C band holds {room} at a spacing of {plan.spacing} GHz. "
+            f"{closer} --max-wavelengths {room}{faster}."
+        )
 
 
 def status_text(plan: Plan) -> str:
