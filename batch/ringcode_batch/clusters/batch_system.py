@@ -82,7 +82,7 @@ class BatchJobs:
         return f" {self._batch['system']} has {'; '.join(states[:3])}{'; ...' * (len(states) > 3)}." * bool(states)
 
     def _review(self, idle: dict[str, _Job], others_work: bool) -> None:
-        """Of the jobs without a worker, drop those that have ended."""
+        """Of the jobs without a worker, drop those that have ended or can never start."""
         try:
             queued: dict[str, str] | None = self._system.queued()
         except CommandError:
@@ -90,7 +90,8 @@ class BatchJobs:
         failed = []
         for name, job in idle.items():
             job.state = (queued or {}).get(job.number, job.state)
-            ended = queued is not None and (job.number not in queued or job.state.startswith("COMPLETING"))
+            stuck = self._system.is_stuck(job.state)
+            ended = stuck or (queued is not None and (job.number not in queued or self._system.has_ended(job.state)))
             if job.joined and (ended or time.monotonic() - job.last_worker > RESTART_SECONDS):
                 self._cancel([self._jobs.pop(name)])
                 self._failures = 0
@@ -98,8 +99,12 @@ class BatchJobs:
                 failed.append(self._jobs.pop(name))
         if not failed:
             return
+        self._cancel([job for job in failed if self._system.is_stuck(job.state)])
         self._failures += len(failed)
-        report = f"Job {failed[-1].id} ended before any of its workers joined. {self._end_of_log(failed[-1])}"
+        last, fate = failed[-1], "ended before any of its workers joined"
+        if self._system.is_stuck(last.state):
+            fate = f"was held or in an error state ({last.state}), and is cancelled"
+        report = f"Job {last.id} {fate}. {self._end_of_log(last)}"
         if self._failures >= MOST_FAILURES and not others_work:
             raise RunError(report, f"{self._failures} jobs in a row ended so. Check the cluster file.")
         self._warn(report)

@@ -3,13 +3,13 @@
 import concurrent.futures
 import contextlib
 import itertools
-import threading
 from collections.abc import Callable
 from contextlib import ExitStack
 from typing import Any, NamedTuple, Protocol
 
 from ringcode_batch.clusters.local import LocalWorkers, silence_dask
 from ringcode_batch.clusters.venue import Venue
+from ringcode_engine.base.background import in_background
 from ringcode_engine.base.errors import RunError
 
 CONNECT_SECONDS = 10
@@ -90,17 +90,8 @@ class Connection:
 
     def _ask(self, method: Callable[..., Any], *arguments: Any, **keywords: Any) -> Any:
         """Dask would wait for a silent scheduler without end."""
-        answer: Future = Future()
-
-        def ask() -> None:
-            try:
-                answer.set_result(method(*arguments, **keywords))
-            except BaseException as error:
-                answer.set_exception(error)
-
-        threading.Thread(target=ask, daemon=True).start()
         try:
-            return answer.result(ANSWER_SECONDS)
+            return in_background(lambda: method(*arguments, **keywords)).result(ANSWER_SECONDS)
         except (OSError, AttributeError, RuntimeError, concurrent.futures.CancelledError):
             raise self.lost() from None
 

@@ -5,6 +5,7 @@ lost job, and blame them for each of those deaths.
 """
 
 import contextlib
+import platform
 import queue
 import time
 from collections import deque
@@ -12,6 +13,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import ExitStack
 from pathlib import Path
+from typing import Any
 
 from ringcode_batch.clusters.connection import Connection
 from ringcode_batch.clusters.venue import Venue
@@ -45,6 +47,7 @@ class Dispatcher:
         self._last_worker, self._next_poll, self._next_reminder = time.monotonic(), 0.0, 0.0
         self._first_sent, self._accepting = 0.0, 0.0
         if venue.scheduler:
+            _vet_python("the scheduler", self._link.on_scheduler(platform.python_version))
             _vet("the scheduler", self._link.on_scheduler(self._probe)[0])
 
     @property
@@ -135,8 +138,7 @@ class Dispatcher:
             self._failed(worker, flight, error)
             return
         if flight is None:
-            _vet(f"the worker {worker.address}", outcome[0])
-            worker.sees_folder, self._next_reminder = outcome[1], 0
+            self._admit(worker, outcome)
             return
         self._release(worker, flight)
         if isinstance(outcome, RingcodeError):
@@ -175,7 +177,7 @@ class Dispatcher:
                 worker.presence, self._hungry[worker] = presence, None
                 self._watch(worker)
             else:
-                self._welcome(Worker(address, presence, self._link.submit(address, self._probe)))
+                self._welcome(Worker(address, presence, self._link.submit(address, platform.python_version)))
         for worker in gone:
             self._bury(worker, alone=len(gone) == 1)
         asking = time.monotonic() - started
@@ -193,6 +195,16 @@ class Dispatcher:
     def _welcome(self, worker: Worker) -> None:
         self._workers[worker.address] = worker
         worker.probe.add_done_callback(lambda _: self._answers.put((worker, None)))
+
+    def _admit(self, worker: Worker, answer: Any) -> None:
+        """The probe travels as bytecode, which would crash another version of Python. So that is asked first."""
+        if worker.has_our_python:
+            _vet(f"the worker {worker.address}", answer[0])
+            worker.sees_folder, self._next_reminder = answer[1], 0
+        else:
+            _vet_python(f"the worker {worker.address}", answer)
+            worker.has_our_python, worker.probe = True, self._link.submit(worker.address, self._probe)
+            self._welcome(worker)
 
     def _bury(self, worker: Worker, alone: bool) -> None:
         """Losing a worker is routine. A task is blamed only if, run by itself, it keeps taking one worker with it."""
@@ -246,6 +258,15 @@ class Dispatcher:
             self._next_reminder = now + REMIND_SECONDS
             left = self._timeout - round(now - self._last_worker)
             self._voice.say(f"Waiting up to {left:g} s for a worker (--worker-timeout).{known}")
+
+
+def _vet_python(who: str, theirs: str) -> None:
+    ours = platform.python_version()
+    if theirs.split(".")[:2] != ours.split(".")[:2]:
+        raise RunError(
+            f"This client runs on Python {ours}, but {who} runs on Python {theirs}. "
+            f"Use Python {ours.rpartition('.')[0]} everywhere."
+        )
 
 
 def _vet(who: str, theirs: str) -> None:

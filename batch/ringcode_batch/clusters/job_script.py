@@ -9,10 +9,12 @@ from typing import Any
 
 import dask
 import dask_jobqueue
+from dask.utils import parse_bytes
 
 from ringcode_batch.clusters.local import WORKER_ENVIRONMENT
 from ringcode_batch.clusters.systems import SYSTEMS
-from ringcode_batch.clusters.venue import CLOCK_TIME
+from ringcode_batch.clusters.venue import walltime_seconds
+from ringcode_engine.base.values import ceil_div
 
 Batch = Mapping[str, Any]
 CREDENTIALS = {"CA_FILE": "tls_ca_file", "WORKER__CERT": "tls_worker_cert", "WORKER__KEY": "tls_worker_key"}
@@ -35,7 +37,8 @@ def setup_lines(batch: Batch, credentials: Mapping[str, str]) -> list[str]:
 
 def job_script(batch: Batch, scheduler: str, name: str, setup: Sequence[str], setup_file: Path) -> str:
     """`setup_file` holds the same lines as `setup`, for a system that shows a job's commands to other users."""
-    options = {key: batch[key] for key in ("cores", "walltime", "queue", "account", "interface") if key in batch} | {
+    options = {key: batch[key] for key in ("cores", "walltime", "interface") if key in batch}
+    options |= {key: _quoted(batch[key]) for key in ("queue", "account") if key in batch} | {
         "processes": batch["cores"],
         "memory": batch.get("memory", "1GB"),  # dask-jobqueue insists on a value, which is then left unused
         "python": shell_command(batch["python"]) if "python" in batch else shlex.quote(sys.executable),
@@ -47,13 +50,12 @@ def job_script(batch: Batch, scheduler: str, name: str, setup: Sequence[str], se
         + ["--memory-limit", "0"] * ("memory" not in batch),
     }
     _adapt(options, batch, setup_file)
-    job_class = getattr(dask_jobqueue, SYSTEMS[batch["system"]].cluster_class).job_cls
-    return str(job_class(scheduler, name=name, **options).job_script())
+    return str(_job_class(batch)(scheduler, name=name, **options).job_script())
 
 
 def default_walltime(batch: Batch) -> str | None:
     """What a job gets if the cluster file gives none."""
-    walltime: str | None = dask.config.get(f"jobqueue.{batch['system']}.walltime", None)
+    walltime: str | None = dask.config.get(f"jobqueue.{_job_class(batch).config_name}.walltime", None)
     return walltime
 
 
@@ -66,34 +68,42 @@ def shell_command(python: str) -> str:
     return f'"{re.sub("^~/", "$HOME/", python)}"' if re.search(r"^~/|\$", python) else shlex.quote(python)
 
 
+def _job_class(batch: Batch) -> Any:
+    return getattr(dask_jobqueue, SYSTEMS[batch["system"]].cluster_class).job_cls
+
+
+def _quoted(value: str) -> str:
+    """For a directive, which no shell reads. What quotes could not protect has been refused."""
+    return value if re.fullmatch(r"[\w@%+=:,./~$-]+", value) else f'"{value}"'
+
+
 def _log_directives(batch: Batch) -> list[str]:
     """dask-jobqueue would leave the folder unquoted."""
     if "log_directory" not in batch or batch["system"] == "htcondor":
         return []
     names = {"-e": "ringcode-%J.err", "-o": "ringcode-%J.out"}
-    paths = {
-        flag: f"{batch['log_directory']}/{name * (batch['system'] in ('slurm', 'lsf'))}" for flag, name in names.items()
-    }
-    return [f'{flag} "{path}"' if " " in path else f"{flag} {path}" for flag, path in paths.items()]
+    folder = batch["log_directory"].replace("%", "%%") if batch["system"] == "slurm" else batch["log_directory"]
+    takes_names = batch["system"] in ("slurm", "lsf")
+    return [f"{flag} " + _quoted(f"{folder}/{name if takes_names else ''}") for flag, name in names.items()]
 
 
 def _adapt(options: dict[str, Any], batch: Batch, setup_file: Path) -> None:
     """Turn the options that all systems share into those that this one takes."""
     system, has_memory = batch["system"], "memory" in batch
-    if system in ("sge", "lsf") and "account" in options:
-        options["project"] = options.pop("account")
+    if system in ("sge", "lsf") and (account := options.pop("account", None)):
+        options["project"] = batch["account"] if system == "lsf" else account  # dask-jobqueue quotes it for LSF
+    if (seconds := walltime_seconds(batch.get("walltime", ""))) is not None:
+        options["walltime"] = _walltime(seconds, system)
     if system == "slurm":
         # sbatch refuses two kinds of request for memory.
         if not has_memory or any(re.search(r"--mem(-per-[cg]pu)?[= ]", line) for line in batch.get("directives", [])):
             options["job_directives_skip"] = ["--mem="]
-    elif system == "pbs" and not has_memory:
-        options["resource_spec"] = f"select=1:ncpus={batch['cores']}"
+    elif system in ("pbs", "torque"):
+        options |= _pbs_resources(batch)
     elif system == "sge":
         options["job_extra_directives"].insert(0, "-S /bin/bash")  # many queues ignore the script's first line
     elif system == "lsf":
         options["job_directives_skip"] = ["#BSUB -M"] * (not has_memory)
-        if found := CLOCK_TIME.fullmatch(batch.get("walltime", "")):  # LSF counts hours and minutes
-            options["walltime"] = "{}:{:02}".format(*divmod(-(-_seconds(found) // 60), 60))
     elif system == "htcondor":
         _adapt_to_htcondor(options, batch, setup_file)
 
@@ -101,10 +111,10 @@ def _adapt(options: dict[str, Any], batch: Batch, setup_file: Path) -> None:
 def _adapt_to_htcondor(options: dict[str, Any], batch: Batch, setup_file: Path) -> None:
     directives = {"should_transfer_files": "YES", "transfer_executable": "false", "transfer_output_files": '""'}
     directives["transfer_input_files"] = str(setup_file)
-    if found := CLOCK_TIME.fullmatch(options.pop("walltime", "")):
-        directives["allowed_execute_duration"] = str(_seconds(found))
-    if "account" in options:
-        directives["accounting_group"] = options.pop("account")
+    if "walltime" in options:
+        directives["allowed_execute_duration"] = options.pop("walltime")
+    if options.pop("account", None):
+        directives["accounting_group"] = batch["account"]
     directives |= {
         name.strip(): value.strip() for name, value in (d.split("=", 1) for d in batch.get("directives", []))
     }
@@ -121,6 +131,19 @@ def _adapt_to_htcondor(options: dict[str, Any], batch: Batch, setup_file: Path) 
     }
 
 
-def _seconds(clock_time: re.Match[str]) -> int:
-    hours, minutes, seconds = map(int, clock_time.groups())
-    return 3600 * hours + 60 * minutes + seconds
+def _pbs_resources(batch: Batch) -> dict[str, Any]:
+    """A directive that asks for nodes takes the place of the usual request, since the two would clash."""
+    if any(re.search(r"\b(nodes|select)=", line) for line in batch.get("directives", [])):
+        return {"job_directives_skip": ["select="]}
+    megabytes = ceil_div(parse_bytes(batch["memory"]), 2**20) if "memory" in batch else None
+    if batch["system"] == "torque":
+        return {"resource_spec": f"nodes=1:ppn={batch['cores']}" + (f",mem={megabytes}mb" if megabytes else "")}
+    return {} if megabytes else {"resource_spec": f"select=1:ncpus={batch['cores']}"}
+
+
+def _walltime(seconds: int, system: str) -> str:
+    if system == "htcondor":
+        return str(seconds)
+    if system == "lsf":
+        return "{}:{:02}".format(*divmod(ceil_div(seconds, 60), 60))
+    return f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"

@@ -23,6 +23,14 @@ class System(NamedTuple):
     list_command: str
     """Prints a line for each of the user's jobs, which starts with its id."""
     cancel_command: str
+    own_walltime: str
+    """Matches the wall times that this system reads in a way of its own. They are passed on as they are."""
+    unquotable: str = r"""["'#`\\]"""
+    """Finds a sign that a value in a directive cannot hold, even in quotes."""
+    ended: str | None = None
+    """Matches the state of a job that is listed although it has ended."""
+    stuck: str | None = None
+    """Matches the state of a job that has failed, and would stay in the queue for good."""
 
     def submit(self, script: Path) -> str:
         words = [str(script) if word == "{}" else word for word in self.submit_command.split()]
@@ -37,10 +45,17 @@ class System(NamedTuple):
         lines = re.findall(r"(?m)^ *(\d+)\S*(.*)", printed)
         return {number: " ".join(state.split()).removesuffix(" None") for number, state in lines}
 
+    def has_ended(self, state: str) -> bool:
+        return bool(self.ended and re.match(self.ended, state))
+
+    def is_stuck(self, state: str) -> bool:
+        return bool(self.stuck and re.match(self.stuck, state))
+
     def cancel(self, ids: list[str]) -> None:
         run([self.cancel_command, *ids])
 
 
+_PBS = System("PBSCluster", "qsub {}", r"^(\d+\S*)", "qstat -u USER", "qdel", r"\d+(:\d+)?|\d+(:\d+){3}")
 SYSTEMS = {
     "slurm": System(
         "SLURMCluster",
@@ -48,12 +63,26 @@ SYSTEMS = {
         r"(?:batch job |^)(\d+)",
         "squeue -h -a -u USER -O JobID,State,Reason:80",
         "scancel",
+        own_walltime=r"\d+(:\d+)?|(?i:infinite|unlimited)",
+        unquotable=r'["\\]',
+        ended="COMPLETING",
+        stuck="PENDING launch failed requeued held",
     ),
-    "pbs": System("PBSCluster", "qsub {}", r"^(\d+\S*)", "qstat -u USER", "qdel"),
-    "sge": System("SGECluster", "qsub {}", r"(?:job |^)(\d+)", "qstat -u USER", "qdel"),
-    "lsf": System("LSFCluster", "bsub", r"Job <(\d+)>", "bjobs -w", "bkill"),
+    "pbs": _PBS,
+    "torque": _PBS._replace(ended=r".* C \S+$"),
+    "sge": System(
+        "SGECluster", "qsub {}", r"(?:job |^)(\d+)", "qstat -u USER", "qdel", r"\d+|(?i:infinity)", stuck=r"(\S+ ){3}E"
+    ),
+    "lsf": System("LSFCluster", "bsub", r"Job <(\d+)>", "bjobs -w", "bkill", r"\d+(:\d+)?(/[\w.-]+)?"),
     "htcondor": System(
-        "HTCondorCluster", "condor_submit {}", r"to cluster (\d+)", "condor_q -af:j JobStatus HoldReason", "condor_rm"
+        "HTCondorCluster",
+        "condor_submit {}",
+        r"to cluster (\d+)",
+        "condor_q -af:j JobStatus HoldReason",
+        "condor_rm",
+        own_walltime="",
+        unquotable=r"\$\(|\\$",
+        stuck=r"5\b",
     ),
 }
 

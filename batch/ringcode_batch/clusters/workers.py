@@ -54,6 +54,8 @@ class Worker:
     address: str
     presence: Presence
     probe: Future
+    """The answer to the last question that it was asked as a newcomer."""
+    has_our_python: bool = False
     sees_folder: bool | None = None
     """`None` until it has answered the probe, and so shown that it has the same ringcode."""
     flights: list[Flight] = field(default_factory=list)
