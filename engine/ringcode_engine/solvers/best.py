@@ -1,13 +1,12 @@
 """`best`: the cheapest of the search's plan and every fixed recipe's, within the limits."""
 
 import contextlib
-import threading
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future
 from dataclasses import replace
 from functools import lru_cache, partial
 
 from ringcode_engine.base import caps
+from ringcode_engine.base.background import in_background
 from ringcode_engine.bounds.cheap import cheap_bound
 from ringcode_engine.fibre.lay import lay
 from ringcode_engine.kit.packing.streams import packing_bound
@@ -16,6 +15,7 @@ from ringcode_engine.model.instance import Instance
 from ringcode_engine.model.options import Limits, Objective, Options
 from ringcode_engine.model.trials import Trials
 from ringcode_engine.recipes import collectors, hub, point_to_point, relay
+from ringcode_engine.solvers.search.full import must_repeat_full
 from ringcode_engine.solvers.search.plans import last_resort, plans_within_wavelengths, searched_plan
 from ringcode_engine.solvers.search.problem import OutOfTime
 from ringcode_engine.verify.limits import broken_limits
@@ -26,7 +26,7 @@ Recipe = Callable[[Instance, Options], Plan]
 def plan(instance: Instance, options: Options) -> Plan:
     uncoded_options = replace(options, coding=False, prove=False)
     # The two searches are independent and get the same work, so that the saving between them is fair.
-    searching = _in_background(partial(_cheapest, instance, uncoded_options))
+    searching = in_background(partial(_cheapest, instance, uncoded_options))
     coded = _cheapest(instance, replace(options, prove=False)) if options.coding else None
     uncoded = searching.result()
     assert uncoded is not None, "the star is always at hand"
@@ -51,7 +51,10 @@ def _cheapest(instance: Instance, options: Options) -> Plan | None:
     with contextlib.suppress(OutOfTime):
         # Searching without the limit first means that a limit which this plan meets can never cost anything.
         most = options.limits.max_wavelengths
-        best = searched_plan(instance, replace(options, limits=replace(options.limits, max_wavelengths=None)))
+        free = replace(options, limits=replace(options.limits, max_wavelengths=None))
+        best = searched_plan(instance, free)
+        if best and must_repeat_full(instance, free) and not (free.limits.max_km or _cannot_be_bettered(best, free)):
+            best = _better(free, best, searched_plan(instance, free, full_first=False))
         if best and most and lay(best, options).wavelengths > most:
             unlimited = _cost(best, options)
             for other in plans_within_wavelengths(instance, options):
@@ -131,17 +134,3 @@ def _cannot_be_bettered(plan: Plan, options: Options) -> bool:
 
 def _cost(plan: Plan, options: Options) -> int:
     return plan.transceivers if options.minimise == Objective.TRANSCEIVERS else plan.ports
-
-
-def _in_background(job: Callable[[], Plan | None]) -> Future[Plan | None]:
-    """A daemon thread, unlike a pool's, does not hold up Ctrl-C."""
-    future: Future[Plan | None] = Future()
-
-    def run() -> None:
-        try:
-            future.set_result(job())
-        except BaseException as error:
-            future.set_exception(error)
-
-    threading.Thread(target=run, daemon=True).start()
-    return future

@@ -13,6 +13,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 
+from ringcode_engine import __version__
 from ringcode_engine.base.progress import phase
 from ringcode_engine.solvers import quick_load
 
@@ -63,6 +64,9 @@ def _dispatcher(
             dispatcher = njit(cache=True, nogil=True, **settings)(function)
         finally:
             config.CACHE_DIR = chosen
+        # numba turns from a folder that it cannot write to, to one of its own, which may hold an older version's code.
+        if not Path(dispatcher.stats.cache_path).is_relative_to(folder):
+            raise PermissionError(folder)
         if quick:
             quick_load.enable(dispatcher)
         try:
@@ -75,11 +79,15 @@ def _dispatcher(
         return dispatcher
 
     sources = _sources(Path(function.__code__.co_filename).parent)
-    digest = hashlib.sha256(sources + f"{numba.__version__} {sys.version} {__file__} {signature}".encode()).hexdigest()
+    setting = f"{__version__} {numba.__version__} {sys.version} {__file__} {signature}"
+    digest = hashlib.sha256(sources + setting.encode()).hexdigest()
     folders = [root / "ringcode" / f"{function.__name__}-{digest[:12]}" for root in _cache_roots()]
     for folder in filter(_is_whole, folders):
         with contextlib.suppress(Exception):  # whatever is wrong with the stored code, it is compiled again
-            return through_cache(folder)
+            try:
+                return through_cache(folder)
+            except PermissionError:  # so the code of a read-only install is loaded from a copy, in the next round
+                _copy(folder, folders[-1])
     announce(what)
     with phase(f"compiling {what}"):
         for folder in folders:
@@ -106,6 +114,14 @@ def _is_whole(folder: Path) -> bool:
         return (folder / "checksum").read_bytes() == _checksum(folder).encode()
     except OSError:
         return False
+
+
+def _copy(folder: Path, target: Path) -> None:
+    """Without the permissions, which `shutil.copytree` would copy too."""
+    if not _is_whole(target):
+        for path in filter(Path.is_file, folder.rglob("*")):
+            (copy := target / path.relative_to(folder)).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(path, copy)
 
 
 def _checksum(folder: Path) -> str:

@@ -1,6 +1,7 @@
 """Integer programmes on HiGHS, and the counted work that they may take."""
 
 import math
+import threading
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, NamedTuple, cast
@@ -9,6 +10,7 @@ import highspy
 import numpy as np
 from numpy.typing import NDArray
 
+from ringcode_engine.base.background import in_background
 from ringcode_engine.base.progress import Phase
 from ringcode_engine.model.options import Options
 
@@ -64,6 +66,16 @@ def quiet_highs(**settings: Any) -> Any:
     return highs
 
 
+def _run(highs: Any) -> None:
+    """HiGHS would swallow Ctrl-C, and it heeds a request to stop only now and then, so it is not waited for."""
+    abandoned = threading.Event()
+    highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(abandoned.is_set()))
+    try:
+        in_background(highs.run).result()
+    finally:
+        abandoned.set()
+
+
 class Programme:
     """A minimisation over bounded variables, whose rows all say that a sum is at least some number."""
 
@@ -111,8 +123,7 @@ class Programme:
             self._columns,
             self._factors,
         )
-        highs.cbMipInterrupt.subscribe(lambda event: None)  # Ctrl-C gets through only while Python runs
-        highs.run()
+        _run(highs)
         info, status = highs.getInfo(), highs.getModelStatus()
         budget.spend(root + node * max(info.mip_node_count, 0))
         found = [np.array(solution.col_value) for solution in reversed(highs.getSavedMipSolutions())]

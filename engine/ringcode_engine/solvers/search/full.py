@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from ringcode_engine.kit.codes import data
 from ringcode_engine.model.group import Group
+from ringcode_engine.model.instance import Instance
 from ringcode_engine.model.options import Options
 from ringcode_engine.model.plan import Slot
 
@@ -48,3 +49,13 @@ def full_lightpaths(group: Group, g: int, hub: str | None, options: Options) -> 
             if first >= coded or sender not in receivers:
                 for start in range(0, len(takers), most_taps):
                     yield Unlit(hub or sender, takers[start : start + most_taps], slots)
+
+
+def must_repeat_full(instance: Instance, options: Options) -> bool:
+    """Whether the limit on taps makes a sender light a whole wavelength twice. A relay may then be cheaper."""
+    most = options.limits.max_taps
+    return most is not None and any(
+        units and len(set(group.receivers) - {sender}) > most
+        for group in instance.groups
+        for sender, units in full_units(group, instance.g, options).items()
+    )

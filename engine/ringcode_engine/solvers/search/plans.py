@@ -28,12 +28,13 @@ from ringcode_engine.solvers.search.slots import Filled, fill_lightpaths
 TIGHT_WORK = 4
 
 
-def searched_plan(instance: Instance, options: Options) -> Plan | None:
+def searched_plan(instance: Instance, options: Options, *, full_first: bool = True) -> Plan | None:
     """The search's plan within every limit but that on wavelengths, or `None` if the limits leave no route.
 
-    Raises `OutOfTime` if the deadline passes before there is a plan.
+    Without `full_first`, even whole wavelengths are left to the search. Raises `OutOfTime` if the deadline passes
+    before there is a plan.
     """
-    lit, shares = _light_full(instance, options)
+    lit, shares = _light_full(instance, options, full_first)
     parts = [part for part in split(instance, shares, options) if watch_clock(options)]
     wanted = sum(part.work for part in parts)
     builder = _builder(instance, options, lit)
@@ -166,14 +167,14 @@ def _builder(instance: Instance, options: Options, lightpaths: Iterable[Unlit]) 
     return builder
 
 
-def _light_full(instance: Instance, options: Options) -> tuple[list[Unlit], list[Share]]:
+def _light_full(instance: Instance, options: Options, wanted: bool = True) -> tuple[list[Unlit], list[Share]]:
     """The lightpaths that whole wavelengths fill, and what they leave of the groups."""
     g, hub = instance.g, hub_of(instance, options)
     lit: list[Unlit] = []
     shares = []
     for group in instance.groups:
         watch_clock(options)
-        full = None if options.limits.max_km else full_units(group, g, options)
+        full = full_units(group, g, options) if wanted and not options.limits.max_km else None
         lit += full_lightpaths(group, g, hub, options) if full and group.rate >= g else ()
         if (share := Share.of(group, g, options, full)).runs:
             shares.append(share)
