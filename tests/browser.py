@@ -65,3 +65,26 @@ def choose(page, label, option):
 def open_page(page, name):
     settled(page)
     page.get_by_role("link", name=name, exact=True).click()
+
+
+def contrast(element):
+    """WCAG's ratio between the element's text and all that is painted behind it."""
+    text, behind = element.evaluate("""element => {
+      const canvas = new OffscreenCanvas(1, 1).getContext("2d"), layers = [];
+      const paint = colour => {
+        canvas.fillStyle = colour;
+        canvas.fillRect(0, 0, 1, 1);
+        return [...canvas.getImageData(0, 0, 1, 1).data].slice(0, 3);
+      };
+      for (let at = element; at; at = at.parentElement) layers.unshift(getComputedStyle(at).backgroundColor);
+      const behind = ["white", ...layers].map(paint).at(-1);
+      return [paint(getComputedStyle(element.querySelector("p") ?? element).color), behind];
+    }""")
+    darker, lighter = sorted(map(_luminance, (text, behind)))
+    return (lighter + 0.05) / (darker + 0.05)
+
+
+def _luminance(colour):
+    shares = (value / 255 for value in colour)
+    red, green, blue = (share / 12.92 if share <= 0.04045 else ((share + 0.055) / 1.055) ** 2.4 for share in shares)
+    return 0.2126 * red + 0.7152 * green + 0.0722 * blue

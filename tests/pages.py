@@ -4,7 +4,7 @@ import html
 import json
 import re
 
-from ringcode_dashboard.views.link import packed
+from ringcode_dashboard.views.link import packed, unpacked
 
 
 def words(page):
@@ -37,3 +37,24 @@ def codes(page):
 def control(page, label):
     kinds = (page.selectbox, page.multiselect, page.text_input, page.number_input, page.checkbox, page.button)
     return next(one for kind in (*kinds, page.segmented_control) for one in kind if one.label == label)
+
+
+def text(page):
+    return " ".join(said(page).split())
+
+
+def buttons(page):
+    return [button.label for button in page.button]
+
+
+def ring_of(page):
+    """The Planner's ring, as its link holds it."""
+    return json.loads(unpacked(link_of(page)["instance"]))
+
+
+def uploaded(page, name, content, which=0):
+    return page.file_uploader[which].set_value((name, content.encode(), "text/plain")).run()
+
+
+def from_file(visit, name, content):
+    return uploaded(control(visit("planner", effort=0.05), "Start from").set_value("upload").run(), name, content)

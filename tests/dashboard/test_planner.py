@@ -10,7 +10,7 @@ import pytest
 
 import ringcode
 from commands import command
-from pages import as_link, codes, control, link_of, said, words
+from pages import as_link, buttons, codes, control, from_file, link_of, ring_of, text, uploaded, words
 from ringcode_dashboard.server import READ_ONLY_VARIABLE
 from ringcode_dashboard.views.link import packed, unpacked
 from ringcode_dashboard.views.planning import messages, searching
@@ -20,26 +20,6 @@ from ringcode_engine.samples.examples import metro, metro_services
 from support import HOSTILE, ROOT, chain, hostile
 
 QUICK = {"effort": 0.05}
-
-
-def text(page):
-    return " ".join(said(page).split())
-
-
-def buttons(page):
-    return [button.label for button in page.button]
-
-
-def ring_of(page):
-    return json.loads(unpacked(link_of(page)["instance"]))
-
-
-def uploaded(page, name, content, which=0):
-    return page.file_uploader[which].set_value((name, content.encode(), "text/plain")).run()
-
-
-def from_file(visit, name, content):
-    return uploaded(control(visit("planner", **QUICK), "Start from").set_value("upload").run(), name, content)
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 """The Planner and How it works, in real Chromium against a real server."""
 
+import json
 import re
 from contextlib import suppress
 from pathlib import Path
@@ -10,7 +11,7 @@ from playwright.sync_api import TimeoutError as PlaywrightTimeout
 from playwright.sync_api import expect
 
 import ringcode
-from browser import choose, downloaded, open_page, settled
+from browser import choose, contrast, downloaded, open_page, settled
 from pages import as_link
 from support import HOSTILE, chain, hostile
 
@@ -56,6 +57,12 @@ def type_cell(page, row, column, text):
     page.wait_for_url(lambda url: url != before)
 
 
+def upload(page, name, text):
+    settled(page)
+    file = {"name": name, "mimeType": "text/csv", "buffer": text.encode()}
+    page.locator("input[type=file]").first.set_input_files(file)
+
+
 def ports(page):
     return page.locator(".tiles b").first
 
@@ -74,8 +81,10 @@ def test_a_ring_is_typed_from_blank_and_is_never_lost(page, site):
     expect(page.get_by_text("Type a service in the table")).to_be_visible()
     type_in(page, "Price", "1500")
     page.wait_for_url("**price=1500**")
-    for column, text in zip(COLUMNS, ("video", "10GbX", "Paris; Lyon; Nice"), strict=True):
-        type_cell(page, 0, column, text)
+    type_cell(page, 0, "service", "video")
+    type_cell(page, 0, "rate", "10GbX")
+    expect(page.get_by_text('Row 1 of the table still needs its sites, under "Members"')).to_be_visible()
+    type_cell(page, 0, "members", "Paris; Lyon; Nice")
     mistake = page.get_by_text(re.compile("row 1: group 'video': the rate '10GbX' is not a number"))
     expect(mistake).to_be_visible()
     settled(page)
@@ -108,16 +117,16 @@ def test_an_upload_is_planned_downloaded_and_shared(page, site):
     pick(page, "File")
     expect(page.get_by_text("Upload a file with your services")).to_be_visible()
     for members, count in (("A;B;C", "6"), ("A;B;C;D;E", "10")):
-        settled(page)
-        file = {"name": "ring.csv", "mimeType": "text/csv", "buffer": f"group,members,rate\nvideo,{members},1".encode()}
-        page.locator("input[type=file]").first.set_input_files(file)
+        upload(page, "ring.csv", f"group,members,rate\nvideo,{members},1")
+        expect(page.get_by_text('g is missing. Choose a "Line", or type "g"')).to_be_visible()
         if count == "6":
-            expect(page.get_by_text('g is missing. Choose a "Line", or type "g"')).to_be_visible()
             type_in(page, "g", "8")
+        else:
+            press(page, 'Use "g" here')
         expect(ports(page)).to_have_text(count)
     settled(page)
     page.reload()
-    expect(page.get_by_text("The table comes from ring.csv")).to_be_visible()
+    expect(page.get_by_text("Edited: this is ring.csv")).to_be_visible()
     choose(page, "Try a failure", "Cut: A to B")
     expect(page.get_by_text("A cut between A and B takes down 1 of 1 service: video.")).to_be_visible()
     choose(page, "Show the route of", "video")
@@ -143,6 +152,63 @@ def test_an_upload_is_planned_downloaded_and_shared(page, site):
     expect(page.get_by_text("The table of services and the settings are further down")).to_be_in_viewport()
     for entry in ("Source (transmitter)", "C13"):
         expect(page.locator(".key").get_by_text(entry)).to_be_in_viewport(ratio=1)
+
+
+def test_an_edited_table_says_so_and_is_never_dropped_in_silence(page, site):
+    original = json.dumps({"g": 8, "groups": [{"name": "video", "members": ["A", "B", "C"], "rate": 1}]})
+    edited, question = page.get_by_text("with your changes to the table"), page.get_by_text("Do you want them back?")
+    page.goto(f"{site}/planner?effort=0.1")
+    pick(page, "File")
+    upload(page, "ring.json", original)
+    expect(ports(page)).to_have_text("6")
+    type_cell(page, 0, "members", "A; B; C; D; E")
+    expect(ports(page)).to_have_text("10")
+
+    def bring_back():
+        expect(question).to_be_visible()
+        expect(edited).to_be_hidden()
+        press(page, "Bring them back")
+        expect(ports(page)).to_have_text("10")
+        expect(edited).to_be_visible()
+        expect(question).to_be_hidden()
+
+    settled(page)
+    page.get_by_test_id("stFileChipDeleteBtn").get_by_role("button").click()
+    expect(page.get_by_text("Upload a file with your services")).to_be_visible()
+    bring_back()
+    upload(page, "ring.json", original)
+    expect(ports(page)).to_have_text("6")
+    expect(page.get_by_text("The table comes from ring.json")).to_be_visible()
+    bring_back()
+    choose(page, "Circuits run", "Both ways")
+    bring_back()
+    press(page, "Reset")
+    expect(ports(page)).to_have_text("6")
+    settled(page)
+    page.reload()
+    bring_back()
+    press(page, "Remove the file")
+    press(page, "Discard them")
+    expect(question).to_be_hidden()
+    expect(page.get_by_text("Upload a file with your services")).to_be_visible()
+
+
+@pytest.mark.parametrize("theme", ["dark", "light"])
+def test_buttons_have_the_contrast_that_wcag_aa_asks_for(page, site, theme):
+    page.emulate_media(color_scheme=theme)
+    try:
+        for path, last in (("planner?effort=0.1", "Ring (JSON)"), ("compare", "PDF"), ("run", "Run")):
+            page.goto(f"{site}/{path}")
+            expect(page.get_by_role("button", name=last).first).to_be_visible()
+            settled(page)
+            buttons = page.locator(".stMain button:enabled:visible, .stMain [data-tag]", has_text=re.compile(r"\w"))
+            assert buttons.count() > 1
+            for button in buttons.all():
+                assert contrast(button) >= 4.5, button.inner_text()
+                button.hover(force=True)
+                assert contrast(button) >= 4.5, f"{button.inner_text()}, under the pointer"
+    finally:
+        page.emulate_media(color_scheme="light")
 
 
 def export_last_chart(page, name, label):

@@ -187,7 +187,11 @@ class Link:
 
     def text(self, label: str, name: str, default: str = "", *, lines: bool = False, **keywords: Any) -> str:
         """Text that is empty, or too long for an address, is only remembered."""
-        text = str(self._control(st.text_area if lines else st.text_input, label, name, default, str, str, keywords))
+
+        def fit(value: str | None) -> str:
+            return default if value is None else value
+
+        text = str(self._control(st.text_area if lines else st.text_input, label, name, default, str, fit, keywords))
         if len(text) > MOST_TEXT or not (text or default):
             del self._address[name]
         return text

@@ -13,6 +13,8 @@ from ringcode_dashboard.views.planning import (
     answer,
     details,
     editor,
+    edits,
+    in_service,
     messages,
     picture,
     searching,
@@ -36,6 +38,7 @@ _BLANK = (
     "Type a service in the table: its name, its rate, such as 10GbE, and its members, such as Paris; Lyon; Nice. "
     'Members all send to each other. For a one-way circuit or a multicast, fill in "From" and "To" instead.'
 )
+_NO_FILE = "Upload a file with your services. It can then be edited here as a table."
 _OMITTED = {
     "ring": "This ring is too large for a link, so send its file too.",
     "kept": "A link does not hold the plan in service, so send its file too.",
@@ -61,19 +64,23 @@ def show(link: Link) -> None:
     # What varies in length has a container, or all below it would move, and show twice while the page runs.
     with left, st.container(key="controls", gap="xsmall"):
         with st.container(gap="xsmall"), collecting(problems):
-            start = sources.choose(desk)
+            drawer = sources.choose(desk)
+            start = sources.start(drawer)
         table, remarks = st.container(), st.container(gap="xsmall")
         beside_line = st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall", key="usual")
         with_sites = st.expander("Sites, spans and hub", icon=":material/trip_origin:")
         if start:
             with table:
                 ring = editor.edit(
-                    desk, start, beside_line.container(horizontal=True, width="content"), with_sites.container()
+                    drawer, start, beside_line.container(horizontal=True, width="content"), with_sites.container()
                 )
+            with remarks:
+                edits.tell(drawer, start.title)
         asked = settings.ask(link, beside_line, with_sites)
         with st.expander("Plan in service", icon=":material/push_pin:"), collecting(problems):
-            kept = settings.in_service(desk)
-    if ring and not ring.is_blank:
+            kept = in_service.ask(desk)
+    prompts = ring.prompts() if ring else []
+    if ring and not ring.is_blank and not prompts:
         with collecting(problems), remarks:
             instance = ring.instance()
             messages.notes(instance.notes)
@@ -85,9 +92,7 @@ def show(link: Link) -> None:
             messages.problems(InputError(*problems), "This cannot be planned yet. Nothing that you entered is lost.")
             return
         if not start or not instance:
-            widgets.told(
-                _BLANK if start else "Upload a file with your services. It can then be edited here as a table."
-            )
+            widgets.told(" ".join(prompts) or (_BLANK if start else _NO_FILE))
             return
         try:
             with st.container(gap="xsmall"):

@@ -9,7 +9,7 @@ import streamlit as st
 from ringcode_dashboard import words
 from ringcode_dashboard.plan_files import plan_file
 from ringcode_dashboard.views import widgets
-from ringcode_dashboard.views.planning import messages, searching, settings
+from ringcode_dashboard.views.planning import in_service, messages, searching
 from ringcode_dashboard.views.planning.desk import Desk
 from ringcode_dashboard.views.planning.messages import LABELS
 from ringcode_engine.base.errors import InputError
@@ -74,11 +74,12 @@ def show(desk: Desk, plan: Plan, request: Request, price: Price | None) -> None:
             )  # fmt: skip
         if was_cut_short(plan):
             st.button("Search again", on_click=searching.again, args=(desk.link,), icon=":material/refresh:")
-        st.button(
-            "Put in service", icon=":material/push_pin:",
-            on_click=lambda: settings.put_in_service(desk, plan_file(plan, ".json")),
+        desk.button(
+            in_service.PUT, "put", lambda: in_service.put(desk, plan_file(plan, ".json")), icon=":material/push_pin:",
             help="Keeps this plan as it is. Then change the table, to see what the change would cost.",
         )  # fmt: skip
+        if plan.kept:
+            in_service.offer_undo(desk, "undo-beside-plan")
 
 
 def _is_proved(plan: Plan) -> bool:

@@ -1,61 +1,90 @@
 """The Planner's work that has no place of its own in the address: tables as edited, uploads, and a plan in service."""
 
-import hashlib
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import streamlit as st
 
 from ringcode_dashboard.views.link import Link
 
-MOST_ENTRIES = 200
+MOST_EARLIER = 20
+"""How many earlier states are kept to go back to. Each may hold a file."""
 _NAME = "planner.desk"
 
 
-def digest(*parts: object) -> str:
-    return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
+@dataclass(frozen=True)
+class File:
+    name: str
+    content: bytes
+    upload: str | None = None
+    """Tells two uploads of the same file apart."""
 
 
 class Desk:
-    """Values by name. They outlive a reload, another page, and a link that brings another ring."""
+    """Values by name, in drawers. They outlive a reload, another page, and a link that brings another ring."""
 
-    def __init__(self, link: Link) -> None:
-        self.link = link
+    def __init__(self, link: Link, drawer: str = "page") -> None:
+        self.link, self.drawer = link, drawer
         if link.recall(_NAME) is None:
             link.remember(_NAME, link.shared.get(_NAME, {}))
             self.put("keeping", False)  # a link's ring is not planned around this browser's plan unasked
 
-    def get(self, name: Hashable, default: Any = None) -> Any:
-        return self.link.recall(_NAME).get(name, default)
+    def of(self, drawer: str) -> "Desk":
+        return Desk(self.link, drawer)
 
-    def put(self, name: Hashable, value: object) -> None:
-        """Past the limit, the oldest edits go. Their names are tuples."""
-        values = {key: old for key, old in self.link.recall(_NAME).items() if key != name} | {name: value}
-        for key in [key for key in values if isinstance(key, tuple)][:-MOST_ENTRIES]:
-            del values[key]
-        self.link.remember(_NAME, values)
-        self.link.shared[_NAME] = values
+    @property
+    def values(self) -> dict[str, Any]:
+        return dict(self.link.recall(_NAME).get(self.drawer, {}))
 
-    def control(self, widget: Callable[..., Any], label: str, name: Hashable, default: Any, **keywords: Any) -> Any:
-        key, value = f"{_NAME}.{digest(name)}", self.get(name, default)
+    def hold(self, values: Mapping[str, Any]) -> None:
+        """Replace all of the drawer's values. It is one step, since Streamlit may cut a run short at any time."""
+        drawers = self.link.recall(_NAME) | {self.drawer: values}
+        self.link.remember(_NAME, drawers)
+        self.link.shared[_NAME] = drawers
+
+    def get(self, name: str, default: Any = None) -> Any:
+        return self.values.get(name, default)
+
+    def put(self, name: str, value: object, default: object = None) -> None:
+        """A value that is the default is not held, so the drawer has just what has been changed."""
+        others = {other: old for other, old in self.values.items() if other != name}
+        self.hold(others if value == default else others | {name: value})
+
+    def control(self, widget: Callable[..., Any], label: str, name: str, default: Any, **keywords: Any) -> Any:
+        key, value = f"{_NAME}.{self.drawer}.{name}", self.get(name, default)
         if self.link.arrived or key not in st.session_state or st.session_state[key] != value:
             st.session_state[key] = value
 
         def changed() -> None:
             self.link.touch()
-            self.put(name, st.session_state[key])
+            self.put(name, st.session_state[key], default)
 
         return widget(label, key=key, on_change=changed, **keywords)
 
-    def upload(self, label: str, name: str, then: Callable[[], None] | None = None, **keywords: Any) -> None:
-        """The last file stays, as its name and content, when a reload has emptied the control."""
-        key = f"{_NAME}.{name}"
+    def button(self, label: str, name: str, action: Callable[[], None], **keywords: Any) -> None:
+        def clicked() -> None:
+            self.link.touch()
+            action()
+
+        st.button(label, key=f"{_NAME}.{self.drawer}.{name}", on_click=clicked, **keywords)
+
+    def upload(self, label: str, name: str, take: Callable[[File | None], None], **keywords: Any) -> File | None:
+        """`take` is given each new file to hold under this name, or `None` when the file is removed."""
+        file: File | None = self.get(name)
+        turn = f"{_NAME}.{name}.turn"
+        key = f"{turn}.{st.session_state.setdefault(turn, 0)}"
+        listed = st.session_state.get(key)
+        if listed and listed.file_id != (file and file.upload):  # only a new control can be made to list no file
+            st.session_state[turn] += 1
+            key, listed = f"{turn}.{st.session_state[turn]}", None
 
         def changed() -> None:
             self.link.touch()
-            if file := st.session_state[key]:
-                self.put(name, (file.name, file.getvalue()))
-                if then:
-                    then()
+            new = st.session_state[key]
+            take(File(new.name, new.getvalue(), new.file_id) if new else None)
 
         st.file_uploader(label, key=key, on_change=changed, **keywords)
+        if file and file.upload and not listed:  # a reload empties the control, and with it goes its own button
+            self.button("Remove the file", f"{name}.remove", lambda: take(None), type="tertiary")
+        return file

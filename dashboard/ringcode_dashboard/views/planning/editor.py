@@ -12,7 +12,8 @@ import streamlit as st
 from ringcode_dashboard.tables import TitledTable
 from ringcode_dashboard.views import widgets
 from ringcode_dashboard.views.link import packed
-from ringcode_dashboard.views.planning.desk import Desk, digest
+from ringcode_dashboard.views.planning import edits
+from ringcode_dashboard.views.planning.desk import Desk
 from ringcode_dashboard.views.planning.messages import LABELS
 from ringcode_dashboard.views.planning.sources import AS_WRITTEN, NO_LINE, Start, unfinished_text
 from ringcode_engine.base import caps
@@ -41,6 +42,16 @@ class Table(NamedTuple):
     draft: Draft
     """What the rows were made from. It knows their places in a file."""
     rows: Rows
+    unedited: Rows
+    """The rows if nothing had been typed."""
+
+    @property
+    def filled(self) -> Rows:
+        return _filled(self.rows)
+
+    @property
+    def is_edited(self) -> bool:
+        return self.filled != _filled(self.unedited)
 
 
 class Ring(NamedTuple):
@@ -54,11 +65,22 @@ class Ring(NamedTuple):
     @property
     def is_blank(self) -> bool:
         draft = self.table.draft
-        return not (draft.problems or draft.unreadable or any(any(row.values()) for row in self.table.rows))
+        return not (draft.problems or draft.unreadable or self.table.filled)
+
+    def prompts(self) -> list[str]:
+        """What each half-typed row still needs. A row of the file gets the reader's message, which has its place."""
+        numbered = [(number, _cells(row)) for number, row in enumerate(self.table.rows, 1)]
+        unfinished = [(number, row) for number, row in numbered if row and _lacking(row)]
+        of_the_file = _filled(draft_rows(self.table.draft)) if unfinished else []
+        return [
+            f"Row {number} of the table still needs {', and '.join(_lacking(row))}."
+            for number, row in unfinished
+            if row not in of_the_file
+        ]
 
     def instance(self) -> Instance:
         """A field that was left alone overrides nothing, so a file gets just the checks of the command line."""
-        draft, typed = edited(*self.table), self.typed
+        draft, typed = edited(self.table.draft, self.table.rows), self.typed
         changed = {name for name in typed if typed[name] != self.written[name]}
         given: dict[str, Any] = {}
         if changed & {"line", "g"} and typed["line"] != AS_WRITTEN:
@@ -83,44 +105,61 @@ def edit(desk: Desk, start: Start, beside_line: Any, with_sites: Any) -> Ring:
     """The table goes here, and the fields go in the two containers."""
     written = _written(start.draft)
 
-    def field(widget: Any, label: str, name: str, **keywords: Any) -> Any:
-        usual = start.typed.get(name, written[name])
-        owner = start.key if start.name == "link" else start.name
-        return desk.control(widget, label, (owner, name, usual), usual, **keywords)
+    def field(widget: Any, name: str, **keywords: Any) -> Any:
+        return desk.control(widget, LABELS[name], name, start.typed.get(name, written[name]), **keywords)
 
     with beside_line:
-        lines = [*[AS_WRITTEN] * (written["line"] == AS_WRITTEN), NO_LINE, *LINES]
+        lines = [AS_WRITTEN, NO_LINE, *LINES] if written["line"] == AS_WRITTEN else [NO_LINE, *LINES]
         line = field(
-            st.selectbox, LABELS["line"], "line", options=lines, width=150, format_func=_line_text,
+            st.selectbox, "line", options=lines, width=150, format_func=_line_text,
             help="The signal on each wavelength. It fixes g, the units that one wavelength carries, and lets you write "
             "rates as client signals, such as 10GbE.",
         )  # fmt: skip
         typed = written | {"line": line}
         if line == NO_LINE:
             typed["g"] = field(
-                st.number_input, "g", "g", min_value=1, max_value=caps.G, value=None, width=90,
+                st.number_input, "g", min_value=1, max_value=caps.G, value=None, width=90,
                 help="The units that one wavelength carries.",
             )  # fmt: skip
     with with_sites:
         typed["ring"] = field(
-            st.text_area, LABELS["ring"], "ring", height=68, placeholder="In the order in which the table names them",
+            st.text_area, "ring", height=68, placeholder="In the order in which the table names them",
             help="In the direction of the light, with ; between them.",
         )  # fmt: skip
         typed["km"] = field(
-            st.text_input, LABELS["km"], "km", placeholder="Not known",
+            st.text_input, "km", placeholder="Not known",
             help="A span is the fibre between two neighbours. Give the km from each site to the next, as in 12; 8; 30.",
         )  # fmt: skip
-        typed["hub"] = field(
-            st.text_input, LABELS["hub"], "hub", placeholder="None", help="A site through which all data must pass."
-        )
-    stored = desk.get((start.key, "table")) or Table(start.draft, start.rows or draft_rows(start.draft))
-    table = _grid(desk, start.key, _for_line(stored, line))
+        typed["hub"] = field(st.text_input, "hub", placeholder="None", help="A site through which all data must pass.")
+    stored = desk.get(edits.TABLE)
+    if stored is None:
+        rows = start.rows or draft_rows(start.draft)
+        stored = Table(start.draft, rows, rows)
+    table = _grid(desk, _for_line(stored, line))
     widgets.record(TitledTable("services", "The services", pd.DataFrame(table.rows)))
     if table != stored:
-        desk.put((start.key, "table"), table)
+        desk.put(edits.TABLE, table)
     if table.draft is not start.draft and (table.draft.g, table.draft.line) != (start.draft.g, start.draft.line):
         written = written | {"line": None}  # the table has been converted, so the field must say what holds now
     return Ring(table, typed, written)
+
+
+def _cells(row: dict[str, str]) -> dict[str, str]:
+    return {column: cell for column, cell in row.items() if cell.strip()}
+
+
+def _filled(rows: Rows) -> Rows:
+    return list(filter(None, map(_cells, rows)))
+
+
+def _lacking(row: dict[str, str]) -> list[str]:
+    lacking = [] if row.keys() & {"rate", "signal"} else ['a "Rate", such as 10GbE on a line, or a number of units']
+    ends = row.keys() & {"from", "to"}
+    if "members" in row or len(ends) == 2:
+        return lacking
+    if ends:
+        return [*lacking, 'the sites that receive, under "To"' if "from" in ends else 'a sender, under "From"']
+    return [*lacking, 'its sites, under "Members" or under "From" and "To"']
 
 
 def _line_text(name: str) -> str:
@@ -146,20 +185,21 @@ def _for_line(table: Table, line: str) -> Table:
     to_clients = line in LINES and draft.line is None and draft.g and any(row.get("signal") for row in table.rows)
     if to_units or to_clients:
         with suppress(InputError):  # a table with a mistake stays as it was typed
-            bare = replace(edited(*table), ring=None, km=None, hub=None)
+            bare = replace(edited(draft, table.rows), ring=None, km=None, hub=None)
             document = finish(bare, Overrides(line=line if to_clients else None)).to_dict()
             made = document_draft(document | ({"line": None} if to_units else {}), "the table")
             made = replace(draft, groups=made.groups, g=made.g, line=made.line)
-            return Table(made, draft_rows(made))
+            rows = draft_rows(made)
+            return Table(made, rows, table.unedited if table.is_edited else rows)
     return table
 
 
-def _grid(desk: Desk, key: str, table: Table) -> Table:
+def _grid(desk: Desk, table: Table) -> Table:
     """Streamlit keeps edits as changes to the rows that a grid began with, and forgets them when the grid is gone."""
-    identity = (key, table.draft.g, table.draft.line)
+    identity = (desk.drawer, desk.get(edits.ROUND), table.draft.g, table.draft.line)
     owner, widget, first_rows = st.session_state.get(_GRID, (None, "", []))
     if desk.link.arrived or owner != identity or widget not in st.session_state:
-        widget, first_rows = f"{_GRID}.{digest(identity, secrets.token_hex(4))}", table.rows
+        widget, first_rows = f"{_GRID}.{secrets.token_hex(8)}", table.rows
         st.session_state[_GRID] = (identity, widget, first_rows)
     columns = [*COLUMNS, *(name for name in RARE_COLUMNS if any(name in row for row in first_rows))]
     frame = st.data_editor(
@@ -179,4 +219,4 @@ def _grid(desk: Desk, key: str, table: Table) -> Table:
         alt="The services of the ring",
     )
     rows = [dict(zip(columns, row, strict=True)) for row in frame.fillna("").itertuples(index=False)]
-    return Table(table.draft, rows)
+    return table._replace(rows=rows)

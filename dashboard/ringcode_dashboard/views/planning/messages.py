@@ -13,7 +13,7 @@ LABELS = {
     "max_km": "Longest reach (km)", "relays": "Sites that may relay", "fibres": "Fibres", "protection": "Protection",
     "spacing": "Channel spacing", "relay_ms": "Delay of a relay (ms)", "minimise": "Minimise", "prove": "Prove it",
     "keep": "Plan around it", "effort": "Effort", "seed": "Search seed", "time_limit": "Time limit (s)",
-    "port_price": "Price", "currency": "Currency",
+    "port_price": "Price", "currency": "Currency", "g": "g", "direction": "Circuits run",
 }  # fmt: skip
 """Each control by the keyword that it stands for."""
 

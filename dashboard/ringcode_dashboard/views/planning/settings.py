@@ -1,21 +1,15 @@
-"""What the plan is asked to be: its limits, protection, price and search, and the plan in service."""
+"""What the plan is asked to be: its limits, protection, price and search."""
 
 from typing import Any, NamedTuple
 
 import streamlit as st
 
 from ringcode_dashboard import words
-from ringcode_dashboard.views import folders, widgets
+from ringcode_dashboard.views import folders
 from ringcode_dashboard.views.link import Link
-from ringcode_dashboard.views.planning import sources
-from ringcode_dashboard.views.planning.desk import Desk
 from ringcode_dashboard.views.planning.messages import LABELS
 from ringcode_engine.base import caps
-from ringcode_engine.base.errors import InputError
-from ringcode_engine.base.values import counted
 from ringcode_engine.files.cells import join_sites, split_sites
-from ringcode_engine.files.plans import read_plan
-from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.options import RELAY_MS, SPACINGS, Limits
 from ringcode_engine.planning.bill import Price
 from ringcode_engine.planning.schemes import SCHEMES
@@ -152,48 +146,3 @@ def limit_controls(limits: Limits) -> dict[str, Any]:
     """The value of each limit's control."""
     relays = {"limit_relays": limits.relays is not None, "relays": join_sites(list(limits.relays or ()))}
     return vars(limits) | relays | {"max_km": limits.max_km and float(limits.max_km)}
-
-
-def in_service(desk: Desk) -> Plan | None:
-    """The plan to keep, if there is one and it is wanted."""
-    desk.upload(
-        'A file that "Plan (JSON)" gave you', "kept", lambda: _adopt(desk),
-        help="Its services stay where they are. New ones fill its spare room, and you get a change order.",
-    )  # fmt: skip
-    if desk.get("kept") is None:
-        widgets.small('Or press "Put in service" beside a plan, and then change the table.')
-        return None
-    name, content = desk.get("kept")
-    if not desk.control(st.checkbox, LABELS["keep"], "keeping", False):
-        widgets.small(f"{name} is not used.")
-        return None
-    kept = _read_plan(content, name)
-    widgets.small(f"{name} has {kept.ports} ports for {counted(len(kept.instance.groups), 'service')}.")
-    start = sources.start_of("kept", kept.instance)
-    st.button("Start from its ring", on_click=sources.open_ring, args=(desk, start))
-    return kept
-
-
-def put_in_service(desk: Desk, content: bytes) -> None:
-    desk.put("kept", ("The plan in service", content))
-    desk.put("keeping", True)
-    desk.link.set("view", "change")
-
-
-def _adopt(desk: Desk) -> None:
-    """A plan can grow only with the fibres and protection that it has, so the controls take its settings."""
-    desk.put("keeping", True)
-    name, content = desk.get("kept")
-    try:
-        kept = _read_plan(content, name)
-    except InputError:  # the page reads it again, and shows why not
-        return
-    choices = {name: str(getattr(kept, name)) for name in ("topology", "protection", "fibres", "spacing", "minimise")}
-    others = {"coding": kept.coding, "relay_ms": float(kept.relay_ms), "view": "change"}
-    for name, value in (choices | limit_controls(kept.limits) | others).items():
-        desk.link.set(name, value)
-
-
-@st.cache_resource(max_entries=4, show_spinner="Reading the plan")
-def _read_plan(content: bytes, name: str) -> Plan:
-    return read_plan(content, name)

@@ -3,14 +3,15 @@
 import json
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, NamedTuple
 
 import streamlit as st
 
 from ringcode_dashboard.tables import TitledTable
-from ringcode_dashboard.views import widgets
 from ringcode_dashboard.views.link import unpacked
-from ringcode_dashboard.views.planning.desk import Desk, digest
+from ringcode_dashboard.views.planning import edits
+from ringcode_dashboard.views.planning.desk import Desk
 from ringcode_dashboard.views.planning.messages import LABELS
 from ringcode_engine.base import caps, schema
 from ringcode_engine.base.errors import InputError
@@ -29,6 +30,7 @@ TRIAL = "planner.trial"
 NO_LINE, AS_WRITTEN = "None: type g", "As in the file"
 
 _SOURCES = {"example": "Example", "blank": "Blank", "upload": "File", "random": "Random", "opened": "Link"}
+_FIRST_EXAMPLE, _LINKED = next(iter(EXAMPLES)), "a link's ring"
 _DIRECTIONS = ["As in the file", "Both ways", "One way"]
 _DRAW = {
     "Groups": (1, 200, 10), "Most members": (2, 40, 6), "Highest rate": (1, 100, 3), "Seed": (0, 10**9, 1),
@@ -57,12 +59,10 @@ class Trial(NamedTuple):
     rows: TitledTable
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Start:
-    name: str
-    """What is typed beside the table holds for all starts of this name, such as a file and its corrected version."""
-    key: str
-    """The table's edits hold for this start alone."""
+    title: str
+    """What sentences call it, such as the name of its file."""
     draft: Draft
     rows: Rows | None = None
     """The table, where it is not the draft's groups."""
@@ -70,31 +70,49 @@ class Start:
     trial: Trial | None = None
 
 
-def choose(desk: Desk) -> Start | None:
-    """`None` until there is a file."""
+def choose(desk: Desk) -> Desk:
+    """The drawer of the source that is chosen."""
     _follow_link(desk)
-    opened: Start | None = desk.get("opened")
+    opened: Start | None = desk.of("opened").get("start")
     sources = {name: label for name, label in _SOURCES.items() if name != "opened" or opened}
-    if opened and opened.name != "link":
+    if opened and opened.title != _LINKED:
         sources["opened"] = "Trial" if opened.trial else "In service"
     source = desk.control(
         st.segmented_control, "Start from", "source", "example", options=list(sources), format_func=sources.get,
         required=True, help="Each of these keeps its own edits, so you can switch and come back.",
     )  # fmt: skip
+    return desk.of(source)
+
+
+def start(drawer: Desk) -> Start | None:
+    """`None` until there is a file."""
     starts: dict[str, Callable[[Desk], Start | None]] = {
-        "example": _example, "blank": _blank, "upload": _upload, "random": _random_draw, "opened": lambda _: opened,
+        "example": _example, "blank": _blank, "upload": _upload, "random": _random_draw, "opened": _opened,
     }  # fmt: skip
-    return starts[source](desk)
+    edits.follow(drawer)
+    try:
+        return starts[drawer.drawer](drawer)
+    finally:  # a file that cannot be read has set the edits aside too
+        edits.ask(drawer, partial(_title, drawer.drawer))
 
 
-def open_ring(desk: Desk, start: Start) -> None:
-    desk.put("opened", start)
+def _title(source: str, values: edits.Values) -> str:
+    if source == "upload":
+        return str(values["file"].name)
+    if source == "opened":
+        return str(values["start"].title)
+    if source == "example":
+        return f"the example {values.get('example', _FIRST_EXAMPLE)}"
+    return "a blank table" if source == "blank" else "a random ring"
+
+
+def open_ring(desk: Desk, ring: Start) -> None:
+    desk.of("opened").put("start", ring)
     desk.put("source", "opened")
 
 
-def start_of(name: str, instance: Instance, trial: Trial | None = None) -> Start:
-    document = instance.to_dict()
-    return Start(name, digest(document), document_draft(document, "the table"), trial=trial)
+def start_of(title: str, instance: Instance, trial: Trial | None = None) -> Start:
+    return Start(title, document_draft(instance.to_dict(), "the table"), trial=trial)
 
 
 def _follow_link(desk: Desk) -> None:
@@ -104,18 +122,19 @@ def _follow_link(desk: Desk) -> None:
     link.notices.extend(_OMITTED[what] for what in (link.asked("omitted") or "").split(",") if what in _OMITTED)
     try:
         if trial and trial.name == wanted:
-            open_ring(desk, start_of(digest(trial.name), trial.instance, trial))
+            open_ring(desk, start_of(trial.name, trial.instance, trial))
         elif code is not None:
-            open_ring(desk, Start("link", digest(code), read_draft(unpacked(code), "the link", Overrides())))
+            open_ring(desk, Start(_LINKED, read_draft(unpacked(code), "the link", Overrides())))
         elif unfinished is not None:
             typed = parse_json(unpacked(unfinished).decode(errors="replace"), "the link")
             if schema.problems(_UNFINISHED, typed, "the link"):
                 raise InputError(_DAMAGED)
-            open_ring(desk, Start("link", digest(unfinished), Draft(""), typed["rows"], typed))
+            open_ring(desk, Start(_LINKED, Draft(""), typed["rows"], typed))
         elif wanted:
             raise InputError("This link names a trial, but does not hold its ring. Open the trial from its chart.")
     except InputError as error:
         link.notices.append(f"{error.problems[0]} The table below starts blank.")
+        edits.reset(desk.of("blank"))
         desk.put("source", "blank")
 
 
@@ -125,14 +144,20 @@ def unfinished_text(rows: Rows, typed: Mapping[str, Any]) -> str:
     return json.dumps({**typed, "line": line, "rows": rows}, separators=(",", ":"))
 
 
+def _opened(desk: Desk) -> Start:
+    ring: Start = desk.get("start")
+    return ring
+
+
 def _example(desk: Desk) -> Start:
-    names = list(EXAMPLES)
-    name = desk.control(st.selectbox, "Example", "example", names[0], options=names, label_visibility="collapsed")
-    return start_of(name, EXAMPLES[name]())
+    name = desk.control(
+        st.selectbox, "Example", "example", _FIRST_EXAMPLE, options=list(EXAMPLES), label_visibility="collapsed"
+    )
+    return start_of(_title("example", desk.values), EXAMPLES[name]())
 
 
 def _blank(desk: Desk) -> Start:
-    return Start("blank", "blank", Draft("", line="OTU4"), [dict.fromkeys(COLUMNS, "")] * 4)
+    return Start(_title("blank", desk.values), Draft("", line="OTU4"), [dict.fromkeys(COLUMNS, "")] * 4)
 
 
 def _random_draw(desk: Desk) -> Start:
@@ -142,21 +167,20 @@ def _random_draw(desk: Desk) -> Start:
             for label, (least, most, usual) in _DRAW.items()
         )
         overlap = desk.control(st.checkbox, "Groups may share sites", "overlap", True)
-    return start_of("random", Traffic(n_max, r_max, groups, overlap=overlap).instance(8, seed, trial))
+    ring = Traffic(n_max, r_max, groups, overlap=overlap).instance(8, seed, trial)
+    return start_of(_title("random", desk.values), ring)
 
 
 def _upload(desk: Desk) -> Start | None:
-    desk.upload(
-        "A list of groups or circuits, or a traffic matrix",
-        "file",
+    file = desk.upload(
+        "A list of groups or circuits, or a traffic matrix", "file", partial(desk.put, "file"),
         help="CSV, TSV, xlsx, xls, ods, JSON or SNDlib text. The ring of any example can be downloaded as a pattern.",
-    )
-    if desk.get("file") is None:
+    )  # fmt: skip
+    if file is None:
         return None
-    name, content = desk.get("file")
     first, second, third = st.columns(3, gap="xsmall")
     direction = desk.control(
-        first.selectbox, "Circuits run", "direction", _DIRECTIONS[0], options=_DIRECTIONS,
+        first.selectbox, LABELS["direction"], "direction", _DIRECTIONS[0], options=_DIRECTIONS,
         help="Whether a circuit from A to B also carries data from B to A.",
     )  # fmt: skip
     unit = desk.control(
@@ -164,7 +188,7 @@ def _upload(desk: Desk) -> Start | None:
         help="What a rate such as 10 means. It is rounded up to whole units.",
     )  # fmt: skip
     sheets = desk.control(
-        third.text_input, LABELS["sheet"], "sheets", "", placeholder="Found by itself",
+        third.text_input, LABELS["sheet"], "sheet", "", placeholder="Found by itself",
         help="The sheets of a workbook to plan, with ; between them.",
     )  # fmt: skip
     given = Overrides(
@@ -173,10 +197,9 @@ def _upload(desk: Desk) -> Start | None:
         one_way=direction == "One way",
         unit=None if unit == AS_WRITTEN else unit,
     )
-    widgets.small(f"The table comes from {name}.")
-    return Start("upload", *_read(content, name, given))
+    return Start(file.name, _read(file.content, file.name, given))
 
 
 @st.cache_data(max_entries=4, show_spinner="Reading the file")
-def _read(content: bytes, name: str, given: Overrides) -> tuple[str, Draft]:
-    return digest(content, given), read_draft(content, name, given)
+def _read(content: bytes, name: str, given: Overrides) -> Draft:
+    return read_draft(content, name, given)

@@ -30,7 +30,7 @@ def show(desk: Desk, instance: Instance, request: Request, entry: Entry, price: 
         for label, suffix in _RINGS.items():
             widgets.download(label, partial(instance_file, instance, suffix), f"instance{suffix}", f"instance{suffix}")
         if request.keep:
-            widgets.download("Plan in service (JSON)", lambda: desk.get("kept")[1], "kept.json", "kept.json")
+            widgets.download("Plan in service (JSON)", lambda: desk.get("kept").content, "kept.json", "kept.json")
     files = '"Ring (JSON)"' + ' and "Plan in service (JSON)"' * bool(request.keep)
     if was_cut_short(plan):
         promise = "The time limit cut this search short. With {} downloaded, this command searches to the end, so it "

@@ -1,0 +1,109 @@
+"""The Planner's one rule for what was typed: a new ring starts afresh, and the old edits wait for a decision.
+
+Each source of rings has a drawer of the desk. It holds what chooses the ring, such as a file, and the edits to it.
+"""
+
+import secrets
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from ringcode_dashboard import words
+from ringcode_dashboard.views import widgets
+from ringcode_dashboard.views.planning.desk import MOST_EARLIER, Desk
+from ringcode_dashboard.views.planning.messages import LABELS
+
+Values = dict[str, Any]
+TABLE, ROUND = "table", "round"
+"""The table as it stands, and a token that changes whenever it is replaced."""
+
+_FIELDS = ("line", "g", "ring", "km", "hub")
+_READING = ("direction", "unit", "sheet")
+"""How a file is read. A change gives a new table, but the fields beside it still hold."""
+_CHOSEN, _ASIDE = "chosen", "aside"
+
+
+def follow(desk: Desk) -> None:
+    """Start afresh if another ring has been chosen since the last run. This comes before the drawer's controls."""
+    values = desk.values
+    before, now = values.get(_CHOSEN, {}), _choice(values)
+    if before != now:
+        same_file = _without(before, _READING) == _without(now, _READING)
+        fresh = _without(values, [TABLE]) if same_file else _without(now, _READING)
+        _turn(desk, _without(values, now) | before, fresh)
+
+
+def reset(desk: Desk) -> None:
+    _turn(desk, desk.values, _choice(desk.values))
+
+
+def tell(desk: Desk, title: str) -> None:
+    """Say that the ring is no longer the one that it started as."""
+    if edited := [name for name in _edits(desk.values) if name not in _READING]:
+        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+            widgets.small(f"Edited: this is {title}, with your changes to {_named(edited)}.")
+            desk.button("Reset", "reset", partial(reset, desk), icon=":material/restart_alt:")
+    elif desk.get("file"):
+        widgets.small(f"The table comes from {title}.")
+
+
+def ask(desk: Desk, title: Callable[[Values], str]) -> None:
+    """One question for each set of edits that is no longer in use, the latest first."""
+    for old in reversed(desk.get(_ASIDE, [])):
+        lost, token = _lost(old, desk.values), old[ROUND]
+        if not lost:  # it has all been typed again
+            _discard(desk, old)
+            continue
+        fields = [name for name in lost if name != TABLE]
+        question = f"Your changes to {_named(lost)} for {title(old)} are not used now. Do you want them back?"
+        widgets.sentence(question, "notice", recorded=False)
+        with st.container(horizontal=True, gap="xsmall"):
+            desk.button("Bring them back", f"back.{token}", partial(_bring_back, desk, old))
+            if fields and desk.get("file") not in (None, old.get("file")):
+                desk.button(f"Use {_named(fields)} here", f"use.{token}", partial(_use, desk, old, fields))
+            desk.button("Discard them", f"discard.{token}", partial(_discard, desk, old))
+
+
+def _turn(desk: Desk, old: Values, new: Values) -> None:
+    token = secrets.token_hex(4)
+    waiting = [*desk.get(_ASIDE, []), _without(old, [_ASIDE]) | {ROUND: token}]
+    aside = [values for values in waiting if values is not new and _lost(values, new)]
+    desk.hold(new | {_CHOSEN: _choice(new), _ASIDE: aside[-MOST_EARLIER:], ROUND: token})
+
+
+def _bring_back(desk: Desk, old: Values) -> None:
+    _turn(desk, desk.values, old)
+
+
+def _use(desk: Desk, old: Values, fields: list[str]) -> None:
+    desk.hold(desk.values | {name: old[name] for name in fields})
+
+
+def _discard(desk: Desk, old: Values) -> None:
+    desk.put(_ASIDE, [values for values in desk.get(_ASIDE, []) if values is not old])
+
+
+def _choice(values: Values) -> Values:
+    return _without(values, [*_FIELDS, TABLE, ROUND, _CHOSEN, _ASIDE])
+
+
+def _edits(values: Values) -> Values:
+    table = {TABLE: values[TABLE].filled} if TABLE in values and values[TABLE].is_edited else {}
+    return table | {name: values[name] for name in (*_FIELDS, *_READING) if name in values}
+
+
+def _lost(old: Values, new: Values) -> list[str]:
+    """The edits that would have to be typed again. To change how a file is read is to give up the earlier way."""
+    kept, same_file = _edits(new), old.get("file") == new.get("file")
+    lost = [name for name, value in _edits(old).items() if name not in kept or kept[name] != value]
+    return [name for name in lost if not (same_file and name in _READING)]
+
+
+def _without(values: Values, names: Iterable[str]) -> Values:
+    return {name: values[name] for name in values.keys() - set(names)}
+
+
+def _named(edits: Iterable[str]) -> str:
+    return words.listed("the table" if name == TABLE else f'"{LABELS[name]}"' for name in edits)

@@ -1,0 +1,97 @@
+"""The plan in service, which a new plan is built around. Each change of it can be undone."""
+
+from collections.abc import Mapping
+from functools import partial
+from typing import Any, NamedTuple
+
+import streamlit as st
+
+from ringcode_dashboard.views import widgets
+from ringcode_dashboard.views.planning import sources
+from ringcode_dashboard.views.planning.desk import MOST_EARLIER, Desk, File
+from ringcode_dashboard.views.planning.messages import LABELS
+from ringcode_dashboard.views.planning.settings import limit_controls
+from ringcode_engine.base.errors import InputError
+from ringcode_engine.base.values import counted
+from ringcode_engine.files.plans import read_plan
+from ringcode_engine.kit.plan import Plan
+
+PUT = "Put in service"
+
+
+class _Step(NamedTuple):
+    """One change of the plan in service, and what held before it."""
+
+    name: str
+    kept: File | None
+    keeping: bool
+    controls: Mapping[str, Any]
+
+
+def ask(desk: Desk) -> Plan | None:
+    """The plan to keep, if there is one and it is wanted."""
+    file = desk.upload(
+        'A file that "Plan (JSON)" gave you', "kept", partial(_take, desk),
+        help="Its services stay where they are. New ones fill its spare room, and you get a change order.",
+    )  # fmt: skip
+    offer_undo(desk, "undo")
+    if file is None:
+        widgets.small(f'Or press "{PUT}" beside a plan, and then change the table.')
+        return None
+    if not desk.control(st.checkbox, LABELS["keep"], "keeping", False):
+        widgets.small(f"{file.name} is not used.")
+        return None
+    kept = _read(file.content, file.name)
+    widgets.small(f"{file.name} has {kept.ports} ports for {counted(len(kept.instance.groups), 'service')}.")
+    start = sources.start_of("the ring in service", kept.instance)
+    desk.button("Start from its ring", "start", partial(sources.open_ring, desk, start))
+    return kept
+
+
+def put(desk: Desk, content: bytes) -> None:
+    _change(desk, f'"{PUT}"', File("The plan in service", content), {"view": "change"})
+
+
+def offer_undo(desk: Desk, name: str) -> None:
+    if steps := desk.get("steps"):
+        desk.button(f"Undo {steps[-1].name}", name, partial(_undo, desk), icon=":material/undo:")
+
+
+def _take(desk: Desk, file: File | None) -> None:
+    if file:
+        _change(desk, "the plan's upload", file, _controls_of(file))
+    else:
+        _change(desk, "the plan's removal", None, {})
+
+
+def _controls_of(file: File) -> dict[str, Any]:
+    """A plan can grow only with the fibres and protection that it has, so the controls take its settings."""
+    try:
+        kept = _read(file.content, file.name)
+    except InputError:  # the page reads it again, and shows why not
+        return {}
+    choices = {name: str(getattr(kept, name)) for name in ("topology", "protection", "fibres", "spacing", "minimise")}
+    others = {"coding": kept.coding, "relay_ms": float(kept.relay_ms), "view": "change"}
+    return choices | limit_controls(kept.limits) | others
+
+
+def _change(desk: Desk, name: str, kept: File | None, controls: Mapping[str, Any]) -> None:
+    before = {control: desk.link.peek(control) for control in controls}
+    step = _Step(name, desk.get("kept"), desk.get("keeping", False), before)
+    _hold(desk, [*desk.get("steps", []), step], kept, kept is not None, controls)
+
+
+def _undo(desk: Desk) -> None:
+    if steps := desk.get("steps"):
+        _hold(desk, steps[:-1], steps[-1].kept, steps[-1].keeping, steps[-1].controls)
+
+
+def _hold(desk: Desk, steps: list[_Step], kept: File | None, keeping: bool, controls: Mapping[str, Any]) -> None:
+    desk.hold(desk.values | {"steps": steps[-MOST_EARLIER:], "kept": kept, "keeping": keeping})
+    for name, value in controls.items():
+        desk.link.set(name, value)
+
+
+@st.cache_resource(max_entries=4, show_spinner="Reading the plan")
+def _read(content: bytes, name: str) -> Plan:
+    return read_plan(content, name)
