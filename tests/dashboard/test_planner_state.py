@@ -5,7 +5,7 @@ import json
 import pytest
 
 import ringcode
-from pages import as_link, buttons, control, from_file, ring_of, text, uploaded
+from pages import as_link, buttons, control, from_file, link_of, ring_of, text, uploaded
 from ringcode_dashboard.views.link import packed
 from support import chain
 
@@ -77,10 +77,11 @@ def test_how_a_file_is_read_holds_for_that_file_alone(visit):
 @pytest.mark.parametrize(("source", "label", "value"), [("random", "Seed", 2), ("example", "Example", None)])
 def test_another_draw_or_example_starts_afresh_too(visit, source, label, value):
     page = control(visit("planner", effort=0.05), "Start from").set_value(source).run()
-    before = ring_of(control(page, "Hub").set_value("Elsewhere").run())
+    before = link_of(control(page, "Hub").set_value("Elsewhere").run())
     control(page, label).set_value(value or control(page, label).options[-1]).run()
     assert "Elsewhere" not in ring_of(page)["ring"]
-    assert ring_of(press(page, "Bring them back")) == before
+    press(page, "Bring them back")
+    assert (control(page, "Hub").value, link_of(page)) == ("Elsewhere", before)
 
 
 def test_put_in_service_can_be_undone(visit):
@@ -134,5 +135,5 @@ def test_a_change_that_brings_in_coding_says_so_first(visit):
     page = uploaded(visit("planner", instance=as_link(grown), effort=0.05), "kept.json", json.dumps(kept), -1)
     assert "brings in coding" not in text(page)
     said = text(control(page, "Allow coding").set_value(True).run())
-    assert said.index("This change brings in coding") < said.index("transmitters")
+    assert said.index("This change brings in coding") < said.index("15 ports")
     assert "Without coding, the ring would have 16 ports in place of 15." in said
