@@ -78,7 +78,7 @@ def samples(scheme, trials=3):
 
 
 GOLDEN = {
-    "best": {"2": "5012aeaa6c87"},
+    "best": {"3": "5012aeaa6c87"},
     "ffd": {"1": "7874487bdeb6"},
     "exact": {"1": "fdbe837151eb"},
     "pairwise": {"1": "2338fe9572ad"},

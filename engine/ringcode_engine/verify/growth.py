@@ -4,13 +4,15 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from ringcode_engine.base.errors import shown
+from ringcode_engine.model.group import Group
 from ringcode_engine.model.plan import PlanData
+from ringcode_engine.model.signals import other_signal
 from ringcode_engine.verify.form import named
 
 
 def moved(plan: PlanData, kept: PlanData) -> Iterator[str]:
-    traffic = {group.name: (group.senders, set(group.receivers)) for group in plan.instance.groups}
-    unchanged = {old.name for old in kept.instance.groups if traffic.get(old.name) == (old.senders, set(old.receivers))}
+    groups = {group.name: group for group in plan.instance.groups}
+    unchanged = {old.name for old in kept.instance.groups if old.name in groups and _same(old, groups[old.name])}
     lit = defaultdict(list)
     for number, path in enumerate(plan.lightpaths):
         lit[path.source, path.wavelength].append(number)
@@ -42,3 +44,7 @@ def moved(plan: PlanData, kept: PlanData) -> Iterator[str]:
                         f"{plan.label_of(same)}, but in the kept plan it does not."
                     )
                     break
+
+
+def _same(old: Group, new: Group) -> bool:
+    return (old.senders, set(old.receivers)) == (new.senders, set(new.receivers)) and not other_signal(old, new)
