@@ -2,6 +2,7 @@
 
 import json
 import zipfile
+from dataclasses import replace
 from pathlib import Path
 
 import openpyxl
@@ -23,8 +24,25 @@ def run(scratch: Path) -> None:
         name = f"{scheme}, 1,500 to 15,000 groups"
         report(f"{name}, time ({large.seconds:.1f} s, {ports:,} ports)", large.seconds / usual.seconds, "times")
         report(f"{name}, memory ({large.megabytes:.0f} MB)", large.megabytes / usual.megabytes, "times")
+    for scheme in ("star", "best"):
+        _keeping(scratch, scheme)
     slowest = max(command(*arguments, status=2).seconds for arguments in _too_large(scratch))
     report("the slowest refusal of input past a limit", slowest, "s", most=2)
+
+
+def _keeping(scratch: Path, scheme: str) -> None:
+    """A year in which one group in twenty ceases, and as many are new."""
+    afresh, keeping = [], []
+    for groups in (1500, 15_000):
+        ring, changes = rings.skewed(groups + groups // 20, groups // 10), groups // 20
+        ringcode.save(replace(ring, groups=ring.groups[:-changes]), scratch / "before.json")
+        ringcode.save(replace(ring, groups=ring.groups[changes:]), scratch / "after.json")
+        afresh.append(command("plan", scratch / "before.json", "--scheme", scheme, "--out", scratch / "kept.json"))
+        options = ["--scheme", scheme, "--keep", scratch / "kept.json", "--out", scratch / "grown.json"]
+        keeping.append(command("plan", scratch / "after.json", *options))
+    name = f"{scheme} with --keep, 1,500 to 15,000 groups, time ({keeping[1].seconds:.1f} s)"
+    report(name, keeping[1].seconds / keeping[0].seconds, "times", most=10)
+    report(f"the same rings without --keep ({afresh[1].seconds:.1f} s)", afresh[1].seconds / afresh[0].seconds, "times")
 
 
 def _too_large(scratch: Path) -> list[list[object]]:

@@ -1,7 +1,7 @@
 """An installer who has nothing but the printed orders, and a ring that carries whatever has been connected."""
 
 import csv
-from collections import defaultdict
+from collections import Counter, defaultdict
 
 import ringcode
 
@@ -29,7 +29,7 @@ class Installation:
 
     def follow(self, plan):
         """Carry out a change order, and return the services that it touches. A spare port is pulled out at once."""
-        ports, wires = printed(plan, "port changes", "cross-connect changes")
+        ports, wires, in_the_end = printed(plan, "port changes", "cross-connect changes", "cross-connects")
         for row in ports:
             port, steps = (row["site"], row["port"]), row["change"].split(", ")
             assert (port in self.ports) == (steps != ["connect"]), row
@@ -48,6 +48,7 @@ class Installation:
             else:
                 assert row in self.wires, f"this cross-connect was never made: {row}"
                 self.wires.remove(row)
+        assert Counter(map(str, self.wires)) == Counter(map(str, in_the_end))
         return {row["service"] for row in wires}
 
     def heard(self, ring, site, receiver):

@@ -1,5 +1,6 @@
 """The change order: what to buy, what to connect and what is freed, to get from the plan in service to this one."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -8,9 +9,10 @@ from ringcode_engine.fibre.changes import group_changes, origins, successors
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.group import Group
 from ringcode_engine.model.instance import Instance
+from ringcode_engine.model.plan import PlanData
 from ringcode_engine.model.signals import other_signal, signal_of
 from ringcode_engine.planning.bill import Price, Table, bill_table
-from ringcode_engine.planning.order.connections import Connection, End
+from ringcode_engine.planning.order.connections import Connection, End, connections
 from ringcode_engine.planning.order.wiring import SPARE, Port, Wiring
 
 EQUIPMENT = ("transmitters", "receivers", "transceivers", "switches")
@@ -85,9 +87,10 @@ def _connection_changes(before: Wiring, after: Wiring, was: Mapping[Port, Port])
         return end._replace(at=tuple(was.get((number, site), (-1, site))[0] for number in end.at))
 
     new_signals = {new.name for _, new in _other_signals(before.plan.instance, after.plan.instance)}
-    old = dict.fromkeys(before.connections)
+    affected = _affected(before.plan, after.plan)
+    old = dict.fromkeys(connections(before.plan, affected))
     new: list[Connection] = []
-    for one in after.connections:
+    for one in connections(after.plan, affected):
         earlier = one._replace(inlet=as_before(one.site, one.inlet), outlet=as_before(one.site, one.outlet))
         if earlier in old and one.group not in new_signals and before.slots(earlier) == after.slots(one):
             del old[earlier]
@@ -95,6 +98,15 @@ def _connection_changes(before: Wiring, after: Wiring, was: Mapping[Port, Port])
             new.append(one)
     removed = [{"change": "remove"} | row for row in before.cross_connects(list(old))]
     return removed + [{"change": "make"} | row for row in after.cross_connects(new)]
+
+
+def _affected(before: PlanData, after: PlanData) -> set[str]:
+    """The checker has seen that an unchanged group keeps its slots and their takers, so only further slots count."""
+    earlier, later = (
+        Counter(slot.group for path in plan.lightpaths for slot in path.slots) for plan in (before, after)
+    )
+    unchanged = group_changes(before.instance, after.instance).unchanged
+    return {*earlier, *later}.difference(name for name in unchanged if earlier[name] == later[name])
 
 
 def _other_signals(before: Instance, after: Instance) -> list[tuple[Group, Group]]:

@@ -2,13 +2,13 @@
 
 import heapq
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from ringcode_engine.fibre.changes import copies
 from ringcode_engine.fibre.ways import Ways
 from ringcode_engine.model.group import Group
-from ringcode_engine.model.plan import PlanData, Slot
+from ringcode_engine.model.plan import PlanData, Slot, Takers
 from ringcode_engine.planning.order.takers import possible_takers
 from ringcode_engine.verify.delay import MS_PER_KM
 
@@ -41,23 +41,72 @@ class Connection(NamedTuple):
     outlet: End
 
 
-def connections(plan: PlanData) -> list[Connection]:
+def connections(plan: PlanData, only: Container[str] | None = None) -> list[Connection]:
     """Group by group and sender by sender, in the order in which the data travels."""
+    bundles = copies(plan)
+    carried, lengths = _carried(plan, bundles), _lengths(plan, bundles)
+    found: list[Connection] = []
+    for group in plan.instance.groups:
+        if only is None or group.name in only:
+            own = carried[group.name]
+            found += _joined(_through_coders(plan, group, own) if _codes(own) else _uncoded(plan, group, own, lengths))
+    return found
+
+
+def wired_takers(plan: PlanData) -> tuple[Takers, ...]:
+    """For each lightpath and slot, the sites at which a cross-connect takes it.
+
+    Most groups bring each unit to a site only once. Their takers are plain without working out the connections.
+    """
+    bundles, sites = copies(plan), dict[tuple[Copies | str, int], Taps]()
+    carried, with_a_choice = _carried(plan, bundles), set()
+    for group in plan.instance.groups:
+        own = carried[group.name]
+        if (plain := None if _codes(own) else _takers_without_choice(plan, group, own)) is None:
+            with_a_choice.add(group.name)
+        else:
+            sites.update(zip((entry[:2] for entry in own), plain, strict=True))
+    for one in connections(plan, with_a_choice) if with_a_choice else ():
+        for position in range(one.inlet.first, one.inlet.first + one.size):
+            place = one.inlet.at, position
+            sites[place] = plan.instance.in_ring_order({*sites.get(place, ()), one.site})
+    takers = {
+        number: tuple(sites.get((bundle, at), ()) for at in plan.positions_of(number))
+        for bundle in bundles
+        for number in bundle
+    }
+    return tuple(takers[number] for number in range(len(plan.lightpaths)))
+
+
+def _takers_without_choice(plan: PlanData, group: Group, carried: list[Carried]) -> list[Taps] | None:
+    """A site takes each unit that it receives or sends on. `None` if one could take a unit from two places."""
+    waiting = {slot: set(group.receivers) for _, _, slot, _ in carried}
+    for bundle, _, slot, _ in carried:
+        waiting[slot].add(plan.lightpaths[bundle[0]].source)
+    served, takers = {slot: set[str]() for slot in waiting}, []
+    for _, _, slot, taps in carried:
+        own = waiting[slot].intersection(taps) - {slot.terms[0][0]}
+        if not served[slot].isdisjoint(own):
+            return None
+        served[slot] |= own
+        takers.append(plan.instance.in_ring_order(own))
+    return takers
+
+
+def _carried(plan: PlanData, bundles: Sequence[Copies]) -> dict[str, list[Carried]]:
     carried: dict[str, list[Carried]] = defaultdict(list)
-    bundles, takers = copies(plan), possible_takers(plan)
+    takers = possible_takers(plan)
     for bundle in bundles:
         number = bundle[0]
         for at, slot, taps in zip(
             plan.positions_of(number), plan.lightpaths[number].slots, takers[number], strict=True
         ):
             carried[slot.group].append((bundle, at, slot, taps))
-    lengths = _lengths(plan, bundles)
-    found: list[Connection] = []
-    for group in plan.instance.groups:
-        own = carried[group.name]
-        coded = any(slot.coded for _, _, slot, _ in own)
-        found += _joined(_through_coders(plan, group, own) if coded else _uncoded(plan, group, own, lengths))
-    return found
+    return carried
+
+
+def _codes(carried: list[Carried]) -> bool:
+    return any(slot.coded for _, _, slot, _ in carried)
 
 
 def _lengths(plan: PlanData, bundles: Sequence[Copies]) -> dict[Copies, dict[str, float]]:

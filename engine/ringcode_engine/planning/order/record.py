@@ -1,13 +1,12 @@
 """Writing a plan's wiring into the plan, so that a later change order starts from what was really connected."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.plan import PlanData, Slot, Takers
-from ringcode_engine.planning.order.connections import connections
+from ringcode_engine.planning.order.connections import wired_takers
 from ringcode_engine.planning.order.takers import older_groups, possible_takers
 
 
@@ -24,7 +23,7 @@ def recorded(plan: Plan) -> Plan:
     """The plan with the takers of every slot. Where no site has a choice, they need no record."""
     if plan.takers:
         return plan
-    takers = _takers(plan)
+    takers = wired_takers(plan)
     heard = list(map(plan.takers_of, range(len(plan.lightpaths))))
     return replace(plan, takers=takers, stated={}) if any(_choices(plan, heard, takers)) else plan
 
@@ -32,20 +31,8 @@ def recorded(plan: Plan) -> Plan:
 def unrecorded_choices(plan: PlanData) -> list[Choice]:
     """What a grown plan of format 2 leaves open: orders before its own made these choices, and it does not say how."""
     older = set() if plan.takers else older_groups(plan)
-    found = _choices(plan, possible_takers(plan), _takers(plan)) if older else ()
+    found = _choices(plan, possible_takers(plan), wired_takers(plan)) if older else ()
     return list({choice[:2]: choice for choice in found if choice.group in older}.values())
-
-
-def _takers(plan: PlanData) -> tuple[Takers, ...]:
-    sites: dict[tuple[int, int], set[str]] = defaultdict(set)
-    for one in connections(plan):
-        for number in () if isinstance(one.inlet.at, str) else one.inlet.at:
-            for position in range(one.inlet.first, one.inlet.first + one.size):
-                sites[number, position].add(one.site)
-    return tuple(
-        tuple(plan.instance.in_ring_order(sites.get((number, at), ())) for at in plan.positions_of(number))
-        for number in range(len(plan.lightpaths))
-    )
 
 
 def _choices(plan: PlanData, offered: Sequence[Takers], takers: Sequence[Takers]) -> Iterator[Choice]:

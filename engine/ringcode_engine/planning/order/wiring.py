@@ -11,7 +11,7 @@ from ringcode_engine.model.channels import channel_name, terahertz
 from ringcode_engine.model.plan import PlanData, Slot
 from ringcode_engine.model.signals import signal_of
 from ringcode_engine.planning.bill import Table
-from ringcode_engine.planning.order.connections import CLIENT, CODER, Connection, Copies, End, connections
+from ringcode_engine.planning.order.connections import CLIENT, CODER, Connection, Copies, End, connections, wired_takers
 from ringcode_engine.planning.order.words import fibre_of, from_to, listed
 from ringcode_engine.verify.delay import delays
 from ringcode_engine.verify.light import beams
@@ -39,11 +39,12 @@ class Wiring:
     def ports(self) -> dict[Port, dict[str, Any]]:
         """The row of each port by its lightpath and site, site by site with the transmitters first."""
         plan = self.plan
-        services: dict[Port, dict[str, None]] = defaultdict(dict)
-        for one in self.connections:
-            for end in (one.inlet, one.outlet):
-                for number in () if isinstance(end.at, str) else end.at:
-                    services[number, one.site][one.group] = None
+        services: dict[Port, set[str]] = defaultdict(set)
+        order = {group.name: index for index, group in enumerate(plan.instance.groups)}
+        for number, (path, takers) in enumerate(zip(plan.lightpaths, wired_takers(plan), strict=True)):
+            for slot, sites in zip(path.slots, takers, strict=True):
+                for site in (path.source, *sites):
+                    services[number, site].add(slot.group)
         km: dict[Port, float] = defaultdict(float)
         for beam in beams(plan):
             for site in (beam.tap, plan.lightpaths[beam.lightpath].source):
@@ -56,7 +57,7 @@ class Wiring:
         return {
             (number, site): self._port(number, site)
             | ({"km": km[number, site]} if plan.instance.km else {})
-            | {"services": listed(list(services[number, site])) or SPARE}
+            | {"services": listed(sorted(services[number, site], key=order.__getitem__)) or SPARE}
             for _, _, number, site in ends
         }
 
