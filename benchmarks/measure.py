@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import signal
 import subprocess
 import sys
 import time
@@ -37,6 +38,17 @@ def command(*arguments: object, status: int = 0) -> Run:
     if process.returncode != status:
         raise SystemExit(f"ringcode {arguments} failed:\n{log}")
     return Run(time.perf_counter() - started, peak / 1e6, output, log)
+
+
+def seconds_to_stop(*arguments: object, after: float) -> float:
+    """How long a command runs on after Ctrl-C."""
+    with subprocess.Popen([sys.executable, "-m", "ringcode", *map(str, arguments)], stderr=subprocess.DEVNULL) as run:
+        time.sleep(after)
+        started = time.perf_counter()
+        run.send_signal(signal.SIGINT)
+        if run.wait() != 1:
+            raise SystemExit(f"ringcode {arguments} ended with status {run.returncode} after Ctrl-C.")
+        return time.perf_counter() - started
 
 
 def report(name: str, value: float, unit: str = "", *, most: float | None = None, least: float | None = None) -> None:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import ringcode
 from benchmarks import rings
-from benchmarks.measure import report
+from benchmarks.measure import report, seconds_to_stop
 from ringcode import Instance, Plan
 
 SEED = 2026
@@ -30,6 +30,9 @@ def run(scratch: Path) -> None:
     _share_proved("un-hubbed rings of up to 6 sites and 6 groups", map(_small_ring, range(SMALL_RINGS)), "unhubbed", 90)
     for groups, gap in ((12, 3), (60, 6)):
         one_ring(f"13 sites and {groups} groups", rings.dense(groups), gap)
+    ringcode.save(rings.hard_to_prove(), ring := scratch / "hard.json")
+    slowest = max(seconds_to_stop("plan", ring, "--prove", after=after) for after in (2, 4, 6, 8))
+    report("the slowest stop of --prove after Ctrl-C", slowest, "s", most=2)
 
 
 def one_ring(name: str, instance: Instance | Path, most_gap: float | None = None) -> None:

@@ -100,3 +100,9 @@ def small_groups(seed: int) -> Instance:
 def pairs(count: int, sites: int) -> Instance:
     noise, ring = random.Random(1), [f"S{site}" for site in range(sites)]
     return Instance(80, [Group(f"G{number}", noise.sample(ring, 2), 1) for number in range(count)], ring)
+
+
+def hard_to_prove() -> Instance:
+    """Six groups on seven sites, on which the solver works for many seconds."""
+    rates = {"BDE": 1, "BEFG": 5, "BF": 1, "BCDE": 1, "EF": 3, "ABD": 5}
+    return Instance(8, [Group(sites, list(sites), rate) for sites, rate in rates.items()], list("ABCDEFG"))

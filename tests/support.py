@@ -159,10 +159,10 @@ def background(command, log, **keywords):
 
 
 @contextmanager
-def dask_scheduler(folder, *options, protocol="tcp"):
+def dask_scheduler(folder, *options, protocol="tcp", python=sys.executable):
     port = free_port()
     command = [
-        sys.executable,
+        python,
         "-m",
         "dask",
         "scheduler",
@@ -180,9 +180,9 @@ def dask_scheduler(folder, *options, protocol="tcp"):
         yield f"{protocol}://127.0.0.1:{port}", process
 
 
-def dask_worker(address, folder, *options, **keywords):
+def dask_worker(address, folder, *options, python=sys.executable, **keywords):
     command = [
-        sys.executable,
+        python,
         "-m",
         "dask",
         "worker",

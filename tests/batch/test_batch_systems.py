@@ -28,6 +28,19 @@ def cluster(system, more=""):
         ("pbs", "", "#PBS -l select=1:ncpus=4\n", "mem="),
         ("sge", 'account = "a"\ndirectives = ["-pe smp 4"]', "#$ -P a", "#$ -A"),
         ("lsf", 'walltime = "04:30:10"', "#BSUB -W 4:31\n", "#BSUB -M"),
+        ("lsf", 'walltime = "1-12:00:00"', "#BSUB -W 36:00\n", "1-12"),
+        ("lsf", 'walltime = "36:00"', "#BSUB -W 36:00\n", "0:36"),
+        ("pbs", 'walltime = "1-12"', "#PBS -l walltime=36:00:00\n", "1-12"),
+        ("sge", 'walltime = "2-00:30"\ndirectives = ["-pe smp 4"]', "h_rt=48:30:00\n", "2-00"),
+        ("htcondor", 'walltime = "1-00:00:01"', "duration = 86401\n", "1-00"),
+        ("slurm", 'account = "my lab"\nqueue = "a#b"', '-p "a#b"\n#SBATCH -A "my lab"\n', "-A my"),
+        ("slurm", """account = '"my lab"'""", '#SBATCH -A "my lab"\n', '""my'),
+        ("slurm", 'log_directory = "100%"', "#SBATCH -e 100%%/ringcode-%J.err", " 100%/"),
+        ("lsf", 'account = "my lab"', '#BSUB -P "my lab"\n', '""my'),
+        ("pbs", 'account = "a;b"', '#PBS -A "a;b"\n', "-A a;b"),
+        ("torque", 'memory = "4GiB"', "#PBS -l nodes=1:ppn=4,mem=4096mb\n", "select="),
+        ("pbs", 'directives = ["-l nodes=1:ppn=4"]', "#PBS -l nodes=1:ppn=4\n", "select="),
+        ("torque", 'directives = ["-l nodes=1:ppn=4:fast"]', "#PBS -l nodes=1:ppn=4:fast\n", "ppn=4\n"),
         ("htcondor", 'walltime = "01:00:00"\ndirectives = ["x = a=b"]', "duration = 3600\nx = a=b", "TEMPORARY"),
     ],
 )
@@ -47,11 +60,33 @@ def test_a_path_is_quoted_and_a_command_is_not():
 
 @pytest.mark.parametrize(
     ("system", "more", "message"),
-    [("sge", "", "parallel environment"), ("htcondor", 'queue = "q"', "no queues"), ("lsf", 'disk = "1GB"', "only")],
+    [
+        ("sge", "", "parallel environment"),
+        ("htcondor", 'queue = "q"', "no queues"),
+        ("lsf", 'disk = "1GB"', "only"),
+        ("slurm", 'walltime = "4 hours"', "must have the form"),
+        ("htcondor", 'walltime = "4:00"', "must have the form"),
+        ("slurm", """account = 'a"b'""", "account holds"),
+        ("pbs", 'log_directory = "logs #2"', "log_directory holds '#'"),
+        ("slurm", r'queue = "short\nrm x"', "queue"),
+        ("slurm", 'interface = "ib0; ls"', "name of a network interface"),
+    ],
 )
 def test_what_a_system_cannot_do_is_refused(system, more, message):
     with pytest.raises(ringcode.InputError, match=message):
         cluster(system, more)
+
+
+@pytest.fixture
+def stand_in(monkeypatch, tmp_path):
+    def stand_in(commands, bodies):
+        for name, body in [*zip(commands.split(), bodies, strict=True), ("scontrol", "exit 1")]:
+            Path(name).write_text(f"#!/bin/sh\n{body}\n")
+            Path(name).chmod(0o755)
+
+    monkeypatch.setenv("PATH", f"{tmp_path}:{os.environ['PATH']}")
+    monkeypatch.setattr(batch_system, "ASK_SECONDS", (0, 0))
+    return stand_in
 
 
 @pytest.mark.parametrize(
@@ -64,18 +99,14 @@ def test_what_a_system_cannot_do_is_refused(system, more, message):
         ("htcondor", "condor_submit condor_q condor_rm", "1 job(s) submitted to cluster $n.", "ringcode-$n.err"),
     ],
 )
-def test_jobs_that_die_before_they_join_are_noticed(system, commands, reply, log, monkeypatch, tmp_path):
+def test_jobs_that_die_before_they_join_are_noticed(system, commands, reply, log, stand_in):
     bodies = [
         'echo >> count; n=$((70 + $(wc -l < count))); echo "$n.0 waiting" > queue\n'
         f'echo no python > {log}; echo "{reply}"',
         "cat queue",
         'echo "$@" >> cancelled',
     ]
-    for name, body in [*zip(commands.split(), bodies, strict=True), ("scontrol", "exit 1")]:
-        Path(name).write_text(f"#!/bin/sh\n{body}\n")
-        Path(name).chmod(0o755)
-    monkeypatch.setenv("PATH", f"{tmp_path}:{os.environ['PATH']}")
-    monkeypatch.setattr(batch_system, "ASK_SECONDS", (0, 0))
+    stand_in(commands, bodies)
     warnings = []
     with ExitStack() as stack:
         batch = cluster(system, 'interface = "lo"\ndirectives = ["-pe smp=4"]')
@@ -91,3 +122,35 @@ def test_jobs_that_die_before_they_join_are_noticed(system, commands, reply, log
         with pytest.raises(ringcode.RunError, match=r"Job 73\S* ended before .*\n    no python\n3 jobs in a row"):
             jobs.tend([])
     assert not Path("cancelled").exists()
+
+
+@pytest.mark.parametrize(
+    ("system", "commands", "reply", "waiting", "stuck"),
+    [
+        (
+            "sge",
+            "qsub qstat qdel",
+            "Your job $n",
+            " 0.5 ringcode Eve qw 01/02/2026",
+            " 0.5 ringcode Eve Eqw 01/02/2026",
+        ),
+        ("htcondor", "condor_submit condor_q condor_rm", "to cluster $n.", ".0 1 undefined", ".0 5 No such file"),
+    ],
+)
+def test_a_job_that_is_held_or_in_an_error_state_has_failed(system, commands, reply, waiting, stuck, stand_in):
+    submit = f'echo >> count; n=$((70 + $(wc -l < count))); echo $n > last; echo "{reply}"'
+    stand_in(commands, [submit, 'echo "$(cat last)$(cat state)"', 'echo "$@" >> cancelled'])
+    Path("state").write_text(waiting)
+    warnings = []
+    with ExitStack() as stack:
+        batch = cluster(system, 'interface = "lo"\ndirectives = ["-pe smp=4"]')
+        jobs = batch_system.BatchJobs(batch, 1, stack, warnings.append)
+        jobs.tend([])
+        jobs.tend([])
+        assert not warnings
+        Path("state").write_text(stuck)
+        jobs.tend([])
+        jobs.tend([])
+        with pytest.raises(ringcode.RunError, match=r"Job 73\S* was held or in an error state(.|\n)*3 jobs in a row"):
+            jobs.tend([])
+    assert re.findall(r"\b7\d", Path("cancelled").read_text()) == ["71", "72", "73"]

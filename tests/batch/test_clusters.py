@@ -26,6 +26,7 @@ from support import (
     listening_addresses,
     parts,
     rows,
+    skip_outside_ci,
     wait_for,
 )
 
@@ -150,6 +151,25 @@ def test_a_worker_with_another_version_stops_the_run_before_any_work(tmp_path, f
         dask_worker(address, tmp_path, env=os.environ | {"PYTHONPATH": "other"}),
     ):
         assert message in cli("sweep", experiment(), "--out", "out", "--scheduler", address, status=1).stderr
+    assert not parts("out")
+
+
+@pytest.mark.release
+@pytest.mark.parametrize("who", ["scheduler", "worker"])
+def test_another_version_of_python_is_named(tmp_path, who):
+    other = ROOT / ".venv-312/bin/python"
+    if not other.exists() or sys.version_info[:2] == (3, 12):
+        skip_outside_ci("This needs a second environment: make install VENV=.venv-312 PYTHON=python3.12")
+    pythons = (
+        {"scheduler": sys.executable, "worker": other} if who == "worker" else {"scheduler": other, "worker": other}
+    )
+    with (
+        dask_scheduler(tmp_path, python=pythons["scheduler"]) as (address, _),
+        dask_worker(address, tmp_path, python=pythons["worker"]),
+    ):
+        message = cli("sweep", experiment(), "--out", "out", "--scheduler", address, status=1).stderr
+    assert re.search(rf"This client runs on Python [\d.]+, but the {who} .*runs on Python 3\.12", message)
+    assert "Traceback" not in message
     assert not parts("out")
 
 

@@ -81,7 +81,9 @@ def test_a_refused_job_ends_the_run_at_once(slurm):
 
 
 def test_jobs_that_die_before_they_join_end_the_run_with_their_log(slurm):
-    Path("cluster.toml").write_text(CLUSTER + 'python = "/no such/bin/python"\nlog_directory = "my logs"')
+    Path("cluster.toml").write_text(
+        CLUSTER + 'python = "/no such/bin/python"\nlog_directory = "my #1 logs, 100%"\naccount = "a b"'
+    )
     message = cli("sweep", experiment(), "--cluster", "cluster.toml", env=slurm, status=1).stderr
     assert "/no such/bin/python: No such file" in message
     assert "3 jobs in a row" in message
