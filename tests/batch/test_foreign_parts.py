@@ -45,8 +45,7 @@ def test_no_reader_counts_the_parts_of_another_seed(runs, own, cached):
         cache.unlink()
     results = ringcode.open_results("out")
     pd.testing.assert_frame_equal(results.summary, own)
-    pair = ("ffd:coded", "ffd:uncoded")
-    assert results.differences(results.pairs(*pair)).total() == 12
+    assert results.differences(results.pairs("ffd:coded", "ffd:uncoded", "ports", None)).total() == 12
     done = cli("summary", "out")
     assert "it has seed 2, and the folder has seed 1" in done.stderr
     assert done.stdout == command("summary", runs / "own").replace(str(runs / "own"), "out")

@@ -1,6 +1,7 @@
 """Where a plan within the limits plainly exists, one is found. Where none is found, the reason is true."""
 
 import random
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -76,11 +77,19 @@ def test_the_message_says_when_time_ran_out():
     assert "time limit" not in str(unhurried.value)
 
 
-def test_ctrl_c_stops_a_proof():
+@pytest.mark.parametrize(
+    ("call", "status"),
+    [
+        ('sys.exit(main(["plan", "ring.json", "--prove", "--out", "plan.json"]))', 1),
+        ('ringcode.save(ringcode.plan("ring.json", prove=True), "plan.json")', -signal.SIGINT),
+    ],
+    ids=["command", "script"],
+)
+def test_ctrl_c_stops_a_proof(call, status):
     """The signal comes from within the solver's own run. `make bench` times the stop."""
     ringcode.save(rings.hard_to_prove(), "ring.json")
     program = """
-import os, signal, sys, highspy
+import os, signal, sys, highspy, ringcode
 from ringcode.cli.main import main
 
 run, sent = highspy.Highs.run, []
@@ -90,8 +99,7 @@ def interrupted_run(highs):
     return run(highs)
 
 highspy.Highs.run = interrupted_run
-sys.exit(main(["plan", "ring.json", "--prove", "--out", "plan.json"]))
 """
-    done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, timeout=200)
-    assert (done.returncode, done.stdout, Path("plan.json").exists()) == (1, "", False)
-    assert "Traceback" not in done.stderr
+    done = subprocess.run([sys.executable, "-c", program + call], capture_output=True, text=True, timeout=200)
+    assert (done.returncode, done.stdout, Path("plan.json").exists()) == (status, "", False)
+    assert ("Traceback" in done.stderr) == (status != 1)

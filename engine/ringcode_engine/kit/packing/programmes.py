@@ -12,7 +12,7 @@ from typing import Any
 import highspy
 import pulp
 
-from ringcode_engine.base.background import in_background
+from ringcode_engine.base.background import interruptibly
 from ringcode_engine.kit.packing.streams import (
     Packing,
     Stream,
@@ -53,7 +53,7 @@ def solve(
     nodes = math.ceil(NODES * options.effort)
     solver = pulp.HiGHS(msg=False, gapRel=0, gapAbs=0.99, timeLimit=seconds, mip_max_nodes=nodes)
     try:
-        in_background(lambda: problem.solve(solver)).result()
+        interruptibly(lambda: problem.solve(solver))
     except KeyError:  # PuLP 3 has no name for the status that the node limit gives, and then reads no values
         for variable, value in zip(problem.variables(), problem.solverModel.getSolution().col_value, strict=True):
             variable.varValue = value

@@ -10,7 +10,7 @@ import highspy
 import numpy as np
 from numpy.typing import NDArray
 
-from ringcode_engine.base.background import in_background
+from ringcode_engine.base.background import interruptibly
 from ringcode_engine.base.progress import Phase
 from ringcode_engine.model.options import Options
 
@@ -71,7 +71,7 @@ def _run(highs: Any) -> None:
     abandoned = threading.Event()
     highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(abandoned.is_set()))
     try:
-        in_background(highs.run).result()
+        interruptibly(highs.run)
     finally:
         abandoned.set()
 
