@@ -87,6 +87,8 @@ def test_public_names_are_documented():
     [
         "ringcode",
         *(f"ringcode_engine.{name}" for name in ("model.instance", "model.group", "kit.builder", "base.schema")),
+        "ringcode_engine.model.signals",
+        "ringcode_batch.clusters.venue",
     ],
 )
 def test_docstring_examples(module):

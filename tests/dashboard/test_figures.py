@@ -1,6 +1,5 @@
 """Figures from a description: their numbers against the rows, their look, and what they refuse."""
 
-import itertools
 import json
 import re
 import shlex
@@ -151,13 +150,33 @@ def marks(chart, kind):
     return list(within(vl_convert.vegalite_to_scenegraph(chart.to_dict())["scenegraph"]))
 
 
-def test_intervals_have_caps_and_hide_behind_nothing(paper):
-    chart = ringcode.chart(paper, study="V", y="ports", schemes="hsm", x="n_max")
-    assert [layer["mark"]["type"] for layer in chart.to_dict()["layer"]] == ["line", "point", "rule", "tick", "tick"]
-    bars, cap = marks(chart, "rule")[0]["items"], marks(chart, "rect")[0]["items"][0]["width"]
-    assert len(bars) == 12
-    for one, other in itertools.combinations(bars, 2):
-        assert abs(one["x"] - other["x"]) > cap or one["y"] < other["y2"] or other["y"] < one["y2"]
+def across(chart, kind):
+    return {round(item["x"], 3) for layer in marks(chart, kind) for item in layer["items"]}
+
+
+def test_markers_and_error_bars_lie_on_their_lines(paper):
+    chart = ringcode.chart(paper, study="V", y="ports", schemes="hsm,relay", x="n_max")
+
+    def points(kind):
+        return {(round(one["x"], 3), round(one["y"], 3)) for layer in marks(chart, kind) for one in layer["items"]}
+
+    assert points("symbol") == points("line")
+    assert across(chart, "rule") == across(chart, "line")
+    assert (len(across(chart, "line")), len(marks(chart, "rule")[0]["items"])) == (6, 24)
+
+
+def test_no_two_series_share_both_colour_and_dash(paper):
+    chart = ringcode.chart(paper, study="V", y="ports", x="g", by="sites", schemes="hsm,relay,lower_bound")
+    lines = [layer["items"][0] for layer in marks(chart, "line")]
+    assert len({(line["stroke"], str(line["strokeDash"])) for line in lines}) == len(lines) == 30
+
+
+def test_a_caption_has_the_users_labels(paper):
+    labels = {"hsm:coded": "Ours", "relay": "Theirs", "lower_bound": "Floor"}
+    picture(paper, study="V", y="ports", schemes="hsm:coded,relay,lower_bound", labels=labels)
+    caption = Path("figure.caption.txt").read_text()
+    assert "Theirs without and with coding; Ours; Floor." in caption
+    assert not re.search("hsm|relay", caption)
 
 
 def test_a_loss_looks_different_from_a_small_gain(paper):

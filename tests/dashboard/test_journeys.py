@@ -77,6 +77,7 @@ def test_a_download_has_the_width_that_was_only_just_typed(page, site):
     assert view.count("<svg") == 1
     assert "Over 12 scenarios, Hub sharing (hsm) with coding" in view
     assert "Study IV, g = 8" in view
+    assert 'width="252pt"' in view
     page.context.set_offline(True)
     page.goto(path.as_uri())
     expect(page.locator("svg").get_by_text("saving against ring size")).to_be_visible()

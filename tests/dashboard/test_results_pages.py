@@ -10,10 +10,11 @@ import pytest
 
 import ringcode
 from commands import command
-from pages import codes, control, link_of, said, words
+from pages import buttons, codes, control, link_of, said, words
+from ringcode_dashboard.figures.answers import answers as answered
 from ringcode_dashboard.server import FOLDER_VARIABLE, READ_ONLY_VARIABLE
-from ringcode_dashboard.views import folders
-from support import HOSTILE, parts, rows
+from ringcode_dashboard.views import folders, sweeps
+from support import HOSTILE, parts, rows, wait_for
 
 OLD_LINK = {
     "study": "V",
@@ -123,6 +124,29 @@ def test_replication_gives_the_verdict_the_reasons_and_the_rule(visit):
     assert "Read as hsm-printed" in said(control(page, "Table").set_value("V").run())
 
 
+def test_each_headline_on_beyond_gives_the_range_of_its_own_bars(shelf):
+    found = answered(ringcode.open_results(shelf / "beyond"))
+    for question in ("coding", "search", "relaying"):
+        [(_, chart)] = found[question].charts
+        ends = dict.fromkeys(f"{end:.1f}" for end in chart.data["saving"].agg(["min", "max"]))
+        assert found[question].figure == f"{' to '.join(ends)}%"
+        assert found[question].figure in found[question].lead
+    assert len(chart.data) == 2
+
+
+@pytest.mark.journey
+def test_beyond_offers_a_quick_run_and_then_the_rest(visit, monkeypatch):
+    monkeypatch.setenv(FOLDER_VARIABLE, "results/paper")
+    control(visit("beyond", question="coding"), "Quick run of 3 trials").click().run()
+    wait_for(
+        lambda: Path("results/beyond/summary.parquet").exists() and not sweeps.is_running(Path("results/beyond")), 400
+    )
+    page = visit("beyond", question="coding")
+    assert "This is a rough answer, from 3 trials a scenario" in said(page)
+    assert "when both plans come from the same search" in said(page)
+    assert "Run the beyond experiment" in buttons(page)
+
+
 def test_beyond_answers_its_questions_from_the_folders_beside_it(visit, shelf, monkeypatch):
     assert control(visit("beyond"), "Run the beyond experiment")
     monkeypatch.setenv(FOLDER_VARIABLE, str(shelf / "beyond"))
@@ -137,6 +161,7 @@ def test_beyond_answers_its_questions_from_the_folders_beside_it(visit, shelf, m
         page = visit("beyond", question=question)
         assert answer in said(page)
         assert "Not run yet" not in said(page)
+    assert not [label for label in buttons(page) if label.startswith(("Run the", "Quick run"))]
     assert answers["traffic"] in ringcode.report(shelf / "traffic")[0].read_text()
 
 
