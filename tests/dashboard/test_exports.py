@@ -6,6 +6,7 @@ from xml.etree import ElementTree
 import pytest
 
 import ringcode
+from ringcode_dashboard.views import widgets
 from support import HOSTILE, cli, experiment, hostile
 
 
@@ -79,3 +80,16 @@ def test_a_plan_draws_itself_with_its_names_as_text():
     page = Path("plan.html").read_text()
     assert "<script" not in page
     assert all(words in page for words in ("&lt;script&gt;", "unprotected", "transceivers", "code word"))
+
+
+def test_the_offline_page_keeps_the_width_the_title_and_the_selected_point(visit, monkeypatch):
+    def offline(page):
+        with monkeypatch.context() as patch:
+            patch.setattr(widgets.st, "session_state", {"widgets.view": page.session_state["widgets.view"]})
+            return ElementTree.fromstring(re.search("<svg.*</svg>", widgets._offline_view(), re.DOTALL)[0])
+
+    for title in ("yes", "no"):
+        picture = offline(visit("compare", study="V", width_mm=89, title=title))
+        assert (picture.get("width"), "Table V" in "".join(picture.itertext())) == ("252pt", title == "yes")
+    plain, picked = (offline(visit("savings", study="III", **point)) for point in ({}, {"point": "40|8"}))
+    assert len(picked.findall(".//{*}path")) == len(plain.findall(".//{*}path")) + 1

@@ -173,7 +173,7 @@ def test_no_two_series_share_both_colour_and_dash(paper):
 
 def test_a_caption_has_the_users_labels(paper):
     labels = {"hsm:coded": "Ours", "relay": "Theirs", "lower_bound": "Floor"}
-    picture(paper, study="V", y="ports", schemes="hsm:coded,relay,lower_bound", labels=labels)
+    picture(paper, study="V", y="ports", schemes="hsm:coded,relay,lower_bound", labels=labels, titled=False)
     caption = Path("figure.caption.txt").read_text()
     assert "Theirs without and with coding; Ours; Floor." in caption
     assert not re.search("hsm|relay", caption)

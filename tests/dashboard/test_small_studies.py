@@ -37,7 +37,7 @@ def one_trial(tmp_path_factory):
 
 
 def caption(results, **description):
-    ringcode.figure(results, "figure.svg", **description)
+    ringcode.figure(results, "figure.svg", titled=False, **description)
     return Path("figure.caption.txt").read_text()
 
 
@@ -71,7 +71,7 @@ def test_a_caption_is_silent_about_what_is_shown_or_filtered(run_twice):
 
 def test_a_setting_that_moves_with_the_axis_is_named():
     sweep("out", g=8, groups=4, n_max=4)
-    assert re.search(r"also differ in [^.]*groups", caption(sweep("out", g=16, groups=3, n_max=4), x="g"))
+    assert "The points also differ in ring size." in caption(sweep("out", g=16, groups=3, n_max=4), x="g")
 
 
 def test_an_interval_of_a_count_is_not_drawn_below_zero():
@@ -104,8 +104,8 @@ def test_a_setting_that_is_on_or_off_reads_yes_and_no(visit, one_trial):
 
 
 def test_a_heat_maps_axes_are_settings_that_still_vary(visit):
-    assert link_of(visit("savings", study="V", view="heat-map")).items() >= {"x": "sites", "rows": "g"}.items()
-    assert link_of(visit("savings", study="V", view="heat-map", g=8))["rows"] == "rate"
+    assert link_of(visit("savings", study="V", view="heat-map")).items() >= {"x": "sites", "rows": "rate"}.items()
+    assert link_of(visit("savings", study="V", view="heat-map", rate=2))["rows"] == "g"
     for path, kind, side in (("savings", "view", "rows"), ("compare", "kind", "by")):
         chosen = link_of(visit(path, study="V", sites=20, **{kind: "heat-map"}))
         assert (chosen["x"], chosen[side]) == ("g", "rate")

@@ -182,3 +182,20 @@ def test_a_change_that_brings_in_coding_says_so_first():
     assert first.startswith("This change brings in coding")
     assert first.endswith(f"would have {uncoded.ports} ports in place of {plan.ports}.")
     assert "brings in coding" not in str(ringcode.tables(ringcode.plan(grown, keep=plan, effort=0.02))["summary"])
+
+
+@pytest.mark.parametrize(
+    ("damage", "message"),
+    [
+        (lambda paths: paths[1]["slots"][0].update(taken_by=[]), "'C'.*'x'"),
+        (lambda paths: paths[1]["slots"][0].update(taken_by=["A"]), "'A'"),
+        (lambda paths: paths[1]["slots"][0].update(taken_by="C"), "taken_by"),
+        (lambda paths: paths[1]["slots"][0].pop("taken_by"), "taken_by"),
+        (lambda paths: [path.update(number=4) for path in paths], "number"),
+    ],
+)
+def test_a_wrong_record_of_the_wiring_is_refused(heard_twice, damage, message):
+    assert (heard_twice["format"], heard_twice["lightpaths"][1]["slots"][0]["taken_by"]) == (3, ["C"])
+    damage(heard_twice["lightpaths"])
+    with pytest.raises(ringcode.RingcodeError, match=message):
+        ringcode.check(heard_twice)

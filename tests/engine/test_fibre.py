@@ -281,3 +281,11 @@ def test_only_the_limit_that_no_plan_can_meet_is_blamed():
     assert {"max_hops", "max_km"} <= broken.keys()
     (reason,) = obstacles(star, limits, broken)
     assert reason.startswith("--max-km 69 is in the way: no lightpaths that short")
+
+
+@pytest.mark.parametrize(("line", "g", "fits"), [("OTU4", 80, True), ("OTUC4", 80, False), ("OTUC8", 160, False)])
+def test_channels_of_50_ghz_are_advised_only_for_a_line_that_fits_them(line, g, fits):
+    many = Instance(g, [Group("bulk", senders={"A": 50 * g}, receivers=["B"])], line=line)
+    [warning] = warnings(ringcode.plan(many, "unicast"))
+    assert ("--spacing 50" in warning, "a faster line" in warning) == (fits, line != "OTUC8")
+    assert ("too wide for channels of 50 GHz" in "".join(warnings(ringcode.plan(many, "unicast", spacing=50)))) != fits

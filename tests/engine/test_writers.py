@@ -102,3 +102,15 @@ def test_a_plan_file_names_all_its_misspelt_keys():
         match=r"(?s)Did you mean 'hops'.*lightpath 3: unknown key 'recievers'. Did you mean 'receivers'",
     ):
         ringcode.check(document)
+
+
+@pytest.mark.parametrize("name", ["A ", " A", "A\u00a0", "Saint  Paul", "Zu\u0308rich"])
+def test_any_name_that_an_instance_accepts_survives_its_plan_file(name):
+    instance = ringcode.Instance(4, [ringcode.Group(name, [name, "B"], 1)], ["B", name], name)
+    ringcode.save(ringcode.plan(instance, "star"), "plan.json")
+    assert ringcode.check("plan.json").instance == instance
+
+
+def test_two_sites_that_differ_only_in_a_space_are_one():
+    with pytest.raises(ringcode.InputError, match="'A'"):
+        ringcode.Instance(4, [ringcode.Group("x", ["A", "B"], 1)], ["A", "A ", "B"])

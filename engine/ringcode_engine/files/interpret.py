@@ -12,10 +12,10 @@ from ringcode_engine.base.values import plain
 from ringcode_engine.files import spans, suspicions
 from ringcode_engine.files.cells import split_sites
 from ringcode_engine.files.draft import Draft, Overrides
-from ringcode_engine.files.lines import Line, find_line
 from ringcode_engine.files.rates import whole_number
 from ringcode_engine.files.traffic import Conversion, described
 from ringcode_engine.model.instance import Instance, instance_problems, km_problems
+from ringcode_engine.model.lines import Line, find_line
 from ringcode_engine.model.names import site_name
 
 

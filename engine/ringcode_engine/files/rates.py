@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ringcode_engine.base.errors import InputError, shown, suggestion
 from ringcode_engine.base.values import plain
-from ringcode_engine.files.lines import MEGABITS, Line, is_client
+from ringcode_engine.model.lines import MEGABITS, Line, is_client
 from ringcode_engine.model.signals import spelling
 
 ROUND_UP = "units"

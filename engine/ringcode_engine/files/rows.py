@@ -8,12 +8,12 @@ from ringcode_engine.files.cells import join_sites
 from ringcode_engine.files.draft import Draft, DraftGroup, Overrides, Rate
 from ringcode_engine.files.instance_document import document_draft
 from ringcode_engine.files.interpret import written_for
-from ringcode_engine.files.lines import MEGABITS, Line
 from ringcode_engine.files.rates import as_clients
 from ringcode_engine.files.sheets import Row, Sheet, numbered_rows
 from ringcode_engine.files.tables.services import read_services
 from ringcode_engine.files.tables.table import Table, report
 from ringcode_engine.model.instance import Instance
+from ringcode_engine.model.lines import MEGABITS, Line
 
 COLUMNS = ("group", "members", "from", "to", "rate")
 """A row fills in `members`, or `from` and `to`. `rate` holds one rate, or one for each sender."""

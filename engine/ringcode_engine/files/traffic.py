@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 from ringcode_engine.base.errors import InputError, collecting, shown
 from ringcode_engine.base.values import counted
 from ringcode_engine.files.draft import DraftGroup, Rate
-from ringcode_engine.files.lines import MEGABITS, Line
 from ringcode_engine.files.rates import Amount, amount, as_clients, decimal_marks, names_a_signal, whole_number
 from ringcode_engine.files.suspicions import MOST_WARNINGS
 from ringcode_engine.model.group import Group
+from ringcode_engine.model.lines import MEGABITS, Line
 
 MOST_CLIENTS_NAMED = 12
 

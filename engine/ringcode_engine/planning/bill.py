@@ -7,9 +7,9 @@ from typing import Any, Literal
 
 from ringcode_engine.base.errors import refuse, shown, suggestion
 from ringcode_engine.base.values import plain, positive_problems
-from ringcode_engine.files.lines import LINES
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.channels import WIDE_MEGABITS, channel_name, channels_in_band
+from ringcode_engine.model.lines import LINES
 from ringcode_engine.model.names import name_problem
 from ringcode_engine.model.options import Limits, Protection
 from ringcode_engine.model.plan import Lightpath

@@ -21,10 +21,10 @@ from ringcode_engine.base.errors import InputError
 from ringcode_engine.files.cells import join_sites
 from ringcode_engine.files.draft import Draft
 from ringcode_engine.files.instances import Overrides, document_draft, finish
-from ringcode_engine.files.lines import LINES, find_line
 from ringcode_engine.files.rates import whole_number
 from ringcode_engine.files.rows import COLUMNS, RARE_COLUMNS, Rows, draft_rows, edited
 from ringcode_engine.model.instance import Instance
+from ringcode_engine.model.lines import LINES, find_line
 
 _COLUMNS = {
     "group": ("Service", 88, "Any name. A service is a group of sites that exchange data."),

@@ -19,9 +19,9 @@ from ringcode_engine.files.cells import split_sites
 from ringcode_engine.files.documents import parse_json
 from ringcode_engine.files.draft import UNITS, Draft
 from ringcode_engine.files.instances import Overrides, document_draft, read_draft
-from ringcode_engine.files.lines import LINES
 from ringcode_engine.files.rows import COLUMNS, Rows
 from ringcode_engine.model.instance import Instance
+from ringcode_engine.model.lines import LINES
 from ringcode_engine.samples.draw import Traffic
 from ringcode_engine.samples.examples import EXAMPLES
 
