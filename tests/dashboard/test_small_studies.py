@@ -108,7 +108,7 @@ def test_a_heat_maps_axes_are_settings_that_still_vary(visit):
     assert link_of(visit("savings", study="V", view="heat-map", rate=2))["rows"] == "g"
     for path, kind, side in (("savings", "view", "rows"), ("compare", "kind", "by")):
         chosen = link_of(visit(path, study="V", sites=20, **{kind: "heat-map"}))
-        assert (chosen["x"], chosen[side]) == ("g", "rate")
+        assert (chosen["x"], chosen[side]) == ("rate", "g")
 
 
 def test_the_folder_of_a_first_sweep_is_not_said_to_be_missing(visit, monkeypatch):

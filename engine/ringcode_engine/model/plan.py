@@ -1,14 +1,15 @@
 """A plan as plain data: lightpaths, their slots, and a record of how they were made."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self, TypeVar
 
 from ringcode_engine import __version__
 from ringcode_engine.model.bound import Bound
 from ringcode_engine.model.instance import Instance
 from ringcode_engine.model.options import RELAY_MS, SPACINGS, Limits, Objective, Protection, Topology
 
+Result = TypeVar("Result")
 PLAN_FORMAT = 3  # the newest that can be read
 STATUSES = ("feasible", "scheme-optimal", "optimal")
 
@@ -138,3 +139,10 @@ class PlanData:
         """For each slot of this lightpath, the receivers that may take it. Without a record, all of them may."""
         lightpath = self.lightpaths[number]
         return self.takers[number] if self.takers else (lightpath.receivers,) * len(lightpath.slots)
+
+    def once(self, work: Callable[[Self], Result]) -> Result:
+        """What this function makes of the plan. A plan never changes, so it is worked out only the first time."""
+        results: dict[object, Result] = vars(self).setdefault("_results", {})
+        if work not in results:
+            results[work] = work(self)
+        return results[work]

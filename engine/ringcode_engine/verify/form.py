@@ -27,7 +27,7 @@ def malformed(plan: PlanData) -> Iterator[str]:
         yield "Each lightpath must have a number of its own, from 0."
         return
     if plan.takers and list(map(len, plan.takers)) != [len(lightpath.slots) for lightpath in plan.lightpaths]:
-        yield "The plan says who takes a slot for some slots only."
+        yield "Some slots have taken_by, and some do not. Give it for all of them, or for none."
         return
     sites = set(instance.ring)
     groups = {group.name: group.senders for group in instance.groups}

@@ -20,13 +20,18 @@ IN_USE_AGAIN = "in use again"
 MOST_NAMED = 5
 
 
-def change_tables(plan: Plan, price: Price | None = None, wiring: Wiring | None = None) -> dict[str, Table]:
+def change_tables(plan: Plan, price: Price | None = None) -> dict[str, Table]:
     """Nothing unless the plan grew from another."""
     if plan.kept is None:
         return {}
-    before, after = Wiring(plan.kept), wiring or Wiring(plan)
+    return purchases(plan, price) | {name: list(map(dict, rows)) for name, rows in plan.once(_rewiring).items()}
+
+
+def _rewiring(plan: Plan) -> dict[str, Table]:
+    assert plan.kept is not None
+    before, after = plan.kept.once(Wiring), plan.once(Wiring)
     was = _same_ports(before, after)
-    return purchases(plan, price) | {
+    return {
         "port changes": _port_changes(before, after, was),
         "cross-connect changes": _connection_changes(before, after, was),
     }

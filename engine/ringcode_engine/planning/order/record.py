@@ -23,7 +23,7 @@ def recorded(plan: Plan) -> Plan:
     """The plan with the takers of every slot. Where no site has a choice, they need no record."""
     if plan.takers:
         return plan
-    takers = wired_takers(plan)
+    takers = plan.once(wired_takers)
     heard = list(map(plan.takers_of, range(len(plan.lightpaths))))
     return replace(plan, takers=takers, stated={}) if any(_choices(plan, heard, takers)) else plan
 
@@ -31,7 +31,7 @@ def recorded(plan: Plan) -> Plan:
 def unrecorded_choices(plan: PlanData) -> list[Choice]:
     """What a grown plan of format 2 leaves open: orders before its own made these choices, and it does not say how."""
     older = set() if plan.takers else older_groups(plan)
-    found = _choices(plan, possible_takers(plan), wired_takers(plan)) if older else ()
+    found = _choices(plan, possible_takers(plan), plan.once(wired_takers)) if older else ()
     return list({choice[:2]: choice for choice in found if choice.group in older}.values())
 
 

@@ -16,7 +16,7 @@ from ringcode_engine.planning.bill import (
 )
 from ringcode_engine.planning.order.change import change_figures, change_sentences, change_tables
 from ringcode_engine.planning.order.failures import cut_table, site_loss_table
-from ringcode_engine.planning.order.wiring import Wiring, cross_connect_table, port_table, service_table
+from ringcode_engine.planning.order.wiring import cross_connect_table, port_table, service_table
 
 CHANGE_TABLES = ("buy", "freed", "port changes", "cross-connect changes")
 _OLD_NAMES = "Those rows name ports as the plan in service does."
@@ -95,15 +95,14 @@ def summary_table(plan: Plan, price: Price | None = None) -> Table:
 
 def plan_tables(plan: Plan, price: Price | None = None) -> dict[str, Table]:
     """The tables of a change order are there only if the plan grew from another."""
-    wiring = Wiring(plan)
     return {
         "summary": summary_table(plan, price),
-        **change_tables(plan, price, wiring),
+        **change_tables(plan, price),
         "order": order_table(plan, price),
         "bill": bill_table(plan, price),
-        "ports": port_table(plan, wiring),
-        "cross-connects": cross_connect_table(plan, wiring),
-        "services": service_table(plan, wiring),
+        "ports": port_table(plan),
+        "cross-connects": cross_connect_table(plan),
+        "services": service_table(plan),
         "lightpaths": lightpath_table(plan),
         "cuts": cut_table(plan),
         "site losses": site_loss_table(plan),

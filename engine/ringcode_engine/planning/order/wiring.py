@@ -41,7 +41,7 @@ class Wiring:
         plan = self.plan
         services: dict[Port, set[str]] = defaultdict(set)
         order = {group.name: index for index, group in enumerate(plan.instance.groups)}
-        for number, (path, takers) in enumerate(zip(plan.lightpaths, wired_takers(plan), strict=True)):
+        for number, (path, takers) in enumerate(zip(plan.lightpaths, plan.once(wired_takers), strict=True)):
             for slot, sites in zip(path.slots, takers, strict=True):
                 for site in (path.source, *sites):
                     services[number, site].add(slot.group)
@@ -122,16 +122,16 @@ def _equipment(end: End) -> str | None:
     return end.at if isinstance(end.at, str) else None
 
 
-def port_table(plan: Plan, wiring: Wiring | None = None) -> Table:
-    return list((wiring or Wiring(plan)).ports.values())
+def port_table(plan: Plan) -> Table:
+    return list(map(dict, plan.once(Wiring).ports.values()))
 
 
-def cross_connect_table(plan: Plan, wiring: Wiring | None = None) -> Table:
-    return (wiring or Wiring(plan)).cross_connects()
+def cross_connect_table(plan: Plan) -> Table:
+    return plan.once(Wiring).cross_connects()
 
 
-def service_table(plan: Plan, wiring: Wiring | None = None) -> Table:
-    routes, groups = (wiring or Wiring(plan)).routes(), plan.instance.groups
+def service_table(plan: Plan) -> Table:
+    routes, groups = plan.once(Wiring).routes(), plan.instance.groups
     worst = delays(plan, longer_way=True) if plan.instance.km and plan.protection != "none" else {}
     signal = any(group.client for group in groups)
 
