@@ -11,7 +11,7 @@ from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.group import Group
 from ringcode_engine.model.instance import Instance
 from ringcode_engine.model.options import Options, Protection
-from ringcode_engine.model.plan import PlanData
+from ringcode_engine.model.plan import PlanData, Slot
 from ringcode_engine.model.signals import other_signal
 
 
@@ -84,10 +84,11 @@ def renamed(plan: Plan, names: Mapping[str, str]) -> Plan:
     if not names:
         return plan
     groups = tuple(replace(group, name=names.get(group.name, group.name)) for group in plan.instance.groups)
-    lightpaths = tuple(
-        path._replace(slots=tuple(slot._replace(group=names.get(slot.group, slot.group)) for slot in path.slots))
-        for path in plan.lightpaths
-    )
+
+    def renamed_slot(slot: Slot) -> Slot:
+        return slot._replace(group=names[slot.group]) if slot.group in names else slot
+
+    lightpaths = tuple(path._replace(slots=tuple(map(renamed_slot, path.slots))) for path in plan.lightpaths)
     return replace(plan, instance=replace(plan.instance, groups=groups), lightpaths=lightpaths, stated={}, kept=None)
 
 

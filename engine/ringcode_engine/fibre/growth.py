@@ -88,7 +88,8 @@ class _Growth:
         self._groups = {group.name: group for group in instance.groups}
         self._carried = {group.name: group.senders for group in kept.instance.groups if group.name in staying}
         rates = {name: self._groups[name].senders for name in staying}
-        self._lit = [_in_service(kept, number, rates) for number in range(len(kept.lightpaths))]
+        whole = {name for name in staying if rates[name] == self._carried[name]}
+        self._lit = [_in_service(kept, number, rates, whole) for number in range(len(kept.lightpaths))]
         self._bundles = copies(kept)
         self._spectrum = Spectrum(instance, options, self._lit)
         self._reach = list(map(self._spectrum.reach, self._lit))
@@ -168,14 +169,16 @@ class _Growth:
         )
 
 
-def _in_service(kept: PlanData, number: int, rates: Mapping[str, Mapping[str, int]]) -> Lit:
+def _in_service(kept: PlanData, number: int, rates: Mapping[str, Mapping[str, int]], whole: set[str]) -> Lit:
     """The lightpath without the groups and units that have gone. Leaving a unit out of every sum keeps a code valid."""
     source, taps, wavelength, slots = kept.lightpaths[number]
-    left = {
-        position: Slot(group, staying)
-        for position, (group, terms) in zip(kept.positions_of(number), slots, strict=True)
-        if group in rates and (staying := tuple(term for term in terms if term[1] < rates[group][term[0]]))
-    }
+    left = {}
+    for position, slot in zip(kept.positions_of(number), slots, strict=True):
+        group, terms = slot
+        if group in whole:
+            left[position] = slot
+        elif group in rates and (staying := tuple(term for term in terms if term[1] < rates[group][term[0]])):
+            left[position] = Slot(group, staying)
     return Lit(source, tuple(taps), kept.directions_of(number), wavelength, left, kept.label_of(number))
 
 

@@ -3,15 +3,16 @@
 import bisect
 import itertools
 import math
+import sys
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from ringcode_engine.fibre.directions import DETOUR, all_ways, fitted, shorter_ways
 from ringcode_engine.fibre.lay import protected
 from ringcode_engine.fibre.ways import Ways
-from ringcode_engine.kit.wavelengths import arc_mask
+from ringcode_engine.kit.wavelengths import FIRST_FITS, arc_mask
 from ringcode_engine.model.instance import Instance
 from ringcode_engine.model.options import Options, Protection
 from ringcode_engine.model.plan import Directions, Lightpath, Slot
@@ -87,7 +88,9 @@ class Spectrum:
         most = self._options.limits.max_wavelengths
         copies = [(path, choices) for path in paths for choices in self._choices(path)]
         taken = dict(sorted(self._taken.items()))
-        lit = [self._first_free(path, choices, taken) for path, choices in copies]
+        unused = (wavelength for wavelength in itertools.count() if wavelength not in taken)
+        window = sys.maxsize if most else 1 + FIRST_FITS // max(1, len(copies))
+        lit = [self._first_free(path, choices, taken, window, unused) for path, choices in copies]
         if most and len(self._taken) <= most < len(taken):
             allowed = {own: self._taken.get(own, 0) for own in list(taken)[:most]}
             if found := fitted(self._ways, [path for path, _ in copies], [own for _, own in copies], allowed):
@@ -106,11 +109,14 @@ class Spectrum:
             return [all_ways(self._ways, path, options.limits)]
         return [[shorter_ways(self._ways, path.source, path.receivers)]]
 
-    def _first_free(self, path: Lightpath, choices: Sequence[Directions], taken: dict[int, int]) -> Lit:
+    def _first_free(
+        self, path: Lightpath, choices: Sequence[Directions], taken: dict[int, int], window: int, unused: Iterator[int]
+    ) -> Lit:
         at_limit = len(taken) >= (self._options.limits.max_wavelengths or math.inf)
         masks = {sides: self._ways.mask(path.source, sides) for sides in (choices if at_limit else choices[:1])}
-        fitting = ((sides, own) for sides, mask in masks.items() for own, spans in taken.items() if not spans & mask)
-        sides, wavelength = next(fitting, None) or (choices[0], next(n for n in itertools.count() if n not in taken))
+        newest = list(itertools.islice(reversed(taken.items()), window))[::-1]
+        fitting = ((sides, own) for sides, mask in masks.items() for own, spans in newest if not spans & mask)
+        sides, wavelength = next(fitting, None) or (choices[0], next(unused))
         taken[wavelength] = taken.get(wavelength, 0) | masks[sides]
         return Lit(path.source, path.receivers, sides, wavelength, dict(enumerate(path.slots)))
 
