@@ -31,12 +31,14 @@ def run(scratch: Path) -> None:
 
 
 def _keeping(scratch: Path, scheme: str) -> None:
-    """A year in which one group in twenty ceases, and as many are new."""
+    """A year in which one group in twenty ceases, as many are new, and one takes the place of another."""
     afresh, keeping = [], []
     for groups in (1500, 15_000):
         ring, changes = rings.skewed(groups + groups // 20, groups // 10), groups // 20
         ringcode.save(replace(ring, groups=ring.groups[:-changes]), scratch / "before.json")
-        ringcode.save(replace(ring, groups=ring.groups[changes:]), scratch / "after.json")
+        ringcode.save(
+            replace(ring, groups=[replace(ring.groups[0], name="heir"), *ring.groups[changes:]]), scratch / "after.json"
+        )
         afresh.append(command("plan", scratch / "before.json", "--scheme", scheme, "--out", scratch / "kept.json"))
         options = ["--scheme", scheme, "--keep", scratch / "kept.json", "--out", scratch / "grown.json"]
         keeping.append(command("plan", scratch / "after.json", *options))

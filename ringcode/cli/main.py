@@ -14,7 +14,6 @@ from ringcode_engine.base.errors import RingcodeError
 
 def main(argv: Sequence[str] | None = None) -> int:
     survive_closed_streams()
-    gc.set_threshold(20_000)  # a large plan is millions of small tuples, which never form cycles
     status, message = _run(argv)
     if message:
         print(message, file=sys.stderr, flush=True)

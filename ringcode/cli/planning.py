@@ -1,5 +1,6 @@
 """The commands for a single ring."""
 
+import gc
 import sys
 from argparse import Namespace
 from collections.abc import Callable, Iterator
@@ -36,6 +37,7 @@ _TRAFFIC = ("g", "n", "seed", *TRAFFIC_KEYS)
 
 
 def plan(arguments: Namespace) -> None:
+    gc.set_threshold(20_000, 10, 100)  # a large plan is millions of tuples, and searching them for cycles takes long
     instance, options, price = _ring(arguments, PLAN_SUFFIXES)
     try:
         with busy("Planning"):
