@@ -12,10 +12,12 @@ from typing import NamedTuple
 from ringcode_engine.fibre.directions import DETOUR, all_ways, fitted, shorter_ways
 from ringcode_engine.fibre.lay import protected
 from ringcode_engine.fibre.ways import Ways
-from ringcode_engine.kit.wavelengths import FIRST_FITS, arc_mask
+from ringcode_engine.kit.wavelengths import arc_mask
 from ringcode_engine.model.instance import Instance
 from ringcode_engine.model.options import Options, Protection
 from ringcode_engine.model.plan import Directions, Lightpath, Slot
+
+MOST_FITS = 500_000  # past this much work, a new lightpath tries only the newest wavelengths
 
 
 @dataclass
@@ -89,7 +91,7 @@ class Spectrum:
         copies = [(path, choices) for path in paths for choices in self._choices(path)]
         taken = dict(sorted(self._taken.items()))
         unused = (wavelength for wavelength in itertools.count() if wavelength not in taken)
-        window = sys.maxsize if most else 1 + FIRST_FITS // max(1, len(copies))
+        window = sys.maxsize if most else 1 + MOST_FITS // max(1, len(copies))
         lit = [self._first_free(path, choices, taken, window, unused) for path, choices in copies]
         if most and len(self._taken) <= most < len(taken):
             allowed = {own: self._taken.get(own, 0) for own in list(taken)[:most]}
