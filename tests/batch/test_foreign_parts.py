@@ -108,3 +108,15 @@ def test_parts_without_a_stamp_do_not_join_a_new_folder():
     results = ringcode.open_results("out")
     pd.testing.assert_frame_equal(results.summary, own)
     assert "does not say which seed it has" in results.foreign[0]
+
+
+def test_old_rows_with_a_limit_on_two_fibres_do_not_mix_with_new_ones():
+    shutil.copytree(RELEASED / "two-fibres", ".", dirs_exist_ok=True)
+    old, old_parts = rows("results"), parts("results")
+    assert not ringcode.open_results("results").partial
+    for out in ("results", "fresh"):
+        sweep(out, "experiment.toml")
+    pd.testing.assert_frame_equal(rows("results"), rows("fresh"))
+    assert rows("results")["within_limits"].sum() > old["within_limits"].sum()
+    assert len(old_parts.items() & parts("results").items()) == 1
+    assert "Work left: 0 of" in command("sweep", "experiment.toml", "--out", "results", "--dry-run")

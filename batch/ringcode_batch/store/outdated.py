@@ -1,14 +1,15 @@
 """Which of a folder's rows an experiment can no longer use, because new rows must not mix with them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 from ringcode_batch.experiment import Experiment
 from ringcode_batch.scenario import Scenario
+from ringcode_batch.store import stamps
 from ringcode_batch.store.manifest import Manifest
-from ringcode_batch.store.parts import INSTANCES, Key, slug
+from ringcode_batch.store.parts import INSTANCES, Key, Part, slug
 from ringcode_engine import bounds
 from ringcode_engine.base.errors import refuse
 
@@ -69,6 +70,19 @@ def outdated(manifest: Manifest, experiment: Experiment) -> dict[Key, Verdict]:
         if manifest.contents.setdefault(scenario, contents).lacks(contents):
             manifest.contents[scenario] |= contents
     return verdicts
+
+
+def laid_less_well(folder: Path, experiment: Experiment, listed: Mapping[Key, Sequence[Part]]) -> dict[Path, Verdict]:
+    """Version 1.2, the first to stamp its parts, fits more plans of every scheme within a limit on two fibres."""
+    reason = "More plans now fit a limit on wavelengths on two fibres, so the rows with that limit are computed again."
+    concerned = (
+        (scenario.id, slug(scheme.name))
+        for scenario, schemes in experiment.scenarios.items()
+        if (own := scenario.settings)["max_wavelengths"] and (own["fibres"], own["protection"]) == (2, "none")
+        for scheme in schemes
+    )
+    parts = (part for key in concerned for part in listed.get(key, ()))
+    return {part.path: Verdict("two-fibres", reason) for part in parts if not stamps.read(folder, part)}
 
 
 def _changed(name: str, before: str, told: str = "") -> Verdict:

@@ -15,7 +15,7 @@ from ringcode_batch.store import rows, staging
 from ringcode_batch.store.holdings import Holdings
 from ringcode_batch.store.lock import locked
 from ringcode_batch.store.manifest import FILE, Manifest
-from ringcode_batch.store.outdated import Verdict, outdated, refuse_mismatch
+from ringcode_batch.store.outdated import Verdict, laid_less_well, outdated, refuse_mismatch
 from ringcode_batch.store.parts import INSTANCES, SCHEMA_PART, TIMES, TRIALS, Key, Part, listing
 from ringcode_batch.store.staging import Product, Staged
 from ringcode_engine import bounds
@@ -38,6 +38,7 @@ class Store:
         listed, strays = listing(folder)
         self.unfit = {path: Verdict("stray", f"{folder / path} does not belong among the parts.") for path in strays}
         """The files that have to be set aside."""
+        self.unfit |= laid_less_well(folder, experiment, listed)
         verdicts = outdated(self.manifest, experiment)
         for part in (part for parts in listed.values() for part in parts):
             if part.key in verdicts:

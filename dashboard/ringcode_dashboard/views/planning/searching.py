@@ -1,6 +1,5 @@
 """Searches run beside the page, which says what they are busy with, and finds them again after a reload."""
 
-import threading
 import time
 from collections.abc import Callable, Hashable
 from concurrent.futures import Future, wait
@@ -11,6 +10,7 @@ import streamlit as st
 from ringcode_dashboard.views.link import Link
 from ringcode_dashboard.views.memory import Recent
 from ringcode_engine.base import progress
+from ringcode_engine.base.background import in_background
 from ringcode_engine.planning.planner import Request
 
 Found = TypeVar("Found")
@@ -21,7 +21,7 @@ COMPILING = "This is the first such search here, so it is being compiled. That t
 def found(link: Link, what: Hashable, request: Request, search: Callable[[], Found], doing: str) -> Found:
     # Requests that differ only in their notes are equal, but the notes go into the order.
     key = (what, request, request.instance.notes, link.recall("attempt", 0))
-    future = _searches().put(key, _searches().get(key) or _started(search))
+    future = _searches().put(key, _searches().get(key) or in_background(search))
     place, started = st.empty(), time.monotonic()
     if not wait([future], QUIET_SECONDS).done and not link.arrived:
         link.publish()  # so that a reload from now on loses nothing
@@ -39,20 +39,6 @@ def status(doing: str) -> str:
 
 def again(link: Link) -> None:
     link.remember("attempt", time.time())
-
-
-def _started(search: Callable[[], Found]) -> Future[Found]:
-    """In a daemon thread, which does not hold up the end of the server."""
-    future: Future[Found] = Future()
-
-    def run() -> None:
-        try:
-            future.set_result(search())
-        except BaseException as error:
-            future.set_exception(error)
-
-    threading.Thread(target=run, daemon=True).start()
-    return future
 
 
 @st.cache_resource(show_spinner=False)
