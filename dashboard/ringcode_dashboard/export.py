@@ -69,7 +69,7 @@ def render(chart: Any, suffix: str, style: Style) -> bytes:
     size = float(style.font_size or (DEFAULT_FONT_SIZE if width > NARROW_POINTS else NARROW_FONT_SIZE))
     spec = for_print(chart if isinstance(chart, dict) else chart.to_dict(validate=False), width, size, style.title)
     if suffix == ".html":
-        return _page(spec).encode()
+        return _page(spec, width).encode()
     svg = _at_width(renderer.svg(spec), width)
     if suffix != ".svg":
         return renderer.pdf(svg) if suffix == ".pdf" else renderer.png(svg, PIXELS_PER_INCH)
@@ -89,12 +89,12 @@ def _number(reference: str, known: dict[str, int]) -> int:
     return known.setdefault(re.split('["#]', reference)[1], len(known))
 
 
-def _page(spec: dict[str, Any]) -> str:
+def _page(spec: dict[str, Any], width: int) -> str:
     title = html.escape(" ".join(spec.get("title", {}).get("text", ["Chart"])))
     inert = json.dumps(spec).replace("<", "\\u003c")  # or a name could end the script
     return (
         f'<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8"><title>{title}</title>\n'
-        f"<script>{_scripts()}</script></head>\n"
+        f"<style>#chart svg {{ width: {width}pt; height: auto }}</style><script>{_scripts()}</script></head>\n"
         f'<body style="color: black; background: white"><div id="chart"></div>\n'
         f'<script>vegaEmbed("#chart", {inert}, {{renderer: "svg", actions: false}});</script></body></html>\n'
     )

@@ -17,7 +17,7 @@ SETTING_TITLES = {
     "sites": "Ring size (mean sites)",
     "rate": "Mean rate (units)",
     "g": "g (units per wavelength)",
-    "groups": "Groups",
+    "groups": "Number of groups",
     "n_max": "Largest group (sites)",
     "n_min": "Smallest group (sites)",
     "r_max": "Highest rate (units)",

@@ -83,7 +83,7 @@ def test_a_ring_is_typed_from_blank_and_is_never_lost(page, site):
     page.wait_for_url("**price=1500**")
     type_cell(page, 0, "service", "video")
     type_cell(page, 0, "rate", "10GbX")
-    expect(page.get_by_text('Row 1 of the table still needs its sites, under "Members"')).to_be_visible()
+    expect(page.get_by_text('Row 1 of the table still needs its "Members"')).to_be_visible()
     type_cell(page, 0, "members", "Paris; Lyon; Nice")
     mistake = page.get_by_text(re.compile("row 1: group 'video': the rate '10GbX' is not a number"))
     expect(mistake).to_be_visible()
@@ -193,6 +193,18 @@ def test_an_edited_table_says_so_and_is_never_dropped_in_silence(page, site):
     expect(page.get_by_text("Upload a file with your services")).to_be_visible()
 
 
+def test_one_file_after_another_never_inherits_a_field(page, site):
+    """A browser reports a replaced file as a removal and then an upload, and the two runs overlap."""
+    page.goto(f"{site}/planner?effort=0.1")
+    pick(page, "File")
+    for number in range(6):
+        upload(page, f"ring{number}.csv", f"group,members,rate\nvideo{number},A;B;C,10GbE")
+        expect(page.get_by_text(f"The table comes from ring{number}.csv")).to_be_visible()
+        expect(page.get_by_text("g is missing")).to_be_visible()
+        choose(page, "Line", "OTU4 (g = 80)")
+        expect(ports(page)).to_have_text("6")
+
+
 @pytest.mark.parametrize("theme", ["dark", "light"])
 def test_buttons_have_the_contrast_that_wcag_aa_asks_for(page, site, theme):
     page.emulate_media(color_scheme=theme)
@@ -275,3 +287,9 @@ def test_names_stay_text_in_exports(page):
         page.goto(Path(name).resolve().as_uri())
         expect(page.locator("svg").get_by_text(HOSTILE[2]).last).to_be_visible()
         assert page.evaluate("window.hacked") is None
+
+
+def test_a_chart_as_a_page_has_the_width_asked_for(page):
+    ringcode.save_chart(ringcode.chart(ringcode.plan(chain(), "star"), "wavelengths"), "chart.html", width_mm=127)
+    page.goto(Path("chart.html").resolve().as_uri())
+    assert page.locator("#chart svg").bounding_box()["width"] == pytest.approx(5 * 96)

@@ -63,6 +63,20 @@ def test_whatever_drops_edits_asks_first(with_hub, action, expected):
     assert QUESTION not in text(press(press(page, "Reset"), "Discard them"))
 
 
+def test_the_kind_of_ring_does_not_give_the_next_file_a_hub(with_hub):
+    page = uploaded(control(with_hub, "Kind of ring").set_value("hub").run(), "second.csv", SECOND)
+    assert "2 transmitters, 2 receivers" in text(control(page, "g").set_value(8).run())
+    assert 'Your changes to "Hub" and "Kind of ring" for first.csv' in text(page)
+    assert control(press(page, "Bring them back"), "Kind of ring").value == "hub"
+
+
+def test_a_hub_that_is_not_in_the_file_is_named(visit):
+    page = control(from_file(visit, "ring.csv", "group,members,rate\nvideo,Leeds;York,1"), "g").set_value(8).run()
+    assert "is added as a new one. Did you mean 'Leeds'?" in text(control(page, "Hub").set_value("Lees").run())
+    assert "Did you mean" not in text(control(page, "Hub").set_value("Depot").run())
+    assert "The hub 'Depot' is not among the file's sites" in text(page)
+
+
 def test_how_a_file_is_read_holds_for_that_file_alone(visit):
     page = control(from_file(visit, "matrix.csv", MATRIX), "g").set_value(8).run()
     control(page, "Circuits run").set_value("One way").run()
@@ -106,11 +120,11 @@ def test_undoing_an_upload_gives_back_the_plan_in_service_and_the_settings(visit
 @pytest.mark.parametrize(
     ("row", "needed"),
     [
-        ({"group": "video"}, 'a "Rate", such as 10GbE on a line, or a number of units, and its sites, under "Members"'),
-        ({"group": "video", "rate": "10GbE"}, 'its sites, under "Members" or under "From" and "To".'),
-        ({"members": "A; B"}, 'a "Rate", such as 10GbE on a line, or a number of units.'),
-        ({"rate": "10GbE", "from": "A"}, 'the sites that receive, under "To".'),
-        ({"rate": "10GbE", "to": "A"}, 'a sender, under "From".'),
+        ({"group": "video"}, 'a "Rate" and its "Members" (or "From" and "To").'),
+        ({"group": "video", "rate": "10GbE"}, 'its "Members" (or "From" and "To").'),
+        ({"members": "A; B"}, 'a "Rate".'),
+        ({"rate": "10GbE", "from": "A"}, 'a site under "To".'),
+        ({"rate": "10GbE", "to": "A"}, 'a site under "From".'),
     ],
 )
 def test_a_half_typed_row_gets_a_prompt_and_no_order(visit, row, needed):

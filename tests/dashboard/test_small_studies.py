@@ -43,7 +43,7 @@ def caption(results, **description):
 
 def test_a_second_run_with_other_groups_gets_a_filter_and_a_line_of_its_own(visit, run_twice):
     page = visit("savings", folder=run_twice.folder)
-    assert control(page, "Groups").options == ["All", "3", "4"]
+    assert control(page, "Number of groups").options == ["All", "3", "4"]
     assert {link_of(page)["x"], link_of(page)["lines"]} == {"n_max", "groups"}
     assert "Each card is pooled over" in text(page)
 
@@ -119,6 +119,18 @@ def test_the_folder_of_a_first_sweep_is_not_said_to_be_missing(visit, monkeypatc
         assert "does not exist" not in text(page)
     finally:
         wait_for(lambda: not sweeps.is_running(Path("results/paper")))
+
+
+def test_a_first_run_from_the_form_is_what_the_other_pages_show(visit, monkeypatch):
+    monkeypatch.setenv(FOLDER_VARIABLE, "results/paper")
+    page = control(visit("run", source="form", own_trials=2), "Run it here").click().run()
+    wait_for(lambda: not sweeps.is_running(Path("results/mine")))
+    assert page.session_state["visit.shared"]["folder"] == "results/mine"
+
+
+def test_savings_that_are_all_zero_have_an_axis():
+    ringcode.figure(sweep("out", n_max=2, r_max=1, groups=1, g=[8, 16]), "figure.svg", x="g", measure="ports")
+    assert {"0.0", "1.0"} <= set(re.findall(r">([^<]+)</text>", Path("figure.svg").read_text()))
 
 
 def test_the_pages_leave_out_the_parts_of_another_seed_and_say_so(visit, run_twice):

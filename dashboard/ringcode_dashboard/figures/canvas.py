@@ -120,6 +120,8 @@ class Canvas:
         """A numeric axis, with the label and the scale that the description asks for."""
         asked, found = self.selection.asked, [value for value in values if value is not None and value == value]
         axis: Spec = {"tickCount": 5, "labelOverlap": True, "labelSeparation": 3}
+        if found and not any(found):  # an axis of no length would get one tick, in its middle
+            scale = {"domain": [0, 1]} | scale
         if getattr(asked, f"log_{channel}"):
             refuse([f"A log axis cannot show {title} of {min(found):g}. Drop log_{channel}."] * (min(found) <= 0))
             scale = {"type": "log", "nice": False, "padding": scale.get("padding", 10)}

@@ -80,6 +80,12 @@ def choose_folder(link: Link) -> Path:
     return typed(str(chosen))
 
 
+def prefer_to_an_empty_one(link: Link, folder: Path) -> None:
+    """Have the pages show this folder, if the one that they show has nothing."""
+    if not has_results(typed(link.shared.get("folder", str(home())))):
+        link.shared["folder"] = str(folder)
+
+
 def open_folder(folder: Path) -> Results | None:
     """The folder as it stands now, or `None` while it has no rows."""
     if not has_results(folder):

@@ -98,7 +98,8 @@ def show(link: Link) -> None:
             with st.container(gap="xsmall"):
                 _trial(start.trial, instance)
                 price, (request, scheme) = asked.price, _request(instance, asked, kept)
-                messages.notes(request.instance.notes[len(instance.notes) :])
+                for change in request.instance.notes[len(instance.notes) :]:  # such as a hub that is not in the table
+                    widgets.notice(messages.in_page_words(change.removeprefix("warning: ")))
                 entry = _planned(link, request, scheme)
         except RingcodeError as error:
             messages.problems(error, "This cannot be planned with these settings.")

@@ -109,6 +109,8 @@ def _plan(link: Link, experiment: Experiment, job: sweeps.Job, trials: int | Non
         with st.container(horizontal=True, vertical_alignment="bottom"):
             folder = folders.typed(link.text("Results folder", "out", usual, scope=job.name).strip() or usual)
             sweeps.start_button("Run it here", job._replace(content=None) if bundled else job, folder)
+        if sweeps.is_running(folder):
+            folders.prefer_to_an_empty_one(link, folder)
     st.subheader("Or on a cluster", anchor=False)
     file = job.name if bundled else f"{job.name}.toml"
     settings = [

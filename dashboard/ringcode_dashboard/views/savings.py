@@ -25,7 +25,7 @@ PURPOSE = (
 MOST_CARDS = 8
 _TERMS = (
     "A group is a set of sites that exchange data, and overlapping groups share sites. On a hub ring, all data passes "
-    "through one site, and downstream ports carry what leaves it. The tables are in Long and Kamal (2009)."
+    "through one site, and downstream ports carry what leaves it."
 )
 _VIEWS = {"lines": "Lines", "heat-map": "Heat map", "spread": "Spread over trials"}
 
@@ -41,7 +41,8 @@ def show(link: Link) -> None:
         asked = _choose_view(link, results, _choose_schemes(link, results, study))
     with top:
         widgets.cards(link, "study", _cards(results), study)
-        widgets.small(" ".join([*_pooling(results), _TERMS]))
+        source = ["The tables are in Long and Kamal (2009)."] if headline(results)["published"].count() else []
+        widgets.small(" ".join([*_pooling(results), _TERMS, *source]))
     with stage:
         _explore(link, results, asked)
     widgets.share(link)

@@ -55,8 +55,9 @@ def finish(draft: Draft, given: Overrides, *, describe: bool = False) -> Instanc
     notes += itertools.islice(suspicions.huge_rates(groups, places, g), suspicions.MOST_WARNINGS)
     if ring is None:
         notes += itertools.islice(suspicions.near_duplicates(groups), suspicions.MOST_WARNINGS)
+        sites = dict.fromkeys([*(draft.site_order or ()), *(site for group in groups for site in group.members)])
+        notes += suspicions.unknown_hub(hub, sites)
         if draft.site_order:
-            sites = dict.fromkeys([*draft.site_order, *(site for group in groups for site in group.members)])
             ring = [hub] * (hub is not None and hub not in sites) + list(sites)
             notes.append("No ring order was given, so the sites are assumed to lie in the order that the file lists.")
     return Instance(g, groups, ring, hub, line.name if line else None, notes, km)

@@ -1,8 +1,9 @@
 """Input that is valid as it stands, but likely a slip."""
 
+import difflib
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 from ringcode_engine.base.errors import shown
 from ringcode_engine.model.group import Group
@@ -33,6 +34,14 @@ def near_duplicates(groups: Sequence[Group]) -> Iterator[str]:
         for other in dict.fromkeys(seen.setdefault(variant, site) for variant in shortened):
             if other != site and 1 in (uses[site], uses[other]) and not _in_one_series(site, other):
                 yield f"warning: The sites {shown(other)} and {shown(site)} are taken as two. Is one a slip?"
+
+
+def unknown_hub(hub: str | None, sites: Collection[str]) -> Iterator[str]:
+    """A hub may be a site of its own, but one that resembles another site is more likely misspelt."""
+    if hub is not None and hub not in sites:
+        added = f"The hub {shown(hub)} is not among the file's sites, so it is added as a new one."
+        near = [site for site in difflib.get_close_matches(hub, sites, n=1) if not _in_one_series(hub, site)]
+        yield f"warning: {added} Did you mean {shown(near[0])}?" if near else added
 
 
 def _in_one_series(first: str, second: str) -> bool:

@@ -10,6 +10,8 @@ from ringcode_dashboard.views.link import Link
 
 MOST_EARLIER = 20
 """How many earlier states are kept to go back to. Each may hold a file."""
+ROUND = "round"
+"""A drawer's token, which changes whenever its ring is replaced."""
 _NAME = "planner.desk"
 
 
@@ -51,14 +53,27 @@ class Desk:
         others = {other: old for other, old in self.values.items() if other != name}
         self.hold(others if value == default else others | {name: value})
 
-    def control(self, widget: Callable[..., Any], label: str, name: str, default: Any, **keywords: Any) -> Any:
-        key, value = f"{_NAME}.{self.drawer}.{name}", self.get(name, default)
+    def field(self, widget: Callable[..., Any], label: str, name: str, default: Any, **keywords: Any) -> Any:
+        """A control for this round alone. A browser that lags may still send the last round's value, in vain."""
+        return self.control(widget, label, name, default, only_in=self.get(ROUND, ""), **keywords)
+
+    def control(
+        self,
+        widget: Callable[..., Any],
+        label: str,
+        name: str,
+        default: Any,
+        only_in: str | None = None,
+        **keywords: Any,
+    ) -> Any:
+        key, value = f"{_NAME}.{self.drawer}.{name}.{only_in}", self.get(name, default)
         if self.link.arrived or key not in st.session_state or st.session_state[key] != value:
             st.session_state[key] = value
 
         def changed() -> None:
             self.link.touch()
-            self.put(name, st.session_state[key], default)
+            if only_in in (None, self.get(ROUND, "")):
+                self.put(name, st.session_state[key], default)
 
         return widget(label, key=key, on_change=changed, **keywords)
 
@@ -86,5 +101,5 @@ class Desk:
 
         st.file_uploader(label, key=key, on_change=changed, **keywords)
         if file and file.upload and not listed:  # a reload empties the control, and with it goes its own button
-            self.button("Remove the file", f"{name}.remove", lambda: take(None), type="tertiary")
+            self.button("Remove the file", f"{name}.remove", lambda: take(None), icon=":material/close:")
         return file

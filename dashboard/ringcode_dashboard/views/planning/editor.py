@@ -13,7 +13,7 @@ from ringcode_dashboard.tables import TitledTable
 from ringcode_dashboard.views import widgets
 from ringcode_dashboard.views.link import packed
 from ringcode_dashboard.views.planning import edits
-from ringcode_dashboard.views.planning.desk import Desk
+from ringcode_dashboard.views.planning.desk import ROUND, Desk
 from ringcode_dashboard.views.planning.messages import LABELS
 from ringcode_dashboard.views.planning.sources import AS_WRITTEN, NO_LINE, Start, unfinished_text
 from ringcode_engine.base import caps
@@ -73,7 +73,7 @@ class Ring(NamedTuple):
         unfinished = [(number, row) for number, row in numbered if row and _lacking(row)]
         of_the_file = _filled(draft_rows(self.table.draft)) if unfinished else []
         return [
-            f"Row {number} of the table still needs {', and '.join(_lacking(row))}."
+            f"Row {number} of the table still needs {' and '.join(_lacking(row))}."
             for number, row in unfinished
             if row not in of_the_file
         ]
@@ -106,7 +106,7 @@ def edit(desk: Desk, start: Start, beside_line: Any, with_sites: Any) -> Ring:
     written = _written(start.draft)
 
     def field(widget: Any, name: str, **keywords: Any) -> Any:
-        return desk.control(widget, LABELS[name], name, start.typed.get(name, written[name]), **keywords)
+        return desk.field(widget, LABELS[name], name, start.typed.get(name, written[name]), **keywords)
 
     with beside_line:
         lines = [AS_WRITTEN, NO_LINE, *LINES] if written["line"] == AS_WRITTEN else [NO_LINE, *LINES]
@@ -153,13 +153,13 @@ def _filled(rows: Rows) -> Rows:
 
 
 def _lacking(row: dict[str, str]) -> list[str]:
-    lacking = [] if row.keys() & {"rate", "signal"} else ['a "Rate", such as 10GbE on a line, or a number of units']
+    lacking = [] if row.keys() & {"rate", "signal"} else ['a "Rate"']
     ends = row.keys() & {"from", "to"}
     if "members" in row or len(ends) == 2:
         return lacking
     if ends:
-        return [*lacking, 'the sites that receive, under "To"' if "from" in ends else 'a sender, under "From"']
-    return [*lacking, 'its sites, under "Members" or under "From" and "To"']
+        return [*lacking, 'a site under "To"' if "from" in ends else 'a site under "From"']
+    return [*lacking, 'its "Members" (or "From" and "To")']
 
 
 def _line_text(name: str) -> str:
@@ -196,7 +196,7 @@ def _for_line(table: Table, line: str) -> Table:
 
 def _grid(desk: Desk, table: Table) -> Table:
     """Streamlit keeps edits as changes to the rows that a grid began with, and forgets them when the grid is gone."""
-    identity = (desk.drawer, desk.get(edits.ROUND), table.draft.g, table.draft.line)
+    identity = (desk.drawer, desk.get(ROUND), table.draft.g, table.draft.line)
     owner, widget, first_rows = st.session_state.get(_GRID, (None, "", []))
     if desk.link.arrived or owner != identity or widget not in st.session_state:
         widget, first_rows = f"{_GRID}.{secrets.token_hex(8)}", table.rows

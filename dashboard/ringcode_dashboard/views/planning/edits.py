@@ -12,16 +12,18 @@ import streamlit as st
 
 from ringcode_dashboard import words
 from ringcode_dashboard.views import widgets
-from ringcode_dashboard.views.planning.desk import MOST_EARLIER, Desk
+from ringcode_dashboard.views.planning.desk import MOST_EARLIER, ROUND, Desk
 from ringcode_dashboard.views.planning.messages import LABELS
+from ringcode_engine.base.values import counted
 
 Values = dict[str, Any]
-TABLE, ROUND = "table", "round"
-"""The table as it stands, and a token that changes whenever it is replaced."""
+TABLE = "table"
 
 _FIELDS = ("line", "g", "ring", "km", "hub")
 _READING = ("direction", "unit", "sheet")
 """How a file is read. A change gives a new table, but the fields beside it still hold."""
+_KIND = "topology"
+"""This control is the page's, since links set it. It is in a drawer only among edits that are set aside."""
 _CHOSEN, _ASIDE = "chosen", "aside"
 
 
@@ -32,7 +34,18 @@ def follow(desk: Desk) -> None:
     if before != now:
         same_file = _without(before, _READING) == _without(now, _READING)
         fresh = _without(values, [TABLE]) if same_file else _without(now, _READING)
-        _turn(desk, _without(values, now) | before, fresh)
+        old = _without(values, now) | before
+        had_ring = desk.drawer != "upload" or "file" in before
+        # A link brings its own kind of ring, and a plan in service has to keep the one that it has.
+        if had_ring and not (same_file or desk.link.arrived or desk.of("page").get("keeping")):
+            old |= _taken_kind(desk)
+        _turn(desk, old, fresh)
+
+
+def _taken_kind(desk: Desk) -> Values:
+    kind = desk.link.peek(_KIND)
+    desk.link.set(_KIND, "auto")
+    return {} if kind in (None, "auto") else {_KIND: kind}
 
 
 def reset(desk: Desk) -> None:
@@ -50,27 +63,43 @@ def tell(desk: Desk, title: str) -> None:
 
 
 def ask(desk: Desk, title: Callable[[Values], str]) -> None:
-    """One question for each set of edits that is no longer in use, the latest first."""
-    for old in reversed(desk.get(_ASIDE, [])):
-        lost, token = _lost(old, desk.values), old[ROUND]
-        if not lost:  # it has all been typed again
-            _discard(desk, old)
-            continue
+    """One question for each set of edits that is no longer in use. All but the latest are folded away."""
+    waiting = [old for old in desk.get(_ASIDE, []) if _lost(old, desk.values)]  # others have been typed again
+    desk.put(_ASIDE, waiting, [])
+    if waiting:
+        _question(desk, waiting[-1], title(waiting[-1]))
+    if earlier := waiting[:-1]:
+        with st.expander(f"{counted(len(earlier), 'earlier set')} of changes"):
+            for old in reversed(earlier):
+                _question(desk, old, title(old))
+
+
+def _question(desk: Desk, old: Values, title: str) -> None:
+    lost, token = _lost(old, desk.values), old[ROUND]
+    question = f"Your changes to {_named(lost)} for {title} are not used now. Do you want them back?"
+    widgets.sentence(question, "notice", recorded=False)
+    with st.container(horizontal=True, gap="xsmall"):
+        desk.button(
+            "Bring them back", f"back.{token}", partial(_bring_back, desk, old),
+            help="Returns to that ring, as you left it.",
+        )  # fmt: skip
         fields = [name for name in lost if name != TABLE]
-        question = f"Your changes to {_named(lost)} for {title(old)} are not used now. Do you want them back?"
-        widgets.sentence(question, "notice", recorded=False)
-        with st.container(horizontal=True, gap="xsmall"):
-            desk.button("Bring them back", f"back.{token}", partial(_bring_back, desk, old))
-            if fields and desk.get("file") not in (None, old.get("file")):
-                desk.button(f"Use {_named(fields)} here", f"use.{token}", partial(_use, desk, old, fields))
-            desk.button("Discard them", f"discard.{token}", partial(_discard, desk, old))
+        if fields and desk.get("file") not in (None, old.get("file")):
+            desk.button(f"Use {_named(fields)} here", f"use.{token}", partial(_use, desk, old, fields))
+        desk.button("Discard them", f"discard.{token}", partial(_discard, desk, old))
 
 
 def _turn(desk: Desk, old: Values, new: Values) -> None:
     token = secrets.token_hex(4)
     waiting = [*desk.get(_ASIDE, []), _without(old, [_ASIDE]) | {ROUND: token}]
     aside = [values for values in waiting if values is not new and _lost(values, new)]
-    desk.hold(new | {_CHOSEN: _choice(new), _ASIDE: aside[-MOST_EARLIER:], ROUND: token})
+    _hold(desk, new | {_CHOSEN: _choice(new), _ASIDE: aside[-MOST_EARLIER:], ROUND: token})
+
+
+def _hold(desk: Desk, values: Values) -> None:
+    if _KIND in values:
+        desk.link.set(_KIND, values[_KIND])
+    desk.hold(_without(values, [_KIND]))
 
 
 def _bring_back(desk: Desk, old: Values) -> None:
@@ -78,7 +107,8 @@ def _bring_back(desk: Desk, old: Values) -> None:
 
 
 def _use(desk: Desk, old: Values, fields: list[str]) -> None:
-    desk.hold(desk.values | {name: old[name] for name in fields})
+    aside = [_without(values, [_KIND]) if values is old else values for values in desk.get(_ASIDE, [])]
+    _hold(desk, desk.values | {name: old[name] for name in fields} | {_ASIDE: aside})
 
 
 def _discard(desk: Desk, old: Values) -> None:
@@ -86,12 +116,12 @@ def _discard(desk: Desk, old: Values) -> None:
 
 
 def _choice(values: Values) -> Values:
-    return _without(values, [*_FIELDS, TABLE, ROUND, _CHOSEN, _ASIDE])
+    return _without(values, [*_FIELDS, _KIND, TABLE, ROUND, _CHOSEN, _ASIDE])
 
 
 def _edits(values: Values) -> Values:
     table = {TABLE: values[TABLE].filled} if TABLE in values and values[TABLE].is_edited else {}
-    return table | {name: values[name] for name in (*_FIELDS, *_READING) if name in values}
+    return table | {name: values[name] for name in (*_FIELDS, _KIND, *_READING) if name in values}
 
 
 def _lost(old: Values, new: Values) -> list[str]:

@@ -179,15 +179,15 @@ def _upload(desk: Desk) -> Start | None:
     if file is None:
         return None
     first, second, third = st.columns(3, gap="xsmall")
-    direction = desk.control(
+    direction = desk.field(
         first.selectbox, LABELS["direction"], "direction", _DIRECTIONS[0], options=_DIRECTIONS,
         help="Whether a circuit from A to B also carries data from B to A.",
     )  # fmt: skip
-    unit = desk.control(
+    unit = desk.field(
         second.selectbox, LABELS["unit"], "unit", AS_WRITTEN, options=[AS_WRITTEN, *UNITS],
         help="What a rate such as 10 means. It is rounded up to whole units.",
     )  # fmt: skip
-    sheets = desk.control(
+    sheets = desk.field(
         third.text_input, LABELS["sheet"], "sheet", "", placeholder="Found by itself",
         help="The sheets of a workbook to plan, with ; between them.",
     )  # fmt: skip
