@@ -36,6 +36,8 @@ def cluster(system, more=""):
         ("slurm", 'account = "my lab"\nqueue = "a#b"', '-p "a#b"\n#SBATCH -A "my lab"\n', "-A my"),
         ("slurm", """account = '"my lab"'""", '#SBATCH -A "my lab"\n', '""my'),
         ("slurm", 'log_directory = "100%"', "#SBATCH -e 100%%/ringcode-%J.err", " 100%/"),
+        ("slurm", 'log_directory = "logs/%u"', "#SBATCH -e logs/%u/ringcode-%J.err", "%%"),
+        ("pbs", 'directives = ["-v nodes=2"]', "#PBS -l select=1:ncpus=4\n", "ppn="),
         ("lsf", 'account = "my lab"', '#BSUB -P "my lab"\n', '""my'),
         ("pbs", 'account = "a;b"', '#PBS -A "a;b"\n', "-A a;b"),
         ("torque", 'memory = "4GiB"', "#PBS -l nodes=1:ppn=4,mem=4096mb\n", "select="),

@@ -120,3 +120,24 @@ def test_old_rows_with_a_limit_on_two_fibres_do_not_mix_with_new_ones():
     assert rows("results")["within_limits"].sum() > old["within_limits"].sum()
     assert len(old_parts.items() & parts("results").items()) == 1
     assert "Work left: 0 of" in command("sweep", "experiment.toml", "--out", "results", "--dry-run")
+
+
+def test_rings_from_a_file_are_the_same_for_every_seed():
+    shutil.copytree(RELEASED, ".", dirs_exist_ok=True)
+    own, _ = (sweep(out, "experiment.toml", seed=seed, trials=2) for out, seed in (("out", 1), ("other", 2)))
+    scenario = own.select({"study": "own"})[0]
+    first = own.instance(scenario, 0)
+    shutil.copytree("other/instances", "out/instances", dirs_exist_ok=True)
+    assert ringcode.open_results("out").instance(scenario, 0) == first
+
+
+def test_one_dispute_among_old_parts_casts_doubt_on_them_all():
+    """The other run fills a gap, where no part of the folder's own contradicts it."""
+    shutil.copytree(RELEASED / "two-fibres", ".", dirs_exist_ok=True)
+    Path("results/trials", min(parts("results"))).unlink()
+    shutil.copytree("seed-2-parts", "results/trials", dirs_exist_ok=True)
+    results = ringcode.open_results("results")
+    assert (results.completeness, len(results.foreign)) == (0, 1)
+    for out in ("results", "fresh"):
+        sweep(out, "experiment.toml")
+    pd.testing.assert_frame_equal(rows("results"), rows("fresh"))

@@ -47,7 +47,8 @@ def a_year_later(draw, instance, year):
 
 
 def stored(plan):
-    return json.loads(json.dumps(plan.to_dict()))
+    ringcode.save(plan, "stored.json")
+    return json.loads(Path("stored.json").read_text())
 
 
 @pytest.mark.parametrize("seeds", [range(first, first + 35) for first in range(0, 140, 35)], ids=str)
@@ -99,7 +100,7 @@ def test_the_checker_refuses_a_plan_that_takes_a_live_service_from_another_tap(h
     plan = ringcode.check(stored(ringcode.plan(circuits(X, Y, W), keep=heard_twice, **QUICK)))
     rewired = tuple(tuple(path.receivers if path.source == "A" else () for _ in path.slots) for path in plan.lightpaths)
     with pytest.raises(CheckError, match="Site 'C' takes group 'x' from slot 0 of lightpath 0, but in the kept plan"):
-        ringcode.check(replace(plan, takers=rewired), keep=heard_twice)
+        ringcode.check(replace(plan, takers=rewired, stated={}), keep=heard_twice)
 
 
 @pytest.fixture
@@ -132,6 +133,18 @@ def test_a_plan_of_an_earlier_release_is_kept_as_it_was_wired(released):
         following.assert_carries(instance)
 
 
+def test_an_earlier_releases_plan_without_its_order_is_kept_with_a_warning(released):
+    """That is what `to_dict` wrote, and it does not show that the plan grew."""
+    document = json.loads(Path("year1.json").read_text())
+    bare = {key: value for key, value in document.items() if key not in ("change", "bill", "assumptions", "notes")}
+    notes = ringcode.plan(ringcode.check(bare).instance, keep=bare, **QUICK).instance.notes
+    assert "does not say whether 'Hull' takes 'bank' from Rx 0 or Rx 1" in notes[-1]
+
+
+def test_an_earlier_releases_order_for_a_renamed_service_still_passes(released):
+    assert "Nothing that carries" in command("check", "renamed.json", "--keep", "year0.json")
+
+
 def changed(before, after):
     for name, rows in (("before", before), ("after", after)):
         Path(f"{name}.csv").write_text("\n".join(["name,from,to,rate", *rows]))
@@ -147,6 +160,30 @@ def test_another_signal_is_a_change():
     assert "Bank has changed from 10GbE to 8xGbE." in said
     steps = [(row["change"], row["signal"]) for row in printed(plan, "cross-connect changes")]
     assert steps == [("remove", "10GbE")] * 2 + [("make", "GbE")] * 2
+
+
+@pytest.mark.parametrize(
+    ("old", "new"), [("2.1G", "2.2G"), ("10 Gbit/s", "10000 Mbit/s"), ("10GbE", "10G"), ("GbE", "1 GE")]
+)
+def test_another_spelling_or_forecast_of_the_same_size_is_no_change(old, new):
+    said, plan = changed([f"Bank,A,B,{old}"], [f"Bank,A,B,{new}"])
+    assert "Groups: 1 unchanged." in said
+    assert printed(plan, "cross-connect changes") == []
+
+
+def test_a_sender_that_grows_leaves_the_others_of_its_service_alone():
+    def video(rate):
+        return Instance(8, [Group("v", senders={"A": 2, "B": rate}, receivers=["C"], client="video")], list("ABC"))
+
+    plan = ringcode.plan(video(3), keep=ringcode.plan(video(2), "unicast"), **QUICK)
+    assert {row["sender"] for row in printed(plan, "cross-connect changes")} == {"B"}
+
+
+@pytest.mark.parametrize("name", ["", "Bank"])
+def test_a_service_stays_when_the_row_above_it_with_the_same_name_ceases(name):
+    said, plan = changed([f"{name},A,B,10GbE", f"{name},A,B,GbE"], [f"{name},A,B,GbE"])
+    assert "Groups: 1 unchanged, 1 removed." in said
+    assert {(row["change"], row["signal"]) for row in printed(plan, "cross-connect changes")} == {("remove", "10GbE")}
 
 
 def test_a_service_that_takes_the_place_of_a_ceased_one_is_a_change():

@@ -82,7 +82,9 @@ def _log_directives(batch: Batch) -> list[str]:
     if "log_directory" not in batch or batch["system"] == "htcondor":
         return []
     names = {"-e": "ringcode-%J.err", "-o": "ringcode-%J.out"}
-    folder = batch["log_directory"].replace("%", "%%") if batch["system"] == "slurm" else batch["log_directory"]
+    folder = batch["log_directory"]
+    if batch["system"] == "slurm":  # which expands patterns such as %u
+        folder = re.sub(r"%%|%(?![\dA-Za-z])", "%%", folder)
     takes_names = batch["system"] in ("slurm", "lsf")
     return [f"{flag} " + _quoted(f"{folder}/{name if takes_names else ''}") for flag, name in names.items()]
 
@@ -133,7 +135,7 @@ def _adapt_to_htcondor(options: dict[str, Any], batch: Batch, setup_file: Path) 
 
 def _pbs_resources(batch: Batch) -> dict[str, Any]:
     """A directive that asks for nodes takes the place of the usual request, since the two would clash."""
-    if any(re.search(r"\b(nodes|select)=", line) for line in batch.get("directives", [])):
+    if any(re.search(r"-l.*\b(nodes|select)=|-l(nodes|select)=", line) for line in batch.get("directives", [])):
         return {"job_directives_skip": ["select="]}
     megabytes = ceil_div(parse_bytes(batch["memory"]), 2**20) if "memory" in batch else None
     if batch["system"] == "torque":

@@ -10,7 +10,7 @@ from ringcode_batch.store.parts import INSTANCES, Key, Part, slug
 from ringcode_batch.store.stamps import Stamp
 
 _UNSTAMPED = "it does not say which seed it has, and is not from an earlier run into this folder"
-_DISPUTED = "it does not say which seed it has, and two parts give different results for the same trials"
+_DISPUTED = "it does not say which seed it has, and two parts in the folder give different results for the same trials"
 
 
 @dataclass
@@ -24,25 +24,42 @@ class Holdings:
 
     @classmethod
     def of(
-        cls, folder: Path, manifest: Manifest, listed: Mapping[Key, Sequence[Part]], checked: Container[Part] = ()
+        cls,
+        folder: Path,
+        manifest: Manifest,
+        listed: Mapping[Key, Sequence[Part]],
+        checked: Container[Part] = (),
+        unfit: Container[Path] = (),
     ) -> "Holdings":
-        """The stamps of `checked` parts are known to be right. A damaged part stays, to be named as such when read."""
+        """The stamps of `checked` parts are known to be right. `unfit` ones are not held, but may dispute others.
+
+        A damaged part stays, to be named as such when it is read.
+        """
         holdings, expected, asked = cls(), _expected(manifest), _asked(manifest)
+        reasons, unstamped, disputed = dict[Part, str](), list[Part](), False
         for key, parts in listed.items():
             found = {part: stamps.read(folder, part) for part in parts if part not in checked}
             ours = expected.get(key, {"seed": manifest.seed})
-            reasons = {
+            reasons |= {
                 part: reason
                 for part, stamp in found.items()
                 if stamp and (reason := next(stamps.differences(stamp, ours, manifest), None))
             }
-            if unstamped := [part for part, stamp in found.items() if not stamp]:
-                if not (manifest.has_unstamped_runs and key in asked):
-                    reasons |= dict.fromkeys(unstamped, _UNSTAMPED)
-                elif _disagree(folder, [part for part in parts if part not in reasons]):
-                    reasons |= dict.fromkeys(unstamped, _DISPUTED)
-            holdings.foreign |= {part.path: reason for part, reason in reasons.items() if part.source(folder)}
-            holdings._hold(key, [part for part in parts if part.path not in holdings.foreign])
+            bare = [part for part, stamp in found.items() if not stamp]
+            if not (manifest.has_unstamped_runs and key in asked):
+                reasons |= dict.fromkeys(bare, _UNSTAMPED)
+            elif bare:
+                unstamped += bare
+                disputed = disputed or _disagree(folder, [part for part in parts if part not in reasons])
+        if disputed:  # the other run may also have filled gaps, where nothing contradicts it
+            reasons |= dict.fromkeys(unstamped, _DISPUTED)
+        holdings.foreign = {
+            part.path: reason for part, reason in reasons.items() if part.path not in unfit and part.source(folder)
+        }
+        for key, parts in listed.items():
+            holdings._hold(
+                key, [part for part in parts if part.path not in holdings.foreign and part.path not in unfit]
+            )
         return holdings
 
     def _hold(self, key: Key, parts: Sequence[Part]) -> None:

@@ -29,6 +29,7 @@ _DIFFERENCES = {
 def of_rows(manifest: Manifest, scenario: Scenario, scheme: str) -> Stamp:
     contents = manifest.contents[scenario]
     return of_instances(manifest, scenario) | {
+        "seed": manifest.seed,
         "revision": manifest.revisions.get(scheme),
         "bound": manifest.bounds[-1],
         "codings": list(contents.codings),
@@ -37,7 +38,10 @@ def of_rows(manifest: Manifest, scenario: Scenario, scheme: str) -> Stamp:
 
 
 def of_instances(manifest: Manifest, scenario: Scenario) -> Stamp:
-    return {"seed": manifest.seed, "source": manifest.sources.get(scenario.generator or "")}
+    """Rings that are read from a file are the same for every seed."""
+    source = scenario.generator or ""
+    seed = {} if source and ".py:" not in source else {"seed": manifest.seed}
+    return seed | {"source": manifest.sources.get(source)}
 
 
 def encoded(stamp: Stamp) -> bytes:

@@ -47,8 +47,7 @@ class Store:
                 self.unfit[part.path] = Verdict(
                     "damaged", f"{folder / part.path} is damaged, and will be computed again."
                 )
-        whole = {key: [part for part in parts if part.path not in self.unfit] for key, parts in listed.items()}
-        holdings = Holdings.of(folder, self.manifest, whole)
+        holdings = Holdings.of(folder, self.manifest, listed, unfit=self.unfit)
         self.parts = holdings.parts
         self.unfit |= {path: Verdict("other-run", told) for path, told in holdings.complaints(folder).items()}
         self.unfit |= dict.fromkeys(holdings.repeated, _REPEATED)

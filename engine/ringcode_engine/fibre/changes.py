@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
+from ringcode_engine.base import caps
 from ringcode_engine.base.errors import shown
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.group import Group
@@ -47,31 +48,53 @@ def same_ends(one: Group, other: Group) -> bool:
     return one.senders.keys() == other.senders.keys() and set(one.receivers) == set(other.receivers)
 
 
+def _traffic(group: Group) -> object:
+    return frozenset(group.senders.items()), frozenset(group.receivers)
+
+
 def successors(before: Instance, after: Instance) -> dict[str, Group]:
     """By the name of a group that has gone, a new one with the same ends and rates."""
-
-    def traffic(group: Group) -> object:
-        return frozenset(group.senders.items()), frozenset(group.receivers)
-
     old_names, new_names = ({group.name for group in one.groups} for one in (before, after))
     gone = defaultdict(list)
     for group in before.groups:
         if group.name not in new_names:
-            gone[traffic(group)].append(group)
+            gone[_traffic(group)].append(group)
     found = {}
     for group in after.groups:
-        if group.name not in old_names and (alike := gone[traffic(group)]):
+        if group.name not in old_names and (alike := gone[_traffic(group)]):
             alike.remove(old := next((one for one in alike if not other_signal(one, group)), alike[0]))
             found[old.name] = group
     return found
 
 
 def renamings(before: Instance, after: Instance) -> dict[str, str]:
-    """The new name of each group that the file leaves unnamed, as when a matrix is sorted another way.
+    """The new name of each group whose name a reader made up or numbered, since that shifts as rows come and go.
 
     A name that the user gave tells one service from another, so a new one is never taken for an old service.
     """
-    return {old: group.name for old, group in successors(before, after).items() if _is_unnamed(group)}
+    now, names = {group.name: group for group in after.groups}, dict[str, str]()
+    waiting, settled = defaultdict(list), set()
+    for old in before.groups:
+        if (new := now.get(old.name)) and _traffic(old) == _traffic(new) and not other_signal(old, new):
+            settled.add(old.name)
+        else:
+            waiting[_traffic(old)].append(old)
+
+    def is_same(old: Group, new: Group) -> bool:
+        nameless = _is_unnamed(new) and (_is_unnamed(old) or old.name not in now)
+        return (nameless or _stem(old.name) == _stem(new.name)) and not other_signal(old, new)
+
+    for new in (group for group in after.groups if group.name not in settled):
+        if same := next((old for old in waiting[_traffic(new)] if is_same(old, new)), None):
+            waiting[_traffic(new)].remove(same)
+            names[same.name] = new.name
+    taken = set(names.values())
+    displaced = (old.name for alike in waiting.values() for old in alike if old.name in taken)
+    return names | {name: f"{name[: caps.NAME_LENGTH - 10]} (earlier)" for name in displaced}
+
+
+def _stem(name: str) -> str:
+    return re.sub(r" \(\d+\)$", "", name)
 
 
 def _is_unnamed(group: Group) -> bool:

@@ -123,6 +123,11 @@ class PlanData:
             minimise=Objective.of(self.minimise),
         )
 
+    @property
+    def predates_wiring_record(self) -> bool:
+        """Whether it was written before version 1.2, the first to record `takers`."""
+        return str(self.version).startswith(("0.", "1.0.", "1.1."))
+
     def directions_of(self, number: int) -> Directions:
         """The receivers of this lightpath on each fibre."""
         return self.directions[number] if self.directions else Directions(self.lightpaths[number].receivers, ())

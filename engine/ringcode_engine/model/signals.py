@@ -15,11 +15,14 @@ def spelling(name: object) -> str:
 
 
 def other_signal(before: Group, after: Group) -> bool:
-    """Whether the two need different client equipment. A rate in bare units says nothing of that."""
-    if not all(group.client or group.client_rate for group in (before, after)):
+    """Whether the two need different client equipment. Bare units say nothing of that, and a bit rate only its size."""
+    both = (before, after)
+    if not all(group.client or group.client_rate for group in both):
         return False
-    names = {re.sub("^gbe$", "1gbe", spelling(group.client)) for group in (before, after) if group.client}
-    return len(names) > 1 or (before.client_rate or before.rate) != (after.client_rate or after.rate)
+    names = {re.sub("^gbe$", "1gbe", spelling(group.client)) for group in both if group.client}
+    if sum(not re.fullmatch(r"[\d.]+[kmgt]", name) for name in names) > 1:
+        return True
+    return any(group.client_rate for group in both) and len({group.client_rate or group.rate for group in both}) > 1
 
 
 def signal_text(group: Group, units: int) -> str:

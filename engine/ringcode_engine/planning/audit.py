@@ -84,7 +84,7 @@ def _on_change(plan: Plan, claimed: Mapping[str, Any], price: Price | None) -> I
         yield Unconfirmed("The change order is not confirmed, because the kept plan is not in the file. Add --keep.")
     elif not plan.findings.faults:
         found = change_document(plan, price)
-        if IN_USE_AGAIN not in str(claimed.get("port_changes")):  # version 1.1 had no such rows, which move nothing
+        if plan.predates_wiring_record:  # its order has no such rows, which move nothing
             found["port_changes"] = [row for row in found["port_changes"] if row["change"] != IN_USE_AGAIN]
         for name, value in claimed.items():
             if name in found:

@@ -1,11 +1,11 @@
 """Accepting a plan in service as the start of another."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from ringcode_engine.base.errors import CheckError, InputError, refuse, shown
 from ringcode_engine.base.values import counted
-from ringcode_engine.fibre.changes import keep_problems, renamed, renamings
+from ringcode_engine.fibre.changes import keep_problems, renamed, renamings, successors
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.instance import Instance
 from ringcode_engine.model.options import Options
@@ -13,9 +13,10 @@ from ringcode_engine.planning.audit import verified
 from ringcode_engine.planning.order.record import recorded, unrecorded_choices
 
 MOST_DOUBTS = 10
+Matching = Callable[[Instance, Instance], dict[str, str]]
 
 
-def accepted(kept: Plan, instance: Instance, options: Options) -> tuple[Plan, Instance]:
+def accepted(kept: Plan, instance: Instance, options: Options, matching: Matching = renamings) -> tuple[Plan, Instance]:
     """The kept plan with its wiring on record and its groups under their new names, and the instance with notes."""
     try:
         verified(kept, within_limits=False)
@@ -25,10 +26,10 @@ def accepted(kept: Plan, instance: Instance, options: Options) -> tuple[Plan, In
     if doubts := tuple(_doubts(kept)):
         instance = replace(instance, notes=(*instance.notes, *doubts))
     kept = recorded(kept)
-    if names := renamings(kept.instance, instance):
+    if names := matching(kept.instance, instance):
         old, new = next(iter(names.items()))
         note = (
-            f"{counted(len(names), 'group')} without a name in the file had another in the kept plan. Only the name "
+            f"{counted(len(names), 'group')} without a name of its own had another in the kept plan. Only the name "
             f"is taken to have changed, such as {shown(old)} to {shown(new)}. If one is a new service, name it."
         )
         kept, instance = renamed(kept, names), replace(instance, notes=(*instance.notes, note))
@@ -51,4 +52,11 @@ def _doubts(kept: Plan) -> Iterator[str]:
 def grown_from(kept: Plan, plan: Plan) -> Plan:
     """The plan, with the one that it is said to have grown from, for the checker to compare."""
     options = Options(plan.topology, fibres=2, protection=plan.protection, spacing=plan.spacing)
-    return replace(plan, kept=accepted(kept, plan.instance, options)[0])
+    matching = _every_successor if plan.predates_wiring_record else renamings
+    return replace(plan, kept=accepted(kept, plan.instance, options, matching)[0])
+
+
+def _every_successor(before: Instance, after: Instance) -> dict[str, str]:
+    """The orders of version 1.1 take any group that differs only in its name for the same service."""
+    clients = {group.name: group.client for group in before.groups}
+    return {old: new.name for old, new in successors(before, after).items() if new.client == clients[old]}

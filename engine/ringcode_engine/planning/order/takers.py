@@ -41,9 +41,12 @@ def _without_new_taps(plan: PlanData) -> Iterator[tuple[int, Takers]]:
 
 
 def older_groups(plan: PlanData) -> set[str]:
-    """Those that the change order in a plan's file leaves alone. There are none without such an order."""
-    touched = {str(name) for kind in ("added", "resized", "changed") for name in _stated(plan, kind)}
-    return {group.name for group in plan.instance.groups} - touched if plan.stated.get("change") else set()
+    """Those that an earlier order may have connected. A plan's file has its change order, if it grew from another."""
+    names, stated = {group.name for group in plan.instance.groups}, plan.stated
+    if stated.get("change"):
+        return names - {str(name) for kind in ("added", "resized", "changed") for name in _stated(plan, kind)}
+    # `to_dict` writes neither the bill nor the change order, so any such plan of format 2 may have grown.
+    return names if plan.predates_wiring_record and "transceivers" in stated and "bill" not in stated else set()
 
 
 def _stated(plan: PlanData, key: str) -> Sequence[Any]:
