@@ -195,6 +195,7 @@ def test_an_edited_table_says_so_and_is_never_dropped_in_silence(page, site):
 
 def test_one_file_after_another_never_inherits_a_field(page, site):
     """A browser reports a replaced file as a removal and then an upload, and the two runs overlap."""
+    page.set_viewport_size({"width": 1366, "height": 1000})  # scrolling to a list would close it
     page.goto(f"{site}/planner?effort=0.1")
     pick(page, "File")
     for number in range(6):

@@ -40,7 +40,8 @@ def of_rows(manifest: Manifest, scenario: Scenario, scheme: str) -> Stamp:
 def of_instances(manifest: Manifest, scenario: Scenario) -> Stamp:
     """Rings that are read from a file are the same for every seed."""
     source = scenario.generator or ""
-    seed = {} if source and ".py:" not in source else {"seed": manifest.seed}
+    is_file = bool(Path(source).suffix) and ".py:" not in source
+    seed = {} if is_file else {"seed": manifest.seed}
     return seed | {"source": manifest.sources.get(source)}
 
 
