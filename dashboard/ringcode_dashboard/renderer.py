@@ -70,8 +70,8 @@ def _call(function: str, *arguments: Any, **options: Any) -> Any:
         except (OSError, EOFError, pickle.UnpicklingError):
             _stop()
             raise RunError(
-                "The picture cannot be drawn, because the renderer ended. It needs no limit on address space: "
-                "check `ulimit -v`, or draw it on another machine."
+                "The picture cannot be drawn, because the renderer ended. It reserves a great deal of address space, "
+                "so lift any limit that `ulimit -v` shows, or draw it on another machine."
             ) from None
         except BaseException:  # or the next call would get this one's answer
             _stop()
