@@ -17,6 +17,7 @@ from ringcode_engine import __version__
 from ringcode_engine.base import schema
 from ringcode_engine.base.disk import read_bytes, write_whole
 from ringcode_engine.base.errors import InputError, refuse, shown
+from ringcode_engine.base.values import is_before_1_2
 from ringcode_engine.files.documents import decode, parse_json, refuse_newer
 
 RESULTS_FORMAT = 2
@@ -75,7 +76,7 @@ class Manifest:
     @property
     def has_unstamped_runs(self) -> bool:
         """Whether a version that did not stamp its parts has added rows."""
-        return any(run.get("ringcode", "0.").startswith(("0.", "1.0.", "1.1.")) for run in self.runs)
+        return any(is_before_1_2(run.get("ringcode", "0.")) for run in self.runs)
 
     @property
     def setting_names(self) -> tuple[str, ...]:

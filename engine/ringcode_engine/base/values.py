@@ -54,3 +54,8 @@ def ceil_div(units: Any, room: Any) -> Any:
 
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}" + ("" if number == 1 else "s")
+
+
+def is_before_1_2(version: object) -> bool:
+    """Whether this version of ringcode is older than the first to record a plan's wiring and to stamp its parts."""
+    return str(version).startswith(("0.", "1.0.", "1.1."))

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Self, TypeVar
 
 from ringcode_engine import __version__
+from ringcode_engine.base.values import is_before_1_2
 from ringcode_engine.model.bound import Bound
 from ringcode_engine.model.instance import Instance
 from ringcode_engine.model.options import RELAY_MS, SPACINGS, Limits, Objective, Protection, Topology
@@ -126,7 +127,7 @@ class PlanData:
     @property
     def predates_wiring_record(self) -> bool:
         """Whether it was written before version 1.2, the first to record `takers`."""
-        return str(self.version).startswith(("0.", "1.0.", "1.1."))
+        return is_before_1_2(self.version)
 
     def directions_of(self, number: int) -> Directions:
         """The receivers of this lightpath on each fibre."""
