@@ -35,31 +35,11 @@ class Holdings:
 
         A damaged part stays, to be named as such when it is read.
         """
-        holdings, expected, asked = cls(), _expected(manifest), _asked(manifest)
-        reasons, unstamped, disputed = dict[Part, str](), list[Part](), False
+        doubts = _doubts(folder, manifest, listed, checked)
+        foreign = {part.path: why for part, why in doubts.items() if part.path not in unfit and part.source(folder)}
+        holdings = cls(foreign=foreign)
         for key, parts in listed.items():
-            found = {part: stamps.read(folder, part) for part in parts if part not in checked}
-            ours = expected.get(key, {"seed": manifest.seed})
-            reasons |= {
-                part: reason
-                for part, stamp in found.items()
-                if stamp and (reason := next(stamps.differences(stamp, ours, manifest), None))
-            }
-            bare = [part for part, stamp in found.items() if not stamp]
-            if not (manifest.has_unstamped_runs and key in asked):
-                reasons |= dict.fromkeys(bare, _UNSTAMPED)
-            elif bare:
-                unstamped += bare
-                disputed = disputed or _disagree(folder, [part for part in parts if part not in reasons])
-        if disputed:  # the other run may also have filled gaps, where nothing contradicts it
-            reasons |= dict.fromkeys(unstamped, _DISPUTED)
-        holdings.foreign = {
-            part.path: reason for part, reason in reasons.items() if part.path not in unfit and part.source(folder)
-        }
-        for key, parts in listed.items():
-            holdings._hold(
-                key, [part for part in parts if part.path not in holdings.foreign and part.path not in unfit]
-            )
+            holdings._hold(key, [part for part in parts if part.path not in foreign and part.path not in unfit])
         return holdings
 
     def _hold(self, key: Key, parts: Sequence[Part]) -> None:
@@ -80,6 +60,31 @@ class Holdings:
             for reason, paths in alike.items()
             for path in paths
         }
+
+
+def _doubts(
+    folder: Path, manifest: Manifest, listed: Mapping[Key, Sequence[Part]], checked: Container[Part]
+) -> dict[Part, str]:
+    """The parts that may be of another run, each with the reason."""
+    expected, asked = _expected(manifest), _asked(manifest)
+    reasons, unstamped, disputed = dict[Part, str](), list[Part](), False
+    for key, parts in listed.items():
+        found = {part: stamps.read(folder, part) for part in parts if part not in checked}
+        ours = expected.get(key, {"seed": manifest.seed})
+        reasons |= {
+            part: reason
+            for part, stamp in found.items()
+            if stamp and (reason := next(stamps.differences(stamp, ours, manifest), None))
+        }
+        bare = [part for part, stamp in found.items() if not stamp]
+        if not (manifest.has_unstamped_runs and key in asked):
+            reasons |= dict.fromkeys(bare, _UNSTAMPED)
+        elif bare:
+            unstamped += bare
+            disputed = disputed or _disagree(folder, [part for part in parts if part not in reasons])
+    if disputed:  # the other run may also have filled gaps, where nothing contradicts it
+        reasons |= dict.fromkeys(unstamped, _DISPUTED)
+    return reasons
 
 
 def _further(count: int) -> str:

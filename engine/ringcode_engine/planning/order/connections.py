@@ -62,7 +62,7 @@ def wired_takers(plan: PlanData) -> tuple[Takers, ...]:
     carried, with_a_choice = _carried(plan, bundles), set()
     for group in plan.instance.groups:
         own = carried[group.name]
-        if (plain := None if _codes(own) else _takers_without_choice(plan, group, own)) is None:
+        if (plain := _takers_without_choice(plan, group, own)) is None:
             with_a_choice.add(group.name)
         else:
             sites.update(zip((entry[:2] for entry in own), plain, strict=True))
@@ -79,7 +79,9 @@ def wired_takers(plan: PlanData) -> tuple[Takers, ...]:
 
 
 def _takers_without_choice(plan: PlanData, group: Group, carried: list[Carried]) -> list[Taps] | None:
-    """A site takes each unit that it receives or sends on. `None` if one could take a unit from two places."""
+    """A site takes each unit that it receives or sends on. `None` if the group codes, or a site has a choice."""
+    if _codes(carried):
+        return None
     waiting = {slot: set(group.receivers) for _, _, slot, _ in carried}
     for bundle, _, slot, _ in carried:
         waiting[slot].add(plan.lightpaths[bundle[0]].source)
