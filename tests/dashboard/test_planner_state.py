@@ -106,6 +106,12 @@ def test_put_in_service_can_be_undone(visit):
     assert not [label for label in buttons(page) if label.startswith("Undo")]
 
 
+def test_the_table_can_start_from_the_ring_in_service(visit):
+    kept = json.dumps(ringcode.plan(chain(), "star").to_dict())
+    page = press(uploaded(visit("planner", effort=0.05), "kept.json", kept, -1), "Start from its ring")
+    assert ring_of(page) == chain().to_dict()
+
+
 def test_undoing_an_upload_gives_back_the_plan_in_service_and_the_settings(visit):
     page = press(visit("planner", instance=as_link(chain()), effort=0.05, max_wavelengths=7), "Put in service")
     uploaded(page, "kept.json", json.dumps(ringcode.plan(chain(), protection="switched").to_dict()), -1)

@@ -43,8 +43,7 @@ def ask(desk: Desk) -> Plan | None:
         return None
     kept = _read(file.content, file.name)
     widgets.small(f"{file.name} has {kept.ports} ports for {counted(len(kept.instance.groups), 'service')}.")
-    start = sources.start_of("the ring in service", kept.instance)
-    desk.button("Start from its ring", "start", partial(sources.open_ring, desk, start))
+    desk.button("Start from its ring", "start", partial(_start_from, desk, kept))
     return kept
 
 
@@ -55,6 +54,10 @@ def put(desk: Desk, content: bytes) -> None:
 def offer_undo(desk: Desk, name: str) -> None:
     if steps := desk.get("steps"):
         desk.button(f"Undo {steps[-1].name}", name, partial(_undo, desk), icon=":material/undo:")
+
+
+def _start_from(desk: Desk, kept: Plan) -> None:
+    sources.open_ring(desk, sources.start_of("the ring in service", kept.instance))
 
 
 def _take(desk: Desk, file: File | None) -> None:
