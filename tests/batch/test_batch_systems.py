@@ -3,7 +3,7 @@
 import os
 import re
 import shlex
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import pytest
@@ -80,15 +80,25 @@ def test_what_a_system_cannot_do_is_refused(system, more, message):
 
 
 @pytest.fixture
-def stand_in(monkeypatch, tmp_path):
-    def stand_in(commands, bodies):
+def queued_job(monkeypatch, tmp_path):
+    """Gives the watch on one job that has been queued through stand-in commands, and the list of its warnings."""
+
+    @contextmanager
+    def queued_job(system, commands, bodies):
         for name, body in [*zip(commands.split(), bodies, strict=True), ("scontrol", "exit 1")]:
             Path(name).write_text(f"#!/bin/sh\n{body}\n")
             Path(name).chmod(0o755)
+        warnings = []
+        with ExitStack() as stack:
+            batch = cluster(system, 'interface = "lo"\ndirectives = ["-pe smp=4"]')
+            jobs = batch_system.BatchJobs(batch, 1, stack, warnings.append)
+            jobs.tend([])
+            jobs.tend([])
+            yield jobs, warnings
 
     monkeypatch.setenv("PATH", f"{tmp_path}:{os.environ['PATH']}")
     monkeypatch.setattr(batch_system, "ASK_SECONDS", (0, 0))
-    return stand_in
+    return queued_job
 
 
 @pytest.mark.parametrize(
@@ -101,20 +111,14 @@ def stand_in(monkeypatch, tmp_path):
         ("htcondor", "condor_submit condor_q condor_rm", "1 job(s) submitted to cluster $n.", "ringcode-$n.err"),
     ],
 )
-def test_jobs_that_die_before_they_join_are_noticed(system, commands, reply, log, stand_in):
+def test_jobs_that_die_before_they_join_are_noticed(system, commands, reply, log, queued_job):
     bodies = [
         'echo >> count; n=$((70 + $(wc -l < count))); echo "$n.0 waiting" > queue\n'
         f'echo no python > {log}; echo "{reply}"',
         "cat queue",
         'echo "$@" >> cancelled',
     ]
-    stand_in(commands, bodies)
-    warnings = []
-    with ExitStack() as stack:
-        batch = cluster(system, 'interface = "lo"\ndirectives = ["-pe smp=4"]')
-        jobs = batch_system.BatchJobs(batch, 1, stack, warnings.append)
-        jobs.tend([])
-        jobs.tend([])
+    with queued_job(system, commands, bodies) as (jobs, warnings):
         assert re.search(r"job 71\S*: waiting", jobs.waiting_for())
         for _ in range(2):
             Path("queue").write_text("")
@@ -139,16 +143,11 @@ def test_jobs_that_die_before_they_join_are_noticed(system, commands, reply, log
         ("htcondor", "condor_submit condor_q condor_rm", "to cluster $n.", ".0 1 undefined", ".0 5 No such file"),
     ],
 )
-def test_a_job_that_is_held_or_in_an_error_state_has_failed(system, commands, reply, waiting, stuck, stand_in):
+def test_a_job_that_is_held_or_in_an_error_state_has_failed(system, commands, reply, waiting, stuck, queued_job):
     submit = f'echo >> count; n=$((70 + $(wc -l < count))); echo $n > last; echo "{reply}"'
-    stand_in(commands, [submit, 'echo "$(cat last)$(cat state)"', 'echo "$@" >> cancelled'])
+    bodies = [submit, 'echo "$(cat last)$(cat state)"', 'echo "$@" >> cancelled']
     Path("state").write_text(waiting)
-    warnings = []
-    with ExitStack() as stack:
-        batch = cluster(system, 'interface = "lo"\ndirectives = ["-pe smp=4"]')
-        jobs = batch_system.BatchJobs(batch, 1, stack, warnings.append)
-        jobs.tend([])
-        jobs.tend([])
+    with queued_job(system, commands, bodies) as (jobs, warnings):
         assert not warnings
         Path("state").write_text(stuck)
         jobs.tend([])
