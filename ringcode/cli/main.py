@@ -7,7 +7,7 @@ import sys
 from collections.abc import Sequence
 
 from ringcode.cli.arguments import parser
-from ringcode_engine.base.background import has_abandoned_solver
+from ringcode_engine.base.background import has_abandoned_work
 from ringcode_engine.base.console import survive_closed_streams
 from ringcode_engine.base.errors import RingcodeError
 
@@ -17,7 +17,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     status, message = _run(argv)
     if message:
         print(message, file=sys.stderr, flush=True)
-    if has_abandoned_solver():  # it may take many seconds to notice Ctrl-C, and has nothing to save
+    if has_abandoned_work():  # it may take many seconds to notice Ctrl-C, and has nothing to save
         atexit.register(os._exit, status)
     gc.freeze()  # or Python spends a tenth of a second at exit, collecting the libraries
     return status

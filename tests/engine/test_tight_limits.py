@@ -77,29 +77,68 @@ def test_the_message_says_when_time_ran_out():
     assert "time limit" not in str(unhurried.value)
 
 
-@pytest.mark.parametrize(
-    ("call", "status"),
-    [
-        ('sys.exit(main(["plan", "ring.json", "--prove", "--out", "plan.json"]))', 1),
-        ('ringcode.save(ringcode.plan("ring.json", prove=True), "plan.json")', -signal.SIGINT),
-    ],
-    ids=["command", "script"],
-)
-def test_ctrl_c_stops_a_proof(call, status):
-    """The signal comes from within the solver's own run. `make bench` times the stop."""
-    ringcode.save(rings.hard_to_prove(), "ring.json")
-    program = """
-import os, signal, sys, highspy, ringcode
-from ringcode.cli.main import main
-
-run, sent = highspy.Highs.run, []
+CTRL_C_IN_THE_SOLVER = """
+import highspy
+run = highspy.Highs.run
 
 def interrupted_run(highs):
-    highs.cbMipInterrupt.subscribe(lambda _: sent or sent.append(os.kill(os.getpid(), signal.SIGINT)))
+    highs.cbMipInterrupt.subscribe(lambda _: ctrl_c())
     return run(highs)
 
 highspy.Highs.run = interrupted_run
 """
-    done = subprocess.run([sys.executable, "-c", program + call], capture_output=True, text=True, timeout=200)
-    assert (done.returncode, done.stdout, Path("plan.json").exists()) == (status, "", False)
+# LLVM calls back into Python while it compiles or loads machine code, and an exception raised there is dropped.
+CTRL_C_IN_THE_COMPILER = """
+from llvmlite.binding import ExecutionEngine
+set_object_cache = ExecutionEngine.set_object_cache
+
+def set_interrupted_cache(engine, store, load):
+    def interrupted_load(module):
+        if "{function}" in module.name:
+            ctrl_c()
+        return load(module)
+    set_object_cache(engine, store, interrupted_load)
+
+ExecutionEngine.set_object_cache = set_interrupted_cache
+"""
+PROVE_COMMAND = 'sys.exit(main(["plan", "ring.json", "--prove", "--out", "plan.json"]))'
+
+
+def interrupted(moment, call):
+    ringcode.save(rings.hard_to_prove(), "ring.json")
+    start = """
+import os, signal, sys, time, ringcode
+from ringcode.cli.main import main
+sent = []
+
+def ctrl_c():
+    if not sent:
+        sent.append(True)
+        os.kill(os.getpid(), signal.SIGINT)
+        time.sleep(1)
+"""
+    done = subprocess.run([sys.executable, "-c", start + moment + call], capture_output=True, text=True, timeout=200)
+    assert (done.stdout, Path("plan.json").exists()) == ("", False)
+    return done
+
+
+@pytest.mark.parametrize(
+    "moment", [CTRL_C_IN_THE_SOLVER, CTRL_C_IN_THE_COMPILER.format(function="rewire")], ids=["solver", "compiler"]
+)
+@pytest.mark.parametrize(
+    ("call", "status"),
+    [(PROVE_COMMAND, 1), ('ringcode.save(ringcode.plan("ring.json", prove=True), "plan.json")', -signal.SIGINT)],
+    ids=["command", "script"],
+)
+def test_ctrl_c_stops_a_proof(moment, call, status):
+    """The signal comes from within the other library's own run. `make bench` times the stop."""
+    done = interrupted(moment, call)
+    assert done.returncode == status
     assert ("Traceback" in done.stderr) == (status != 1)
+
+
+def test_the_command_does_not_shut_python_down_beneath_a_search_that_is_loading():
+    """Shutting down would destroy what LLVM is using, which aborts the process now and then."""
+    watch = "import atexit; atexit.register(print, 'shutting down', file=sys.stderr)\n"
+    done = interrupted(CTRL_C_IN_THE_COMPILER.format(function="") + watch, PROVE_COMMAND)
+    assert (done.returncode, done.stderr.splitlines()[-1]) == (1, "Stopped.")

@@ -2,8 +2,9 @@
 
 import atexit
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future, wait
+from contextlib import contextmanager
 from typing import Any, TypeVar
 
 Result = TypeVar("Result")
@@ -24,16 +25,26 @@ def in_background(job: Callable[[], Result]) -> Future[Result]:
     return future
 
 
-def interruptibly(solve: Callable[[], Result]) -> Result:
-    """Run a solver. After Ctrl-C the program's end waits for it, since C++ code aborts if Python ends beneath it."""
-    future = in_background(solve)
+@contextmanager
+def alongside(job: Callable[[], Result]) -> Iterator[Future[Result]]:
+    """Run a job while the block runs. Ctrl-C leaves the block at once, and abandons the job."""
+    future = in_background(job)
     try:
-        return future.result()
+        yield future
     except KeyboardInterrupt:
         _abandoned.append(future)
-        atexit.register(wait, [future])
         raise
 
 
-def has_abandoned_solver() -> bool:
+def interruptibly(solve: Callable[[], Result]) -> Result:
+    """Run a solver. After Ctrl-C the program's end waits for it, since C++ code aborts if Python ends beneath it."""
+    with alongside(solve) as solving:
+        try:
+            return solving.result()
+        except KeyboardInterrupt:
+            atexit.register(wait, [solving])
+            raise
+
+
+def has_abandoned_work() -> bool:
     return not all(future.done() for future in _abandoned)

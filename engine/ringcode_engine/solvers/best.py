@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import lru_cache, partial
 
 from ringcode_engine.base import caps
-from ringcode_engine.base.background import in_background
+from ringcode_engine.base.background import alongside
 from ringcode_engine.bounds.cheap import cheap_bound
 from ringcode_engine.fibre.lay import lay
 from ringcode_engine.kit.packing.streams import packing_bound
@@ -26,9 +26,9 @@ Recipe = Callable[[Instance, Options], Plan]
 def plan(instance: Instance, options: Options) -> Plan:
     uncoded_options = replace(options, coding=False, prove=False)
     # The two searches are independent and get the same work, so that the saving between them is fair.
-    searching = in_background(partial(_cheapest, instance, uncoded_options))
-    coded = _cheapest(instance, replace(options, prove=False)) if options.coding else None
-    uncoded = searching.result()
+    with alongside(partial(_cheapest, instance, uncoded_options)) as searching:
+        coded = _cheapest(instance, replace(options, prove=False)) if options.coding else None
+        uncoded = searching.result()
     assert uncoded is not None, "the star is always at hand"
     chosen = min(filter(None, (uncoded, coded)), key=partial(_rank, options=options))
     stated = chosen.codes and _within_limits(uncoded, options)

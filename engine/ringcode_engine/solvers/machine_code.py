@@ -7,13 +7,14 @@ import shutil
 import sys
 import threading
 from collections.abc import Callable
-from functools import cache, wraps
+from functools import cache, partial, wraps
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 
 from ringcode_engine import __version__
+from ringcode_engine.base.background import alongside
 from ringcode_engine.base.progress import phase
 from ringcode_engine.solvers import quick_load
 
@@ -33,15 +34,19 @@ def entry(what: str, *, records_only: bool = False, **settings: Any) -> Callable
     def decorate(function: Function) -> Function:
         compiled: dict[Any, tuple[Callable[..., Any], Any]] = {}
 
+        def load(key: Any, signature: tuple[Any, ...]) -> None:
+            with _compiling:
+                if key not in compiled:
+                    dispatcher = _dispatcher(function, signature, what, records_only, settings)
+                    compiled[key] = dispatcher.compile(signature), dispatcher
+
         @wraps(function)
         def call(*arguments: Any) -> Any:
             key = None if records_only else tuple(map(numba.typeof, arguments))
             if key not in compiled:
-                with _compiling:
-                    if key not in compiled:
-                        signature = tuple(map(numba.typeof, arguments))
-                        dispatcher = _dispatcher(function, signature, what, records_only, settings)
-                        compiled[key] = dispatcher.compile(signature), dispatcher
+                # In the main thread, a Ctrl-C that arrived during one of LLVM's callbacks would be dropped.
+                with alongside(partial(load, key, tuple(map(numba.typeof, arguments)))) as loading:
+                    loading.result()
             return compiled[key][0](*arguments)
 
         return cast(Function, call)
