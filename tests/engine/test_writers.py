@@ -111,6 +111,20 @@ def test_any_name_that_an_instance_accepts_survives_its_plan_file(name):
     assert ringcode.check("plan.json").instance == instance
 
 
+@pytest.mark.parametrize("name", ["A ", "Zu\u0308rich"])
+def test_a_program_may_go_on_naming_a_site_as_it_gave_it(name):
+    sites = [name, "B", "C"]
+    group = ringcode.Group("x", sites, 2)
+    builder = ringcode.PlanBuilder(ringcode.Instance(4, [group]), ringcode.Options())
+    builder.light(name, sites, ringcode.data(group, name))
+    builder.send("B", name, ringcode.data(group, "B"))
+    builder.send("B", "C", ringcode.data(group, "B"))
+    builder.send("C", sites, ringcode.data(group, "C"))
+    assert ringcode.check(builder.build()).ports == 9
+    assert len(ringcode.chain_code(group, receivers=sites)) == 4
+    assert (group.need_of(name), group.clients(name, 4)) == (4, [range(2)])
+
+
 def test_two_sites_that_differ_only_in_a_space_are_one():
     with pytest.raises(ringcode.InputError, match="'A'"):
         ringcode.Instance(4, [ringcode.Group("x", ["A", "B"], 1)], ["A", "A ", "B"])

@@ -9,6 +9,7 @@ from ringcode_engine.kit.packing.streams import Stream
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.kit.wavelengths import colour
 from ringcode_engine.model.instance import Instance
+from ringcode_engine.model.names import site_name, site_names
 from ringcode_engine.model.options import Options
 from ringcode_engine.model.plan import Lightpath, Slot
 
@@ -36,6 +37,7 @@ class PlanBuilder:
 
         The source is dropped from the receivers, so a group's members can be passed as they are.
         """
+        source = site_name(source)
         taps, stream = self._taps(source, receivers), list(slots)
         whole = len(stream) - len(stream) % self._instance.g
         self.light(source, taps, stream[:whole])
@@ -44,7 +46,7 @@ class PlanBuilder:
 
     def light(self, source: str, receivers: Iterable[str], slots: Sequence[Slot]) -> None:
         """Give these slots lightpaths of their own, as many as they need."""
-        g = self._instance.g
+        g, source = self._instance.g, site_name(source)
         if taps := self._taps(source, receivers):
             self._lit += [(source, taps, tuple(slots[first : first + g])) for first in range(0, len(slots), g)]
 
@@ -66,7 +68,7 @@ class PlanBuilder:
         return Plan(instance, options.topology, lightpaths, coding=options.coding)
 
     def _taps(self, source: str, receivers: Iterable[str]) -> tuple[str, ...]:
-        sites = {receivers} if isinstance(receivers, str) else set(receivers)
+        sites = set(site_names([receivers] if isinstance(receivers, str) else receivers))
         for site in (source, *sites):
             if site not in self._instance.position:
                 raise InputError(f"{shown(site)} is not on the ring. {suggestion(site, self._instance.ring)}")

@@ -8,6 +8,7 @@ from typing import TypeVar
 from ringcode_engine.base.clusters import clusters
 from ringcode_engine.base.gf256 import Span
 from ringcode_engine.model.group import Group
+from ringcode_engine.model.names import site_name
 from ringcode_engine.model.plan import Slot
 
 Item = TypeVar("Item", bound=Hashable)
@@ -15,6 +16,7 @@ Item = TypeVar("Item", bound=Hashable)
 
 def data(group: Group, member: str, units: Iterable[int] | None = None) -> list[Slot]:
     """A member's units, uncoded: all of them, or those given. A member that only listens has none."""
+    member = site_name(member)
     chosen = range(group.senders.get(member, 0)) if units is None else map(int, units)
     return [Slot(group.name, ((member, unit, 1),)) for unit in chosen]
 
@@ -28,7 +30,7 @@ def chain_code(
     other units go uncoded. `receivers` narrows the code to some of the group's, which can shorten it.
     """
     chosen = range(group.rate) if units is None else list(map(int, units))
-    served = group.receivers if receivers is None else receivers
+    served = group.receivers if receivers is None else map(site_name, receivers)
     shared = min((group.senders.get(site, 0) for site in served), default=0)
     linked = [site for site in group.receivers if group.senders.get(site, 0) >= shared]
     chain = [

@@ -103,7 +103,7 @@ class Group:
 
     def need_of(self, receiver: str) -> int:
         """The units that this receiver has to get."""
-        return self.total - self.senders.get(receiver, 0)
+        return self.total - self.senders.get(site_name(receiver), 0)
 
     @property
     def need(self) -> int:
@@ -112,7 +112,7 @@ class Group:
 
     def clients(self, sender: str, g: int) -> list[range]:
         """The runs of a sender's units that `whole_clients` keeps together: a client, up to a wavelength of it."""
-        rate = self.senders[sender]
+        rate = self.senders[site_name(sender)]
         size = self.client_rate or rate
         return [
             range(first, min(first + g, start + size, rate))
