@@ -64,7 +64,7 @@ def run(scratch: Path) -> None:
 
 
 def _page(path: str) -> AppTest:
-    script = f"from ringcode_dashboard.views.navigation import show\nshow({path!r})"
+    script = f"from ringcode_dashboard.pages.navigation import show\nshow({path!r})"
     return AppTest.from_string(script, default_timeout=120).run()
 
 

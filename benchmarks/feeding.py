@@ -12,18 +12,18 @@ from functools import partial
 from pathlib import Path
 
 from benchmarks.measure import report
+from ringcode_batch.clusters.choice import ClusterChoice
 from ringcode_batch.clusters.dispatch import Dispatcher
 from ringcode_batch.clusters.local import silence_dask, start_scheduler
-from ringcode_batch.clusters.venue import Venue
-from ringcode_batch.contents import Contents
-from ringcode_batch.experiment import load_experiment
-from ringcode_batch.progress import Voice
-from ringcode_batch.runner import part_task
-from ringcode_batch.scenario import Scenario
+from ringcode_batch.experiments.experiment import load_experiment
+from ringcode_batch.experiments.recording import Recording
+from ringcode_batch.experiments.scenario import Scenario
+from ringcode_batch.running.jobs import MOST_SENT_TRIALS, Job, PartSize, chunks, trial_seconds
+from ringcode_batch.running.progress import Voice
+from ringcode_batch.running.row_tasks import RowsTask, fingerprint
+from ringcode_batch.running.sweep import part_task
 from ringcode_batch.store.staging import Product
 from ringcode_batch.store.writer import Store
-from ringcode_batch.tasks import RowsTask, fingerprint
-from ringcode_batch.work import MOST_SENT_TRIALS, Job, PartSize, chunks, trial_seconds
 from ringcode_engine.planning.schemes import SCHEMES
 from ringcode_engine.samples.draw import Traffic
 
@@ -60,7 +60,7 @@ def _trial_cost(name: str) -> tuple[float, float]:
     """A worker's seconds, and the bytes, for one trial."""
     scheme = SCHEMES[name]
     scenario = SCENARIO(scheme.topologies[-1])
-    trials = max(2, int(1 / trial_seconds(scenario, scheme, Contents())))
+    trials = max(2, int(1 / trial_seconds(scenario, scheme, Recording())))
     RowsTask(scenario, name, 2, range(1), "")()  # a worker imports only once
     started = time.process_time()
     product = RowsTask(scenario, name, 1, range(trials), "")()
@@ -79,7 +79,7 @@ def _client_cost(folder: Path, workers: int, sleep: float, parts: int, size: int
         crowd.start()
         stack.callback(crowd.kill)
         dispatcher = Dispatcher(
-            Venue.of(None, address, None, None), stack, Voice(True), store.staging if shared else None
+            ClusterChoice.of(None, address, None, None), stack, Voice(True), store.staging if shared else None
         )
         while dispatcher.threads < workers:
             dispatcher.run(iter(()))

@@ -10,7 +10,7 @@ import pandas as pd
 import ringcode
 from benchmarks import rings
 from benchmarks.measure import command, experiment_file, paper_study, report
-from ringcode_batch.experiment import load_experiment
+from ringcode_batch.experiments.experiment import load_experiment
 from ringcode_engine.kit.wavelengths import link_loads
 
 TRIALS = 10

@@ -9,9 +9,9 @@ import pulp
 
 from benchmarks import feeding
 from benchmarks.measure import Run, command, experiment_file, paper_study, report
-from ringcode_batch.experiment import load_experiment
-from ringcode_engine.kit.packing.printed import printed_minimum
+from ringcode_batch.experiments.experiment import load_experiment
 from ringcode_engine.recipes.hub import remainders
+from tests.printed_programme import printed_minimum
 
 
 def run(scratch: Path) -> None:

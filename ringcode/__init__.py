@@ -25,13 +25,13 @@ from ringcode_engine.model.group import Group
 from ringcode_engine.model.instance import Instance
 from ringcode_engine.model.options import Limits, Options
 from ringcode_engine.model.plan import Lightpath, Slot
-from ringcode_engine.planning.audit import unconfirmed
+from ringcode_engine.orders.claims import unconfirmed
 from ringcode_engine.planning.comparison import Comparison
 from ringcode_engine.planning.planner import LimitError
 from ringcode_engine.recipes import closed_forms
 
 if TYPE_CHECKING:
-    from ringcode_batch.results import Results
+    from ringcode_batch.analysis.results import Results
 
 __all__ = [
     "CheckError",
@@ -82,7 +82,7 @@ if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> Any:
         if name == "Results":  # it brings pandas, which planning does without
-            from ringcode_batch.results import Results
+            from ringcode_batch.analysis.results import Results
 
             return Results
         raise AttributeError(f"module 'ringcode' has no attribute {name!r}")

@@ -14,12 +14,12 @@ from ringcode_engine.files.instances import Overrides, load_instance
 from ringcode_engine.files.plans import plan_from_document, read_plan
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.instance import Instance
-from ringcode_engine.planning.audit import verified
-from ringcode_engine.planning.bill import Price, PriceUnit
+from ringcode_engine.orders.claims import checked, checked_for_keeping
+from ringcode_engine.orders.order import plan_tables
 from ringcode_engine.planning.comparison import Comparison, compare_schemes, hop_curve, not_applicable
 from ringcode_engine.planning.kept import grown_from
-from ringcode_engine.planning.order.tables import plan_tables
 from ringcode_engine.planning.planner import KEYWORDS, Request, make_plan
+from ringcode_engine.planning.price import Price, PriceUnit
 from ringcode_engine.planning.proving import proved_again
 from ringcode_engine.planning.schemes import SchemeFunction, find_scheme
 from ringcode_engine.samples.traffic_kinds import traffic_of
@@ -172,7 +172,7 @@ def _request(arguments: Mapping[str, Any]) -> Request:
 
 
 def _kept(keep: PlanLike | None) -> Plan | None:
-    return keep if keep is None or isinstance(keep, Plan) else load_plan(keep)
+    return None if keep is None else checked_for_keeping(keep if isinstance(keep, Plan) else load_plan(keep))
 
 
 def load_plan(source: PathLike | Mapping[str, Any]) -> Plan:
@@ -191,7 +191,7 @@ def check(plan: PlanLike, *, prove: bool = False, keep: PlanLike | None = None) 
     read = plan if isinstance(plan, Plan) else load_plan(plan)
     if kept := _kept(keep):
         read = grown_from(kept, read)
-    verified(replace(read) if read is plan else read)  # a copy remembers no earlier findings
+    checked(replace(read) if read is plan else read)  # a copy remembers no earlier findings
     return proved_again(read) if prove else read
 
 
@@ -222,3 +222,12 @@ def save(
 
     suffix, price = Path(path).suffix, Price.of(port_price, price_per, currency)
     write_whole(path, instance_file(item, suffix) if isinstance(item, Instance) else plan_file(item, suffix, price))
+
+
+def _picture(plan: Plan) -> str:
+    from ringcode_dashboard.plan_files import plan_svg
+
+    return plan_svg(plan)
+
+
+Plan.picture = _picture

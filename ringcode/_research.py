@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     import altair as alt
     import pandas as pd
 
-    from ringcode_batch.results import Results
+    from ringcode_batch.analysis.results import Results
 
 
 class _Description(TypedDict, total=False):
@@ -55,24 +55,24 @@ def sweep(
     in which schemes and generators may be functions. `out` defaults to `results/NAME`. The keywords are
     the options of `ringcode sweep`. Raises `RunError` if the run cannot finish; nothing is lost.
     """
-    from ringcode_batch.clusters.venue import Venue
-    from ringcode_batch.experiment import load_experiment
-    from ringcode_batch.runner import Sweep
+    from ringcode_batch.clusters.choice import ClusterChoice
+    from ringcode_batch.experiments.experiment import load_experiment
+    from ringcode_batch.running.sweep import Sweep
 
-    venue = Venue.of(workers, scheduler, cluster, worker_timeout)
-    return open_results(Sweep.of(load_experiment(experiment, trials, seed), out, venue, precision).run(quiet))
+    choice = ClusterChoice.of(workers, scheduler, cluster, worker_timeout)
+    return open_results(Sweep.of(load_experiment(experiment, trials, seed), out, choice, precision).run(quiet))
 
 
 def open_results(folder: PathLike | Results) -> Results:
     """Open a results folder, finished or not. No code that it names is run."""
-    from ringcode_batch.results import Results
+    from ringcode_batch.analysis.results import Results
 
     return folder if isinstance(folder, Results) else Results(folder)
 
 
 def replication(results: PathLike | Results) -> pd.DataFrame:
     """The paper's figures beside ours, one a row, with whether each `agrees` and whether its `saving_agrees`."""
-    from ringcode_batch import replication
+    from ringcode_batch.analysis import replication
 
     return replication.replication(open_results(results))
 
@@ -94,7 +94,7 @@ def chart(
         from ringcode_dashboard.charts.plans import plan_figure
 
         return plan_figure(source, kind, description).titled()
-    from ringcode_batch.description import Description
+    from ringcode_batch.experiments.figure_description import Description
     from ringcode_dashboard.figures.catalogue import draw
 
     return draw(open_results(source), Description.of({"kind": kind, **description})).titled()
@@ -115,7 +115,7 @@ def figure(
     It may be pdf, svg, png or html for the picture, csv for its data, or tex for the data as a LaTeX table. A
     picture that is not `titled` comes with its caption in a text file.
     """
-    from ringcode_batch.description import Description
+    from ringcode_batch.experiments.figure_description import Description
     from ringcode_dashboard.export import Style
     from ringcode_dashboard.figure_files import described_files
 

@@ -4,7 +4,7 @@ import html
 import json
 import re
 
-from ringcode_dashboard.views.link import packed, unpacked
+from ringcode_dashboard.pages.link import packed, unpacked
 
 
 def words(page):

@@ -15,8 +15,8 @@ from hypothesis import strategies as st
 
 import ringcode
 from ringcode import RingcodeError
-from ringcode_batch.clusters.venue import read_cluster_file
-from ringcode_batch.experiment import load_experiment
+from ringcode_batch.clusters.choice import read_cluster_file
+from ringcode_batch.experiments.experiment import load_experiment
 from ringcode_engine.files.draft import Draft
 from ringcode_engine.files.instances import Overrides, finish, read_instance
 from ringcode_engine.files.plans import read_plan

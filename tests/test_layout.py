@@ -88,7 +88,7 @@ def test_public_names_are_documented():
         "ringcode",
         *(f"ringcode_engine.{name}" for name in ("model.instance", "model.group", "kit.builder", "base.schema")),
         "ringcode_engine.model.signals",
-        "ringcode_batch.clusters.venue",
+        "ringcode_batch.clusters.choice",
     ],
 )
 def test_docstring_examples(module):

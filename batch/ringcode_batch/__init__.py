@@ -1,1 +1,1 @@
-"""Experiment -> parts -> Dask -> Parquet -> summary."""
+"""From an experiment to rows in a results folder, and from those to findings."""

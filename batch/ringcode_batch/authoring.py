@@ -5,8 +5,8 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from ringcode_batch.experiment import Experiment
-from ringcode_batch.work import trial_seconds
+from ringcode_batch.experiments.experiment import Experiment
+from ringcode_batch.running.jobs import trial_seconds
 
 START_SECONDS = 4
 
@@ -39,7 +39,7 @@ def _inline(value: Any) -> str:
 def estimated_seconds(experiment: Experiment, workers: int) -> float:
     """A rough time for the whole experiment in an empty folder, from each scheme's stated cost."""
     work = sum(
-        experiment.trials_of(scenario) * trial_seconds(scenario, scheme, experiment.contents[scenario])
+        experiment.trials_of(scenario) * trial_seconds(scenario, scheme, experiment.recording[scenario])
         for scenario, schemes in experiment.scenarios.items()
         for scheme in schemes
     )

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from ringcode_batch.description import Description
-from ringcode_batch.results import Results
+from ringcode_batch.analysis.results import Results
+from ringcode_batch.experiments.figure_description import Description
 from ringcode_dashboard.export import CHART_SUFFIXES, Style, figure_files
 from ringcode_dashboard.figures.as_table import table_data, tabulate
 from ringcode_dashboard.figures.catalogue import draw

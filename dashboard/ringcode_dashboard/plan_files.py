@@ -3,7 +3,7 @@
 from ringcode_engine.base.disk import refuse_suffix
 from ringcode_engine.files.writers import TABLE_SUFFIXES, plan_data_file
 from ringcode_engine.kit.plan import Plan
-from ringcode_engine.planning.bill import Price
+from ringcode_engine.planning.price import Price
 
 PLAN_SUFFIXES = (*TABLE_SUFFIXES, ".html", ".svg", ".png", ".pdf")
 

@@ -9,10 +9,12 @@ import pandas as pd
 from ringcode_dashboard.charts.ring import ring_figure, wavelength_figure
 from ringcode_dashboard.html_page import MOST_ROWS, Section, html_page
 from ringcode_dashboard.tables import TitledTable
+from ringcode_engine.base.rows import Rows
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.plan import Directions
-from ringcode_engine.planning.bill import Price, Table, money, with_total
-from ringcode_engine.planning.order.tables import CHANGE_TABLES, TITLES, plan_tables
+from ringcode_engine.orders.bill import with_total
+from ringcode_engine.orders.order import CHANGE_TABLES, TITLES, plan_tables
+from ringcode_engine.planning.price import Price, money
 
 MOST_WAVELENGTHS_TOGETHER = 10
 _SITE_TABLES = ("ports", "cross-connects")
@@ -52,11 +54,11 @@ def _fibres(plan: Plan) -> list[str | None]:
     return [fibre for fibre in Directions._fields if any(getattr(own, fibre) for own in plan.directions)]
 
 
-def _by_site(plan: Plan, tables: Mapping[str, Table]) -> Iterator[Section]:
+def _by_site(plan: Plan, tables: Mapping[str, Rows]) -> Iterator[Section]:
     if sum(len(tables[name]) for name in _SITE_TABLES) > MOST_ROWS:  # the page would cut each table short
         yield "The sites", [titled(name, tables[name]) for name in _SITE_TABLES]
         return
-    rows: dict[tuple[str, str], Table] = defaultdict(list)
+    rows: dict[tuple[str, str], Rows] = defaultdict(list)
     for name in _SITE_TABLES:
         for row in tables[name]:
             rows[row["site"], name].append(row)
@@ -65,11 +67,11 @@ def _by_site(plan: Plan, tables: Mapping[str, Table]) -> Iterator[Section]:
         yield f"At {site}", [table._replace(remark="") if index else table for table in own]
 
 
-def _without(rows: Table, *columns: str) -> Table:
+def _without(rows: Rows, *columns: str) -> Rows:
     return [{name: value for name, value in row.items() if name not in columns} for row in rows]
 
 
-def titled(name: str, rows: Table, price: Price | None = None) -> TitledTable:
+def titled(name: str, rows: Rows, price: Price | None = None) -> TitledTable:
     def cell(row: Mapping[str, Any], column: str) -> Any:
         value = row[column]
         if price and value is not None and (row.get("item") if column == "value" else column) in ("cost", "unit_price"):

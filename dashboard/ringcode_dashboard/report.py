@@ -6,10 +6,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import TypeVar
 
-from ringcode_batch import findings, replication
-from ringcode_batch.description import listed_descriptions
-from ringcode_batch.reasons import reasons
-from ringcode_batch.results import Results
+from ringcode_batch.analysis import findings, replication
+from ringcode_batch.analysis.disagreements import reasons
+from ringcode_batch.analysis.results import Results
+from ringcode_batch.experiments.figure_description import listed_descriptions
 from ringcode_dashboard import tables, words
 from ringcode_dashboard.export import CHART_SUFFIXES, DEFAULT_WIDTH_MM, Style, figure_files
 from ringcode_dashboard.figures import catalogue

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from ringcode_batch import findings, replication
-from ringcode_batch.description import MEASURES
-from ringcode_batch.results import Results
+from ringcode_batch.analysis import findings, replication
+from ringcode_batch.analysis.results import Results
+from ringcode_batch.experiments.figure_description import MEASURES
 from ringcode_dashboard.words import file_name, interval_title, with_interval
 
 

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 from typing import Any
 
-from ringcode_batch.description import BOUND
-from ringcode_batch.replication import TABLES
-from ringcode_batch.results import Results, Variant
+from ringcode_batch.analysis.replication import TABLES
+from ringcode_batch.analysis.results import Results, Variant
+from ringcode_batch.experiments.figure_description import BOUND
 from ringcode_engine.base.values import counted
 from ringcode_engine.planning.schemes import SCHEMES
 

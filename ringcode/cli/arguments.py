@@ -9,7 +9,7 @@ from ringcode_engine import __version__
 from ringcode_engine.files.draft import UNITS
 from ringcode_engine.model.names import site_name
 from ringcode_engine.model.options import RELAY_MS, SPACINGS, TOPOLOGIES, Objective, Protection
-from ringcode_engine.planning.bill import PRICE_UNITS
+from ringcode_engine.planning.price import PRICE_UNITS
 from ringcode_engine.planning.schemes import SCHEMES
 
 Parser = argparse.ArgumentParser

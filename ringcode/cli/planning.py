@@ -24,13 +24,12 @@ from ringcode_engine.files.plans import read_plan
 from ringcode_engine.files.starters import write_starters
 from ringcode_engine.files.writers import TABLE_SUFFIXES, comparison_file
 from ringcode_engine.model.instance import Instance
-from ringcode_engine.planning.audit import unconfirmed, verified
-from ringcode_engine.planning.bill import Price, warnings
-from ringcode_engine.planning.kept import grown_from
-from ringcode_engine.planning.nearness import nearness
-from ringcode_engine.planning.order.tables import failure_document, plan_document
+from ringcode_engine.orders.bill import warnings
+from ringcode_engine.orders.claims import unconfirmed
+from ringcode_engine.orders.order import failure_document, plan_document
+from ringcode_engine.planning.optimality import optimality_text
 from ringcode_engine.planning.planner import KEYWORDS, LimitError
-from ringcode_engine.planning.proving import proved_again
+from ringcode_engine.planning.price import Price
 from ringcode_engine.samples.traffic_kinds import TRAFFIC_KEYS
 
 _TRAFFIC = ("g", "n", "seed", *TRAFFIC_KEYS)
@@ -97,8 +96,7 @@ def check(arguments: Namespace) -> None:
     try:
         with busy("Checking"):
             read = read_plan(*_read(arguments.file, caps.PLAN_BYTES))
-            read = verified(grown_from(ringcode.load_plan(arguments.keep), read) if arguments.keep else read)
-            read = proved_again(read) if arguments.prove else read
+            read = ringcode.check(read, prove=arguments.prove, keep=arguments.keep)
             doubts = unconfirmed(read)
     except CheckError as error:
         if arguments.json:
@@ -117,7 +115,7 @@ def check(arguments: Namespace) -> None:
             *fibre_sentences(read),
         ]
         lines += ["Nothing that carries an unchanged group has moved."] * bool(read.kept)
-        lines += [nearness(read)] * arguments.prove
+        lines += [optimality_text(read)] * arguments.prove
         print("\n".join([*lines, "", failures_text(read)] if arguments.failures else lines))
 
 

@@ -13,21 +13,21 @@ from ringcode_engine.base.errors import RunError, refuse, shown
 from ringcode_engine.files.spreadsheets import frame_rows, to_csv
 
 if TYPE_CHECKING:
-    from ringcode_batch.results import Results
+    from ringcode_batch.analysis.results import Results
 
 
 def sweep(arguments: Namespace) -> None:
-    from ringcode_batch.clusters.venue import Venue
-    from ringcode_batch.experiment import load_experiment
-    from ringcode_batch.runner import Sweep
+    from ringcode_batch.clusters.choice import ClusterChoice
+    from ringcode_batch.experiments.experiment import load_experiment
+    from ringcode_batch.running.sweep import Sweep
 
     try:
         # A batch system ends a job with SIGTERM, and a shell starts a background job deaf to SIGINT.
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, _stop_once)
-        venue = Venue.of(arguments.workers, arguments.scheduler, arguments.cluster, arguments.worker_timeout)
+        cluster = ClusterChoice.of(arguments.workers, arguments.scheduler, arguments.cluster, arguments.worker_timeout)
         experiment = load_experiment(arguments.experiment, arguments.trials, arguments.seed)
-        job = Sweep.of(experiment, arguments.out, venue, arguments.precision)
+        job = Sweep.of(experiment, arguments.out, cluster, arguments.precision)
         if arguments.dry_run:
             print("\n".join(job.describe()))
             return
@@ -48,7 +48,7 @@ def _stop_once(number: int, frame: object) -> None:
 
 def summary(arguments: Namespace) -> None:
     from ringcode.cli.verdict import verdict_text
-    from ringcode_batch import findings
+    from ringcode_batch.analysis import findings
 
     refuse(
         ["--no-coding belongs to --compare. Add that, or drop it."] * (not arguments.coding and not arguments.compare)
@@ -113,9 +113,9 @@ def _opened(folder: str) -> Results:
 
 
 def _findings(results: Results, study: str | None = None, measure: str | None = None) -> None:
-    from ringcode_batch import findings, replication
-    from ringcode_batch.description import MEASURES
-    from ringcode_batch.reasons import reasons
+    from ringcode_batch.analysis import findings, replication
+    from ringcode_batch.analysis.disagreements import reasons
+    from ringcode_batch.experiments.figure_description import MEASURES
     from ringcode_dashboard import tables
 
     def show(found: tables.TitledTable) -> None:

@@ -2,7 +2,7 @@
 
 from argparse import ArgumentParser as Parser
 
-from ringcode_batch.description import COUNTS, KINDS, MEASURES
+from ringcode_batch.experiments.figure_description import COUNTS, KINDS, MEASURES
 
 DEFAULT_RESULTS = "results/paper"
 

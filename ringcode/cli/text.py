@@ -5,14 +5,16 @@ import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
+from ringcode_engine.base.rows import Rows
 from ringcode_engine.base.values import counted
 from ringcode_engine.kit.plan import Plan
-from ringcode_engine.planning.bill import Price, Table, assumptions, bill_table, lightpath_table, money, with_total
+from ringcode_engine.orders.bill import assumptions, bill_table, lightpath_table, with_total
+from ringcode_engine.orders.change import change_sentences, change_tables
+from ringcode_engine.orders.failures import cut_table, site_loss_table
+from ringcode_engine.orders.order import TITLES
 from ringcode_engine.planning.comparison import Comparison, hop_rows
-from ringcode_engine.planning.nearness import nearness
-from ringcode_engine.planning.order.change import change_sentences, change_tables
-from ringcode_engine.planning.order.failures import cut_table, site_loss_table
-from ringcode_engine.planning.order.tables import TITLES
+from ringcode_engine.planning.optimality import optimality_text
+from ringcode_engine.planning.price import Price, money
 
 MOST_ROWS = 60
 MOST_WIDTH = 48
@@ -75,7 +77,7 @@ def plan_text(plan: Plan, price: Price | None, failures: bool = False) -> str:
         ring_line(plan),
         f"Scheme {plan.scheme}: {plan.ports} ports{downstream}{duplex}, {counted(plan.hops, 'hop')}, "
         f"{counted(plan.wavelengths, 'wavelength')}. It passed the checker.",
-        f"Status {plan.status}. {nearness(plan)}",
+        f"Status {plan.status}. {optimality_text(plan)}",
         *fibre_sentences(plan),
         *([f"Cost {price.money(price.of_plan(plan))}, at {price}."] if price else []),
     ]
@@ -127,7 +129,7 @@ def _change_text(plan: Plan, price: Price | None) -> Iterator[str]:
     yield "The whole ring after the change:"
 
 
-def _sites_table(rows: Table) -> str:
+def _sites_table(rows: Rows) -> str:
     return table([row | ({"cost": money(row["cost"])} if "cost" in row else {}) for row in with_total(rows)])
 
 

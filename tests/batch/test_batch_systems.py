@@ -10,8 +10,8 @@ import pytest
 
 import ringcode
 from ringcode_batch.clusters import batch_system
+from ringcode_batch.clusters.choice import read_cluster_file
 from ringcode_batch.clusters.job_script import example_script, shell_command
-from ringcode_batch.clusters.venue import read_cluster_file
 
 
 def cluster(system, more=""):

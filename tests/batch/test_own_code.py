@@ -9,8 +9,8 @@ import pytest
 
 import ringcode
 from ringcode import Group, Instance
-from ringcode_batch.experiment import load_experiment
-from ringcode_batch.own_traffic import generate, stored_instance
+from ringcode_batch.experiments.experiment import load_experiment
+from ringcode_batch.experiments.own_traffic import generate, stored_instance
 from ringcode_engine.planning.user_code import UserCode
 from support import (
     RINGCODE,

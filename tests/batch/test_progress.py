@@ -4,9 +4,9 @@ from pathlib import Path
 
 import pytest
 
-from ringcode_batch import progress, work
-from ringcode_batch.progress import Progress, Voice, read_progress
-from ringcode_batch.work import Job, PartSize, chunks
+from ringcode_batch.running import jobs, progress
+from ringcode_batch.running.jobs import Job, PartSize, chunks
+from ringcode_batch.running.progress import Progress, Voice, read_progress
 
 
 def job(name, guess, missing):
@@ -51,4 +51,4 @@ def test_parts_follow_the_measured_cost_and_cover_each_trial_once(true_seconds):
 
 
 def test_a_small_run_has_short_parts_however_many_workers_it_has():
-    assert PartSize.of(500, threads=1000, task_cost=0.006).seconds == work.PART_SECONDS
+    assert PartSize.of(500, threads=1000, task_cost=0.006).seconds == jobs.PART_SECONDS

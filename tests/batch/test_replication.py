@@ -6,8 +6,8 @@ import pytest
 
 import ringcode
 from commands import command
-from ringcode_batch import replication
-from ringcode_batch.reasons import reasons
+from ringcode_batch.analysis import replication
+from ringcode_batch.analysis.disagreements import reasons
 from ringcode_engine.model.options import Options, Topology
 from ringcode_engine.recipes.collectors import HSM, Collectors
 from ringcode_engine.recipes.layouts import cheapest_layout

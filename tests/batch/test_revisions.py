@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import ringcode
-from ringcode_batch.experiment import load_experiment
+from ringcode_batch.experiments.experiment import load_experiment
 from ringcode_batch.store.manifest import Manifest
 from ringcode_batch.store.writer import Store
 from ringcode_engine import bounds

@@ -9,8 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ringcode
-from ringcode_batch.scenario import Scenario
-from ringcode_batch.tasks import RowsTask
+from ringcode_batch.experiments.scenario import Scenario
+from ringcode_batch.running.row_tasks import RowsTask
 from ringcode_engine import bounds
 from ringcode_engine.planning.schemes import SCHEMES
 from ringcode_engine.samples.draw import Traffic

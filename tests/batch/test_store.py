@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 import ringcode
-from ringcode_batch import work
-from ringcode_batch.summary.intervals import student
+from ringcode_batch.analysis.intervals import student
+from ringcode_batch.running import jobs
 from ringcode_engine.planning.schemes import SCHEMES
 from support import cli, experiment, parts, rows
 
@@ -20,7 +20,7 @@ def sweep(*arguments, out="out", **keywords):
 
 def test_rows_do_not_depend_on_workers_or_part_sizes(monkeypatch):
     sweep(experiment(), out="one")
-    monkeypatch.setattr(work, "MOST_PART_TRIALS", 7)
+    monkeypatch.setattr(jobs, "MOST_PART_TRIALS", 7)
     results = ringcode.sweep("experiment.toml", "three", workers=3, quiet=True)
     assert len(parts("three")) >= 6 * len(parts("one"))
     pd.testing.assert_frame_equal(rows("one"), rows("three"))

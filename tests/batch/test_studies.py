@@ -11,9 +11,9 @@ import pytest
 
 import ringcode
 from ringcode_batch.authoring import experiment_toml
-from ringcode_batch.experiment import load_experiment, load_upload
+from ringcode_batch.experiments.experiment import load_experiment, load_upload
+from ringcode_batch.running.row_tasks import RowsTask
 from ringcode_batch.store.manifest import Manifest
-from ringcode_batch.tasks import RowsTask
 from support import HOSTILE, ROOT, experiment, parts, rows
 
 STUDY = {"name": "s", "topology": "hub", "schemes": ["ffd"], "g": 8, "r_max": 3, "n_max": 4}

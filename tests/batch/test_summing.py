@@ -6,16 +6,16 @@ import pandas as pd
 import pytest
 
 import ringcode
-from ringcode_batch import runner, summing
+from ringcode_batch.analysis import cache, walk
+from ringcode_batch.analysis.moments import Moments, gather
+from ringcode_batch.analysis.precision import judge
 from ringcode_batch.clusters import dispatch, workers
-from ringcode_batch.experiment import load_experiment
-from ringcode_batch.precision import judge
+from ringcode_batch.experiments.experiment import load_experiment
+from ringcode_batch.running import sum_tasks, sweep
+from ringcode_batch.running.jobs import row_jobs
 from ringcode_batch.store import parts as store_parts
 from ringcode_batch.store import rows as store_rows
 from ringcode_batch.store.writer import Store
-from ringcode_batch.summary import cache, walk
-from ringcode_batch.summary.moments import Moments, gather
-from ringcode_batch.work import row_jobs
 from support import experiment, rows
 
 
@@ -59,8 +59,8 @@ def test_pieces_and_merged_windows_give_the_sums_of_the_rows(monkeypatch):
 def test_workers_do_the_summing(sees_folder, monkeypatch):
     filled([[9, 20], [20]])
     ringcode.open_results("out")
-    monkeypatch.setattr(summing, "TRIAL_SECONDS", 0.04)
-    monkeypatch.setattr(runner, "SHARED_SUM_SECONDS", 0)
+    monkeypatch.setattr(sum_tasks, "TRIAL_SECONDS", 0.04)
+    monkeypatch.setattr(sweep, "SHARED_SUM_SECONDS", 0)
     if not sees_folder:
         monkeypatch.setattr(dispatch, "probe", lambda folder: workers.probe(None))
     with monkeypatch.context() as patch:

@@ -9,8 +9,8 @@ from pathlib import Path
 import pandas as pd
 
 import ringcode
-from ringcode_batch import runner
 from ringcode_batch.clusters import dispatch, workers
+from ringcode_batch.running import sweep
 from support import RINGCODE, background, cli, dask_scheduler, dask_worker, experiment, rows, wait_for
 
 HELD = """
@@ -79,7 +79,7 @@ def test_a_sweep_whose_output_is_closed_carries_on_and_a_worker_without_its_fold
 
     monkeypatch.setattr(sys, "stderr", Closed())
     monkeypatch.setattr(dispatch, "probe", lambda folder: workers.probe(f"{folder}/elsewhere"))
-    monkeypatch.setattr(runner, "staged_if_possible", None)
+    monkeypatch.setattr(sweep, "staged_if_possible", None)
     assert not ringcode.sweep(experiment(), "out", workers=1).partial
     assert len(rows("out")) == len(pd.read_parquet("out/times")) == 320
     assert not list(Path("out").glob(".staging*"))

@@ -6,8 +6,8 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from browser import chromium, served
+from ringcode_dashboard.pages import folders
 from ringcode_dashboard.server import FOLDER_VARIABLE
-from ringcode_dashboard.views import folders
 
 LAPTOP = {"width": 1366, "height": 768}
 NO_MOTION = """{
@@ -24,7 +24,7 @@ def visit(paper_folder, monkeypatch):
 
     def visit(path, **query):
         page = AppTest.from_string(
-            f"from ringcode_dashboard.views.navigation import show\nshow({path!r})", default_timeout=200
+            f"from ringcode_dashboard.pages.navigation import show\nshow({path!r})", default_timeout=200
         )
         page.query_params.update({name: str(value) for name, value in query.items()})
         assert not page.run().exception

@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 import pytest
 
 import ringcode
-from ringcode_dashboard.views import widgets
+from ringcode_dashboard.pages import widgets
 from support import HOSTILE, cli, experiment, hostile
 
 

@@ -16,7 +16,7 @@ import vl_convert
 
 import ringcode
 from commands import command
-from ringcode_batch.description import Description
+from ringcode_batch.experiments.figure_description import Description
 from ringcode_dashboard import tables
 from ringcode_dashboard.export import Style
 from ringcode_dashboard.latex import to_latex

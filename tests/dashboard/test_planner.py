@@ -11,11 +11,11 @@ import pytest
 import ringcode
 from commands import command
 from pages import as_link, buttons, codes, control, from_file, link_of, ring_of, text, uploaded, words
+from ringcode_dashboard.pages.link import packed, unpacked
+from ringcode_dashboard.pages.planning import messages, searching
 from ringcode_dashboard.server import READ_ONLY_VARIABLE
-from ringcode_dashboard.views.link import packed, unpacked
-from ringcode_dashboard.views.planning import messages, searching
 from ringcode_engine.base.progress import phase
-from ringcode_engine.planning.order.failures import cut_table, site_loss_table
+from ringcode_engine.orders.failures import cut_table, site_loss_table
 from ringcode_engine.samples.examples import metro, metro_services
 from support import HOSTILE, ROOT, chain, hostile
 

@@ -6,7 +6,7 @@ import pytest
 
 import ringcode
 from pages import as_link, buttons, control, from_file, link_of, ring_of, text, uploaded
-from ringcode_dashboard.views.link import packed
+from ringcode_dashboard.pages.link import packed
 from support import chain
 
 FIRST = "group,members,rate\nvideo,A;B;C,1"

@@ -12,8 +12,8 @@ import ringcode
 from commands import command
 from pages import buttons, codes, control, link_of, said, words
 from ringcode_dashboard.figures.answers import answers as answered
+from ringcode_dashboard.pages import folders, sweeps
 from ringcode_dashboard.server import FOLDER_VARIABLE, READ_ONLY_VARIABLE
-from ringcode_dashboard.views import folders, sweeps
 from support import HOSTILE, parts, rows, wait_for
 
 OLD_LINK = {

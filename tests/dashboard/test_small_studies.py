@@ -12,8 +12,8 @@ import pytest
 import ringcode
 from commands import command
 from pages import control, link_of, text
+from ringcode_dashboard.pages import sweeps
 from ringcode_dashboard.server import FOLDER_VARIABLE
-from ringcode_dashboard.views import sweeps
 from support import RINGCODE, wait_for
 
 USUAL = {"name": "mine", "topology": "hub", "overlap": True, "schemes": ["ffd"], "g": 8, "r_max": 3, "n_max": [4, 6]}

@@ -16,7 +16,7 @@ from ringcode_engine.bounds.relayed import may_be_higher
 from ringcode_engine.bounds.sites import site_bounds
 from ringcode_engine.model.options import Limits, Options
 from ringcode_engine.model.trials import Trials
-from ringcode_engine.planning.nearness import nearness
+from ringcode_engine.planning.optimality import optimality_text
 from ringcode_engine.planning.schemes import SCHEMES, traffic_problem
 from ringcode_engine.samples.draw import Traffic
 from support import chain, mixed_instances
@@ -52,13 +52,18 @@ def test_few_taps_mean_relayed_slots():
     plan = ringcode.plan(mesh(5, 4), "star")
     assert (plan.lower_bound, plan.bound_method, plan.uncoded_bound) == (8 + 7, "relayed-slots", 8 + 8)
     assert (plan.ports, plan.transceiver_bound) == (16, 8)
-    assert nearness(plan) == "No plan can have fewer than 15 ports. No uncoded plan can have fewer than its 16 ports."
+    assert (
+        optimality_text(plan)
+        == "No plan can have fewer than 15 ports. No uncoded plan can have fewer than its 16 ports."
+    )
 
 
 def test_a_hub_sends_every_unit_without_coding():
     plan = ringcode.plan(chain(), "exact", coding=False)
     assert (plan.lower_bound, plan.uncoded_bound, plan.transceiver_bound) == (10, 11, 6)
-    assert "No uncoded plan can have fewer than 11 ports; we have not proved that 14 is the least." in nearness(plan)
+    assert "No uncoded plan can have fewer than 11 ports; we have not proved that 14 is the least." in optimality_text(
+        plan
+    )
 
 
 @pytest.mark.parametrize(

@@ -11,9 +11,9 @@ from hypothesis import strategies as st
 import ringcode
 from ringcode import CheckError, Group, InputError, Instance, LimitError, Limits, PlanBuilder
 from ringcode_engine.fibre import directions, lay
-from ringcode_engine.fibre.ways import Ways
+from ringcode_engine.fibre.distances import Distances
 from ringcode_engine.model.plan import Directions
-from ringcode_engine.planning.bill import warnings
+from ringcode_engine.orders.bill import warnings
 from ringcode_engine.planning.obstacles import obstacles
 from ringcode_engine.verify.delivery import deliver
 from ringcode_engine.verify.failures import lost_to_cuts, lost_to_ports, lost_to_sites
@@ -203,7 +203,7 @@ FAULTS = {
     "a switch with one input": ("switched", lay, "protected", _one_way, "A cut between 'A' and 'B' takes down"),
     "both copies on one fibre": ("duplicated", lay, "protected", _one_way, "A cut between 'A' and 'B' takes down"),
     "switched lightpaths that share": ("switched", lay, "_switched_wavelengths", lambda p: [0] * len(p), "clash"),
-    "a backward fibre that is ignored": ("none", Ways, "mask", lambda *given: 0, "backward fibre's link"),
+    "a backward fibre that is ignored": ("none", Distances, "mask", lambda *given: 0, "backward fibre's link"),
     "copies on one wavelength": ("duplicated", lay, "colour", lambda arcs, sites: [0] * len(arcs), "clash"),
     "a tap on no fibre": ("none", directions, "shorter_ways", lambda w, s, taps: Directions(taps[1:], ()), "must list"),
     "a tap on both": ("none", directions, "shorter_ways", lambda w, s, taps: Directions(taps, taps), "has no switch"),
@@ -221,7 +221,7 @@ def test_the_checker_catches_a_fault_planted_in_the_fibre_layer(monkeypatch, nam
 
 
 def test_the_checker_measures_distances_for_itself(monkeypatch):
-    monkeypatch.setattr(Ways, "forward", lambda *given: 1)
+    monkeypatch.setattr(Distances, "forward", lambda *given: 1)
     with pytest.raises(LimitError, match="runs 544 km forward"):
         ringcode.plan(NEIGHBOURS, "unicast", fibres=2, max_km=10)
 

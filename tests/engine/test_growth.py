@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 import ringcode
 from commands import command
 from ringcode import CheckError, Group, InputError, Instance, LimitError
-from ringcode_engine.fibre import growth, lit
-from ringcode_engine.planning.bill import warnings
+from ringcode_engine.fibre import growth, occupancy
+from ringcode_engine.orders.bill import warnings
 from support import ROOT, mixed_instances
 
 QUICK = {"effort": 0.02, "coding": False}
@@ -167,8 +167,8 @@ def test_the_checker_catches_what_growth_has_moved(monkeypatch):
         patch.setattr(growth._Growth, "_plan", lambda *given: replace(original(*given), positions=()))
         with pytest.raises(CheckError, match="of the kept plan has lost slot 4, of group 'third'"):
             ringcode.plan(smaller, "star", keep=kept)
-    lightpath = lit.Lit.lightpath
-    monkeypatch.setattr(lit.Lit, "lightpath", lambda one: lightpath(one)._replace(wavelength=one.wavelength + 7))
+    lightpath = occupancy.Lit.lightpath
+    monkeypatch.setattr(occupancy.Lit, "lightpath", lambda one: lightpath(one)._replace(wavelength=one.wavelength + 7))
     with pytest.raises(CheckError, match="has lost its wavelength"):
         ringcode.plan(smaller, "star", keep=kept)
 

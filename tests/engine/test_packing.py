@@ -7,9 +7,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ringcode
+from printed_programme import printed_minimum
 from ringcode import Options, Packing, Stream
 from ringcode_engine.kit.packing import programmes, subsets
-from ringcode_engine.kit.packing.printed import printed_minimum
 from ringcode_engine.kit.packing.streams import packing_bound, receiver_sets
 from support import pairs
 

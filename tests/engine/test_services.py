@@ -13,7 +13,7 @@ from ringcode import Group, Instance
 from ringcode.cli.main import main
 from ringcode_engine.files.draft import Draft, Overrides
 from ringcode_engine.files.instances import finish, read_draft
-from ringcode_engine.files.rows import draft_rows, edited, instance_rows
+from ringcode_engine.files.service_rows import draft_rows, edited, instance_rows
 from ringcode_engine.samples.examples import metro_services
 from support import ROOT, mixed_instances
 from workbooks import load, refusal, told, workbook

@@ -14,7 +14,7 @@ from openpyxl.cell.text import InlineFont
 from openpyxl.styles import Font
 
 import ringcode
-from ringcode_engine.files.workbook.numbers import displayed, unrounded
+from ringcode_engine.files.workbook.number_formats import displayed, unrounded
 from workbooks import load, refusal, told, workbook
 
 HEADER = ["group", "members", "rate"]

@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from ringcode_batch.clusters.workers import Task
-from ringcode_batch.tasks import timed
+from ringcode_batch.running.row_tasks import timed
 
 BUNDLE_SECONDS, MOST_BUNDLED = 0.25, 12
 

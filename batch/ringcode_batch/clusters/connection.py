@@ -7,8 +7,8 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from typing import Any, NamedTuple, Protocol
 
+from ringcode_batch.clusters.choice import ClusterChoice
 from ringcode_batch.clusters.local import LocalWorkers, silence_dask
-from ringcode_batch.clusters.venue import Venue
 from ringcode_engine.base.background import in_background
 from ringcode_engine.base.errors import RunError
 
@@ -40,25 +40,25 @@ class Presence(NamedTuple):
 
 
 class Connection:
-    def __init__(self, venue: Venue, stack: ExitStack, warn: Callable[[str], None]) -> None:
-        self._venue = venue
+    def __init__(self, cluster: ClusterChoice, stack: ExitStack, warn: Callable[[str], None]) -> None:
+        self._cluster = cluster
         self._order = itertools.count()
         self.pool: Pool | None = None
-        if venue.batch:
+        if cluster.batch:
             from ringcode_batch.clusters.batch_system import BatchJobs
 
-            self.pool = BatchJobs(venue.batch, venue.asked or 1, stack, warn)
-        elif not venue.scheduler:
-            self.pool = LocalWorkers(venue.workers, stack)
+            self.pool = BatchJobs(cluster.batch, cluster.asked or 1, stack, warn)
+        elif not cluster.scheduler:
+            self.pool = LocalWorkers(cluster.workers, stack)
         from distributed import Client
 
         silence_dask(stack)
-        address, security = (self.pool.address, self.pool.security) if self.pool else (venue.scheduler, None)
-        timeout = CONNECT_SECONDS if self.pool else min(CONNECT_SECONDS, max(venue.worker_timeout, 2))
+        address, security = (self.pool.address, self.pool.security) if self.pool else (cluster.scheduler, None)
+        timeout = CONNECT_SECONDS if self.pool else min(CONNECT_SECONDS, max(cluster.worker_timeout, 2))
         try:
             self._client = Client(address, timeout=timeout, security=security, set_as_default=False)
         except (OSError, ValueError, TypeError, RuntimeError, AssertionError) as error:
-            raise RunError(f"Cannot reach {venue} ({error}). Check the address and Dask's TLS settings.") from None
+            raise RunError(f"Cannot reach {cluster} ({error}). Check the address and Dask's TLS settings.") from None
         stack.callback(self._close)
 
     def census(self) -> dict[str, Presence]:
@@ -86,7 +86,7 @@ class Connection:
         return future
 
     def lost(self) -> RunError:
-        return RunError(f"The connection to {self._venue} was lost.")
+        return RunError(f"The connection to {self._cluster} was lost.")
 
     def _ask(self, method: Callable[..., Any], *arguments: Any, **keywords: Any) -> Any:
         """Dask would wait for a silent scheduler without end."""

@@ -15,11 +15,11 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
+from ringcode_batch.clusters.choice import ClusterChoice
 from ringcode_batch.clusters.connection import Connection
-from ringcode_batch.clusters.venue import Venue
 from ringcode_batch.clusters.workers import Flight, Task, Worker, probe
-from ringcode_batch.progress import Voice
-from ringcode_batch.tasks import fingerprint, run_task
+from ringcode_batch.running.progress import Voice
+from ringcode_batch.running.row_tasks import fingerprint, run_task
 from ringcode_engine.base.errors import RingcodeError, RunError
 from ringcode_engine.base.values import counted
 
@@ -31,11 +31,11 @@ USUAL_TASK_COST, USUAL_TASKS = 0.008, 50  # stands for the client's cost of a ta
 
 
 class Dispatcher:
-    def __init__(self, venue: Venue, stack: ExitStack, voice: Voice, staging: Path | None = None) -> None:
+    def __init__(self, cluster: ClusterChoice, stack: ExitStack, voice: Voice, staging: Path | None = None) -> None:
         """Workers that can write in `staging` see the results folder."""
-        self._timeout, self._voice = venue.worker_timeout, voice
+        self._timeout, self._voice = cluster.worker_timeout, voice
         self._probe = probe(str(staging) if staging else None)
-        self._link = Connection(venue, stack, voice.warn)
+        self._link = Connection(cluster, stack, voice.warn)
         self._workers: dict[str, Worker] = {}
         self._hungry: dict[Worker, None] = {}
         self._answers: queue.SimpleQueue[tuple[Worker, Flight | None]] = queue.SimpleQueue()
@@ -46,7 +46,7 @@ class Dispatcher:
         self._unfinished, self._sent = 0, 0
         self._last_worker, self._next_poll, self._next_reminder = time.monotonic(), 0.0, 0.0
         self._first_sent, self._accepting = 0.0, 0.0
-        if venue.scheduler:
+        if cluster.scheduler:
             _vet_python("the scheduler", self._link.on_scheduler(platform.python_version))
             _vet("the scheduler", self._link.on_scheduler(self._probe)[0])
 

@@ -123,7 +123,7 @@ def _work(pipe: Any, name: str, scratch: str) -> None:
     import dask
     from distributed import Worker
 
-    import ringcode_batch.tasks  # noqa: F401
+    import ringcode_batch.running.row_tasks  # noqa: F401
 
     gc.freeze()
     gc.set_threshold(20_000)  # plans are made of many small tuples, which never form cycles

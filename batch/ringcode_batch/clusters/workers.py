@@ -92,7 +92,7 @@ def probe(mark: str | None) -> Callable[[], tuple[str, bool]]:
         import os
 
         try:
-            from ringcode_batch.tasks import fingerprint
+            from ringcode_batch.running.row_tasks import fingerprint
         except Exception as error:
             return f"no working ringcode ({error})", False
         return fingerprint(), mark is not None and os.access(mark, os.W_OK)

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from functools import lru_cache
 from pathlib import Path
 
-from ringcode_batch.own_traffic import stored_instance
-from ringcode_batch.scenario import Scenario
-from ringcode_batch.store.holdings import Holdings
+from ringcode_batch.experiments.own_traffic import stored_instance
+from ringcode_batch.experiments.scenario import Scenario
 from ringcode_batch.store.manifest import Manifest
+from ringcode_batch.store.own_parts import OwnParts
 from ringcode_batch.store.parts import INSTANCES, Part, listing
 from ringcode_engine.base.errors import InputError, refuse, shown, suggestion
 from ringcode_engine.base.values import plain, whole_problems
@@ -24,7 +24,7 @@ def trial_instance(folder: Path, name: str, trial: int) -> tuple[Scenario, Insta
     if scenario.traffic and scenario.g:
         return scenario, scenario.traffic.instance(scenario.g, manifest.seed, trial)
     key = (scenario.source, INSTANCES)
-    parts = Holdings.of(folder, manifest, {key: listing(folder)[0].get(key, [])}).parts[key]
+    parts = OwnParts.of(folder, manifest, {key: listing(folder)[0].get(key, [])}).parts[key]
     return scenario, stored_instance(stored_lines(folder, parts, range(trial, trial + 1))[0], scenario)
 
 

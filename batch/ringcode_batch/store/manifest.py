@@ -10,9 +10,9 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from ringcode_batch.contents import Contents
-from ringcode_batch.scenario import Scenario
-from ringcode_batch.settings import FIRST, KINDS
+from ringcode_batch.experiments.recording import Recording
+from ringcode_batch.experiments.scenario import Scenario
+from ringcode_batch.experiments.settings import FIRST, KINDS
 from ringcode_engine import __version__
 from ringcode_engine.base import schema
 from ringcode_engine.base.disk import read_bytes, write_whole
@@ -55,7 +55,7 @@ class Manifest:
     """The SHA-256 of each generator's file, and of each file of instances."""
     wanted: dict[Scenario, dict[str, int]] = field(default_factory=dict)
     """The trials last asked for, by scenario and scheme."""
-    contents: dict[Scenario, Contents] = field(default_factory=dict)
+    recording: dict[Scenario, Recording] = field(default_factory=dict)
     bounds: list[str] = field(default_factory=lambda: ["1"])
     """The revision of the lower bound in the rows. While a run is raising the stored bounds, there are two."""
 
@@ -81,7 +81,7 @@ class Manifest:
     @property
     def setting_names(self) -> tuple[str, ...]:
         """The settings that are columns of this folder's rows."""
-        used = {name for scenario, contents in self.contents.items() for name in (*scenario.stated, *contents.named)}
+        used = {name for scenario, recording in self.recording.items() for name in (*scenario.stated, *recording.named)}
         return tuple(name for name in KINDS if name in FIRST or name in used)
 
     @classmethod
@@ -110,8 +110,8 @@ class Manifest:
             scenario = Scenario.of({key: entry[key] for key in KINDS if key in entry})
             refuse([f"the settings of {shown(name)} were changed"] * (scenario.id != name))
             manifest.wanted[scenario] = {scheme: int(trials) for scheme, trials in entry["trials"].items()}
-            held = entry.get("contents", asdict(Contents()))
-            manifest.contents[scenario] = Contents(tuple(held["codings"]), held["measured"], tuple(held["named"]))
+            held = entry.get("contents", asdict(Recording()))
+            manifest.recording[scenario] = Recording(tuple(held["codings"]), held["measured"], tuple(held["named"]))
         return manifest
 
     def record_run(self) -> None:
@@ -124,7 +124,7 @@ class Manifest:
         scenarios = {
             scenario.id: scenario.stated
             | {"trials": trials}
-            | ({} if self.contents[scenario] == Contents() else {"contents": asdict(self.contents[scenario])})
+            | ({} if self.recording[scenario] == Recording() else {"contents": asdict(self.recording[scenario])})
             for scenario, trials in self.wanted.items()
         }
         is_first = all(entry.keys() <= {*FIRST, "trials"} for entry in scenarios.values())

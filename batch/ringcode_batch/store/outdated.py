@@ -5,8 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from ringcode_batch.experiment import Experiment
-from ringcode_batch.scenario import Scenario
+from ringcode_batch.experiments.experiment import Experiment
+from ringcode_batch.experiments.scenario import Scenario
 from ringcode_batch.store import stamps
 from ringcode_batch.store.manifest import Manifest
 from ringcode_batch.store.parts import INSTANCES, Key, Part, slug
@@ -66,9 +66,9 @@ def outdated(manifest: Manifest, experiment: Experiment) -> dict[Key, Verdict]:
         _forget(manifest, scenario, going.keys() - asked)
     manifest.revisions |= {name: scheme.revision for name, scheme in schemes.items()}
     manifest.sources |= sources
-    for scenario, contents in experiment.contents.items():
-        if manifest.contents.setdefault(scenario, contents).lacks(contents):
-            manifest.contents[scenario] |= contents
+    for scenario, recording in experiment.recording.items():
+        if manifest.recording.setdefault(scenario, recording).lacks(recording):
+            manifest.recording[scenario] |= recording
     return verdicts
 
 
@@ -92,8 +92,8 @@ def _changed(name: str, before: str, told: str = "") -> Verdict:
 
 def _lacking(manifest: Manifest, experiment: Experiment, scenario: Scenario) -> Iterator[tuple[str, Verdict]]:
     """All the rows of a scenario hold the same things, so asking for more has them all computed again."""
-    asked = experiment.contents.get(scenario)
-    if asked and (lacking := manifest.contents[scenario].lacks(asked)):
+    asked = experiment.recording.get(scenario)
+    if asked and (lacking := manifest.recording[scenario].lacks(asked)):
         reason = f"The rows of study {scenario.study} lack {lacking}, so they are computed again."
         yield from ((name, Verdict("incomplete", reason)) for name in manifest.wanted[scenario])
 
@@ -103,4 +103,4 @@ def _forget(manifest: Manifest, scenario: Scenario, names: set[str]) -> None:
         name: trials for name, trials in manifest.wanted[scenario].items() if name not in names
     }
     if not manifest.wanted[scenario]:
-        del manifest.wanted[scenario], manifest.contents[scenario]
+        del manifest.wanted[scenario], manifest.recording[scenario]

@@ -11,7 +11,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
-from ringcode_batch.scenario import short_hash
+from ringcode_batch.experiments.scenario import short_hash
 
 TRIALS, TIMES, INSTANCES = "trials", "times", "instances"
 SCHEMA_PART = "0-schema.parquet"  # first in the listing, because the first file's schema wins

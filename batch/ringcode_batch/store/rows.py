@@ -7,11 +7,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from ringcode_batch.contents import BUILT_MEASURES, Contents
-from ringcode_batch.scenario import Scenario
-from ringcode_batch.settings import FIRST, KINDS, LATER
+from ringcode_batch.experiments.recording import BUILT_MEASURES, Recording
+from ringcode_batch.experiments.scenario import Scenario
+from ringcode_batch.experiments.settings import FIRST, KINDS, LATER
 from ringcode_batch.store.columns import numbers, repeated, texts
-from ringcode_batch.store.pieces import Columns, Source, by_coding, tables
+from ringcode_batch.store.row_groups import Columns, Source, by_coding, tables
 from ringcode_batch.store.stamps import Stamp, stamped
 from ringcode_engine.model.plan import STATUSES
 
@@ -30,14 +30,14 @@ Block = dict[str, Any]
 """Consecutive trials under one coding: an array for each figure that applies. `status` indexes `STATUSES`."""
 
 
-def optional_columns(scenario: Scenario, contents: Contents) -> set[str]:
-    later = {*contents.named, *(name for name in scenario.stated if name in LATER)}
-    return later | {*plan_figures(scenario, contents), *["within_limits"] * scenario.limited}
+def optional_columns(scenario: Scenario, recording: Recording) -> set[str]:
+    later = {*recording.named, *(name for name in scenario.stated if name in LATER)}
+    return later | {*plan_figures(scenario, recording), *["within_limits"] * scenario.limited}
 
 
-def plan_figures(scenario: Scenario, contents: Contents) -> tuple[str, ...]:
+def plan_figures(scenario: Scenario, recording: Recording) -> tuple[str, ...]:
     """The optional columns that are attributes of a plan."""
-    return (*BUILT_MEASURES * contents.measured, *["uncoded_bound"] * scenario.settings["prove"])
+    return (*BUILT_MEASURES * recording.measured, *["uncoded_bound"] * scenario.settings["prove"])
 
 
 def schema(optional: Collection[str]) -> Any:
@@ -92,9 +92,9 @@ def _array(column: Any, values: Any) -> Any:
     return numbers(values, column.type)
 
 
-def encoder(scenario: Scenario, scheme: str, contents: Contents, stamp: Stamp | None) -> Encoder:
+def encoder(scenario: Scenario, scheme: str, recording: Recording, stamp: Stamp | None) -> Encoder:
     constants = scenario.settings | {"scenario": scenario.id, "scheme": scheme}
-    return Encoder(stamped(schema(optional_columns(scenario, contents)), stamp), constants)
+    return Encoder(stamped(schema(optional_columns(scenario, recording)), stamp), constants)
 
 
 def figures(source: Source, first_trial: int = 0) -> Iterator[tuple[range, Columns]]:

@@ -8,7 +8,7 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from ringcode_batch.scenario import Scenario
+from ringcode_batch.experiments.scenario import Scenario
 from ringcode_batch.store.manifest import Manifest
 from ringcode_batch.store.parts import INSTANCES, Part
 from ringcode_engine.base.errors import shown
@@ -27,13 +27,13 @@ _DIFFERENCES = {
 
 
 def of_rows(manifest: Manifest, scenario: Scenario, scheme: str) -> Stamp:
-    contents = manifest.contents[scenario]
+    recording = manifest.recording[scenario]
     return of_instances(manifest, scenario) | {
         "seed": manifest.seed,
         "revision": manifest.revisions.get(scheme),
         "bound": manifest.bounds[-1],
-        "codings": list(contents.codings),
-        "measured": contents.measured,
+        "codings": list(recording.codings),
+        "measured": recording.measured,
     }
 
 

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import pyarrow as pa
 
-from ringcode_batch.scenario import Scenario
+from ringcode_batch.experiments.scenario import Scenario
 from ringcode_batch.store.parts import Part
-from ringcode_batch.store.pieces import Columns, by_coding, tables
+from ringcode_batch.store.row_groups import Columns, by_coding, tables
 from ringcode_batch.store.rows import Encoder
 
 SCHEMA = pa.schema(

@@ -8,14 +8,14 @@ import uuid
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from ringcode_batch.contents import Contents
-from ringcode_batch.experiment import Experiment
-from ringcode_batch.scenario import Scenario
+from ringcode_batch.experiments.experiment import Experiment
+from ringcode_batch.experiments.recording import Recording
+from ringcode_batch.experiments.scenario import Scenario
 from ringcode_batch.store import rows, staging
-from ringcode_batch.store.holdings import Holdings
 from ringcode_batch.store.lock import locked
 from ringcode_batch.store.manifest import FILE, Manifest
 from ringcode_batch.store.outdated import Verdict, laid_less_well, outdated, refuse_mismatch
+from ringcode_batch.store.own_parts import OwnParts
 from ringcode_batch.store.parts import INSTANCES, SCHEMA_PART, TIMES, TRIALS, Key, Part, listing
 from ringcode_batch.store.staging import Product, Staged
 from ringcode_engine import bounds
@@ -47,10 +47,10 @@ class Store:
                 self.unfit[part.path] = Verdict(
                     "damaged", f"{folder / part.path} is damaged, and will be computed again."
                 )
-        holdings = Holdings.of(folder, self.manifest, listed, unfit=self.unfit)
-        self.parts = holdings.parts
-        self.unfit |= {path: Verdict("other-run", told) for path, told in holdings.complaints(folder).items()}
-        self.unfit |= dict.fromkeys(holdings.repeated, _REPEATED)
+        own_parts = OwnParts.of(folder, self.manifest, listed, unfit=self.unfit)
+        self.parts = own_parts.parts
+        self.unfit |= {path: Verdict("other-run", told) for path, told in own_parts.complaints(folder).items()}
+        self.unfit |= dict.fromkeys(own_parts.repeated, _REPEATED)
         if not any(parts for key, parts in self.parts.items() if key[1] != INSTANCES):
             self.manifest.bounds = [bounds.REVISION]
 
@@ -66,8 +66,8 @@ class Store:
             finally:
                 shutil.rmtree(store.staging, ignore_errors=True)
 
-    def contents(self, scenario: Scenario) -> Contents:
-        return self.manifest.contents[scenario]
+    def recording(self, scenario: Scenario) -> Recording:
+        return self.manifest.recording[scenario]
 
     def add(self, key: Key, trials: range, product: Product | Staged) -> None:
         with self._writing():
@@ -148,7 +148,7 @@ class Store:
             for earlier, part in [pair for parts in self.parts.values() for pair in itertools.pairwise(parts)]:
                 if part.start < earlier.stop:
                     self._cut(part, earlier.stop)
-        optional = {name for entry in self.manifest.contents.items() for name in rows.optional_columns(*entry)}
+        optional = {name for entry in self.manifest.recording.items() for name in rows.optional_columns(*entry)}
         schema, content = self.folder / TRIALS / SCHEMA_PART, rows.schema_part(optional)
         if not schema.is_file() or schema.read_bytes() != content:
             write_whole(schema, content)

@@ -12,10 +12,10 @@ import pandas as pd
 from ringcode_dashboard.charts.figure import COLOURS, INK, Figure, inline, layers
 from ringcode_dashboard.charts.key import MOST_IN_LEGEND
 from ringcode_engine.base.values import counted
-from ringcode_engine.fibre.ways import Ways
+from ringcode_engine.fibre.distances import Distances
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.plan import Directions
-from ringcode_engine.planning.bill import lightpath_table
+from ringcode_engine.orders.bill import lightpath_table
 
 MOST_LIGHTPATHS = 1500
 _FAILED = "#E0282E"
@@ -53,7 +53,7 @@ def _tables(
     instance = plan.instance
     chosen = sorted(range(len(plan.lightpaths)) if only is None else only)
     data = pd.DataFrame(lightpath_table(plan)).iloc[chosen]
-    ways, arcs, ends = Ways(instance), [], []
+    ways, arcs, ends = Distances(instance), [], []
     for index in chosen[:MOST_LIGHTPATHS]:
         number, source, directions = plan.label_of(index), plan.lightpaths[index].source, plan.directions_of(index)
         for side, (taps, (start, spans)) in enumerate(zip(directions, ways.arcs(source, directions), strict=True)):

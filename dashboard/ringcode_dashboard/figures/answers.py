@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from ringcode_batch import findings
-from ringcode_batch.description import Description
-from ringcode_batch.results import Results
-from ringcode_batch.settings import DRAWING
+from ringcode_batch.analysis import findings
+from ringcode_batch.analysis.results import Results
+from ringcode_batch.experiments.figure_description import Description
+from ringcode_batch.experiments.settings import DRAWING
 from ringcode_dashboard import tables, words
 from ringcode_dashboard.figures.catalogue import draw
 from ringcode_dashboard.figures.figure import Figure

@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from ringcode_batch.description import MEASURES, Description
-from ringcode_batch.results import Results
+from ringcode_batch.analysis.results import Results
+from ringcode_batch.experiments.figure_description import MEASURES, Description
 from ringcode_dashboard import tables, words
 from ringcode_dashboard.figures import points
 from ringcode_dashboard.figures.canvas import measure_title

@@ -7,8 +7,8 @@ from typing import Any
 
 import pandas as pd
 
-from ringcode_batch.description import MEASURES
-from ringcode_batch.results import BOUND_VARIANT
+from ringcode_batch.analysis.results import BOUND_VARIANT
+from ringcode_batch.experiments.figure_description import MEASURES
 from ringcode_dashboard import words
 from ringcode_dashboard.figures import looks
 from ringcode_dashboard.figures.captions import caption

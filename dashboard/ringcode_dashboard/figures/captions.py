@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 
-from ringcode_batch.description import MEASURES
-from ringcode_batch.results import BOUND_VARIANT
-from ringcode_batch.summary.walk import Series
+from ringcode_batch.analysis.results import BOUND_VARIANT
+from ringcode_batch.analysis.walk import Series
+from ringcode_batch.experiments.figure_description import MEASURES
 from ringcode_dashboard import words
 from ringcode_dashboard.figures.selection import Selection
 from ringcode_dashboard.figures.variation import unshown
@@ -63,7 +63,7 @@ def _warnings(selection: Selection) -> Iterator[str]:
             broken = 1 - sum(kept) / len(kept)
             yield f"Of the plans of {selection.label_of(variant)} under a limit, {broken:.1%} break it."
     if "seconds" in (selection.y, selection.x):
-        contents = (results.manifest.contents[results.scenarios[name]] for name in scenarios)
+        contents = (results.manifest.recording[results.scenarios[name]] for name in scenarios)
         counting = (v for v in variants if v.scheme in SCHEMES and SCHEMES[v.scheme].count)
         names = dict.fromkeys(labels.get(str(v)) or labels.get(v.scheme, v.scheme) for v in counting)
         if names and not all(one.measured for one in contents):

@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 
-from ringcode_batch import findings, replication
-from ringcode_batch.description import MEASURES, Description, one_measure_problems
-from ringcode_batch.results import Results, Variant
-from ringcode_batch.summary.walk import Series
+from ringcode_batch.analysis import findings, replication
+from ringcode_batch.analysis.results import Results, Variant
+from ringcode_batch.analysis.walk import Series
+from ringcode_batch.experiments.figure_description import MEASURES, Description, one_measure_problems
 from ringcode_dashboard import words
 from ringcode_dashboard.figures import means, trials
 from ringcode_dashboard.figures.figure import Figure

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from ringcode_batch.description import MEASURES
+from ringcode_batch.experiments.figure_description import MEASURES
 from ringcode_dashboard import words
 from ringcode_dashboard.figures import looks, points
 from ringcode_dashboard.figures.canvas import PICKABLE, ZERO_LINE, Canvas, capped, mark, measure_title, number, text

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ringcode_batch.replication import published_means
-from ringcode_batch.results import BOUND_VARIANT, Results
-from ringcode_batch.summary.intervals import Pair, share_interval
-from ringcode_batch.summary.tally import Tally
+from ringcode_batch.analysis.intervals import Pair, share_interval
+from ringcode_batch.analysis.replication import published_means
+from ringcode_batch.analysis.results import BOUND_VARIANT, Results
+from ringcode_batch.analysis.tally import Tally
 from ringcode_dashboard import words
 from ringcode_dashboard.figures.selection import Line, Selection
 from ringcode_engine.base.errors import refuse

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from ringcode_batch import findings
-from ringcode_batch.description import BOUND, KINDS, MEASURES, Description
-from ringcode_batch.results import BOUND_VARIANT, Results, Variant
-from ringcode_batch.summary.intervals import Pair
-from ringcode_batch.summary.walk import Series
+from ringcode_batch.analysis import findings
+from ringcode_batch.analysis.intervals import Pair
+from ringcode_batch.analysis.results import BOUND_VARIANT, Results, Variant
+from ringcode_batch.analysis.walk import Series
+from ringcode_batch.experiments.figure_description import BOUND, KINDS, MEASURES, Description
 from ringcode_dashboard import words
 from ringcode_dashboard.figures.variation import still_varying, values_of
 from ringcode_dashboard.words import value_name, value_text

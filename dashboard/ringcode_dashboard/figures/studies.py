@@ -5,9 +5,9 @@ from functools import lru_cache
 
 import pandas as pd
 
-from ringcode_batch import findings, replication
-from ringcode_batch.description import MEASURES
-from ringcode_batch.results import Results
+from ringcode_batch.analysis import findings, replication
+from ringcode_batch.analysis.results import Results
+from ringcode_batch.experiments.figure_description import MEASURES
 from ringcode_dashboard import words
 from ringcode_dashboard.figures import looks
 from ringcode_dashboard.figures.canvas import HEIGHT, ZERO_LINE, capped, mark, number, text

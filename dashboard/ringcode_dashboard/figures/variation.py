@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 from typing import Any
 
-from ringcode_batch.results import Results
+from ringcode_batch.analysis.results import Results
 from ringcode_dashboard import words
 
 _MADE_OF = {"sites": ("ring_size", "n", "n_max", "n_min", "groups"), "rate": ("r_max", "r_min")}

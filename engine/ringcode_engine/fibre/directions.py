@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ringcode_engine.fibre.ways import Ways
+from ringcode_engine.fibre.distances import Distances
 from ringcode_engine.kit.wavelengths import first_fit, fit_within, link_loads, regroup
 from ringcode_engine.model.options import Limits
 from ringcode_engine.model.plan import Directions, Lightpath
@@ -24,90 +24,97 @@ class Routed(NamedTuple):
         return len(set(self.wavelengths))
 
 
-def shorter_ways(ways: Ways, source: str, taps: Sequence[str]) -> Directions:
-    ahead = {tap for tap in taps if ways.forward(source, tap) <= ways.backward(source, tap)}
+def shorter_ways(distances: Distances, source: str, taps: Sequence[str]) -> Directions:
+    ahead = {tap for tap in taps if distances.forward(source, tap) <= distances.backward(source, tap)}
     return Directions(tuple(tap for tap in taps if tap in ahead), tuple(tap for tap in taps if tap not in ahead))
 
 
-def route(ways: Ways, lightpaths: Sequence[Lightpath], limits: Limits) -> Routed:
+def route(distances: Distances, lightpaths: Sequence[Lightpath], limits: Limits) -> Routed:
     """Each tap takes its shorter way, unless a short detour saves a wavelength or a long one meets their limit."""
-    shortest = [shorter_ways(ways, path.source, path.receivers) for path in lightpaths]
-    best = _coloured(ways, lightpaths, shortest)
+    shortest = [shorter_ways(distances, path.source, path.receivers) for path in lightpaths]
+    best = _coloured(distances, lightpaths, shortest)
     longest = max(
-        min(ways.forward(path.source, tap), ways.backward(path.source, tap))
+        min(distances.forward(path.source, tap), distances.backward(path.source, tap))
         for path in lightpaths
         for tap in path.receivers
     )
     for stretch, most_km in ((DETOUR, longest), (math.inf, math.inf)):
-        directions = _balanced(ways, lightpaths, shortest, stretch, min(most_km, limits.max_km or math.inf))
-        if directions != shortest and (other := _coloured(ways, lightpaths, directions)).used < best.used:
-            best = _without_needless_detours(ways, lightpaths, other, shortest)
+        directions = _balanced(distances, lightpaths, shortest, stretch, min(most_km, limits.max_km or math.inf))
+        if directions != shortest and (other := _coloured(distances, lightpaths, directions)).used < best.used:
+            best = _without_needless_detours(distances, lightpaths, other, shortest)
         if best.used <= (limits.max_wavelengths or math.inf):
             return best
-    choices = [all_ways(ways, path, limits) for path in lightpaths]
-    fitting = fitted(ways, lightpaths, choices, dict.fromkeys(range(limits.max_wavelengths or 0), 0))
-    return _without_needless_detours(ways, lightpaths, fitting, shortest) if fitting else best
+    choices = [all_ways(distances, path, limits) for path in lightpaths]
+    fitting = fitted(distances, lightpaths, choices, dict.fromkeys(range(limits.max_wavelengths or 0), 0))
+    return _without_needless_detours(distances, lightpaths, fitting, shortest) if fitting else best
 
 
-def all_ways(ways: Ways, path: Lightpath, limits: Limits) -> list[Directions]:
+def all_ways(distances: Distances, path: Lightpath, limits: Limits) -> list[Directions]:
     """Every way to divide the taps between two fibres that is within reach, the shortest first."""
-    shortest = shorter_ways(ways, path.source, path.receivers)
-    return [shortest, *choices_within(ways, path, math.inf, limits.max_km or math.inf)]
+    shortest = shorter_ways(distances, path.source, path.receivers)
+    return [shortest, *choices_within(distances, path, math.inf, limits.max_km or math.inf)]
 
 
 def fitted(
-    ways: Ways, lightpaths: Sequence[Lightpath], choices: Sequence[Sequence[Directions]], taken: Mapping[int, int]
+    distances: Distances,
+    lightpaths: Sequence[Lightpath],
+    choices: Sequence[Sequence[Directions]],
+    taken: Mapping[int, int],
 ) -> Routed | None:
     """Choose directions and wavelengths together. `taken` has the spans in use on each wavelength that is allowed."""
-    masks = [[ways.mask(path.source, sides) for sides in own] for path, own in zip(lightpaths, choices, strict=True)]
+    masks = [
+        [distances.mask(path.source, sides) for sides in own] for path, own in zip(lightpaths, choices, strict=True)
+    ]
     if (found := fit_within(masks, list(taken.values()))) is None:
         return None
     allowed = list(taken)
     return Routed([own[way] for own, (way, _) in zip(choices, found, strict=True)], [allowed[at] for _, at in found])
 
 
-def _coloured(ways: Ways, lightpaths: Sequence[Lightpath], directions: list[Directions]) -> Routed:
+def _coloured(distances: Distances, lightpaths: Sequence[Lightpath], directions: list[Directions]) -> Routed:
     """Starting from the one fibre's wavelengths, the shorter ways never need more than it did."""
-    masks = [ways.mask(path.source, sides) for path, sides in zip(lightpaths, directions, strict=True)]
+    masks = [distances.mask(path.source, sides) for path, sides in zip(lightpaths, directions, strict=True)]
     numbers = range(len(masks))
     orders = (
         sorted(numbers, key=lambda number: lightpaths[number].wavelength),
         sorted(numbers, key=lambda number: -masks[number].bit_count()),
     )
     colours = min((first_fit(masks, order) for order in orders), key=max)
-    return Routed(directions, regroup(colours, masks, int(_loads(ways, lightpaths, directions).max())))
+    return Routed(directions, regroup(colours, masks, int(_loads(distances, lightpaths, directions).max())))
 
 
-def _loads(ways: Ways, lightpaths: Sequence[Lightpath], directions: Sequence[Directions]) -> np.ndarray:
+def _loads(distances: Distances, lightpaths: Sequence[Lightpath], directions: Sequence[Directions]) -> np.ndarray:
     """The lightpaths on each span, by fibre."""
-    arcs = [ways.arcs(path.source, sides) for path, sides in zip(lightpaths, directions, strict=True)]
-    return np.array([link_loads(on_fibre, ways.sites) for on_fibre in zip(*arcs, strict=True)])
+    arcs = [distances.arcs(path.source, sides) for path, sides in zip(lightpaths, directions, strict=True)]
+    return np.array([link_loads(on_fibre, distances.sites) for on_fibre in zip(*arcs, strict=True)])
 
 
-def choices_within(ways: Ways, path: Lightpath, stretch: float, most_km: float) -> list[Directions]:
+def choices_within(distances: Distances, path: Lightpath, stretch: float, most_km: float) -> list[Directions]:
     """The nearest few taps go forward and the others backward. These are the divisions that are not too long."""
 
     def allowed(way: float, other: float) -> bool:
         return way <= other or (way <= most_km and way / stretch <= other)
 
-    taps = sorted(path.receivers, key=lambda tap: ways.spans(path.source, tap))
-    lengths = [(ways.forward(path.source, tap), ways.backward(path.source, tap)) for tap in taps]
+    taps = sorted(path.receivers, key=lambda tap: distances.spans(path.source, tap))
+    lengths = [(distances.forward(path.source, tap), distances.backward(path.source, tap)) for tap in taps]
     fewest = sum(not allowed(backward, forward) for forward, backward in lengths)
     most = sum(allowed(forward, backward) for forward, backward in lengths)
     return [Directions(tuple(taps[:ahead]), tuple(taps[ahead:])) for ahead in range(fewest, most + 1)]
 
 
 def _balanced(
-    ways: Ways, lightpaths: Sequence[Lightpath], shortest: list[Directions], stretch: float, most_km: float
+    distances: Distances, lightpaths: Sequence[Lightpath], shortest: list[Directions], stretch: float, most_km: float
 ) -> list[Directions]:
     """Move lightpaths off the busiest spans, one at a time."""
-    directions, loads = list(shortest), _loads(ways, lightpaths, shortest).ravel()
-    choices = ((number, choices_within(ways, path, stretch, most_km)) for number, path in enumerate(lightpaths))
+    directions, loads = list(shortest), _loads(distances, lightpaths, shortest).ravel()
+    choices = ((number, choices_within(distances, path, stretch, most_km)) for number, path in enumerate(lightpaths))
     movable = [(number, [shortest[number], *ways_round]) for number, ways_round in choices if len(ways_round) > 1]
 
     def cells(source: str, sides: Directions) -> np.ndarray:
-        forward, backward = ((first + np.arange(spans)) % ways.sites for first, spans in ways.arcs(source, sides))
-        return np.concatenate([forward, backward + ways.sites])
+        forward, backward = (
+            (first + np.arange(spans)) % distances.sites for first, spans in distances.arcs(source, sides)
+        )
+        return np.concatenate([forward, backward + distances.sites])
 
     for _ in range(min(MOST_PASSES, BALANCING_VISITS // max(1, len(movable)))):
         before = list(directions)
@@ -125,17 +132,17 @@ def _balanced(
 
 
 def _without_needless_detours(
-    ways: Ways, lightpaths: Sequence[Lightpath], routed: Routed, shortest: list[Directions]
+    distances: Distances, lightpaths: Sequence[Lightpath], routed: Routed, shortest: list[Directions]
 ) -> Routed:
     directions, wavelengths = routed
     taken = [0] * (max(wavelengths) + 1)
     for path, sides, wavelength in zip(lightpaths, directions, wavelengths, strict=True):
-        taken[wavelength] |= ways.mask(path.source, sides)
+        taken[wavelength] |= distances.mask(path.source, sides)
     for number, path in enumerate(lightpaths):
         if directions[number] != shortest[number]:
-            taken[wavelengths[number]] ^= ways.mask(path.source, directions[number])
-            mask = ways.mask(path.source, shortest[number])
+            taken[wavelengths[number]] ^= distances.mask(path.source, directions[number])
+            mask = distances.mask(path.source, shortest[number])
             if (free := next((own for own, spans in enumerate(taken) if not spans & mask), None)) is not None:
                 directions[number], wavelengths[number] = shortest[number], free
-            taken[wavelengths[number]] |= ways.mask(path.source, directions[number])
+            taken[wavelengths[number]] |= distances.mask(path.source, directions[number])
     return routed

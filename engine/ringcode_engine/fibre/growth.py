@@ -10,8 +10,8 @@ from operator import and_
 from typing import NamedTuple
 
 from ringcode_engine.fibre.changes import copies, group_changes, origins, renamed, same_ends, successors
-from ringcode_engine.fibre.lit import Lit, Spectrum
-from ringcode_engine.fibre.ways import Ways
+from ringcode_engine.fibre.distances import Distances
+from ringcode_engine.fibre.occupancy import Placed, Spectrum
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.group import Group
 from ringcode_engine.model.instance import Instance
@@ -107,10 +107,10 @@ class _Growth:
         return None if found is None else self._labelled(self._laid(found))
 
     def _in_use(self) -> InUse:
-        ways = Ways(self._instance)
+        distances = Distances(self._instance)
 
         def spans(bundle: Sequence[int]) -> tuple[int, int]:
-            arcs = [ways.arcs(self._lit[number].source, self._lit[number].directions) for number in bundle]
+            arcs = [distances.arcs(self._lit[number].source, self._lit[number].directions) for number in bundle]
             return arcs[0][0][1], arcs[-1][1][1]
 
         def fits(found: Sequence[Lightpath]) -> bool:
@@ -128,48 +128,48 @@ class _Growth:
             fits,
         )
 
-    def _laid(self, found: Sequence[Lightpath]) -> list[Lit]:
+    def _laid(self, found: Sequence[Lightpath]) -> list[Placed]:
         """What a carrier returned, on the fibre. Lightpaths that carry nothing are left out."""
-        instance, lit = self._instance, {}
+        instance, placed = self._instance, {}
         for bundle, after in zip(self._bundles, found, strict=False):
             for number in bundle:
-                one = lit[number] = replace(self._lit[number], slots=dict(self._lit[number].slots))
+                one = placed[number] = replace(self._lit[number], slots=dict(self._lit[number].slots))
                 one.fill(_renumbered(after.slots[len(one.slots) :], self._carried), instance.g)
                 new_taps = set(after.receivers).difference(one.taps)
                 _add_taps(one, [self._spectrum.way_to(one, self._reach[number], tap) for tap in new_taps], instance)
-        _free_idle_taps([lit[number] for number in self.emptied & lit.keys()], self._groups, found)
-        old = [one for one in lit.values() if one.slots]
+        _free_idle_taps([placed[number] for number in self.emptied & placed.keys()], self._groups, found)
+        old = [one for one in placed.values() if one.slots]
         new = [path._replace(slots=_renumbered(path.slots, self._carried)) for path in found[len(self._bundles) :]]
         return old + Spectrum(instance, self._options, old).light(new)
 
-    def _labelled(self, lit: list[Lit]) -> Plan:
+    def _labelled(self, placed: list[Placed]) -> Plan:
         """A transmitter that stays keeps its number, and each new one takes the lowest that is free."""
-        staying = {one.label for one in lit}
-        for number, old in origins(self._kept, self._plan(lit)).items():
-            if lit[number].label is None and self._kept.label_of(old) not in staying:
-                lit[number].label = self._kept.label_of(old)
-        taken = {one.label for one in lit}
+        staying = {one.label for one in placed}
+        for number, old in origins(self._kept, self._plan(placed)).items():
+            if placed[number].label is None and self._kept.label_of(old) not in staying:
+                placed[number].label = self._kept.label_of(old)
+        taken = {one.label for one in placed}
         free = (label for label in itertools.count() if label not in taken)
-        by_label = {next(free) if one.label is None else one.label: one for one in lit}
+        by_label = {next(free) if one.label is None else one.label: one for one in placed}
         labels = tuple(sorted(by_label))
         return self._plan([by_label[label] for label in labels], labels if labels[-1] >= len(labels) else ())
 
-    def _plan(self, lit: list[Lit], labels: tuple[int, ...] = ()) -> Plan:
-        options, positions = self._options, tuple(tuple(sorted(one.slots)) for one in lit)
+    def _plan(self, placed: list[Placed], labels: tuple[int, ...] = ()) -> Plan:
+        options, positions = self._options, tuple(tuple(sorted(one.slots)) for one in placed)
         return Plan(
             self._instance,
             options.topology,
-            tuple(one.lightpath() for one in lit),
+            tuple(one.lightpath() for one in placed),
             fibres=options.fibres,
             protection=options.protection,
-            directions=tuple(one.directions for one in lit) if options.fibres == 2 else (),
+            directions=tuple(one.directions for one in placed) if options.fibres == 2 else (),
             positions=positions if any(own[-1] >= len(own) for own in positions) else (),
             labels=labels,
             cut_short=not options.seconds_left,
         )
 
 
-def _in_service(kept: PlanData, number: int, rates: Mapping[str, Mapping[str, int]], whole: set[str]) -> Lit:
+def _in_service(kept: PlanData, number: int, rates: Mapping[str, Mapping[str, int]], whole: set[str]) -> Placed:
     """The lightpath without the groups and units that have gone. Leaving a unit out of every sum keeps a code valid."""
     source, taps, wavelength, slots = kept.lightpaths[number]
     left = {}
@@ -179,7 +179,7 @@ def _in_service(kept: PlanData, number: int, rates: Mapping[str, Mapping[str, in
             left[position] = slot
         elif group in rates and (staying := tuple(term for term in terms if term[1] < rates[group][term[0]])):
             left[position] = Slot(group, staying)
-    return Lit(source, tuple(taps), kept.directions_of(number), wavelength, left, kept.label_of(number))
+    return Placed(source, tuple(taps), kept.directions_of(number), wavelength, left, kept.label_of(number))
 
 
 def _still_to_carry(instance: Instance, carried: Mapping[str, Mapping[str, int]]) -> Iterator[Group]:
@@ -201,19 +201,21 @@ def _renumbered(slots: Sequence[Slot], carried: Mapping[str, Mapping[str, int]])
     )
 
 
-def _add_taps(lit: Lit, new: Sequence[Directions], instance: Instance) -> None:
+def _add_taps(placed: Placed, new: Sequence[Directions], instance: Instance) -> None:
     if new:
-        fibres = zip(lit.directions, *new, strict=True)
-        lit.directions = Directions(*(instance.in_ring_order(sum(taps, ())) for taps in fibres))
-        lit.taps = instance.in_ring_order({*lit.directions.forward, *lit.directions.backward})
+        fibres = zip(placed.directions, *new, strict=True)
+        placed.directions = Directions(*(instance.in_ring_order(sum(taps, ())) for taps in fibres))
+        placed.taps = instance.in_ring_order({*placed.directions.forward, *placed.directions.backward})
 
 
-def _free_idle_taps(reused: list[Lit], groups: Mapping[str, Group], lightpaths: Sequence[Lightpath]) -> None:
+def _free_idle_taps(reused: list[Placed], groups: Mapping[str, Group], lightpaths: Sequence[Lightpath]) -> None:
     """A lightpath that carries only new groups needs no tap that served only the old ones."""
     sending = {(path.source, slot.group) for path in lightpaths for slot in path.slots}
-    for lit in reused:
-        names = {slot.group for slot in lit.slots.values()}
-        needed = {tap for tap in lit.taps for name in names if tap in groups[name].receivers or (tap, name) in sending}
+    for placed in reused:
+        names = {slot.group for slot in placed.slots.values()}
+        needed = {
+            tap for tap in placed.taps for name in names if tap in groups[name].receivers or (tap, name) in sending
+        }
         if needed:
-            lit.taps = tuple(tap for tap in lit.taps if tap in needed)
-            lit.directions = Directions(*(tuple(tap for tap in taps if tap in needed) for taps in lit.directions))
+            placed.taps = tuple(tap for tap in placed.taps if tap in needed)
+            placed.directions = Directions(*(tuple(tap for tap in taps if tap in needed) for taps in placed.directions))

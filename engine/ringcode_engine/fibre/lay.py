@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ringcode_engine.fibre.directions import route
-from ringcode_engine.fibre.ways import Ways
+from ringcode_engine.fibre.distances import Distances
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.kit.wavelengths import colour
 from ringcode_engine.model.options import Options, Protection
@@ -16,15 +16,15 @@ def lay(plan: Plan, options: Options) -> Plan:
     """Give each tap a direction and each lightpath a wavelength. On one fibre the plan is returned as it is."""
     if options.fibres == 1 or not plan.lightpaths:
         return plan
-    ways, lightpaths = Ways(plan.instance), plan.lightpaths
+    distances, lightpaths = Distances(plan.instance), plan.lightpaths
     if options.protection == Protection.NONE:
-        directions, wavelengths = route(ways, lightpaths, options.limits)
+        directions, wavelengths = route(distances, lightpaths, options.limits)
     else:
         directions = [sides for path in lightpaths for sides in protected(path.receivers, options.protection)]
         if options.protection == Protection.SWITCHED:
             wavelengths = _switched_wavelengths(lightpaths)
         else:
-            wavelengths = _duplicated_wavelengths(ways, lightpaths)
+            wavelengths = _duplicated_wavelengths(distances, lightpaths)
             lightpaths = tuple(path for path in lightpaths for _ in range(2))
     return replace(
         plan,
@@ -60,8 +60,8 @@ def _switched_wavelengths(lightpaths: Sequence[Lightpath]) -> list[int]:
     return wavelengths
 
 
-def _duplicated_wavelengths(ways: Ways, lightpaths: Sequence[Lightpath]) -> list[int]:
+def _duplicated_wavelengths(distances: Distances, lightpaths: Sequence[Lightpath]) -> list[int]:
     """The copies on one fibre never meet those on the other, so each fibre is coloured alone."""
-    arcs = [ways.arcs(path.source, Directions(path.receivers, path.receivers)) for path in lightpaths]
-    forward, backward = (colour(on_fibre, ways.sites) for on_fibre in zip(*arcs, strict=True))
+    arcs = [distances.arcs(path.source, Directions(path.receivers, path.receivers)) for path in lightpaths]
+    forward, backward = (colour(on_fibre, distances.sites) for on_fibre in zip(*arcs, strict=True))
     return [wavelength for copies in zip(forward, backward, strict=True) for wavelength in copies]

@@ -1,11 +1,11 @@
 """An instance as the bytes of a file that reads back equal."""
 
 from ringcode_engine.base.disk import refuse_suffix
+from ringcode_engine.base.rows import Rows
 from ringcode_engine.files.documents import to_json
-from ringcode_engine.files.rows import instance_rows
+from ringcode_engine.files.service_rows import instance_rows
 from ringcode_engine.files.spreadsheets import to_workbook
 from ringcode_engine.model.instance import Instance
-from ringcode_engine.planning.bill import Table
 
 
 def instance_json(instance: Instance) -> str:
@@ -18,7 +18,7 @@ def instance_file(instance: Instance, suffix: str) -> bytes:
     return to_workbook({"groups": _group_table(instance), "ring": ring_table(instance)})
 
 
-def _group_table(instance: Instance) -> Table:
+def _group_table(instance: Instance) -> Rows:
     rows = instance_rows(instance)
     unused = ("from", "to") if all(group.all_to_all for group in instance.groups) else ()
     return [
@@ -28,8 +28,8 @@ def _group_table(instance: Instance) -> Table:
     ]
 
 
-def ring_table(instance: Instance) -> Table:
-    ring: Table = [{"site": site} for site in instance.ring]
+def ring_table(instance: Instance) -> Rows:
+    ring: Rows = [{"site": site} for site in instance.ring]
     for row, length in zip(ring, instance.km or (), strict=False):
         row["km"] = length
     ring[0] |= {"hub": instance.hub} | ({"line": instance.line} if instance.line else {"g": instance.g})

@@ -6,18 +6,18 @@ from collections.abc import Mapping
 from typing import Any
 
 from ringcode_engine.base.errors import InputError
-from ringcode_engine.planning.bill import Table
+from ringcode_engine.base.rows import Rows
 
 SHEET_ROWS = 1_000_000
 CELL_LENGTH = 32_767
 
 
-def frame_rows(frame: Any) -> Table:
+def frame_rows(frame: Any) -> Rows:
     """A data frame's rows, with `None` for what is missing."""
     return list(frame.astype(object).where(frame.notna(), None).to_dict("records"))
 
 
-def to_csv(table: Table) -> str:
+def to_csv(table: Rows) -> str:
     """CSV has no types, so text that a spreadsheet would run gets an apostrophe in front."""
 
     def inert(value: Any) -> Any:
@@ -31,12 +31,12 @@ def to_csv(table: Table) -> str:
     return text.getvalue()
 
 
-def to_stacked_csv(tables: Mapping[str, Table]) -> bytes:
+def to_stacked_csv(tables: Mapping[str, Rows]) -> bytes:
     """Several tables in one file, told apart by its first column. The byte order mark is for Excel."""
     return to_csv([{"table": name} | row for name, table in tables.items() for row in table]).encode("utf-8-sig")
 
 
-def to_workbook(tables: Mapping[str, Table]) -> bytes:
+def to_workbook(tables: Mapping[str, Rows]) -> bytes:
     import xlsxwriter
 
     content = io.BytesIO()

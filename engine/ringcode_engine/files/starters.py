@@ -5,11 +5,11 @@ from pathlib import Path
 
 from ringcode_engine.base.disk import write_whole
 from ringcode_engine.base.errors import refuse
+from ringcode_engine.base.rows import Rows
 from ringcode_engine.files.instance_files import instance_file, ring_table
-from ringcode_engine.files.rows import instance_rows
+from ringcode_engine.files.service_rows import instance_rows
 from ringcode_engine.files.spreadsheets import to_workbook
 from ringcode_engine.model.instance import Instance
-from ringcode_engine.planning.bill import Table
 from ringcode_engine.samples.examples import metro, metro_services
 
 STARTER_EXPERIMENT = """\
@@ -49,7 +49,7 @@ _HELP = {
 
 def _services_workbook(instance: Instance) -> bytes:
     """Each kind of service on a sheet of its own, in the form that planners use for it."""
-    sheets: dict[str, Table] = {name: [] for name in ("groups", "circuits", "multicast", "unequal senders")}
+    sheets: dict[str, Rows] = {name: [] for name in ("groups", "circuits", "multicast", "unequal senders")}
     for group, row in zip(instance.groups, instance_rows(instance), strict=True):
         name, rate = row["group"], row["rate"]
         if len(group.members) == 2:

@@ -1,12 +1,13 @@
 """Plans and comparisons as the bytes of a file."""
 
 from ringcode_engine.base.disk import refuse_suffix
+from ringcode_engine.base.rows import Rows
 from ringcode_engine.files.documents import to_json
 from ringcode_engine.files.spreadsheets import to_stacked_csv, to_workbook
 from ringcode_engine.kit.plan import Plan
-from ringcode_engine.planning.bill import Price, Table
+from ringcode_engine.orders.order import TITLES, plan_document, plan_tables
 from ringcode_engine.planning.comparison import Comparison, hop_rows
-from ringcode_engine.planning.order.tables import TITLES, plan_document, plan_tables
+from ringcode_engine.planning.price import Price
 
 TABLE_SUFFIXES = (".json", ".csv", ".xlsx")
 
@@ -34,5 +35,5 @@ def comparison_file(comparison: Comparison, suffix: str, price: Price | None) ->
     return _tables_file(tables, suffix)
 
 
-def _tables_file(tables: dict[str, Table], suffix: str) -> bytes:
+def _tables_file(tables: dict[str, Rows], suffix: str) -> bytes:
     return to_stacked_csv(tables) if suffix.lower() == ".csv" else to_workbook(tables)

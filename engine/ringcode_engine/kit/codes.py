@@ -5,7 +5,7 @@ import random
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import TypeVar
 
-from ringcode_engine.base.clusters import clusters
+from ringcode_engine.base.components import components
 from ringcode_engine.base.gf256 import Span
 from ringcode_engine.model.group import Group
 from ringcode_engine.model.names import site_name
@@ -69,7 +69,7 @@ def coefficients(
     systems = [
         [view[index] for index in linked]
         for view in views
-        for linked in clusters([unknowns.values() for _, unknowns in view])
+        for linked in components([unknowns.values() for _, unknowns in view])
         if len(linked) > 1
     ]
     noise = random.Random(0)

@@ -1,9 +1,10 @@
 """The plan that schemes return and users get: its plain data, with the figures that follow from it."""
 
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 from ringcode_engine.bounds.cheap import scope_bound
 from ringcode_engine.model.bound import BOUND_KEYS, Bound, Scope, named_scopes
@@ -18,6 +19,9 @@ from ringcode_engine.verify.delivery import Delivery
 @dataclass(frozen=True)
 class Plan(PlanData):
     """Lightpaths that give every receiver of every group the data of all its senders."""
+
+    picture: ClassVar[Callable[["Plan"], str]]
+    """What `draw` calls. The engine has no charts, so the package `ringcode` sets it."""
 
     @cached_property
     def ports(self) -> int:
@@ -200,10 +204,7 @@ class Plan(PlanData):
 
     def draw(self) -> str:
         """The ring with its lightpaths, as SVG."""
-        # Pictures belong to a layer above the engine, which offers them as a plug-in (see pyproject.toml).
-        from importlib.metadata import entry_points
-
-        return str(entry_points(group="ringcode.pictures")["plan"].load()(self))
+        return type(self).picture(self)
 
     def _repr_svg_(self) -> str:
         return self.draw()

@@ -72,6 +72,11 @@ class SiteBill(NamedTuple):
         """Duplex units, each of which has one transmitter and one receiver."""
         return max(self.transmitters, self.receivers)
 
+    @property
+    def counts(self) -> dict[str, int]:
+        """The three counts by name."""
+        return {"transmitters": self.transmitters, "receivers": self.receivers, "transceivers": self.transceivers}
+
 
 @dataclass(frozen=True)
 class PlanData:

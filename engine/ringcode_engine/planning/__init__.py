@@ -1,1 +1,1 @@
-"""From a request to a checked plan: the table of schemes, the planner, comparisons and the bill."""
+"""From a request to a checked plan: the table of schemes, the planner and comparisons."""

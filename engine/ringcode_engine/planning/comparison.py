@@ -7,11 +7,12 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 from ringcode_engine.base.errors import refuse
+from ringcode_engine.base.rows import Rows
 from ringcode_engine.base.values import counted
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.options import Options
-from ringcode_engine.planning.bill import Price, Table
 from ringcode_engine.planning.planner import Entry, Request, checked_entry
+from ringcode_engine.planning.price import Price
 from ringcode_engine.planning.schemes import SCHEMES, Scheme, topology_problem, traffic_problem
 
 if TYPE_CHECKING:
@@ -30,7 +31,7 @@ class Comparison:
     not_applicable: dict[str, str] = field(default_factory=dict)
     """The schemes that cannot carry this traffic, each with the reason."""
 
-    def rows(self, price: Price | None = None) -> Table:
+    def rows(self, price: Price | None = None) -> Rows:
         """One for each scheme, with and without coding. `breaks` names the limits that a plan breaks."""
         names = (
             "scheme",
@@ -77,7 +78,7 @@ class Comparison:
         return self.to_frame().to_html(index=False)
 
 
-def hop_rows(by_hop_limit: dict[int, Plan | None]) -> Table:
+def hop_rows(by_hop_limit: dict[int, Plan | None]) -> Rows:
     return [
         {"max_hops": limit} | {name: getattr(plan, name, None) for name in ("ports", "hops", "wavelengths")}
         for limit, plan in by_hop_limit.items()

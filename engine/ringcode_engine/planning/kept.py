@@ -3,26 +3,20 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
-from ringcode_engine.base.errors import CheckError, InputError, refuse, shown
+from ringcode_engine.base.errors import refuse, shown
 from ringcode_engine.base.values import counted
 from ringcode_engine.fibre.changes import keep_problems, renamed, renamings, successors
+from ringcode_engine.fibre.wiring_record import recorded, unrecorded_choices
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.instance import Instance
 from ringcode_engine.model.options import Options
-from ringcode_engine.planning.audit import verified
-from ringcode_engine.planning.order.record import recorded, unrecorded_choices
 
 MOST_DOUBTS = 10
 Matching = Callable[[Instance, Instance], dict[str, str]]
 
 
 def accepted(kept: Plan, instance: Instance, options: Options, matching: Matching = renamings) -> tuple[Plan, Instance]:
-    """The kept plan with its wiring on record and its groups under their new names, and the instance with notes."""
-    try:
-        verified(kept, within_limits=False)
-    except CheckError as error:
-        fix = "--keep: that plan fails its check. Use the file as it was written."
-        raise InputError(fix, *error.problems) from None
+    """The checked plan with its wiring on record and its groups under their new names, and the instance with notes."""
     if doubts := tuple(_doubts(kept)):
         instance = replace(instance, notes=(*instance.notes, *doubts))
     kept = recorded(kept)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from ringcode_engine.base.errors import shown
 from ringcode_engine.base.values import ceil_div
 from ringcode_engine.bounds.sites import site_bounds, wavelength_bound
-from ringcode_engine.fibre.ways import Ways
+from ringcode_engine.fibre.distances import Distances
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.options import Limits, Options, Protection
 from ringcode_engine.model.trials import Trials
@@ -68,7 +68,7 @@ def _relays(plan: Plan, limits: Limits) -> str:
 
 def _distance(plan: Plan, limits: Limits) -> str:
     """Look for a receiver that no chain of short lightpaths through the allowed relays can reach."""
-    instance, ways = plan.instance, Ways(plan.instance)
+    instance, distances = plan.instance, Distances(plan.instance)
     options = Options(fibres=plan.fibres, protection=plan.protection)
     relays = set(instance.ring if limits.relays is None else limits.relays)
     hub = instance.hub if plan.topology == "hub" else None
@@ -80,7 +80,7 @@ def _distance(plan: Plan, limits: Limits) -> str:
         unreached, sources = set(instance.ring) - {sender}, [sender]
         for source in sources:
             ends = unreached if hub in (None, source) else unreached & {hub}
-            near = {site for site in ends if ways.reach(source, site, options) <= (limits.max_km or 0)}
+            near = {site for site in ends if distances.reach(source, site, options) <= (limits.max_km or 0)}
             unreached -= near
             sources += near & relays
         if far := instance.in_ring_order(unreached & wanted[sender]):

@@ -12,6 +12,7 @@ from ringcode_engine.base.progress import phase
 from ringcode_engine.base.values import plain, positive_problems
 from ringcode_engine.fibre.growth import Carrier, InUse, Rank, grow
 from ringcode_engine.fibre.lay import lay
+from ringcode_engine.fibre.wiring_record import recorded
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.instance import Instance
 from ringcode_engine.model.options import Limits, Options, Protection, Topology
@@ -20,7 +21,6 @@ from ringcode_engine.planning.audit import verified
 from ringcode_engine.planning.footprint import refuse_too_large
 from ringcode_engine.planning.kept import accepted
 from ringcode_engine.planning.obstacles import obstacles
-from ringcode_engine.planning.order.record import recorded
 from ringcode_engine.planning.proving import proved
 from ringcode_engine.planning.schemes import SCHEMES, Scheme, topology_problem, traffic_problem
 from ringcode_engine.solvers import best

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ringcode_engine.base.clusters import clusters
+from ringcode_engine.base.components import components
 from ringcode_engine.base.gf256 import PAYLOAD_BYTES, Span, scale
 from ringcode_engine.model.group import Group
 from ringcode_engine.model.instance import Instance
@@ -92,7 +92,7 @@ def blocks(group: Group, slots: list[Placed]) -> Iterator[tuple[list[Unit], list
         slots_led_by[terms[0][:2]].append(placed)
         if len(terms) > 1:
             mixtures.append([term[:2] for term in terms])
-    for linked in clusters(mixtures):
+    for linked in components(mixtures):
         units = list(dict.fromkeys(unit for index in linked for unit in mixtures[index]))
         yield sorted(units), [placed for unit in units for placed in slots_led_by.pop(unit)]
     for unit, own_slots in slots_led_by.items():

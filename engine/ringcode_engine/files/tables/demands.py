@@ -10,9 +10,9 @@ from ringcode_engine.files.draft import Draft, DraftGroup, Overrides, Rate
 from ringcode_engine.files.rates import is_zero
 from ringcode_engine.files.sheets import Row, Sheet, named
 from ringcode_engine.files.tables import headers
+from ringcode_engine.files.tables.headed import HEADER_ROWS, titled_prefix
 from ringcode_engine.files.tables.marks import YES, names_rate
 from ringcode_engine.files.tables.services import make_two_way, name_services
-from ringcode_engine.files.tables.table import HEADER_ROWS, titled_prefix
 
 _NOTHING = frozenset(("", "-", "--", "---", "\u2013", "\u2014", "\u2212", ".", "/", "\\"))
 _ON_DIAGONAL = YES | {"n/a", "na", "nan", "none"}

@@ -9,13 +9,13 @@ from ringcode_engine.files.draft import Draft, DraftGroup, Overrides
 from ringcode_engine.files.sheets import Sheet, delimited_sheet, separators
 from ringcode_engine.files.tables import headers
 from ringcode_engine.files.tables.demands import Demands, find_demands, read_demands
+from ringcode_engine.files.tables.headed import HEADER_ROWS, HeadedTable, candidates, find_table, report, select_rows
 from ringcode_engine.files.tables.marks import Marks, find_marks, read_marks
 from ringcode_engine.files.tables.memberships import holds_memberships, read_memberships
 from ringcode_engine.files.tables.ring_sheet import is_ring_sheet, read_ring_sheet
 from ringcode_engine.files.tables.services import read_services
-from ringcode_engine.files.tables.table import HEADER_ROWS, Table, candidates, find_table, report, select_rows
 
-Form = Table | Demands | Marks
+Form = HeadedTable | Demands | Marks
 _SAMPLE = 50_000
 _FIBRE_SHEETS = ("links", "spans", "fibres", "fibers", "eqpt")
 _HELP_SHEET = "help"
@@ -99,7 +99,7 @@ def _traffic_sheets(sheets: list[Sheet]) -> list[Sheet]:
     ]
     # Beside a table of groups, a matrix of marks is most likely another view of the same groups.
     # Beside any other traffic, one without rates is most likely a list of the sites' properties.
-    if any(isinstance(form, Table) and "members" in form.columns for _, form in found):
+    if any(isinstance(form, HeadedTable) and "members" in form.columns for _, form in found):
         found = [(sheet, form) for sheet, form in found if not isinstance(form, Marks)]
     elif not all(isinstance(form, Marks) for _, form in found):
         found = [(sheet, form) for sheet, form in found if not isinstance(form, Marks) or form.has_rates]

@@ -8,7 +8,7 @@ from ringcode_engine.files.cells import fault, quantity
 from ringcode_engine.files.draft import Draft, DraftGroup, Overrides, Rate
 from ringcode_engine.files.sheets import Row, Sheet
 from ringcode_engine.files.tables import headers
-from ringcode_engine.files.tables.table import HEADER_ROWS, titled_prefix
+from ringcode_engine.files.tables.headed import HEADER_ROWS, titled_prefix
 
 YES = frozenset(("x", "y", "yes", "true", "*", "\u00d7", "\u2713", "\u2714", "\u2022", "\u25cf"))
 _NO = frozenset(("", "0", "0.0", "0,0", "-", "n", "no", "false", "\u2013", "\u2014"))

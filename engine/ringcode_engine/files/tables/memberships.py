@@ -6,7 +6,7 @@ from ringcode_engine.files.draft import Draft, DraftGroup, Rate
 from ringcode_engine.files.rates import is_zero
 from ringcode_engine.files.sheets import Row, named
 from ringcode_engine.files.tables import headers
-from ringcode_engine.files.tables.table import Table
+from ringcode_engine.files.tables.headed import HeadedTable
 
 _LISTENS = ("listener", "listen", "listens", "listenonly")
 _RECEIVES = ("receiver", "receive", "receives", "receiveonly", "rx", "sink", "destination")
@@ -16,7 +16,7 @@ _BOTH = ("both", "member", "peer", "sendreceive", "sendandreceive", "senderrecei
 _ROLES = (*_LISTENS, *_RECEIVES, *_SENDER, *_SENDS_ONLY, *_BOTH)
 
 
-def holds_memberships(table: Table) -> bool:
+def holds_memberships(table: HeadedTable) -> bool:
     if not {"group", "members"} <= table.columns.keys() or table.is_filled("to"):
         return False
     names = [table.cell(row, "group") for row in table.rows]
@@ -28,7 +28,7 @@ def holds_memberships(table: Table) -> bool:
     return not any(len(split_sites(table.sites_cell(row, "members"))) > 1 for row in table.rows)
 
 
-def read_memberships(table: Table, draft: Draft) -> None:
+def read_memberships(table: HeadedTable, draft: Draft) -> None:
     roles = {headers.word(table.cell(row, "role")) for row in table.rows}
     for unused in ("to", "A end", "Z end", "direction", *["role"] * roles.isdisjoint(_ROLES)):
         table.columns.pop(unused, None)
@@ -60,7 +60,7 @@ def read_memberships(table: Table, draft: Draft) -> None:
         draft.groups.append(group)
 
 
-def _add_members(table: Table, rows: list[Row], group: DraftGroup, senders_receive: bool, draft: Draft) -> None:
+def _add_members(table: HeadedTable, rows: list[Row], group: DraftGroup, senders_receive: bool, draft: Draft) -> None:
     receivers = []
     for row in rows:
         site, role = table.cell(row, "members"), headers.word(table.cell(row, "role"))
@@ -79,7 +79,7 @@ def _add_members(table: Table, rows: list[Row], group: DraftGroup, senders_recei
     group.receivers = None if receivers == group.senders else receivers
 
 
-def _add_sources(table: Table, rows: list[Row], group: DraftGroup, draft: Draft) -> None:
+def _add_sources(table: HeadedTable, rows: list[Row], group: DraftGroup, draft: Draft) -> None:
     """With a column `source`, the members only receive. A source's first rate stands for its other rows."""
     group.receivers = list(dict.fromkeys(table.cell(row, "members") for row in rows))
     source = ""

@@ -12,7 +12,7 @@ from ringcode_engine.files.interpret import given_ring
 from ringcode_engine.files.rates import is_zero, whole_number
 from ringcode_engine.files.sheets import Row, named
 from ringcode_engine.files.tables import headers
-from ringcode_engine.files.tables.table import Table
+from ringcode_engine.files.tables.headed import HeadedTable
 
 BOTH, FORWARD, BACKWARD = "both", "forward", "backward"
 _DIRECTIONS = {
@@ -27,7 +27,7 @@ _DIRECTIONS = {
 _ANSWERS = dict.fromkeys(("yes", "y", "true", "x", "1"), BOTH) | dict.fromkeys(("no", "n", "false", "0"), FORWARD)
 
 
-def read_services(table: Table, given: Overrides, draft: Draft) -> None:
+def read_services(table: HeadedTable, given: Overrides, draft: Draft) -> None:
     sheet, columns = table.sheet, table.columns
     if len(table.rows) > caps.GROUPS:
         raise InputError(f"{sheet.place}: has {len(table.rows):,} groups, and the limit is {caps.GROUPS:,}. Split it.")
@@ -64,7 +64,7 @@ def read_services(table: Table, given: Overrides, draft: Draft) -> None:
     draft.groups += groups
 
 
-def _set_sites(table: Table, row: Row, group: DraftGroup, known: Collection[str], given: Overrides) -> None:
+def _set_sites(table: HeadedTable, row: Row, group: DraftGroup, known: Collection[str], given: Overrides) -> None:
     def sites(role: str) -> list[str]:
         cell = table.sites_cell(row, role)
         return split_sites(cell, at_commas=role in ("members", "to") and cell not in known)
@@ -89,7 +89,7 @@ def _set_sites(table: Table, row: Row, group: DraftGroup, known: Collection[str]
         make_two_way(group)
 
 
-def _direction(table: Table, row: Row) -> str | None:
+def _direction(table: HeadedTable, row: Row) -> str | None:
     if not (cell := table.cell(row, "direction")):
         return None
     words = _DIRECTIONS | ({"1": FORWARD} if table.word("direction") == "direction" else _ANSWERS)

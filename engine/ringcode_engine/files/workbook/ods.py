@@ -4,7 +4,7 @@ import itertools
 from xml.etree.ElementTree import Element, iterparse
 from zipfile import ZipFile
 
-from ringcode_engine.files.workbook.looks import Looks
+from ringcode_engine.files.workbook.formatting import Looks
 from ringcode_engine.files.workbook.xlsx import MOST_COLUMNS
 
 _OFFICE, _TABLE, _STYLE, _TEXT = (

@@ -15,8 +15,8 @@ import zipfile
 from typing import Any
 
 from ringcode_engine.files.workbook import ods, xlsx
-from ringcode_engine.files.workbook.looks import Address, Looks
-from ringcode_engine.files.workbook.numbers import displayed, in_full, unrounded
+from ringcode_engine.files.workbook.formatting import Address, Looks
+from ringcode_engine.files.workbook.number_formats import displayed, in_full, unrounded
 
 MEMORY = 1_000_000_000
 TOO_LARGE = 3

@@ -4,7 +4,7 @@ import io
 
 import xlrd
 
-from ringcode_engine.files.workbook.looks import Looks
+from ringcode_engine.files.workbook.formatting import Looks
 
 
 def read_looks(content: bytes) -> dict[str, Looks]:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from xml.etree.ElementTree import Element, fromstring, iterparse
 from zipfile import ZipFile
 
-from ringcode_engine.files.workbook.looks import Address, Looks
+from ringcode_engine.files.workbook.formatting import Address, Looks
 
 _BUILT_IN = {"1": "0", "2": "0.00", "3": "#,##0", "4": "#,##0.00", "9": "0%", "10": "0.00%"}
 _TRUE = ("1", "true")

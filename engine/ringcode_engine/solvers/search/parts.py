@@ -4,9 +4,9 @@ import math
 from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
-from ringcode_engine.base.clusters import clusters
+from ringcode_engine.base.components import components
 from ringcode_engine.base.values import ceil_div
-from ringcode_engine.fibre.ways import Ways
+from ringcode_engine.fibre.distances import Distances
 from ringcode_engine.model.group import Group
 from ringcode_engine.model.instance import Instance
 from ringcode_engine.model.options import Objective, Options, Protection, Topology
@@ -68,7 +68,7 @@ def split(instance: Instance, shares: Sequence[Share], options: Options) -> Iter
     """Groups that no site links cannot help each other, unless they share a hub or the sites that may relay."""
     limits = options.limits
     linked = options.topology == Topology.HUB or limits.relays or limits.max_km
-    for indices in clusters([[""] if linked else share.sites for share in shares]):
+    for indices in components([[""] if linked else share.sites for share in shares]):
         yield from _small_enough(instance, [shares[index] for index in indices], options)
 
 
@@ -118,7 +118,7 @@ def _fibre_rules(instance: Instance, sites: Sequence[str], options: Options) -> 
     rules: dict[str, object] = {"protection": options.protection}
     if options.limits.max_km is None and options.fibres == 1:
         return rules
-    ways, numbered = Ways(instance), list(enumerate(sites))
+    ways, numbered = Distances(instance), list(enumerate(sites))
     if (max_km := options.limits.max_km) is not None:
         rules["out_of_reach"] = frozenset(
             (one, other)

@@ -1,0 +1,1 @@
+"""What a results folder says: means, savings, intervals, and the comparison with the paper."""

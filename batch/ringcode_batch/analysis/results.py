@@ -1,0 +1,335 @@
+"""A results folder, opened for reading. Nothing that the folder names is ever run."""
+
+from __future__ import annotations
+
+import contextlib
+import io
+import json
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from ringcode_batch.analysis.cache import SUMMARY_FILE, load_moments, read_cache, summed_parts
+from ringcode_batch.analysis.intervals import Estimate, Pair, estimate
+from ringcode_batch.analysis.moments import MEASURES, Moments
+from ringcode_batch.analysis.samples import Samples
+from ringcode_batch.analysis.walk import Series
+from ringcode_batch.experiments.figure_description import BOUND, COUNTS
+from ringcode_batch.experiments.scenario import Scenario
+from ringcode_batch.experiments.settings import KINDS
+from ringcode_batch.store.instances import trial_instance
+from ringcode_batch.store.manifest import Manifest
+from ringcode_batch.store.own_parts import OwnParts
+from ringcode_batch.store.parts import gaps, listing, slug
+from ringcode_engine.base.disk import PathLike, write_whole
+from ringcode_engine.base.errors import InputError, RunError, refuse, shown, suggestion
+from ringcode_engine.model.instance import Instance
+
+COMPARISON_COLUMNS = (
+    "scenarios", "trials", "mean", "baseline", "difference", "difference_low", "difference_high", "saving",
+    "saving_low", "saving_high", "wins", "ties", "losses",
+)  # fmt: skip
+
+
+class Variant(NamedTuple):
+    """A scheme, with or without coding."""
+
+    scheme: str
+    coding: bool
+
+    def __str__(self) -> str:
+        return BOUND if self.scheme == BOUND else f"{self.scheme}:{'coded' if self.coding else 'uncoded'}"
+
+    @property
+    def label(self) -> str:
+        """The same in words."""
+        coded = "with" if self.coding else "without"
+        return "the lower bound" if self.scheme == BOUND else f"{self.scheme} {coded} coding"
+
+
+BOUND_VARIANT = Variant(BOUND, False)
+
+
+class Results:
+    """The means, savings and instances of a sweep, finished or not."""
+
+    def __init__(self, folder: PathLike, *, read_only: bool = False) -> None:
+        self.folder = Path(folder)
+        listed, _ = listing(self.folder)  # first, since a running sweep writes the manifest before the parts
+        self.manifest, cached = Manifest.read(self.folder), read_cache(self.folder)
+        own_parts = OwnParts.of(self.folder, self.manifest, listed, summed_parts(self.manifest, listed, cached))
+        self.parts = own_parts.parts
+        self.foreign = list(dict.fromkeys(own_parts.complaints(self.folder).values()))
+        """Why some parts are left out as those of another run, in sentences."""
+        self._moments, fresh = load_moments(self.folder, self.manifest, self.parts, cached, read_only)
+        self.scenarios: dict[str, Scenario] = {scenario.id: scenario for scenario in self.manifest.wanted}
+        self.samples = Samples(self.folder, self.manifest.wanted, self.parts)
+        self.damaged = sorted({name for moments in self._moments.values() for name in moments.damaged})
+        """Parts that failed their checksum, and are left out."""
+        if not read_only and (fresh or not (self.folder / SUMMARY_FILE).exists()):
+            with contextlib.suppress(RunError):  # a folder that cannot be written still opens
+                self.write_summary()
+
+    @property
+    def name(self) -> str:
+        """The name of the experiment that last ran."""
+        return str(self.manifest.experiment.get("name", self.folder.name))
+
+    @property
+    def seed(self) -> int:
+        """The seed of every trial in the folder."""
+        return self.manifest.seed
+
+    @cached_property
+    def completeness(self) -> float:
+        """The share of the rows last asked for that are there."""
+        asked = [
+            (s.id, name, trials) for s, schemes in self.manifest.wanted.items() for name, trials in schemes.items()
+        ]
+        lacking = sum(
+            len(gap) for id_, name, trials in asked for gap in gaps(self.parts.get((id_, slug(name)), ()), trials)
+        )
+        return 1 - lacking / max(sum(trials for _, _, trials in asked), 1)
+
+    @property
+    def partial(self) -> bool:
+        """Whether a sweep is still running, was stopped, or has lost a part."""
+        return self.completeness < 1 or bool(self.damaged)
+
+    @cached_property
+    def settings(self) -> dict[str, dict[str, Any]]:
+        """Each scenario's settings, with the mean `sites` and `rate`, and a generator's `params.NAME`."""
+        return {
+            name: {"scenario": name}
+            | scenario.settings
+            | scenario.means
+            | {f"params.{key}": _hashable(value) for key, value in scenario.keywords.items()}
+            for name, scenario in self.scenarios.items()
+        }
+
+    @cached_property
+    def summary(self) -> pd.DataFrame:
+        """One row for each scenario, scheme and measure: the means, and the coding saving in percent."""
+        columns = ["scenario", *self.manifest.setting_names, "scheme", "measure", *_SUMMARY_FIGURES]
+        rows = (
+            self._summary_row(scenario, scheme, measure)
+            for scenario, schemes in self.manifest.wanted.items()
+            for scheme in schemes
+            for measure in MEASURES
+        )
+        frame = pd.DataFrame([row for row in rows if row], columns=columns)
+        return self.typed(frame).astype(dict.fromkeys(_SUMMARY_FIGURES[1:], "float64"))
+
+    def typed(self, frame: pd.DataFrame) -> pd.DataFrame:
+        """The frame with its settings in types that allow a missing value."""
+        types = {int: "Int64", bool: "boolean", str: "str", float: "float64"}
+        return frame.astype({key: types[KINDS[key]] for key in self.manifest.setting_names if key in frame})
+
+    def write_summary(self) -> None:
+        """Write `summary.parquet` afresh."""
+        content = io.BytesIO()
+        self.summary.to_parquet(content, index=False)
+        write_whole(self.folder / SUMMARY_FILE, content.getvalue())
+
+    def select(self, where: Mapping[str, Any] | None = None) -> list[str]:
+        """The ids of the scenarios with these settings. A list allows any of its values."""
+        allowed = {key: value if isinstance(value, list) else [value] for key, value in (where or {}).items()}
+        self._refuse_unknown(allowed)
+        return [
+            name for name, own in self.settings.items() if all(own.get(key) in some for key, some in allowed.items())
+        ]
+
+    def variants(self, where: Mapping[str, Any] | None = None) -> list[Variant]:
+        """The schemes and codings that have rows in these scenarios."""
+        found = (
+            Variant(scheme, coding)
+            for name in self.select(where)
+            for scheme in self.manifest.wanted[self.scenarios[name]]
+            for coding in (False, True)
+            if Series(name, scheme, coding, "ports") in self._moments[name].totals
+        )
+        return list(dict.fromkeys(found))
+
+    def variant(self, name: str | Variant) -> Variant:
+        """`hsm:coded` or `hsm:uncoded`. A bare name is the coded variant, where the scheme has one."""
+        known = {variant.scheme: variant for variant in sorted(self.variants())}
+        known |= {str(variant): variant for variant in (*self.variants(), BOUND_VARIANT)}
+        if str(name) not in known:
+            raise InputError(f"{self.folder}: has no rows of {shown(str(name))}. {suggestion(name, known)}")
+        return known[str(name)]
+
+    def compare(
+        self,
+        scheme: str | Variant,
+        baseline: str | Variant,
+        measure: str = "ports",
+        by: Sequence[str] = ("study",),
+        where: Mapping[str, Any] | None = None,
+    ) -> pd.DataFrame:
+        """The paired difference and saving of one scheme against another, pooled within each value of `by`.
+
+        `difference` is the scheme's ports less the baseline's, and a win is a trial with fewer.
+        """
+        by = [by] if isinstance(by, str) else list(by)
+        self._refuse_unknown(by)
+        groups: dict[tuple[Any, ...], list[Pair]] = defaultdict(list)
+        for pair in self.pairs(scheme, baseline, measure, where):
+            groups[tuple(self.settings[pair[0].scenario].get(key) for key in by)].append(pair)
+        found = ((values, self.comparison(pairs)) for values, pairs in groups.items())
+        rows = [(*values, *(figures.get(key) for key in COMPARISON_COLUMNS)) for values, figures in found if figures]
+        return pd.DataFrame(rows, columns=[*by, *COMPARISON_COLUMNS])
+
+    def comparison(self, pairs: Sequence[Pair]) -> dict[str, Any]:
+        """One row of `compare`, or nothing if the pairs have no trials."""
+        if not (found := self.pooled(pairs)):
+            return {}
+        tally = self.differences(pairs)
+        outcomes = (sum(n for value, n in tally.items() if (value > 0) - (value < 0) == sign) for sign in (-1, 0, 1))
+        figures = (*found[:4], *_interval(*found[4:6]), *_interval(*found[6:8]), *outcomes)
+        return dict(zip(COMPARISON_COLUMNS, figures, strict=True))
+
+    def pairs(
+        self, scheme: str | Variant, baseline: str | Variant, measure: str, where: Mapping[str, Any] | None
+    ) -> list[Pair]:
+        """The two series in each of these scenarios that has both."""
+        refuse([f"There is no measure {shown(measure)}. {suggestion(measure, COUNTS)}"] * (measure not in COUNTS))
+        first, second = (v if isinstance(v, Variant) else self.variant(v) for v in (scheme, baseline))
+        pairs = ((Series(name, *first, measure), Series(name, *second, measure)) for name in self.select(where))
+        return [pair for pair in pairs if all(map(self.has, pair))]
+
+    def has(self, series: Series) -> bool:
+        """Whether the folder has trials of a series. Its figure may be any measure."""
+        name, scheme, _, figure = series
+        totals = self._moments[name].totals
+        if self.manifest.mixed_bounds and (scheme == BOUND or figure in ("gap", "optimal")):
+            return False
+        if scheme == BOUND:
+            return figure == "ports" and self.trials((series, series)) > 0
+        if figure == "seconds":
+            parts = self.parts.get((name, slug(scheme)), ())
+            timed = any((self.folder / part.companion).exists() for part in parts)
+            return timed and series._replace(figure="ports") in totals
+        # Only a scheme that builds no plan lacks hops, and it has no status either.
+        return series._replace(figure={"gap": "ports", "optimal": "hops"}.get(figure, figure)) in totals
+
+    def trials(self, pair: Pair) -> int:
+        """How many trials both series have ports for. The lower bound comes with the rows of every scheme."""
+        own = [series._replace(figure="ports") for series in pair if series.scheme != BOUND]
+        return sum(
+            stratum.trials
+            for stratum in self._moments[pair[0].scenario].strata
+            if all(series in stratum.columns for series in own)
+            and (own or any(series.scenario == pair[0].scenario for series in stratum.columns))
+        )
+
+    def pooled(self, pairs: Iterable[Pair]) -> Estimate | None:
+        """The estimate over any pairs of series, each of which must share its instances."""
+        pairs = list(pairs)
+        stored = all(map(_is_stored, pairs))
+        firsts = [pair[0] for pair in pairs]
+        sums = [self._moments[series.scenario] for series in firsts] if stored else self.samples.moments(firsts)
+        families: dict[int, tuple[Moments, list[Pair]]] = {}
+        for moments, pair in zip(sums, pairs, strict=True):
+            families.setdefault(id(moments), (moments, []))[1].append(pair)
+        return estimate(families.values())
+
+    def differences(self, pairs: Iterable[Pair]) -> Counter[int]:
+        """How many trials have each difference."""
+        tally: Counter[int] = Counter()
+        for pair in pairs:
+            if _is_stored(pair):
+                tally.update({value: seen[0] for value, seen in self._histogram(pair).items()})
+            else:
+                found = self.samples.differences(pair)
+                tally.update(dict(zip(found.values.tolist(), found.counts.tolist(), strict=True)))
+        return tally
+
+    def notable_trial(self, pairs: Sequence[Pair], which: str) -> tuple[str, int]:
+        """The scenario and trial with the `best`, `worst` or `typical` (median) difference."""
+        seen = sorted(
+            (value, pair[0].scenario, count, trial)
+            for pair in pairs
+            for value, (count, trial) in self._histogram(pair).items()
+        )
+        rank = {"best": 0, "typical": 0.5, "worst": 1}[which] * (sum(entry[2] for entry in seen) - 1)
+        for _, scenario, count, trial in seen:
+            if (rank := rank - count) < 0:
+                return scenario, trial
+        raise InputError("These two have no trials in common. Choose two different schemes.")
+
+    def mean(self, series: Series) -> float:
+        """The mean of a series over all its trials, or NaN if it has none."""
+        trials, total = self._moments[series.scenario].totals.get(series, (0, 0))
+        return total / trials if trials else math.nan
+
+    def deviation(self, series: Series) -> float:
+        """The standard deviation of all or downstream ports over a series' trials."""
+        return self._moments[series.scenario].deviation(series)
+
+    def instance(self, scenario: str, trial: int) -> Instance:
+        """The very instance that this trial used."""
+        return trial_instance(self.folder, scenario, trial)[1]
+
+    def _histogram(self, pair: Pair) -> dict[int, list[int]]:
+        known = self._moments[pair[0].scenario].differences
+        return known.get(pair) or {-value: seen for value, seen in known.get((pair[1], pair[0]), {}).items()}
+
+    def _summary_row(self, scenario: Scenario, scheme: str, measure: str) -> dict[str, Any] | None:
+        moments = self._moments[scenario.id]
+        row: dict[str, Any] = {}
+        sides = {
+            "uncoded": Series(scenario.id, scheme, False, measure),
+            "coded": Series(scenario.id, scheme, True, measure),
+        }
+        bound = Series(scenario.id, *BOUND_VARIANT, measure)
+        for side, series in sides.items():
+            if series in moments.totals:
+                row |= {
+                    "trials": moments.totals[series][0],
+                    side: self.mean(series),
+                    f"{side}_sd": moments.deviation(series),
+                }
+                row[f"{side}_hops"] = self.mean(series._replace(figure="hops"))
+                row["lower_bound"] = self.mean(series._replace(figure="lower_bound")) if self.has(bound) else None
+        if found := self.pooled([(sides["coded"], sides["uncoded"])]):
+            row |= zip(
+                ("saving", "saving_low", "saving_high"),
+                _interval(found.saving, found.saving_margin),
+                strict=True,
+            )
+        return (
+            row | scenario.settings | {"scenario": scenario.id, "scheme": scheme, "measure": measure} if row else None
+        )
+
+    def _refuse_unknown(self, keys: Iterable[str]) -> None:
+        known = {"scenario", "sites", "rate", "n", *KINDS}
+        if unusual := [key for key in keys if key not in known]:
+            known |= {key for own in self.settings.values() for key in own}
+            refuse(
+                f"There is no setting {shown(key)}. {suggestion(key, sorted(known))}"
+                for key in unusual
+                if key not in known
+            )
+
+
+_SUMMARY_FIGURES = (
+    "trials", "uncoded", "coded", "uncoded_sd", "coded_sd", "saving", "saving_low", "saving_high", "lower_bound",
+    "uncoded_hops", "coded_hops",
+)  # fmt: skip
+
+
+def _is_stored(pair: Pair) -> bool:
+    return all(series.figure in MEASURES and series.scheme != BOUND for series in pair)
+
+
+def _interval(value: float, margin: float) -> tuple[float, float, float]:
+    return value, value - margin, value + margin
+
+
+def _hashable(value: Any) -> Any:
+    return json.dumps(value) if isinstance(value, list | dict) else value

@@ -1,0 +1,60 @@
+"""Whether a study's schemes and limits fit its traffic. What cannot run is refused before any work starts."""
+
+import contextlib
+import json
+from collections.abc import Iterator, Sequence
+
+from ringcode_batch.experiments.own_traffic import InstanceFile, stored_instance
+from ringcode_batch.experiments.scenario import Scenario
+from ringcode_engine.base.errors import InputError, shown
+from ringcode_engine.planning.schemes import SCHEMES, Scheme, traffic_problem
+from ringcode_engine.samples.draw import Traffic
+
+
+def scenario_problems(scenario: Scenario, schemes: Sequence[Scheme]) -> Iterator[str]:
+    if scenario.topology == "hub" and scenario.max_hops == 1:
+        yield "max_hops is 1, but data that passes a hub takes 2 hops. Raise it."
+    for scheme in (scheme for scheme in schemes if scheme.plan is None):
+        for key, _ in scenario.planning:
+            yield f"{scheme.name} builds no plan, so {key} cannot apply to it. Drop it from this study."
+    if scenario.traffic:
+        yield from _drawn_problems(scenario, scenario.traffic, schemes)
+
+
+def _drawn_problems(scenario: Scenario, traffic: Traffic, schemes: Sequence[Scheme]) -> Iterator[str]:
+    for scheme in schemes:
+        if traffic.groups > (scheme.most_groups or traffic.groups):
+            most = scheme.most_groups
+            yield f"{scheme.name} takes at most {most} groups, not {traffic.groups}. Drop it from this study."
+        if not (scheme.any_traffic or traffic.all_to_all):
+            able = ", ".join(s.name for s in SCHEMES.values() if s.any_traffic and scenario.topology in s.topologies)
+            yield (
+                f"{scheme.name} cannot carry this {traffic.kind} traffic. It is defined only for groups whose members "
+                f"all send at one rate and all receive. Choose from {able}."
+            )
+    if scenario.settings["max_km"] is not None:
+        yield "max_km needs the lengths of the spans, and drawn rings have none. Use instances or a generator with km."
+    if relays := json.loads(scenario.settings["relays"] or "[]"):
+        fewest = traffic.ring_size or traffic.groups * traffic.sizes[0]
+        sites = {f"S{number + 1}" for number in range(fewest)} | ({"Hub"} if scenario.topology == "hub" else set())
+        yield from (
+            f"the relay {shown(site)} is not on every ring that is drawn. Choose from S1 to S{fewest}."
+            for site in relays
+            if site not in sites
+        )
+
+
+def file_problems(file: InstanceFile, scenarios: Sequence[Scenario], schemes: Sequence[Scheme]) -> Iterator[str]:
+    """The problems of the first line that has any. Lines that cannot be read are named when the sweep stores them."""
+    narrow = [scheme for scheme in schemes if not scheme.any_traffic]
+    needs_km = any(scenario.settings["max_km"] is not None for scenario in scenarios)
+    for number, line in file.lines if scenarios else ():
+        if (needs_km and '"km"' not in line) or (narrow and ('"senders"' in line or "\\u" in line)):
+            found: list[str | None] = []
+            with contextlib.suppress(InputError):
+                instance = stored_instance(line, scenarios[0])
+                found += (traffic_problem(scheme, instance) for scheme in narrow)
+                found += ["max_km needs the lengths of the spans. Add km."] * (needs_km and instance.km is None)
+            if any(found):
+                yield from (f"{file.name}, line {number}: {problem}" for problem in found if problem)
+                return

@@ -1,0 +1,1 @@
+"""Running an experiment: the work that a folder lacks, and the tasks that compute it."""

@@ -1,0 +1,192 @@
+"""The work left in a folder, and how it is cut into parts by its measured cost."""
+
+import heapq
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from typing import NamedTuple
+
+from ringcode_batch.experiments.experiment import Experiment
+from ringcode_batch.experiments.own_traffic import InstanceFile, generate
+from ringcode_batch.experiments.recording import Recording
+from ringcode_batch.experiments.scenario import Scenario
+from ringcode_batch.running.row_tasks import RowsTask, is_counted, warm_up
+from ringcode_batch.store import stamps
+from ringcode_batch.store.instances import stored_lines
+from ringcode_batch.store.parts import INSTANCES, Key, gaps, slug
+from ringcode_batch.store.staging import Product
+from ringcode_batch.store.writer import Store
+from ringcode_engine.planning.schemes import SCHEMES, Scheme
+
+PART_SECONDS, MOST_PART_SECONDS = 2, 60
+CLIENT_LOAD = 0.5  # the share of its time that the client should spend on handing out and storing parts
+MANY_PARTS = 20_000  # a long run makes longer parts in place of more files than this
+MOST_PART_TRIALS = 5_000_000
+MOST_SENT_TRIALS = 500_000  # in a part that has to pass through the client's memory
+GROWTH = 4  # a part has at most this many times the trials on which its cost was measured
+PLAN_SECONDS = 0.002  # for each group, to build and check a trial's plans
+PROOF_SECONDS = 10
+DRAW_SECONDS = 0.005
+
+
+@dataclass
+class Measured:
+    trials: int = 0
+    seconds: float = 0
+    guessed: float = 0
+    """The seconds that these trials were expected to take."""
+
+
+class PartSize(NamedTuple):
+    seconds: float
+    most_trials: int
+
+    @classmethod
+    def of(cls, work_seconds: float, threads: int, task_cost: float, shared: bool = True) -> "PartSize":
+        """Long enough that the client keeps up with its workers, yet short enough that each of them gets one."""
+        seconds = max(threads * task_cost / CLIENT_LOAD, work_seconds / MANY_PARTS)
+        seconds = max(PART_SECONDS, min(seconds, work_seconds / max(threads, 1), MOST_PART_SECONDS))
+        return cls(seconds, min(MOST_PART_TRIALS, MOST_PART_TRIALS if shared else MOST_SENT_TRIALS))
+
+
+@dataclass(eq=False)
+class Job:
+    """The missing trials of one scenario and scheme, or of one source of instances."""
+
+    key: Key
+    name: str
+    """The scheme or the generator."""
+    scenario: Scenario
+    missing: list[range]
+    guess: float
+    """A trial's rough cost in seconds."""
+    share: float
+    """How much of a scenario's trial it is, for the progress shown."""
+    task: Callable[[range], Callable[[], Product]]
+    on_client: bool = False
+    prepare: Callable[[], None] | None = None
+    counted: bool = False
+    """Whether it is a built-in scheme that builds no plans."""
+    measured: Measured = field(default_factory=Measured)
+    scheme_measured: Measured = field(default_factory=Measured)
+    """Shared by the jobs of one scheme."""
+
+    @property
+    def trials(self) -> int:
+        return sum(map(len, self.missing))
+
+    @property
+    def likely_seconds(self) -> float:
+        """For a trial, by this job's own parts, or else by how well the guesses for its scheme have held."""
+        own, scheme = self.measured, self.scheme_measured
+        if own.trials:
+            return own.seconds / own.trials
+        return self.guess * (scheme.seconds / scheme.guessed if scheme.guessed else 1)
+
+    @property
+    def safe_seconds(self) -> float:
+        """The same, except that cheap scenarios are not taken to say that this one is cheap."""
+        return self.likely_seconds if self.measured.trials else max(self.guess, self.likely_seconds)
+
+    def record(self, trials: int, seconds: float) -> None:
+        for measured in (self.measured, self.scheme_measured):
+            measured.trials += trials
+            measured.seconds += seconds
+            measured.guessed += trials * self.guess
+
+    def part_trials(self, size: PartSize) -> int:
+        trusted = max(size.seconds / self.guess, GROWTH * self.measured.trials)
+        return max(1, int(min(size.seconds / max(self.safe_seconds, 1e-9), trusted, size.most_trials)))
+
+    def parts(self, size: PartSize) -> int:
+        return sum(-(-len(gap) // self.part_trials(size)) for gap in self.missing)
+
+    def label(self, trials: range) -> str:
+        span = f"trial {trials.start}" if len(trials) == 1 else f"trials {trials.start} to {trials[-1]}"
+        return f"{self.name} on {span} of scenario {self.scenario}"
+
+
+def seconds_left(jobs: Sequence[Job]) -> float:
+    return sum((job.trials - job.measured.trials) * job.likely_seconds for job in jobs)
+
+
+def chunks(jobs: Sequence[Job], size: Callable[[], PartSize]) -> Iterator[tuple[Job, range]]:
+    """Low trials first, so that partial results cover every scenario. Each part is sized when its turn comes."""
+    waiting = [(gap.start, number, gap.stop) for number, job in enumerate(jobs) for gap in job.missing]
+    heapq.heapify(waiting)
+    while waiting:
+        start, number, stop = heapq.heappop(waiting)
+        parts = -(-(stop - start) // jobs[number].part_trials(size()))
+        end = start + -(-(stop - start) // parts)
+        if end < stop:
+            heapq.heappush(waiting, (end, number, stop))
+        yield jobs[number], range(start, end)
+
+
+def instance_jobs(experiment: Experiment, store: Store, wanted: Mapping[Scenario, int]) -> list[Job]:
+    jobs = {}
+    # Of the scenarios with one source, one without a `g` is the strictest judge of its instances.
+    for scenario in sorted(wanted, key=lambda scenario: (wanted[scenario], scenario.g is None)):
+        if scenario.generator is not None:
+            traffic, key = experiment.own_traffic[scenario.generator], (scenario.source, INSTANCES)
+            read = isinstance(traffic, InstanceFile)
+            draw = (
+                partial(traffic.read, scenario)
+                if isinstance(traffic, InstanceFile)
+                else partial(generate, traffic, scenario, experiment.seed)
+            )
+            missing = list(gaps(store.parts.get(key, ()), wanted[scenario]))
+            task = partial(_instances_task, draw, stamps.encoded(stamps.of_instances(store.manifest, scenario)))
+            jobs[key] = Job(key, traffic.name, scenario, missing, DRAW_SECONDS, 0, task, read)
+    return [job for job in jobs.values() if job.missing]
+
+
+def row_jobs(experiment: Experiment, store: Store, wanted: Mapping[Scenario, int]) -> list[Job]:
+    jobs = []
+    by_scheme: dict[str, Measured] = defaultdict(Measured)
+    for scenario, trials in wanted.items():
+        schemes = experiment.scenarios[scenario]
+        for scheme in schemes:
+            key = (scenario.id, slug(scheme.name))
+            if missing := list(gaps(store.parts.get(key, ()), trials)):
+                guess = trial_seconds(scenario, scheme, store.recording(scenario))
+                task = partial(_rows_task, store, scenario, scheme, experiment.seed)
+                jobs.append(job := Job(key, scheme.name, scenario, missing, guess, 1 / len(schemes), task))
+                job.scheme_measured = by_scheme[scheme.name]
+                # A user's own scheme must see no ring but the experiment's, so `star` stands in for it.
+                known = scheme if scheme.built_in else SCHEMES["star"]
+                counted = is_counted(scenario, known, store.recording(scenario))
+                job.prepare = partial(warm_up, known.name, scenario.topology, counted)
+                job.counted = counted and scheme.built_in
+    return jobs
+
+
+def trial_seconds(scenario: Scenario, scheme: Scheme, recording: Recording) -> float:
+    """A guess at a trial's cost, which serves until the run has measured it."""
+    groups = scenario.traffic.groups if scenario.traffic else 10
+    seconds = scheme.seconds(groups, scenario.effort) + PROOF_SECONDS * scenario.settings["prove"]
+    return float(seconds + PLAN_SECONDS * groups * (not is_counted(scenario, scheme, recording)))
+
+
+def own_lines(store: Store, scenario: Scenario, trials: range) -> list[str]:
+    """The stored instances of a user's own traffic, which a task has to bring."""
+    return (
+        []
+        if scenario.traffic
+        else stored_lines(store.folder, store.parts.get((scenario.source, INSTANCES), ()), trials)
+    )
+
+
+def _instances_task(draw: Callable[[range], bytes], stamp: bytes, trials: range) -> Callable[[], Product]:
+    return partial(_drawn, draw, stamp, trials)
+
+
+def _drawn(draw: Callable[[range], bytes], stamp: bytes, trials: range) -> Product:
+    return Product(draw(trials), stamp)
+
+
+def _rows_task(store: Store, scenario: Scenario, scheme: Scheme, seed: int, trials: range) -> RowsTask:
+    travelling, lines = scheme.name if scheme.built_in else scheme, own_lines(store, scenario, trials)
+    folder, stamp = str(store.folder.resolve()), stamps.of_rows(store.manifest, scenario, scheme.name)
+    return RowsTask(scenario, travelling, seed, trials, folder, lines, store.recording(scenario), stamp)

@@ -1,0 +1,188 @@
+"""What a worker does. It needs no files: a task brings everything, and its part goes back as bytes."""
+
+import shlex
+import time
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cache
+from hashlib import sha256
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import ringcode_engine
+from ringcode_batch.experiments.own_traffic import stored_instance
+from ringcode_batch.experiments.recording import Recording
+from ringcode_batch.experiments.scenario import Scenario
+from ringcode_batch.store import rows, times
+from ringcode_batch.store.rows import Block
+from ringcode_batch.store.staging import Product
+from ringcode_batch.store.stamps import Stamp
+from ringcode_engine.base.errors import CheckError, InputError, RingcodeError, RunError, refuse
+from ringcode_engine.bounds.cheap import lower_bounds
+from ringcode_engine.kit.plan import Plan
+from ringcode_engine.model.instance import Instance
+from ringcode_engine.model.options import Options, Topology
+from ringcode_engine.model.plan import STATUSES
+from ringcode_engine.model.trials import Trials
+from ringcode_engine.planning.planner import Request, checked_entry
+from ringcode_engine.planning.schemes import SCHEMES, Scheme, traffic_problem
+from ringcode_engine.samples.draw import Traffic
+
+BLOCK_MEMBERS = 120_000  # in the trials decided at once, which keeps the arrays small
+
+
+@cache
+def fingerprint() -> str:
+    """The version, and a hash of the code that computes rows, since two checkouts can share a version."""
+    folders = (Path(ringcode_engine.__file__).parent, Path(__file__).parent)
+    code = (path.read_bytes().replace(b"\r\n", b"\n") for folder in folders for path in sorted(folder.rglob("*.py")))
+    return f"{ringcode_engine.__version__} (code {sha256(b''.join(code)).hexdigest()[:8]})"
+
+
+def run_task(compute: Callable[[], Any], prepare: Callable[[], None] | None, expected: str) -> Any:
+    """The result and its seconds. A failure is returned, so that it reaches the user without Dask's frames."""
+    if fingerprint() != expected:
+        return RunError(f"A worker has ringcode {fingerprint()}, but this client has {expected}. Install the same one.")
+    try:
+        return timed(compute, prepare)
+    except RingcodeError as error:
+        return error
+
+
+def timed(compute: Callable[[], Any], prepare: Callable[[], None] | None) -> tuple[Any, float]:
+    if prepare:
+        prepare()
+    started = time.perf_counter()
+    return compute(), time.perf_counter() - started
+
+
+def is_counted(scenario: Scenario, scheme: Scheme, recording: Recording) -> bool:
+    """Whether the rows come from counting many trials at once, and not from building and checking each plan."""
+    drawn = scenario.traffic is not None and scenario.traffic.all_to_all and not scenario.planning
+    return drawn and scheme.count is not None and not (recording.measured and scheme.plan)
+
+
+@dataclass(frozen=True)
+class RowsTask:
+    scenario: Scenario
+    scheme: str | Scheme
+    """A built-in scheme travels as its name, and a user's own with its code."""
+    seed: int
+    trials: range
+    folder: str
+    """Only for messages."""
+    lines: Sequence[str] = ()
+    """The instances of a user's own traffic."""
+    recording: Recording = field(default_factory=Recording)
+    stamp: Stamp | None = None
+
+    def __call__(self) -> Product:
+        scheme = SCHEMES[self.scheme] if isinstance(self.scheme, str) else self.scheme
+        codings, counted = self.recording.codings_of(scheme), is_counted(self.scenario, scheme, self.recording)
+        row_file = rows.encoder(self.scenario, scheme.name, self.recording, self.stamp)
+        time_file = times.encoder(self.scenario, scheme.name, counted)
+        for trials in _pieces(self.trials, rows.GROUP_ROWS):
+            if counted:
+                found = [
+                    self._counted(scheme, some, codings) for some in drawn_blocks(self.scenario, self.seed, trials)
+                ]
+            else:
+                found = [self._one_trial(scheme, trial, codings) for trial in trials]
+            blocks = {coding: _joined(own) for coding, own in zip(codings, zip(*found, strict=True), strict=True)}
+            time_file.add(trials, {coding: {"seconds": block.pop("seconds")} for coding, block in blocks.items()})
+            row_file.add(trials, blocks)
+        return Product(row_file.finish(), time_file.finish())
+
+    def _counted(self, scheme: Scheme, trials: Trials, codings: Sequence[bool]) -> list[Block]:
+        assert scheme.count is not None
+        bounds = lower_bounds(trials, self.scenario.topology)
+        blocks = []
+        for coding in codings:
+            started = time.perf_counter()
+            counts = scheme.count(trials, self.scenario.options(coding, self.seed))
+            seconds = np.full(len(bounds), (time.perf_counter() - started) / len(bounds))
+            status = np.where(counts.ports == bounds, STATUSES.index("optimal"), counts.search_finished)
+            block = {"ports": counts.ports, "downstream": counts.downstream, "lower_bound": bounds, "hops": counts.hops}
+            blocks.append(block | {"status": status if scheme.plan else None, "seconds": seconds})
+        return blocks
+
+    def _one_trial(self, scheme: Scheme, trial: int, codings: Sequence[bool]) -> list[Block]:
+        instance = task_instance(self.scenario, self.seed, trial, self.lines, self.trials.start)
+        try:
+            requests = [self.scenario.request(instance, coding, self.seed) for coding in codings]
+            if scheme.plan:
+                blocks = [self._planned(scheme, request) for request in requests]
+                if scheme.reuses_uncoded and len(blocks) > 1:
+                    blocks[1]["seconds"] += blocks[0]["seconds"]
+                return blocks
+            refuse(filter(None, [traffic_problem(scheme, instance)]))
+            if len(instance.groups) > (scheme.most_groups or len(instance.groups)):
+                raise CheckError(f"It takes at most {scheme.most_groups} groups. Drop it from this study.")
+            return self._counted(scheme, Trials.of(requests[0].instance, self.scenario.topology), codings)
+        except (CheckError, InputError) as error:
+            draw = ["ringcode", "draw", "--from", self.folder, "--scenario", self.scenario.id, "--trial", str(trial)]
+            raise CheckError(
+                f"{scheme.name} failed on trial {trial} of scenario {self.scenario}",
+                *error.problems[:10],
+                f"That trial is not counted. This prints its instance:\n{shlex.join(draw)}",
+            ) from None
+
+    def _planned(self, scheme: Scheme, request: Request) -> Block:
+        stopwatch = _Stopwatch(scheme)
+        try:
+            plan, broken = checked_entry(request, replace(scheme, plan=stopwatch))
+        except CheckError as error:
+            raise CheckError(f"With{'' if request.options.coding else 'out'} coding:", *error.problems) from None
+        names = ("ports", "downstream", "lower_bound", "hops", *rows.plan_figures(self.scenario, self.recording))
+        figures = {name: getattr(plan, name) for name in names}
+        figures |= {"status": STATUSES.index(plan.status), "seconds": stopwatch.seconds}
+        figures |= {"within_limits": not broken} if self.scenario.limited else {}
+        return {name: None if value is None else np.array([value]) for name, value in figures.items()}
+
+
+@dataclass
+class _Stopwatch:
+    """Times the scheme alone, without the checker."""
+
+    scheme: Scheme
+    seconds: float = 0
+
+    def __call__(self, instance: Instance, options: Options) -> Plan:
+        assert self.scheme.plan is not None
+        started = time.perf_counter()
+        plan = self.scheme.plan(instance, options)
+        self.seconds = time.perf_counter() - started
+        return plan
+
+
+@cache
+def warm_up(name: str, topology: Topology, counted: bool) -> None:
+    """A scheme's first trial loads its libraries, which is no part of any trial's cost or run time."""
+    scenario = Scenario("warm-up", topology, 8, Traffic(n_max=4, r_max=3, overlap=True, ring_size=8), effort=0.001)
+    RowsTask(scenario, name, 0, range(1), "", recording=Recording(measured=not counted))()
+
+
+def drawn_blocks(scenario: Scenario, seed: int, trials: range) -> Iterator[Trials]:
+    traffic, g = scenario.traffic, scenario.g
+    assert traffic is not None
+    assert g is not None
+    step = max(1, BLOCK_MEMBERS // (traffic.groups * traffic.n_max))
+    return (traffic.draw(g, seed, some) for some in _pieces(trials, step))
+
+
+def task_instance(scenario: Scenario, seed: int, trial: int, lines: Sequence[str], first_trial: int) -> Instance:
+    """The lines are a user's own instances, from the first trial on."""
+    if scenario.traffic and scenario.g:
+        return scenario.traffic.instance(scenario.g, seed, trial)
+    return stored_instance(lines[trial - first_trial], scenario)
+
+
+def _pieces(trials: range, size: int) -> Iterator[range]:
+    return (trials[first : first + size] for first in range(0, len(trials), size))
+
+
+def _joined(blocks: Sequence[Block]) -> Block:
+    names = (name for name, values in blocks[0].items() if values is not None)
+    return {name: np.concatenate([block[name] for block in blocks]) for name in names}

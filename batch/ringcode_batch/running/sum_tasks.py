@@ -1,0 +1,74 @@
+"""Summing a folder's rows on the workers. The sums are whole numbers, so any split of the trials gives the same."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
+
+from ringcode_batch.analysis.cache import Family, families, parts_of, read_cache, write_cache
+from ringcode_batch.analysis.moments import Moments, gather
+from ringcode_batch.clusters.dispatch import Dispatcher
+from ringcode_batch.clusters.workers import Task
+from ringcode_batch.running.jobs import PartSize
+from ringcode_batch.store.parts import Key, Part
+from ringcode_batch.store.writer import Store
+
+TRIAL_SECONDS = 1.5e-7  # to read and sum one trial of one scheme
+TRIAL_BYTES, MOST_SENT_BYTES = 6, 100_000_000
+
+
+def summing_seconds(store: Store, asked: Mapping[Family, int]) -> float:
+    """A guess at the time for each family's trials below a number."""
+    parts = ((part, stop) for family, stop in asked.items() for part in parts_of(family, store.parts))
+    return TRIAL_SECONDS * sum(len(range(part.start, min(part.stop, stop))) for part, stop in parts)
+
+
+def summed(store: Store, asked: Mapping[Family, int], dispatcher: Dispatcher | None) -> dict[Family, Moments]:
+    """The moments of each family's trials below a number. Without a dispatcher, this process sums them."""
+    found = {family: Moments() for family in asked}
+    tasks: list[Iterator[Task]] = []
+    size = dispatcher and PartSize.of(summing_seconds(store, asked), dispatcher.threads, dispatcher.task_cost)
+    for family, stop in asked.items():
+        parts = parts_of(family, store.parts)
+        longest = max((part.stop - part.start for part in parts), default=0)
+        can_travel = 3 * longest * len(family) * TRIAL_BYTES <= MOST_SENT_BYTES
+        if dispatcher and size and (dispatcher.all_see_folder or can_travel):
+            # A worker checks each part that it reads from whole, so a task takes a good share of one.
+            step = max(int(size.seconds / TRIAL_SECONDS / len(family)), longest // 4, 1)
+            step = step if dispatcher.all_see_folder else max(longest, 1)
+            tasks.append(_tasks(store, family, parts, range(0, stop, step), found[family]))
+        else:
+            found[family] = gather(store.folder, family, store.parts, range(stop))
+    if dispatcher:
+        dispatcher.run(task for some in tasks for task in some)
+    return found
+
+
+def _tasks(store: Store, family: Family, parts: Sequence[Part], starts: range, total: Moments) -> Iterator[Task]:
+    windows: dict[int, dict[Key, list[Part]]] = defaultdict(lambda: defaultdict(list))
+    for part in parts:
+        for start in starts[part.start // starts.step : -(-part.stop // starts.step)]:
+            windows[start][part.key].append(part)
+    for start, own in sorted(windows.items()):
+        yield _task(store, family, dict(own), range(start, min(start + starts.step, starts.stop)), total)
+
+
+def _task(store: Store, family: Family, parts: dict[Key, list[Part]], trials: range, total: Moments) -> Task:
+    def make(sees_folder: bool) -> Callable[[], Moments]:
+        brought = None if sees_folder else {part: part.read(store.folder) for part in parts_of(family, parts)}
+        return partial(gather, store.folder.resolve(), family, parts, trials, brought)
+
+    label = f"summing trials {trials.start} to {trials[-1]} of scenario {family[0][0]} and those with its instances"
+    return Task(label, lambda: TRIAL_SECONDS * len(trials) * len(family), make, lambda found, _: total.merge(found))
+
+
+def unsummed(store: Store) -> dict[Family, int]:
+    """The families whose moments the folder's cache lacks, each with the end of its trials."""
+    cached = read_cache(store.folder)
+    lacking = (family for family, key in families(store.manifest, store.parts).items() if key not in cached)
+    return {family: max((part.stop for part in parts_of(family, store.parts)), default=0) for family in lacking}
+
+
+def keep(store: Store, found: Mapping[Family, Moments]) -> None:
+    keys, cached = families(store.manifest, store.parts), read_cache(store.folder)
+    cached |= {keys[family]: moments.to_document() for family, moments in found.items() if not moments.damaged}
+    write_cache(store.folder, {key: cached[key] for key in keys.values() if key in cached})

@@ -1,0 +1,209 @@
+"""Running an experiment into a results folder."""
+
+import time
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, closing
+from dataclasses import dataclass
+from functools import cached_property, lru_cache, partial
+from pathlib import Path
+
+from ringcode_batch.analysis.precision import Judgement, judge
+from ringcode_batch.clusters.bundles import bundled
+from ringcode_batch.clusters.choice import ClusterChoice
+from ringcode_batch.clusters.dispatch import USUAL_TASK_COST, Dispatcher
+from ringcode_batch.clusters.workers import Task
+from ringcode_batch.experiments.experiment import Experiment
+from ringcode_batch.experiments.figure_description import listed_descriptions
+from ringcode_batch.experiments.scenario import Scenario
+from ringcode_batch.running.bound_tasks import bound_tasks
+from ringcode_batch.running.jobs import Job, PartSize, chunks, instance_jobs, row_jobs, seconds_left
+from ringcode_batch.running.progress import Progress, Voice
+from ringcode_batch.running.sum_tasks import keep, summed, summing_seconds, unsummed
+from ringcode_batch.store.staging import Product, Staged, staged_if_possible
+from ringcode_batch.store.writer import SET_ASIDE, Store
+from ringcode_engine import bounds
+from ringcode_engine.base.disk import PathLike
+from ringcode_engine.base.errors import refuse
+from ringcode_engine.base.values import counted, plain, positive_problems
+
+FIRST_TEST = 500
+SHARED_SUM_SECONDS = 0.5
+
+
+@dataclass(frozen=True)
+class Sweep:
+    experiment: Experiment
+    folder: Path
+    cluster: ClusterChoice
+    precision: float | None
+
+    @classmethod
+    def of(
+        cls, experiment: Experiment, out: PathLike | None, cluster: ClusterChoice, precision: float | None
+    ) -> "Sweep":
+        refuse([] if precision is None else positive_problems("precision", plain(precision), 100))
+        for key, entries in (("figure", experiment.figures), ("table", experiment.tables)):
+            listed_descriptions({key: entries}, key)  # a slip should show now, and not after hours of trials
+        return cls(experiment, Path("results", experiment.name) if out is None else Path(out), cluster, precision)
+
+    def run(self, quiet: bool = False) -> Path:
+        with ExitStack() as stack:
+            _Run(self.experiment, self.folder, self.cluster, stack, Voice(quiet)).finish(self.precision)
+        return self.folder
+
+    def describe(self) -> Iterator[str]:
+        """The scenarios, the work left and the job script. Nothing is started or written."""
+        experiment = self.experiment
+        store = Store(self.folder, experiment)
+        wanted = {scenario: experiment.trials_of(scenario) for scenario in experiment.scenarios}
+        jobs = row_jobs(experiment, store, wanted)
+        left: dict[str, int] = {}
+        for job in jobs:
+            left[job.key[0]] = max(job.trials, left.get(job.key[0], 0))
+        for scenario, schemes in experiment.scenarios.items():
+            names = ",".join(scheme.name for scheme in schemes)
+            yield f"{scenario} schemes={names}: {left.get(scenario.id, 0):,} of {wanted[scenario]:,} trials left"
+        yield from dict.fromkeys(verdict.reason for verdict in store.unfit.values())
+        if _raises_bounds(store, jobs):
+            yield "The lower bound has become stronger, so the stored bounds are raised first."
+        size = PartSize.of(seconds_left(jobs), self.cluster.workers, USUAL_TASK_COST)
+        parts = counted(sum(job.parts(size) for job in jobs), "part")
+        yield (
+            f"\n{counted(len(wanted), 'scenario')}, seed {experiment.seed}. Work left: "
+            f"{'at most ' * bool(self.precision)}{sum(left.values()):,} of {sum(wanted.values()):,} trials, in {parts}."
+        )
+        yield f"It would run on {self.cluster}, and write to {self.folder}."
+        if batch := self.cluster.batch:
+            from ringcode_batch.clusters.job_script import example_script
+
+            yield from _walltime_note(self.cluster)
+            yield f"\nEach job's script:\n{example_script(batch)}"
+
+
+class _Run:
+    def __init__(
+        self, experiment: Experiment, folder: Path, cluster: ClusterChoice, stack: ExitStack, voice: Voice
+    ) -> None:
+        self._experiment, self._cluster, self._stack, self._voice = experiment, cluster, stack, voice
+        self._store = stack.enter_context(Store.opened(folder, experiment, voice.warn))
+
+    def finish(self, precision: float | None) -> None:
+        experiment = self._experiment
+        most = {scenario: experiment.trials_of(scenario) for scenario in experiment.scenarios}
+        if precision is None:
+            self._fill(most)
+        else:
+            self._fill_to_precision(most, precision)
+        lacking = unsummed(self._store)
+        if dispatcher := self._worthwhile(summing_seconds(self._store, lacking)):  # or else the first reader sums them
+            self._voice.say("Summing the rows.")
+            keep(self._store, summed(self._store, lacking, dispatcher))
+
+    def _fill_to_precision(self, most: Mapping[Scenario, int], precision: float) -> None:
+        """A test looks at the first so many trials alone, so rows from other runs cannot change its verdict."""
+        trials, short = FIRST_TEST, 0
+        judged: dict[Scenario, str] = {}
+        while most:
+            wanted = {scenario: min(trials, cap) for scenario, cap in most.items()}
+            self._fill(wanted)
+            judgements = self._judge(wanted)
+            judged |= {scenario: judgement.judged for scenario, judgement in judgements.items()}
+            loose = [scenario for scenario in most if judgements[scenario].margin > precision]
+            short += sum(most[scenario] <= trials for scenario in loose)
+            most = {scenario: most[scenario] for scenario in loose if most[scenario] > trials}
+            trials *= 2
+        for intervals, count in Counter(judged.values()).items():
+            self._voice.say(f"In {counted(count, 'scenario')}, --precision judged the 95% intervals of {intervals}.")
+        if short:
+            self._voice.warn(
+                f"{counted(short, 'scenario')} reached the limit before +/-{precision:g} points. Raise --trials."
+            )
+
+    def _judge(self, wanted: Mapping[Scenario, int]) -> dict[Scenario, Judgement]:
+        schemes = self._experiment.scenarios
+        alone = {scenario: tuple((scenario.id, scheme.name) for scheme in schemes[scenario]) for scenario in wanted}
+        asked = {alone[scenario]: trials for scenario, trials in wanted.items()}
+        found = summed(self._store, asked, self._worthwhile(summing_seconds(self._store, asked)))
+        return {scenario: judge(found[family]) for scenario, family in alone.items()}
+
+    def _worthwhile(self, seconds: float) -> Dispatcher | None:
+        """The cluster, if summing for so long repays using it. A batch system is not asked for jobs just to sum."""
+        if "_dispatcher" in vars(self):
+            return self._dispatcher if seconds >= SHARED_SUM_SECONDS else None
+        is_local = not (self._cluster.batch or self._cluster.scheduler)
+        return self._dispatcher if is_local and seconds >= 20 * SHARED_SUM_SECONDS else None
+
+    def _fill(self, wanted: Mapping[Scenario, int]) -> None:
+        experiment, store = self._experiment, self._store
+        for scenario, trials in wanted.items():
+            schemes = (scheme.name for scheme in experiment.scenarios[scenario])
+            store.manifest.wanted.setdefault(scenario, {}).update(dict.fromkeys(schemes, trials))
+        drawing, jobs = instance_jobs(experiment, store, wanted), row_jobs(experiment, store, wanted)
+        if jobs:
+            store.manifest.record_run()
+        store.manifest.write(store.folder)
+        for job, trials_read in chunks([job for job in drawing if job.on_client], lambda: PartSize.of(0, 1, 0)):
+            store.add(job.key, trials_read, job.task(trials_read)())
+        if drawing := [job for job in drawing if not job.on_client]:
+            self._dispatcher.run(self._tasks(drawing))
+        if _raises_bounds(store, jobs):
+            self._raise_bounds()
+        if jobs:
+            dispatcher = self._dispatcher  # so that starting the cluster does not count against the rate
+            with closing(Progress(jobs, sum(wanted.values()), self._voice, store.folder)) as progress:
+                dispatcher.run(self._tasks(jobs), progress.tick)
+
+    def _raise_bounds(self) -> None:
+        """The manifest lists both revisions meanwhile, so that readers know that the folder holds a mixture."""
+        store, manifest = self._store, self._store.manifest
+        destination = f"lower-bound-{manifest.bounds[0]}"
+        self._voice.warn(
+            "The lower bound has become stronger, so the stored bounds are raised to match the new rows. "
+            f"Any part that this changes is kept as it was in {store.folder / SET_ASIDE / destination}."
+        )
+        manifest.bounds = [manifest.bounds[0], bounds.REVISION]
+        manifest.write(store.folder)
+        self._dispatcher.run(bound_tasks(store, destination))
+        manifest.bounds = [bounds.REVISION]
+        manifest.write(store.folder)
+
+    def _tasks(self, jobs: Sequence[Job]) -> Iterator[Task]:
+        dispatcher = self._dispatcher
+
+        @lru_cache(maxsize=1)
+        def size(second: int) -> PartSize:
+            return PartSize.of(seconds_left(jobs), dispatcher.threads, dispatcher.task_cost, dispatcher.all_see_folder)
+
+        return bundled(part_task(self._store, *chunk) for chunk in chunks(jobs, lambda: size(int(time.monotonic()))))
+
+    @cached_property
+    def _dispatcher(self) -> Dispatcher:
+        """Started only once there is work for it."""
+        for line in (f"Running {self._experiment.name} on {self._cluster}.", *_walltime_note(self._cluster)):
+            self._voice.say(line)
+        return Dispatcher(self._cluster, self._stack, self._voice, self._store.staging)
+
+
+def part_task(store: Store, job: Job, trials: range) -> Task:
+    def make(sees_folder: bool) -> Callable[[], Product | Staged | None]:
+        return partial(staged_if_possible, job.task(trials), store.staging) if sees_folder else job.task(trials)
+
+    def accept(product: Product | Staged, seconds: float) -> None:
+        store.add(job.key, trials, product)
+        job.record(len(trials), seconds)
+
+    return Task(job.label(trials), lambda: len(trials) * job.safe_seconds, make, accept, job.prepare, job.counted)
+
+
+def _raises_bounds(store: Store, jobs: Sequence[Job]) -> bool:
+    """A folder that gains no rows keeps its bounds, which still hold."""
+    return store.manifest.mixed_bounds or bool(jobs and store.manifest.bounds != [bounds.REVISION])
+
+
+def _walltime_note(cluster: ClusterChoice) -> Iterator[str]:
+    if cluster.batch and "walltime" not in cluster.batch:
+        from ringcode_batch.clusters.job_script import default_walltime
+
+        if walltime := default_walltime(cluster.batch):
+            yield f"The cluster file gives no walltime, so each job asks for {walltime} and is then replaced."

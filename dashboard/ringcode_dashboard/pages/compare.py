@@ -1,0 +1,193 @@
+"""The Compare page: any figure of `ringcode figure`, at its printed size, with the command that draws it."""
+
+import base64
+from functools import partial
+from html import escape
+from typing import Any
+
+import streamlit as st
+
+from ringcode_batch.analysis.results import Results
+from ringcode_batch.analysis.walk import Series
+from ringcode_batch.authoring import experiment_toml
+from ringcode_batch.experiments.figure_description import BOUND, COUNTS, KINDS, MEASURES, Description, usable_measures
+from ringcode_dashboard import export, words
+from ringcode_dashboard.figures.as_table import tabulate
+from ringcode_dashboard.figures.catalogue import draw
+from ringcode_dashboard.figures.figure import Figure
+from ringcode_dashboard.figures.selection import BY_SCHEME, POOLED, default_pair
+from ringcode_dashboard.figures.variation import dimensions
+from ringcode_dashboard.latex import to_latex
+from ringcode_dashboard.pages import folders, results_page, widgets
+from ringcode_dashboard.pages.link import Link
+from ringcode_engine.base.errors import InputError
+
+PURPOSE = (
+    "Build a figure that compares schemes, which are methods of planning a ring, on the random rings of a study. "
+    "It is shown at its printed size."
+)
+_KINDS = {
+    "lines": "Lines",
+    "bars": "Bars",
+    "distribution": "Distribution over trials",
+    "trade-off": "One measure against another",
+    "profile": "Performance profile",
+    "heat-map": "Heat map",
+    "spread": "Spread of a saving",
+    "headline": "What coding saves in each study",
+    "replication": "Our means against the paper's",
+}
+_CONTROLS = {
+    "log_x": "Logarithmic x axis", "log_y": "Logarithmic y axis", "schemes": "Schemes", "where": "Filters",
+    "baseline": "Against", "panels": "A panel for each", "labels": "Name of", "y": "Measure", "x": "Along the bottom",
+    "x_label": "Label of the x axis", "y_label": "Label of the y axis",
+}  # fmt: skip
+
+
+def show(link: Link) -> None:
+    if (results := results_page.begin(link, "Compare schemes", PURPOSE)) is None:
+        return
+    with st.container(key="answer-first"):
+        controls, stage = st.columns([1, 1.45], gap="large")
+    with controls, st.container(key="controls", gap="xsmall"):
+        given = _choose_content(link, results)
+        given |= _choose_words(link, given)
+    with stage:
+        style = _choose_style(link)
+        try:
+            asked = Description.of(given)
+            _preview(results, asked, draw(results, asked), style)
+        except InputError as error:
+            widgets.problems(error, "This figure cannot be drawn yet.", _CONTROLS)
+    widgets.share(link)
+
+
+def _choose_content(link: Link, results: Results) -> dict[str, Any]:
+    study = results_page.choose_study(link, results)
+    left, right = st.columns(2)
+    with left:
+        kind = link.choice("Kind of figure", "kind", _KINDS)
+    if "y" not in KINDS[kind]:
+        return {"kind": kind, "study": study if kind == "replication" else None}
+    variants, scenarios = results.variants({"study": study}), results.select({"study": study})
+    recorded = [m for m in MEASURES if any(results.has(Series(s, *v, m)) for s in scenarios for v in variants)]
+    usable = {m: MEASURES[m].axis for m in usable_measures(kind) if m in recorded or (m == "saving" and variants[1:])}
+    with right:
+        meanings = "\n\n".join(MEASURES[measure].meaning for measure in usable)
+        y = link.choice("Measure", "y", usable or {"saving": "Saving"}, help=meanings)
+    given = {"kind": kind, "study": study, "y": y} | _choose_schemes(link, results, study, kind, y, recorded)
+    layout, filters = st.container(gap="xsmall"), dict[str, str]()
+    if dimensions(results, study):
+        with st.expander("Filters"), st.container(horizontal=True, gap="xsmall"):
+            filters = results_page.choose_filters(link, results, study)
+    with layout:
+        measures = {measure: name for measure, name in usable.items() if measure != y}
+        return given | _choose_layout(link, results, study, kind, measures, filters) | {"where": filters}
+
+
+def _choose_schemes(link: Link, results: Results, study: str, kind: str, y: str, recorded: list[str]) -> dict[str, Any]:
+    scenarios, counted = results.select({"study": study}), "ports" if y == "saving" else y
+    variants = [
+        v for v in results.variants({"study": study}) if any(results.has(Series(s, *v, counted)) for s in scenarios)
+    ]
+    names = {str(variant): words.variant_name(variant) for variant in variants}
+    explanation, single = results_page.scheme_help(results, study), kind in ("heat-map", "spread")
+    if single:
+        usual = str(default_pair(results, study)[0])
+        chosen = [link.choice("Scheme", "scheme", names, usual, scope=study, help=explanation)]
+    else:
+        bound = {BOUND: words.scheme_name(BOUND)} if y == "ports" and "gap" in recorded else {}
+        latest = list({variant.scheme: str(variant) for variant in variants}.values())
+        first = [name for name in list(names)[:1] if y != "saving"]
+        default = [*first, *latest, *(bound if kind != "profile" else ())]
+        scope = (study, y == "saving", bool(bound), len(names))
+        chosen = link.several(
+            "Schemes", "schemes", names | bound, default, scope=scope, help=explanation, placeholder="All"
+        )
+    if y != "saving":
+        return {"schemes": chosen or None}
+    left, right = st.columns(2)
+    with left:
+        against = link.choice("Against", "baseline", {"uncoded": "Itself, without coding"} | names, scope=study)
+    with right:
+        counts = {measure: MEASURES[measure].noun.capitalize() for measure in COUNTS if measure in recorded}
+        measure = link.choice("Counting", "measure", counts, scope=study)
+    return {"schemes": chosen or None, "baseline": None if against == "uncoded" else against, "measure": measure}
+
+
+def _choose_layout(
+    link: Link, results: Results, study: str, kind: str, measures: dict[str, str], filters: dict[str, str]
+) -> dict[str, Any]:
+    settings = {key: words.title_of(key) for key in dimensions(results, study)}
+    along = {
+        "trade-off": measures,
+        "distribution": {POOLED: "The measure itself"} | settings,
+        "bars": settings | {BY_SCHEME: "One bar for each scheme"},
+    }.get(kind, settings or {"study": "Study"})
+    given: dict[str, Any] = {}
+    if "x" in KINDS[kind]:
+        usual = {"trade-off": "hops", "distribution": POOLED}.get(kind) or results_page.free_setting(
+            results, study, filters
+        )
+        x = link.choice("Along the bottom", "x", along, usual, scope=(study, kind, usual))
+        given["x"] = None if x == POOLED else x
+    labels = {"by": "Up the side" if kind == "heat-map" else "A series for each", "panels": "A panel for each"}
+    for (name, label), column in zip(labels.items(), st.columns(2), strict=True):
+        if name in KINDS[kind]:
+            free = {key: title for key, title in settings.items() if key not in given.values()}
+            is_side = (name, kind) == ("by", "heat-map")
+            usual = results_page.free_setting(results, study, filters, given["x"]) if is_side else None
+            with column:
+                chosen = link.choice(
+                    label, name, {POOLED: "Nothing"} | free, usual, scope=(study, kind == "heat-map", usual)
+                )
+            given[name] = None if chosen == POOLED and not is_side else chosen
+    return given
+
+
+def _choose_words(link: Link, given: dict[str, Any]) -> dict[str, Any]:
+    usable, chosen = KINDS[given["kind"]], dict[str, Any]()
+    with st.expander("Axes and labels"):
+        for axis, column in zip("xy", st.columns(2), strict=True):
+            with column:
+                chosen[f"{axis}_label"] = link.text(_CONTROLS[f"{axis}_label"], f"{axis}_label").strip() or None
+                if f"log_{axis}" in usable:
+                    chosen[f"log_{axis}"] = link.flag(_CONTROLS[f"log_{axis}"], f"log_{axis}", False) or None
+        for name in ("title", "caption"):
+            chosen[name] = link.text(name.capitalize(), f"own_{name}", placeholder="The usual one").strip() or None
+        names = given.get("schemes") or () if "labels" in usable else ()
+        labels = {name: link.text(f"Name of {widgets.inert(name)}", f"label.{name}").strip() for name in names}
+    return chosen | {"labels": {name: text for name, text in labels.items() if text} or None}
+
+
+def _choose_style(link: Link) -> export.Style:
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        explanation = "Most journals have columns of 89 mm, and pages of 183 mm."
+        width = link.number("Width (mm)", "width_mm", 120, *export.WIDTHS, width=140, help=explanation)
+        size = link.number("Font size (pt)", "font_size", 8, *export.FONT_SIZES, width=140)
+        return export.Style(width, size, link.flag("Title and caption in the picture", "title", False))
+
+
+def _preview(results: Results, asked: Description, figure: Figure, style: export.Style) -> None:
+    widgets.record((figure, style))
+    picture = base64.b64encode(export.figure_file(figure, ".svg", style)).decode()
+    source = f"data:image/svg+xml;base64,{picture}"
+    st.html(f'<div class="paper"><img alt="{escape(figure.title)}" src="{source}"></div>')
+    if not style.title:
+        widgets.sentence(figure.full_caption, "small", recorded=False)
+    with st.container(horizontal=True, gap="xsmall"):
+        widgets.figure_downloads(figure, style, "compare")
+        widgets.download("LaTeX table", partial(_latex, results, asked, style), f"{figure.name}.tex", "compare.tex")
+    options = ["--width-mm", f"{style.width_mm:g}", "--font-size", f"{style.font_size:g}"]
+    folder = "DIR" if folders.read_only() else str(results.folder)
+    widgets.small("This command draws the same figure:")
+    command = asked.command(folder, f"{figure.name}.pdf", *options, *["--no-title"] * (not style.title))
+    widgets.code(command)
+    widgets.record(command)
+    with st.expander("As an entry of an experiment file"):
+        widgets.code(experiment_toml({"figure": [asked.given]}))
+
+
+def _latex(results: Results, asked: Description, style: export.Style) -> str:
+    numbers = {key: value for key, value in asked.given.items() if not key.startswith("log_") and "_label" not in key}
+    return to_latex(tabulate(results, Description.of(numbers)), style)

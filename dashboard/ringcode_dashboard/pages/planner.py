@@ -1,0 +1,169 @@
+"""The Planner page: a ring on one side, and what to buy for it on the other."""
+
+from typing import NoReturn
+
+import streamlit as st
+
+from ringcode_batch.analysis.results import Results, Variant
+from ringcode_dashboard import words
+from ringcode_dashboard.pages import folders, widgets
+from ringcode_dashboard.pages.link import Link
+from ringcode_dashboard.pages.planning import (
+    answer,
+    details,
+    downloads,
+    editor,
+    edits,
+    in_service,
+    messages,
+    picture,
+    searching,
+    settings,
+    sources,
+)
+from ringcode_dashboard.pages.planning.saved_work import SavedWork
+from ringcode_dashboard.tables import TitledTable
+from ringcode_engine.base.errors import InputError, RingcodeError, collecting
+from ringcode_engine.kit.plan import Plan
+from ringcode_engine.model.instance import Instance
+from ringcode_engine.planning.planner import Entry, Request, checked_entry
+from ringcode_engine.planning.schemes import SCHEMES, Scheme, traffic_problem
+
+SHARED_GROUPS, SHARED_SLOTS = 100, 20_000
+_PURPOSE = (
+    "List the services that your sites exchange over a fibre ring. "
+    "This page finds a plan that carries them with few ports (transmitters and receivers)."
+)
+_BLANK = (
+    "Type a service in the table: its name, its rate, such as 10GbE, and its members, such as Paris; Lyon; Nice. "
+    'Members all send to each other. For a one-way circuit or a multicast, fill in "From" and "To" instead.'
+)
+_NO_FILE = "Upload a file with your services. It can then be edited here as a table."
+_OMITTED = {
+    "ring": "This ring is too large for a link, so send its file too.",
+    "kept": "A link does not hold the plan in service, so send its file too.",
+}
+
+
+def open_trial(link: Link, results: Results, name: str, number: int, variant: Variant, rows: TitledTable) -> NoReturn:
+    """Go to the Planner with a sweep's trial, the settings that it was planned with, and its stored rows."""
+    instance = results.instance(name, number)
+    options = results.scenarios[name].request(instance, variant.coding, results.seed).options
+    trial = link.shared[sources.TRIAL] = sources.Trial(f"trial {number} of scenario {name}", instance, rows)
+    names = ("topology", "effort", "seed", "fibres", "protection", "minimise", "prove")
+    controls = {name: getattr(options, name) for name in names} | settings.limit_controls(options.limits)
+    link.go("planner", controls | {"plan": variant, "trial": trial.name})
+
+
+def show(link: Link) -> None:
+    widgets.heading("Planner", _PURPOSE)
+    work, problems = SavedWork(link), list[str]()
+    with st.container(key="answer-first"):
+        left, right = st.columns([1, 1.18], gap="medium")
+    start, ring, instance, kept = None, None, None, None
+    # What varies in length has a container, or all below it would move, and show twice while the page runs.
+    with left, st.container(key="controls", gap="xsmall"):
+        with st.container(gap="xsmall"), collecting(problems):
+            drawer = sources.choose(work)
+            start = sources.start(drawer)
+        table, remarks = st.container(), st.container(gap="xsmall")
+        beside_line = st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall", key="usual")
+        with_sites = st.expander("Sites, spans and hub", icon=":material/trip_origin:")
+        if start:
+            with table:
+                ring = editor.edit(
+                    drawer, start, beside_line.container(horizontal=True, width="content"), with_sites.container()
+                )
+            with remarks:
+                edits.tell(drawer, start.title)
+        asked = settings.ask(link, beside_line, with_sites)
+        with st.expander("Plan in service", icon=":material/push_pin:"), collecting(problems):
+            kept = in_service.ask(work)
+    prompts = ring.prompts() if ring else []
+    if ring and not ring.is_blank and not prompts:
+        with collecting(problems), remarks:
+            instance = ring.instance()
+            messages.notes(instance.notes)
+    omitted = _keep_in_link(link, ring, instance, kept)
+
+    with right, st.container(gap="xsmall"):
+        widgets.sentence("The table of services and the settings are further down.", "small phone", recorded=False)
+        if problems:
+            messages.problems(InputError(*problems), "This cannot be planned yet. Nothing that you entered is lost.")
+            return
+        if not start or not instance:
+            widgets.told(" ".join(prompts) or (_BLANK if start else _NO_FILE))
+            return
+        try:
+            with st.container(gap="xsmall"):
+                _trial(start.trial, instance)
+                price, (request, scheme) = asked.price, _request(instance, asked, kept)
+                for change in request.instance.notes[len(instance.notes) :]:  # such as a hub that is not in the table
+                    widgets.notice(messages.in_page_words(change.removeprefix("warning: ")))
+                entry = _planned(link, request, scheme)
+        except RingcodeError as error:
+            messages.problems(error, "This cannot be planned with these settings.")
+            return
+        with st.container(gap="xsmall"):
+            if entry.breaks:
+                answer.refusal(entry, request)
+            else:
+                answer.show(work, entry.plan, request, price)
+        numbers = picture.show(link, entry.plan)
+    try:
+        details.show(details.Shown(link, request, entry, price, numbers))
+    except RingcodeError as error:
+        messages.problems(error, "This view cannot be shown.")
+    downloads.show(work, instance, request, entry, price)
+    widgets.share(link, name="planner.html", remark=" ".join(_OMITTED[what] for what in omitted))
+
+
+def _keep_in_link(link: Link, ring: editor.Ring | None, instance: Instance | None, kept: Plan | None) -> list[str]:
+    """Returns what the link has to go without."""
+    held = ring.for_link(instance) if ring else {}
+    omitted = ["ring"] * bool(ring and not held) + ["kept"] * bool(kept)
+    for name, value in (held | ({"omitted": ",".join(omitted)} if omitted else {})).items():
+        link.keep(name, value)
+    return omitted
+
+
+def _trial(trial: sources.Trial | None, instance: Instance) -> None:
+    if trial and trial.instance != instance:
+        widgets.small(f"This ring began as {trial.name}, and has been changed.")
+    elif trial:
+        widgets.sentence(f"This is {trial.name}. The sweep stored these two rows for it.", "strong")
+        widgets.plain_table(trial.rows)
+        widgets.small("Below is a plan that can be built for this ring. It may be that of another scheme.")
+
+
+def _request(instance: Instance, asked: settings.Settings, kept: Plan | None) -> tuple[Request, Scheme]:
+    if folders.read_only():
+        for ring in (instance, *([kept.instance] if kept else [])):
+            if len(ring.groups) > SHARED_GROUPS or sum(len(g.members) * g.need for g in ring.groups) > SHARED_SLOTS:
+                raise InputError(
+                    f"This dashboard is shared, so it plans up to {SHARED_GROUPS} groups and {SHARED_SLOTS:,} slots. "
+                    "Plan a larger ring with ringcode on your own computer."
+                )
+    topology = asked.keywords["topology"] or ("unhubbed" if instance.hub is None else "hub")
+    name, _, coding = asked.scheme.partition(":")
+    scheme, keywords = SCHEMES.get(name, SCHEMES["best"]), dict(asked.keywords)
+    keywords["topology"] = topology
+    if unfit := _unfit(scheme, coding == "coded", instance, keywords):
+        widgets.notice(f"The scheme {words.scheme_name(name)} {unfit}, so the cheapest plan found is shown instead.")
+        scheme = SCHEMES["best"]
+    elif coding:
+        keywords["coding"] = coding == "coded"
+    return Request.of(instance, keep=kept, **keywords), scheme
+
+
+def _unfit(scheme: Scheme, coded: bool, instance: Instance, keywords: dict[str, object]) -> str | None:
+    if keywords["topology"] not in scheme.topologies:
+        return f"is for a ring {'without' if keywords['topology'] == 'hub' else 'with'} a hub"
+    if traffic_problem(scheme, instance):
+        return "needs services whose members all send at one rate and all receive"
+    return 'is chosen with coding, but "Allow coding" is off' if coded and not keywords["coding"] else None
+
+
+def _planned(link: Link, request: Request, scheme: Scheme) -> Entry:
+    doing = "Searching, and trying to prove that no plan is cheaper." if request.options.prove else "Searching."
+    return searching.found(link, scheme.name, request, lambda: checked_entry(request, scheme), doing)

@@ -1,0 +1,135 @@
+"""The Planner's answer: what the plan costs, how near the optimum it is, and its order."""
+
+from collections.abc import Iterator
+from functools import partial
+from html import escape
+
+import streamlit as st
+
+from ringcode_dashboard import words
+from ringcode_dashboard.pages import widgets
+from ringcode_dashboard.pages.planning import in_service, messages, searching
+from ringcode_dashboard.pages.planning.messages import LABELS
+from ringcode_dashboard.pages.planning.saved_work import SavedWork
+from ringcode_dashboard.plan_files import plan_file
+from ringcode_engine.base.errors import InputError
+from ringcode_engine.base.values import counted
+from ringcode_engine.kit.plan import Plan
+from ringcode_engine.orders.bill import NEEDS_NO_CODING, warnings
+from ringcode_engine.orders.change import equipment_sentences, new_coding
+from ringcode_engine.planning.obstacles import obstacles
+from ringcode_engine.planning.optimality import optimality_text
+from ringcode_engine.planning.planner import Entry, Request
+from ringcode_engine.planning.price import Price
+
+
+def was_cut_short(plan: Plan) -> bool:
+    return plan.cut_short or bool(plan.from_scratch and plan.from_scratch.cut_short)
+
+
+def refusal(entry: Entry, request: Request) -> None:
+    plan, breaks = entry
+    if plan.scheme == "best":
+        heading, reasons = "No plan within the limits was found", obstacles(plan, request.options.limits, breaks)
+    else:
+        heading = "This scheme's plan breaks a limit"
+        reasons = [*breaks.values(), 'Set "Scheme" to the cheapest plan, which is searched for within the limits.']
+    messages.problems(InputError(*reasons), f"{heading}, so there is nothing to order.")
+    widgets.record(f"{heading}. {messages.in_page_words(' '.join(reasons))}")
+    widgets.small(
+        f"The plan below breaks the limits. It has {plan.ports} ports, {counted(plan.wavelengths, 'wavelength')} and "
+        f"{counted(plan.hops, 'hop')}."
+    )
+
+
+def show(work: SavedWork, plan: Plan, request: Request, price: Price | None) -> None:
+    for sentence in new_coding(plan):
+        widgets.notice(sentence)
+    tiles = list(_tiles(plan, price))
+    cells = (
+        f'<div><b>{escape(figure)}</b> <span class="unit">{escape(unit)}</span><small>{escape(meaning)}</small></div>'
+        for figure, unit, meaning in tiles
+    )
+    st.html(f'<div class="tiles">{"".join(cells)}</div>')
+    widgets.record(" ".join(f"{figure} {unit}: {meaning}." for figure, unit, meaning in tiles if figure[0].isdigit()))
+    if plan.kept and plan.kept.instance == plan.instance:
+        widgets.told("This plan is in service. Change the table, to see what you would have to buy.")
+    elif plan.kept:
+        widgets.told(" ".join(equipment_sentences(plan, price)))
+    widgets.sentence(f"{optimality_text(plan)} {_coding(plan)}")
+    if asked := list(_asked(plan)):
+        widgets.small(f"Planned with: {'; '.join(asked)}.")
+    messages.notes(
+        [*(f"warning: {text}" for text in warnings(plan)), *plan.instance.notes[len(request.instance.notes) :]]
+    )
+    with st.container(horizontal=True, gap="xsmall"):
+        order = "change order" if plan.kept else "order"
+        widgets.download(
+            f"Download the {order}", partial(plan_file, plan, ".xlsx", price), "plan.xlsx", "order", type="primary",
+            help="A workbook with what to buy, and what to connect at each site.",
+        )  # fmt: skip
+        if not request.options.prove and not _is_proved(plan):
+            st.button(
+                LABELS["prove"], on_click=work.link.set, args=("prove", True), icon=":material/verified:",
+                help="A solver tries to prove that no plan is cheaper, or to find one that is. It can take a minute.",
+            )  # fmt: skip
+        if was_cut_short(plan):
+            st.button("Search again", on_click=searching.again, args=(work.link,), icon=":material/refresh:")
+        work.button(
+            in_service.PUT, "put", lambda: in_service.put(work, plan_file(plan, ".json")), icon=":material/push_pin:",
+            help="Keeps this plan as it is. Then change the table, to see what the change would cost.",
+        )  # fmt: skip
+        if plan.kept:
+            in_service.offer_undo(work, "undo-beside-plan")
+
+
+def _is_proved(plan: Plan) -> bool:
+    if plan.minimise == "transceivers":
+        return plan.transceivers == plan.transceiver_bound
+    return plan.ports == plan.limited_bound
+
+
+def _tiles(plan: Plan, price: Price | None) -> Iterator[tuple[str, str, str]]:
+    def tile(count: int, noun: str, meaning: str) -> tuple[str, str, str]:
+        return f"{count:,}", noun + "s" * (count != 1), meaning
+
+    sent = len(plan.lightpaths)
+    yield tile(plan.ports, "port", f"{counted(sent, 'transmitter')}, {counted(plan.ports - sent, 'receiver')}")
+    if plan.downstream is not None:
+        yield f"{plan.downstream:,}", "downstream", "ports fed by the hub"
+    if plan.minimise == "transceivers" or (price and price.unit == "transceiver"):
+        yield tile(plan.transceivers, "transceiver", "each sends and receives")
+    if price:
+        figure = price.money(price.of_plan(plan)).removesuffix(f" {price.currency}")
+        yield figure, price.currency or "in all", f"at {price.money(price.amount)} a {price.unit}"
+    else:
+        yield "\N{EN DASH}", "cost", f'type a "{LABELS["port_price"]}"'
+    yield tile(plan.wavelengths, "wavelength", f"of {counted(plan.instance.g, 'unit')} each")
+    delay = f"up to {plan.delay_ms:.2f} ms" if plan.delay_ms is not None else ""
+    relayed = f"passed on up to {counted(plan.hops - 1, 'time')}" if plan.hops > 1 else "sent directly"
+    yield tile(plan.hops, "hop", delay or relayed)
+
+
+def _coding(plan: Plan) -> str:
+    if not plan.codes:
+        return NEEDS_NO_CODING
+    without = f" Without coding, the best found has {plan.uncoded_ports} ports." if plan.uncoded_ports else ""
+    return f"This plan needs equipment that can code.{without}"
+
+
+def _asked(plan: Plan) -> Iterator[str]:
+    """The settings that are folded away, and that make this plan differ from the usual one."""
+    if plan.scheme != "best":
+        yield f"the scheme {words.scheme_name(plan.scheme)}"
+    if plan.topology == "hub":
+        yield f"hub {plan.instance.hub}"
+    if plan.fibres == 2:
+        yield "two fibres" if plan.protection == "none" else f"{plan.protection} protection on two fibres"
+    limits = plan.limits
+    for name in ("max_hops", "max_taps", "max_km"):
+        if value := getattr(limits, name):
+            yield f"{LABELS[name].lower()} {value:g}"
+    if limits.whole_clients:
+        yield "whole clients"
+    if limits.relays is not None:
+        yield f"relays only at {words.listed(limits.relays)}" if limits.relays else "no relays"

@@ -1,0 +1,183 @@
+"""The plan in detail, one view at a time."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import lru_cache
+from typing import NamedTuple
+
+import pandas as pd
+import streamlit as st
+
+from ringcode_dashboard import words
+from ringcode_dashboard.charts.ring import wavelength_figure
+from ringcode_dashboard.charts.schemes import entry_label, hop_limit_figure, schemes_figure, with_named_scheme
+from ringcode_dashboard.pages import widgets
+from ringcode_dashboard.pages.link import Link
+from ringcode_dashboard.pages.planning import messages, searching
+from ringcode_dashboard.plan_page import titled
+from ringcode_dashboard.tables import TitledTable
+from ringcode_engine.base.rows import Rows
+from ringcode_engine.kit.plan import Plan
+from ringcode_engine.orders import bill
+from ringcode_engine.orders.change import change_sentences, change_tables
+from ringcode_engine.orders.failures import cut_table, site_loss_table
+from ringcode_engine.orders.wiring import cross_connect_table, port_table, service_table
+from ringcode_engine.planning.comparison import compare_schemes, hop_curve, not_applicable
+from ringcode_engine.planning.planner import Entry, Request, checked_entry
+from ringcode_engine.planning.price import Price
+from ringcode_engine.planning.schemes import SCHEMES
+
+MOST_PLAIN_ROWS = 150
+"""A longer table is a grid, which draws only the rows in sight."""
+
+
+class Shown(NamedTuple):
+    link: Link
+    request: Request
+    entry: Entry
+    price: Price | None
+    numbers: list[int]
+    """The lightpaths that the picture shows."""
+
+    @property
+    def plan(self) -> Plan:
+        return self.entry.plan
+
+    def table(self, name: str, rows: Rows) -> None:
+        table = titled(name, rows, self.price)
+        widgets.sentence(table.title, "strong", recorded=False)
+        if table.remark:
+            widgets.sentence(table.remark, "small", recorded=False)
+        if len(rows) <= MOST_PLAIN_ROWS:
+            widgets.plain_table(table)
+        else:
+            widgets.record(table)
+            widgets.show_frame(pd.DataFrame(rows))
+
+
+def show(shown: Shown) -> None:
+    link = shown.link
+    st.subheader("The plan in detail", anchor=False)
+    if link.peek("view") == "ring":  # older links name the picture, which is now always shown
+        link.set("view", "bill")
+    names = {name: title for name, (title, _) in _VIEWS.items() if name != "change" or shown.request.keep}
+    view = link.choice("View", "view", names, "bill", buttons=True, label_visibility="collapsed")
+    with st.container(key=f"view-{view}", gap="xsmall"):
+        if shown.entry.breaks and view not in ("schemes", "hops", "wavelengths"):
+            widgets.told('There is no order for a plan that breaks the limits. "Schemes" and "Hop limit" may help.')
+        else:
+            _VIEWS[view][1](shown)
+
+
+@lru_cache(maxsize=8)
+def _rows(make: Callable[[Plan], Rows], plan: Plan) -> Rows:
+    return make(plan)
+
+
+def _change(shown: Shown) -> None:
+    widgets.sentence(" ".join(change_sentences(shown.plan, shown.price)))
+    for name, rows in change_tables(shown.plan, shown.price).items():
+        if rows:
+            shown.table(name, bill.with_total(rows) if name in ("buy", "freed") else rows)
+
+
+def _bill(shown: Shown) -> None:
+    plan, price = shown.plan, shown.price
+    left, right = st.columns(2, gap="large")
+    with left, st.container(gap="xsmall"):
+        shown.table("order", bill.order_table(plan, price))
+        widgets.sentence("What this takes for granted", "strong")
+        for text in bill.assumptions(plan):
+            widgets.small(text)
+    with right, st.container(gap="xsmall"):
+        shown.table("bill", bill.with_total(bill.bill_table(plan, price)))
+
+
+def _services(shown: Shown) -> None:
+    shown.table("services", _rows(service_table, shown.plan))
+
+
+def _wiring(shown: Shown) -> None:
+    site = shown.link.peek("site")
+    for name, make in (("ports", port_table), ("cross-connects", cross_connect_table)):
+        shown.table(name, [row for row in _rows(make, shown.plan) if not site or row["site"] == site])
+
+
+def _failures(shown: Shown) -> None:
+    shown.table("cuts", _rows(cut_table, shown.plan))
+    shown.table("site losses", _rows(site_loss_table, shown.plan))
+
+
+def _wavelengths(shown: Shown) -> None:
+    if shown.numbers:
+        widgets.show_figure(with_named_scheme(wavelength_figure(shown.plan, shown.numbers), shown.plan))
+
+
+def _lightpaths(shown: Shown) -> None:
+    every = _rows(bill.lightpath_table, shown.plan)
+    rows = [{key: cell for key, cell in every[number].items() if key != "carries"} for number in shown.numbers]
+    if rows:
+        shown.table("lightpaths", rows)
+        labelled = {str(shown.plan.label_of(number)): number for number in shown.numbers}
+        options = {label: f"Lightpath {label}" for label in labelled}
+        label = shown.link.choice("Show the slots of", "lightpath", options, width=220, help="A slot holds one unit.")
+        slots = bill.slot_table(shown.plan, labelled[label])
+        shown.table("slots", [row | {"coded": "yes" if row["coded"] else "no"} for row in slots])
+
+
+def _schemes(shown: Shown) -> None:
+    request, price = shown.request, shown.price
+    entries = searching.found(shown.link, "schemes", request, lambda: compare_schemes(request), "Planning each scheme.")
+    broken = any(breaks for _, breaks in entries)
+    frame = pd.DataFrame(
+        {"Scheme": entry_label(entry), "Ports": plan.ports}
+        | ({"Transceivers": plan.transceivers} if plan.minimise == "transceivers" else {})
+        | ({"Cost": price.money(price.of_plan(plan))} if price else {})
+        | {"Above the bound": f"{plan.gap:.1%}", "Hops": plan.hops, "Wavelengths": plan.wavelengths}
+        | ({"Breaks": ", ".join(messages.LABELS[name] for name in entry.breaks)} if broken else {})
+        for entry in entries
+        for plan in [entry.plan]
+    )
+    widgets.sentence(
+        "A scheme is a way of making a plan. Each of these plans passed the checker, which sends real bytes through "
+        'it. To see one, choose it under "Scheme, search and proof".'
+    )
+    table, chart = st.columns([1.25, 1], gap="large")
+    with table:
+        widgets.plain_table(TitledTable("schemes", "Every scheme", frame))
+        if unable := not_applicable(request):
+            widgets.small(
+                f"{words.listed(map(words.scheme_name, unable))} cannot carry this traffic. They need services whose "
+                "members all send at one rate and all receive."
+            )
+    with chart:
+        widgets.show_figure(schemes_figure(entries))
+
+
+def _hop_limit(shown: Shown) -> None:
+    """The curve sets the hop limit itself, so it leaves out that of the page."""
+    options, (plan, breaks) = shown.request.options, shown.entry
+    free = replace(shown.request, options=replace(options, prove=False, limits=replace(options.limits, max_hops=None)))
+
+    def search() -> dict[int, Plan | None]:
+        return hop_curve(free, [checked_entry(free, SCHEMES["best"])])
+
+    curve = dict(searching.found(shown.link, "hops", free, search, "Searching at each hop limit."))
+    if breaks.keys() <= {"max_hops"}:  # the plan above counts too, in case it is the cheaper
+        for limit in (limit for limit in curve if limit >= plan.hops):
+            curve[limit] = min(filter(None, (curve[limit], plan)), key=lambda one: getattr(one, options.minimise))
+    widgets.sentence("Each hop after the first is a site that passes data on. That adds delay, but can save ports.")
+    widgets.show_figure(hop_limit_figure(curve, plan))
+
+
+_VIEWS: dict[str, tuple[str, Callable[[Shown], None]]] = {
+    "change": ("Change order", _change),
+    "bill": ("Bill", _bill),
+    "services": ("Services", _services),
+    "wavelengths": ("Wavelengths", _wavelengths),
+    "slots": ("Lightpaths", _lightpaths),
+    "wiring": ("Wiring", _wiring),
+    "failures": ("Failures", _failures),
+    "schemes": ("Schemes", _schemes),
+    "hops": ("Hop limit", _hop_limit),
+}

@@ -1,0 +1,94 @@
+"""The plan on its ring, with one service's route, or with what one failure takes down."""
+
+from dataclasses import replace
+from functools import lru_cache
+
+import streamlit as st
+
+from ringcode_dashboard import words
+from ringcode_dashboard.charts.ring import matching, ring_figure
+from ringcode_dashboard.charts.schemes import ring_for_page
+from ringcode_dashboard.figures.figure import Figure
+from ringcode_dashboard.pages import widgets
+from ringcode_dashboard.pages.link import Link
+from ringcode_engine.base.values import counted
+from ringcode_engine.kit.plan import Plan
+from ringcode_engine.orders.wiring import service_table
+from ringcode_engine.verify.failures import lost_to_cuts, lost_to_sites
+from ringcode_engine.verify.light import beams
+
+MOST_NAMED = 12
+_PROTECTED = {
+    "switched": "Each tap whose light is cut switches to the other fibre.",
+    "duplicated": "Each lightpath that is cut has a copy on the other fibre.",
+}
+
+
+def show(link: Link, plan: Plan) -> list[int]:
+    """Returns the lightpaths that the choices leave in view."""
+    ring = plan.instance.ring
+    failures = {f"span:{site}": f"Cut: {site} to {ring[(place + 1) % len(ring)]}" for place, site in enumerate(ring)}
+    failures |= {f"site:{site}": f"Site down: {site}" for site in ring}
+    # No name is empty, so the empty one can stand for no choice.
+    services = {"": "Every service"} | {group.name: group.name for group in plan.instance.groups}
+    with st.container(horizontal=True, gap="xsmall"):
+        group = link.choice("Show the route of", "group", services)
+        site = link.choice("Show the ports of", "site", {"": "Every site"} | {name: name for name in ring})
+        failure = link.choice("Try a failure", "failure", {"": "No failure"} | failures)
+    numbers = matching(plan, group or None, site or None)
+    kind, _, where = failure.partition(":")
+    place = plan.instance.position[where] + 0.5 * (kind == "span") if failure else None
+    with st.container(gap="xsmall", key="picked"):
+        if group:
+            widgets.told(_route(plan, group))
+        if place is not None:
+            widgets.notice(_loss(plan, place))
+        if not numbers:
+            widgets.told("No lightpath matches these choices.")
+    if numbers:
+        widgets.show_figure(_figure(plan, tuple(numbers), place))
+    return numbers
+
+
+@lru_cache(maxsize=8)
+def _figure(plan: Plan, numbers: tuple[int, ...], failed: float | None) -> Figure:
+    figure = ring_figure(plan, numbers, None if failed is None else _struck(plan, failed), failed=failed)
+    struck = " The cross marks the failure, and the lightpaths that it strikes are drawn strong."
+    title = f"The {plan.ports} ports, and the numbered lightpaths that join them"
+    return replace(ring_for_page(figure, plan, struck * (failed is not None)), title=title)
+
+
+def _struck(plan: Plan, place: float) -> set[int]:
+    """A whole place is a site, and one between two is a span."""
+    ring = plan.instance.ring
+    if place == int(place):
+        return set(matching(plan, site=ring[int(place)]))
+    return {beam.lightpath for beam in beams(plan) if (int(place) - beam.first) % len(ring) < beam.spans}
+
+
+@lru_cache(maxsize=8)
+def _route(plan: Plan, group: str) -> str:
+    row = next(row for row in service_table(plan) if row["service"] == group)
+    delay = f" Its last receiver has everything after {row['delay_ms']:.2f} ms." if "delay_ms" in row else ""
+    return f"{group} takes this route, with each lightpath's number: {row['route']}.{delay}"
+
+
+@lru_cache(maxsize=8)
+def _loss(plan: Plan, place: float) -> str:
+    ring, groups, index = plan.instance.ring, plan.instance.groups, int(place)
+    if place != index:
+        count, names = lost_to_cuts(plan)[index]
+        cut = f"A cut between {ring[index]} and {ring[(index + 1) % len(ring)]} takes down"
+        if not count:
+            return f"{cut} nothing. {_PROTECTED.get(plan.protection, '')}".strip()
+        return f"{cut} {count:,} of {counted(len(groups), 'service')}: {_some(names, count)}."
+    site, (count, names) = ring[index], lost_to_sites(plan)[index]
+    own = [group.name for group in groups if site in group.members]
+    first = f"If {site} goes down, it drops out of {_some(own, len(own))}." if own else f"{site} has no service."
+    if not count:
+        return f"{first} No other site depends on it."
+    return f"{first} It relays data, so without it other sites lose each other's data in {_some(names, count)}."
+
+
+def _some(names: list[str], count: int) -> str:
+    return words.listed(names[:MOST_NAMED] + [f"{count - MOST_NAMED:,} more"] * (count > MOST_NAMED))

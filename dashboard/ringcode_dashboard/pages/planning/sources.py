@@ -1,0 +1,205 @@
+"""Where the Planner's ring starts from: an example, a blank table, a file, a random draw, or a link."""
+
+import json
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any, NamedTuple
+
+import streamlit as st
+
+from ringcode_dashboard.pages.link import unpacked
+from ringcode_dashboard.pages.planning import edits
+from ringcode_dashboard.pages.planning.messages import LABELS
+from ringcode_dashboard.pages.planning.saved_work import SavedWork
+from ringcode_dashboard.tables import TitledTable
+from ringcode_engine.base import caps, schema
+from ringcode_engine.base.errors import InputError
+from ringcode_engine.files.cells import split_sites
+from ringcode_engine.files.documents import parse_json
+from ringcode_engine.files.draft import UNITS, Draft
+from ringcode_engine.files.instances import Overrides, document_draft, read_draft
+from ringcode_engine.files.service_rows import COLUMNS, TextRows
+from ringcode_engine.model.instance import Instance
+from ringcode_engine.model.lines import LINES
+from ringcode_engine.samples.draw import Traffic
+from ringcode_engine.samples.examples import EXAMPLES
+
+TRIAL = "planner.trial"
+"""Among what the pages share: the trial that a chart has just opened."""
+NO_LINE, AS_WRITTEN = "None: type g", "As in the file"
+
+_SOURCES = {"example": "Example", "blank": "Blank", "upload": "File", "random": "Random", "opened": "Link"}
+_FIRST_EXAMPLE, _LINKED = next(iter(EXAMPLES)), "a link's ring"
+_DIRECTIONS = ["As in the file", "Both ways", "One way"]
+_DRAW = {
+    "Groups": (1, 200, 10), "Most members": (2, 40, 6), "Highest rate": (1, 100, 3), "Seed": (0, 10**9, 1),
+    "Trial": (0, 10**9, 0),
+}  # fmt: skip
+_UNFINISHED = schema.table(
+    {
+        "rows": schema.list_of(schema.table_of(schema.TEXT)),
+        "line": schema.one_of([NO_LINE, *LINES]),
+        "g": schema.or_null(schema.whole(1, caps.G)),
+    }
+    | dict.fromkeys(("hub", "ring", "km"), schema.TEXT)
+)
+_DAMAGED = "The ring in this link cannot be read. Ask for the whole link again."
+_OMITTED = {
+    "ring": "The ring was too large to fit in this link, so another is shown. Ask for its file, and choose File.",
+    "kept": 'The plan in service does not fit in a link. Ask for its file, and add it under "Plan in service".',
+}
+
+
+class Trial(NamedTuple):
+    """A ring of a sweep, with what the sweep stored for it."""
+
+    name: str
+    instance: Instance
+    rows: TitledTable
+
+
+@dataclass(frozen=True, eq=False)
+class Start:
+    title: str
+    """What sentences call it, such as the name of its file."""
+    draft: Draft
+    rows: TextRows | None = None
+    """The table, where it is not the draft's groups."""
+    typed: Mapping[str, Any] = field(default_factory=dict)
+    trial: Trial | None = None
+
+
+def choose(work: SavedWork) -> SavedWork:
+    """The drawer of the source that is chosen."""
+    _follow_link(work)
+    opened: Start | None = work.of("opened").get("start")
+    sources = {name: label for name, label in _SOURCES.items() if name != "opened" or opened}
+    if opened and opened.title != _LINKED:
+        sources["opened"] = "Trial" if opened.trial else "In service"
+    source = work.control(
+        st.segmented_control, "Start from", "source", "example", options=list(sources), format_func=sources.get,
+        required=True, help="Each of these keeps its own edits, so you can switch and come back.",
+    )  # fmt: skip
+    return work.of(source)
+
+
+def start(drawer: SavedWork) -> Start | None:
+    """`None` until there is a file."""
+    starts: dict[str, Callable[[SavedWork], Start | None]] = {
+        "example": _example, "blank": _blank, "upload": _upload, "random": _random_draw, "opened": _opened,
+    }  # fmt: skip
+    edits.follow(drawer)
+    try:
+        return starts[drawer.drawer](drawer)
+    finally:  # a file that cannot be read has set the edits aside too
+        edits.ask(drawer, partial(_title, drawer.drawer))
+
+
+def _title(source: str, values: edits.Values) -> str:
+    if source == "upload":
+        return str(values["file"].name)
+    if source == "opened":
+        return str(values["start"].title)
+    if source == "example":
+        return f"the example {values.get('example', _FIRST_EXAMPLE)}"
+    return "a blank table" if source == "blank" else "a random ring"
+
+
+def open_ring(work: SavedWork, ring: Start) -> None:
+    work.of("opened").put("start", ring)
+    work.put("source", "opened")
+
+
+def start_of(title: str, instance: Instance, trial: Trial | None = None) -> Start:
+    return Start(title, document_draft(instance.to_dict(), "the table"), trial=trial)
+
+
+def _follow_link(work: SavedWork) -> None:
+    link = work.link
+    trial, wanted = link.shared.get(TRIAL), link.asked("trial")
+    code, unfinished = link.asked("instance"), link.asked("unfinished")
+    link.notices.extend(_OMITTED[what] for what in (link.asked("omitted") or "").split(",") if what in _OMITTED)
+    try:
+        if trial and trial.name == wanted:
+            open_ring(work, start_of(trial.name, trial.instance, trial))
+        elif code is not None:
+            open_ring(work, Start(_LINKED, read_draft(unpacked(code), "the link", Overrides())))
+        elif unfinished is not None:
+            typed = parse_json(unpacked(unfinished).decode(errors="replace"), "the link")
+            if schema.problems(_UNFINISHED, typed, "the link"):
+                raise InputError(_DAMAGED)
+            open_ring(work, Start(_LINKED, Draft(""), typed["rows"], typed))
+        elif wanted:
+            raise InputError("This link names a trial, but does not hold its ring. Open the trial from its chart.")
+    except InputError as error:
+        link.notices.append(f"{error.problems[0]} The table below starts blank.")
+        edits.reset(work.of("blank"))
+        work.put("source", "blank")
+
+
+def unfinished_text(rows: TextRows, typed: Mapping[str, Any]) -> str:
+    """A ring that has a mistake, in the form in which a link holds it."""
+    line = NO_LINE if typed["line"] == AS_WRITTEN else typed["line"]
+    return json.dumps({**typed, "line": line, "rows": rows}, separators=(",", ":"))
+
+
+def _opened(work: SavedWork) -> Start:
+    ring: Start = work.get("start")
+    return ring
+
+
+def _example(work: SavedWork) -> Start:
+    name = work.control(
+        st.selectbox, "Example", "example", _FIRST_EXAMPLE, options=list(EXAMPLES), label_visibility="collapsed"
+    )
+    return start_of(_title("example", work.values), EXAMPLES[name]())
+
+
+def _blank(work: SavedWork) -> Start:
+    return Start(_title("blank", work.values), Draft("", line="OTU4"), [dict.fromkeys(COLUMNS, "")] * 4)
+
+
+def _random_draw(work: SavedWork) -> Start:
+    with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
+        groups, n_max, r_max, seed, trial = (
+            work.control(st.number_input, label, label, usual, min_value=least, max_value=most, width=96)
+            for label, (least, most, usual) in _DRAW.items()
+        )
+        overlap = work.control(st.checkbox, "Groups may share sites", "overlap", True)
+    ring = Traffic(n_max, r_max, groups, overlap=overlap).instance(8, seed, trial)
+    return start_of(_title("random", work.values), ring)
+
+
+def _upload(work: SavedWork) -> Start | None:
+    file = work.upload(
+        "A list of groups or circuits, or a traffic matrix", "file", partial(work.put, "file"),
+        help="CSV, TSV, xlsx, xls, ods, JSON or SNDlib text. The ring of any example can be downloaded as a pattern.",
+    )  # fmt: skip
+    if file is None:
+        return None
+    first, second, third = st.columns(3, gap="xsmall")
+    direction = work.field(
+        first.selectbox, LABELS["direction"], "direction", _DIRECTIONS[0], options=_DIRECTIONS,
+        help="Whether a circuit from A to B also carries data from B to A.",
+    )  # fmt: skip
+    unit = work.field(
+        second.selectbox, LABELS["unit"], "unit", AS_WRITTEN, options=[AS_WRITTEN, *UNITS],
+        help="What a rate such as 10 means. It is rounded up to whole units.",
+    )  # fmt: skip
+    sheets = work.field(
+        third.text_input, LABELS["sheet"], "sheet", "", placeholder="Found by itself",
+        help="The sheets of a workbook to plan, with ; between them.",
+    )  # fmt: skip
+    given = Overrides(
+        sheet=tuple(split_sites(sheets, at_commas=False)) or None,
+        both_ways=direction == "Both ways",
+        one_way=direction == "One way",
+        unit=None if unit == AS_WRITTEN else unit,
+    )
+    return Start(file.name, _read(file.content, file.name, given))
+
+
+@st.cache_data(max_entries=4, show_spinner="Reading the file")
+def _read(content: bytes, name: str, given: Overrides) -> Draft:
+    return read_draft(content, name, given)

@@ -1,0 +1,129 @@
+"""The Run page: a bundled experiment, one from a form or one from a file, on this computer or for a cluster."""
+
+import shlex
+from functools import lru_cache
+from pathlib import Path
+
+import streamlit as st
+
+from ringcode_batch.authoring import experiment_toml
+from ringcode_batch.experiments.experiment import BUNDLED, Experiment, load_upload
+from ringcode_dashboard import words
+from ringcode_dashboard.pages import experiment_form, folders, sweeps, widgets
+from ringcode_dashboard.pages.link import Link
+from ringcode_engine.base import caps
+from ringcode_engine.base.errors import InputError
+from ringcode_engine.base.values import counted
+
+PURPOSE = (
+    "An experiment plans many random rings with several schemes, and running it is called a sweep. A sweep computes "
+    "only what its folder lacks, so you can stop it, resume it and add to it."
+)
+_SOURCES = {"bundled": "A bundled experiment", "form": "A form", "file": "A file"}
+MOST_BYTES = 200_000
+
+
+def show(link: Link) -> None:
+    widgets.heading("Run an experiment", PURPOSE)
+    with st.container(key="state"):
+        if folders.read_only():
+            widgets.told("This dashboard is shared, so it starts no sweeps. You can still write an experiment here.")
+        for folder in () if folders.read_only() else sweeps.known():
+            with st.container(border=True, gap="xsmall"):
+                sweeps.status(link, folder)
+    left, right = st.columns([1, 1], gap="large")
+    with left, st.container(gap="xsmall"):
+        source = link.choice("Start from", "source", _SOURCES, buttons=True)
+        name, content = {"bundled": _bundled, "form": _form, "file": _uploaded}[source](link)
+        usual = "As in the experiment"
+        trials = (
+            link.number(sweeps.CONTROLS["--trials"], "trials", None, 1, caps.TRIALS, placeholder=usual)
+            if source != "form"
+            else None
+        )
+    with right, st.container(gap="xsmall"):
+        if content is None:
+            widgets.told("Upload an experiment file to see what it would run.")
+            return
+        try:
+            experiment = _checked(content, f"{name}.toml", trials)
+        except InputError as error:
+            widgets.problems(error, controls=experiment_form.CONTROLS if source == "form" else None)
+            return
+        _plan(
+            link,
+            experiment,
+            sweeps.Job(name, [f"--trials={trials}"] * bool(trials), content),
+            trials,
+            source == "bundled",
+        )
+
+
+def _bundled(link: Link) -> tuple[str, bytes]:
+    name = link.choice("Experiment", "experiment", {name: f"{sweeps.ABOUT[name][:-1]} ({name})" for name in BUNDLED})
+    return name, BUNDLED[name].read_bytes()
+
+
+def _form(link: Link) -> tuple[str, bytes]:
+    first, second, third = st.columns([1.2, 1.2, 1])
+    with first:
+        name = link.text("Name", "name", "mine").strip() or "mine"
+    with second:
+        explanation = "A trial is one random ring. More trials give narrower intervals."
+        trials = link.number(sweeps.CONTROLS["--trials"], "own_trials", 200, 1, caps.TRIALS, help=explanation)
+    with third:
+        seed = link.number("Seed", "seed", 1, 0, 2**53 - 1, help="The same seed draws the same random rings.")
+    document = {"seed": seed, "trials": trials, "study": [experiment_form.study(link, name)]}
+    return words.file_name(name), experiment_toml(document).encode()
+
+
+def _uploaded(link: Link) -> tuple[str, bytes | None]:
+    upload = st.file_uploader("An experiment file (TOML)", max_upload_size=1)
+    st.caption("It may name only built-in schemes and traffic. The dashboard never runs code that is uploaded.")
+    if upload is not None:
+        link.remember("upload", (words.file_name(Path(upload.name).stem), upload.getvalue()[: MOST_BYTES + 1]))
+    name, content = link.recall("upload", ("", None))
+    if content is not None and upload is None:
+        widgets.small(f"This is {name}.toml, which you uploaded earlier.")
+    return name, content
+
+
+@lru_cache(maxsize=8)
+def _checked(content: bytes, name: str, trials: int | None) -> Experiment:
+    if len(content) > MOST_BYTES:
+        raise InputError(f"{name}: holds more than {MOST_BYTES // 1000} kB, so it is hardly an experiment file.")
+    experiment = load_upload(content, name)
+    experiment.trials = trials or experiment.trials
+    return experiment
+
+
+def _plan(link: Link, experiment: Experiment, job: sweeps.Job, trials: int | None, bundled: bool) -> None:
+    size = f"{counted(len(experiment.scenarios), 'scenario')} of {counted(experiment.trials, 'trial')}"
+    widgets.lead(f"{size}. From an empty folder, that takes {sweeps.estimate(experiment)}.")
+    widgets.small("A scenario is one combination of the settings, and a trial is one random ring.")
+    if not folders.read_only():
+        fresh_home = (
+            job.name == "paper" and not folders.has_results(folders.home()) and not folders.is_taken(folders.home())
+        )
+        usual = str(folders.home() if fresh_home else folders.shelf() / job.name)
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            folder = folders.typed(link.text("Results folder", "out", usual, scope=job.name).strip() or usual)
+            sweeps.start_button("Run it here", job._replace(content=None) if bundled else job, folder)
+        if sweeps.is_running(folder):
+            folders.prefer_to_an_empty_one(link, folder)
+    st.subheader("Or on a cluster", anchor=False)
+    file = job.name if bundled else f"{job.name}.toml"
+    settings = [
+        f"EXPERIMENT={file}",
+        f"OUT=results/{job.name}",
+        *[f"TRIALS={trials}"] * bool(trials),
+        "CLUSTER=cluster.toml",
+    ]
+    widgets.small(
+        ("" if bundled else "Download the experiment file into your copy of ringcode. ")
+        + "Describe your cluster in cluster.toml, as docs/cluster.md explains, and run:"
+    )
+    widgets.code(shlex.join(["make", "sweep", *settings]))
+    widgets.small(f"This is the experiment's file, {job.name}.toml:")
+    widgets.code((job.content or b"").decode(errors="replace"))
+    widgets.download("Experiment file", lambda: job.content or b"", f"{job.name}.toml", "run.toml")

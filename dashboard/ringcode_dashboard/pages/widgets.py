@@ -1,0 +1,223 @@
+"""What the pages share. Users' text reaches the page only through these, never as Markdown."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from html import escape
+from typing import Any, NamedTuple
+from urllib.parse import urlsplit
+
+import pandas as pd
+import streamlit as st
+
+from ringcode_dashboard import export
+from ringcode_dashboard.charts.key import take_key
+from ringcode_dashboard.figures.figure import Figure
+from ringcode_dashboard.figures.layout import PICK, for_screen, with_ring
+from ringcode_dashboard.html_page import Item, html_page, table_html
+from ringcode_dashboard.latex import to_latex
+from ringcode_dashboard.pages import downloads
+from ringcode_dashboard.pages.link import Link
+from ringcode_dashboard.server import is_loopback
+from ringcode_dashboard.tables import TitledTable
+from ringcode_engine.base.errors import RingcodeError
+from ringcode_engine.files.spreadsheets import frame_rows, to_csv
+
+FORMATS = {"PDF": ".pdf", "SVG": ".svg", "PNG": ".png", "Offline HTML": ".html", "Data as CSV": ".csv"}
+# Browsers offer their newer clipboard interface only on localhost and over TLS.
+COPY_SCRIPT = """<script>
+document.onclick = ({target}) => {
+  if (!target.matches(".code .copy")) return;
+  getSelection().selectAllChildren(target.previousSibling);
+  target.textContent = document.execCommand("copy") ? "Copied" : "Selected";
+  setTimeout(() => target.textContent = "Copy", 2000);
+};
+</script>"""
+_VIEW = "widgets.view"
+download = downloads.button
+
+
+class Card(NamedTuple):
+    name: str
+    figure: str
+    unit: str
+    details: Sequence[str]
+
+
+def begin_page() -> None:
+    st.session_state[_VIEW] = []
+
+
+def record(item: Item) -> None:
+    """Add to the offline copy of this view. The functions here record all that they show."""
+    st.session_state[_VIEW].append(item)
+
+
+def heading(title: str, purpose: str) -> None:
+    """Every page starts with its name, and a sentence on what it is for."""
+    with st.container(gap=None):
+        st.title(title, anchor=False)
+        record(title)
+        sentence(purpose)
+
+
+def sentence(text: str, kind: str = "", *, recorded: bool = True) -> None:
+    """The kinds are the classes of `style.css`."""
+    st.html(f'<p class="said {kind}">{escape(text)}</p>')
+    if recorded:
+        record(text)
+
+
+def lead(text: str) -> None:
+    sentence(text, "lead")
+
+
+def small(text: str) -> None:
+    sentence(text, "small")
+
+
+def notice(text: str) -> None:
+    """A warning that may hold users' text."""
+    sentence(text, "notice")
+
+
+def told(text: str) -> None:
+    """News that is no fault."""
+    sentence(text, "told")
+
+
+def code(text: str) -> None:
+    """Text to copy. Streamlit's own block loads a highlighter, which holds up each page for about a second."""
+    # The style keeps each flag on one line.
+    parts = (f"<span>{escape(part)}</span>" if part.startswith("--") else escape(part) for part in text.split(" "))
+    st.html(f'<div class="code"><pre>{" ".join(parts)}</pre><button class="copy">Copy</button></div>')
+
+
+def inert(text: str) -> str:
+    """For a widget's label, which is always Markdown."""
+    return re.sub(r"[^\w (),-]|(?<!\w)_|_(?!\w)", " ", text)
+
+
+def in_page_words(message: str, controls: Mapping[str, str]) -> str:
+    """The message with each of these flags or keys replaced by the name of its control."""
+    if not controls:
+        return message
+    names = "|".join(map(re.escape, sorted(controls, key=len, reverse=True)))
+    return re.sub(rf"(?<![\w'-])({names})(?![\w'-])", lambda found: f'"{controls[found[1]]}"', message)
+
+
+def problems(
+    error: RingcodeError, heading: str = "This cannot be used yet.", controls: Mapping[str, str] | None = None
+) -> None:
+    with st.container(border=True):
+        st.error(heading)
+        st.text(in_page_words(str(error), controls or {}))
+
+
+def cards(link: Link, name: str, options: Mapping[str, Card], chosen: str | None) -> None:
+    """A click on a card sets the control of this name."""
+    wordy = any(len(card.figure) > 8 for card in options.values())
+    with st.container(key="cards"):
+        for number, (value, card) in enumerate(options.items()):
+            details = "".join(f'<div class="detail">{escape(detail)}</div>' for detail in card.details)
+            figure = f'<span class="figure{" wordy" * wordy}">{escape(card.figure)}</span>'
+            with st.container(key=f"card-{number}"):
+                st.html(
+                    f'<div class="card{" chosen" * (value == chosen)}"><div class="name">{escape(card.name)}</div>'
+                    f"<div>{figure} {escape(card.unit)}</div>{details}</div>"
+                )
+                st.button(f"Show {inert(card.name)}", key=f"card.{number}", on_click=link.set, args=(name, value))
+            record(f"{card.name}: {' '.join(filter(None, [card.figure, card.unit]))}. {'. '.join(card.details)}.")
+
+
+def show_figure(
+    figure: Figure,
+    *,
+    remark: str = "",
+    on_pick: Callable[[dict[str, str]], None] | None = None,
+    picked: Mapping[str, str] | None = None,
+) -> None:
+    """A chart with its captions and downloads. `on_pick` gets the `x` and `by` of a point that is clicked."""
+    marked = replace(figure, chart=with_ring(figure.spec, picked)) if picked else figure
+    key = f"chart.{figure.name}"
+    spec, legends = take_key(for_screen(marked.spec, pickable=on_pick is not None))
+
+    def pick() -> None:
+        if on_pick and (points := st.session_state[key]["selection"].get(PICK)):
+            on_pick(dict(points[0]))
+
+    with st.container(gap="xsmall"):
+        sentence(figure.title, "strong", recorded=False)
+        if remark:
+            sentence(remark)
+        if legends:
+            st.html(legends)
+        if on_pick:
+            st.vega_lite_chart(spec, width="stretch", on_select=pick, key=key, alt=figure.title)
+        else:
+            st.vega_lite_chart(spec, width="stretch", alt=figure.title)
+        sentence(figure.caption, "small", recorded=False)
+        record((marked, _downloads(figure)))
+
+
+def _downloads(figure: Figure) -> export.Style:
+    key = f"download.{figure.name}"
+    with st.popover("Download this chart", icon=":material/download:", type="tertiary"):
+        kept: dict[str, Any] = {"persist_state": "session"}
+        width = st.number_input("Width (mm)", *export.WIDTHS, export.DEFAULT_WIDTH_MM, key=f"{key}.width", **kept)
+        size = st.number_input(
+            "Font size (pt)", *export.FONT_SIZES, export.DEFAULT_FONT_SIZE, key=f"{key}.font", **kept
+        )
+        style = export.Style(width, size, st.checkbox("With its title", True, key=f"{key}.title", **kept))
+        with st.container(horizontal=True, gap="xsmall"):
+            figure_downloads(figure, style, key)
+    return style
+
+
+def figure_downloads(figure: Figure, style: export.Style, key: str) -> None:
+    for label, suffix in FORMATS.items():
+        download(label, partial(export.figure_file, figure, suffix, style), figure.name + suffix, key + suffix)
+    if not style.title:
+        download("Caption", lambda: f"{figure.full_caption}\n", f"{figure.name}.caption.txt", f"{key}.caption")
+
+
+def show_frame(frame: Any, **keywords: Any) -> None:
+    plain = getattr(frame, "data", frame) if not isinstance(frame, pd.DataFrame) else frame
+    labels = {name: str(name).replace("_", " ") for name in plain.columns} | keywords.pop("column_config", {})
+    st.dataframe(frame, hide_index=True, column_config=labels, placeholder="", **keywords)
+
+
+def plain_table(table: TitledTable) -> None:
+    record(table)
+    st.html(f'<div class="table">{table_html(table)}</div>')
+
+
+def show_table(table: TitledTable) -> None:
+    with st.container(gap="xsmall"):
+        sentence(table.title, "strong", recorded=False)
+        if table.remark:
+            sentence(table.remark, "small", recorded=False)
+        plain_table(table)
+        with st.container(horizontal=True):
+            csv, latex = partial(to_csv, frame_rows(table.frame)), partial(to_latex, table)
+            download("CSV", csv, f"{table.name}.csv", f"csv.{table.name}", type="tertiary")
+            download("LaTeX", latex, f"{table.name}.tex", f"latex.{table.name}", type="tertiary")
+
+
+def share(
+    link: Link, offline: Callable[[], bytes | str] | None = None, name: str = "view.html", remark: str = ""
+) -> None:
+    """Comes last on a page, once the link holds every choice. The offline copy is by default all that was shown."""
+    with st.expander("Share this view", icon=":material/link:"):
+        code(link.url)
+        if remark:
+            st.caption(remark)
+        if is_loopback(urlsplit(link.url).hostname or "localhost"):
+            st.caption("This link works only on this computer. For anyone else, send the offline HTML.")
+        download("Offline HTML of this page", offline or _offline_view, name, "share.offline")
+
+
+def _offline_view() -> str:
+    title, purpose, *items = st.session_state[_VIEW]
+    return html_page(title, purpose, [("", items)])

@@ -1,0 +1,30 @@
+"""How near a plan is to the optimum, in plain sentences."""
+
+from ringcode_engine.kit.plan import Plan
+from ringcode_engine.model.bound import Bound, Method
+from ringcode_engine.model.options import Limits, Objective
+
+
+def optimality_text(plan: Plan) -> str:
+    """What is proved about the plan's ports, and about its transceivers too if those were minimised."""
+    general, own = plan.bounds["lower_bound"], plan.bounds["limited_bound"]
+    sentences = [_against(general, plan.ports, last=own.value == general.value)]
+    if own.value > general.value:
+        sentences.append(_against(own, plan.ports))
+    if plan.minimise == Objective.TRANSCEIVERS:
+        sentences.insert(0, _against(plan.bounds["transceiver_bound"], plan.transceivers))
+    if plan.status == "scheme-optimal":
+        sentences.append("This scheme can give no cheaper plan.")
+    if plan.cut_short:
+        sentences.append("The time limit cut the work short.")
+    return " ".join(sentences)
+
+
+def _against(bound: Bound, cost: int, last: bool = True) -> str:
+    scope = bound.scope
+    plans = f"No {'' if scope.coding else 'uncoded '}plan{'' if scope.limits == Limits() else ' within these limits'}"
+    source = ", as a solver proved" if bound.method == Method.SOLVER else ""
+    if cost == bound.value:
+        return f"{plans} can have fewer than its {cost} {scope.minimise}{source}."
+    doubt = f"; we have not proved that {cost} is the least" if last else ""
+    return f"{plans} can have fewer than {bound.value} {scope.minimise}{source}{doubt}."
