@@ -18,6 +18,7 @@ from ringcode_batch.clusters.local import silence_dask, start_scheduler
 from ringcode_batch.experiments.experiment import load_experiment
 from ringcode_batch.experiments.recording import Recording
 from ringcode_batch.experiments.scenario import Scenario
+from ringcode_batch.experiments.sweep_options import SweepOptions
 from ringcode_batch.running.jobs import MOST_SENT_TRIALS, Job, PartSize, chunks, trial_seconds
 from ringcode_batch.running.progress import Voice
 from ringcode_batch.running.row_tasks import RowsTask, fingerprint
@@ -79,7 +80,7 @@ def _client_cost(folder: Path, workers: int, sleep: float, parts: int, size: int
         crowd.start()
         stack.callback(crowd.kill)
         dispatcher = Dispatcher(
-            ClusterChoice.of(None, address, None, None), stack, Voice(True), store.staging if shared else None
+            ClusterChoice.of(SweepOptions(scheduler=address)), stack, Voice(True), store.staging if shared else None
         )
         while dispatcher.threads < workers:
             dispatcher.run(iter(()))

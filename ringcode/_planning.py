@@ -7,7 +7,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ringcode._keywords import takes
 from ringcode_engine.base import caps
+from ringcode_engine.base.declarations import options_of
 from ringcode_engine.base.disk import PathLike, read_bytes, write_whole
 from ringcode_engine.files.instance_files import instance_file
 from ringcode_engine.files.instances import Overrides, load_instance
@@ -15,14 +17,14 @@ from ringcode_engine.files.plans import plan_from_document, read_plan
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.instance import Instance
 from ringcode_engine.orders.claims import checked, checked_for_keeping
-from ringcode_engine.orders.order import plan_tables
+from ringcode_engine.orders.order import Order, plan_tables
 from ringcode_engine.planning.comparison import Comparison, compare_schemes, hop_curve, not_applicable
 from ringcode_engine.planning.kept import grown_from
-from ringcode_engine.planning.planner import KEYWORDS, Request, make_plan
-from ringcode_engine.planning.price import Price, PriceUnit
+from ringcode_engine.planning.planner import PLAN_OPTIONS, Request, make_plan
+from ringcode_engine.planning.price import Price
 from ringcode_engine.planning.proving import proved_again
 from ringcode_engine.planning.schemes import SchemeFunction, find_scheme
-from ringcode_engine.samples.traffic_kinds import traffic_of
+from ringcode_engine.samples.traffic_kinds import TRAFFIC_OPTIONS, traffic_of
 
 PlanLike = Plan | PathLike | Mapping[str, Any]
 
@@ -32,133 +34,51 @@ if TYPE_CHECKING:
     InstanceLike = Instance | PathLike | Mapping[str, Any] | pd.DataFrame
 
 
-def load(
-    source: InstanceLike,
-    *,
-    g: int | None = None,
-    line: str | None = None,
-    hub: str | None = None,
-    ring: Sequence[str] | None = None,
-    sheet: str | Sequence[str] | None = None,
-    both_ways: bool = False,
-    one_way: bool = False,
-    unit: str | None = None,
-    km: Sequence[float] | None = None,
-) -> Instance:
+@takes(options_of(Overrides))
+def load(source: InstanceLike, **overrides: Any) -> Instance:
     """Read an instance from a file (JSON, CSV, TSV, xlsx, xls, ods or SNDlib), a dict or a data frame.
 
-    The keywords win over the source. `line`, such as `"OTU4"`, stands in place of `g` and lets rates be
-    client names. `both_ways` or `one_way` settles the direction of a table's circuits, and `unit`, such as
-    `"Gbit/s"`, what its bare numbers mean. `km` gives the span after each site of the ring.
-    Raises `InputError` with every problem; what was assumed or converted is in `notes`.
+    Raises `InputError` with every problem. What was assumed or converted is in `notes`. The keywords win over the
+    source:
     """
-    return load_instance(source, Overrides(g, line, hub, ring, sheet, both_ways, one_way, unit, km))
+    return load_instance(source, Overrides(**overrides))
 
 
-def draw(
-    *,
-    g: int,
-    n_max: int | None = None,
-    r_max: int,
-    groups: int = 10,
-    n_min: int | None = None,
-    r_min: int = 1,
-    overlap: bool | None = None,
-    ring_size: int | None = None,
-    seed: int = 1,
-    trial: int = 0,
-    n: int | None = None,
-    traffic: str = "all-to-all",
-    inequality: float | None = None,
-    listeners: int | None = None,
-    senders: int | None = None,
-    two_way: bool | None = None,
-) -> Instance:
+@takes(TRAFFIC_OPTIONS)
+def draw(*, g: int, r_max: int, seed: int = 1, trial: int = 0, **settings: Any) -> Instance:
     """The very instance that a sweep with these settings and this seed uses for this trial.
 
-    The keywords are the keys of a study, and `None` leaves one at its default. `traffic` may also be
-    `"unequal"` (with `inequality` and `listeners`), `"multicast"` (`senders`) or `"circuits"` (`two_way`).
+    The keywords are the keys of a study, and `None` leaves one at its default:
     """
-    settings = {
-        "traffic": traffic, "groups": groups, "n": n, "n_min": n_min, "n_max": n_max, "r_min": r_min, "r_max": r_max,
-        "overlap": overlap, "ring_size": ring_size, "inequality": inequality, "listeners": listeners,
-        "senders": senders, "two_way": two_way,
-    }  # fmt: skip
-    return traffic_of(settings).instance(g, seed, trial)
+    return traffic_of(settings | {"r_max": r_max}).instance(g, seed, trial)
 
 
-def plan(
-    instance: InstanceLike,
-    scheme: str | SchemeFunction = "best",
-    *,
-    topology: str | None = None,
-    coding: bool = True,
-    max_hops: int | None = None,
-    max_wavelengths: int | None = None,
-    whole_clients: bool = False,
-    effort: float = 1,
-    time_limit: float | None = None,
-    seed: int = 1,
-    max_taps: int | None = None,
-    max_km: float | None = None,
-    relays: Sequence[str] | None = None,
-    fibres: int | None = None,
-    protection: str | None = None,
-    minimise: str | None = None,
-    prove: bool = False,
-    spacing: int | None = None,
-    relay_ms: float | None = None,
-    keep: PlanLike | None = None,
-) -> Plan:
+@takes(PLAN_OPTIONS)
+def plan(instance: InstanceLike, scheme: str | SchemeFunction = "best", **options: Any) -> Plan:
     """A checked plan from a built-in scheme, `"my.py:function"`, or a function of `(instance, options)`.
 
-    The topology is `"hub"` if the instance names a hub, and `"unhubbed"` if not. `effort` scales the
-    search's counted work, and `time_limit` caps it in seconds. Raises `LimitError`, which holds the
-    nearest plan, if the limits are not met, and `CheckError` if your own scheme's plan is wrong.
-
-    `fibres` is 1 or 2. `protection` is `"none"`, `"switched"` or `"duplicated"`, and implies two fibres.
-    `minimise` is `"ports"` or `"transceivers"`. `relays` lists the only sites that may pass on others' data.
-    `spacing` is the GHz between channels, 100 or 50, and `relay_ms` the time that a relay adds to a delay.
-    `prove` spends more work on closing the gap between the plan and its bound.
-
-    `keep` is a plan in service, or its file. Nothing that carries an unchanged group then moves, the
-    topology and the fibre default to that plan's, and `tables` has the change order.
+    Raises `LimitError`, which holds the nearest plan, if the limits are not met, and `CheckError` if your own
+    scheme's plan is wrong. With `keep`, which is a plan or its file, the topology and the fibre default to that plan's.
     """
-    request = _request(locals())
+    request = _request(instance, options)
     return make_plan(request, find_scheme(scheme))
 
 
+@takes(PLAN_OPTIONS)
 def compare(
     instance: InstanceLike,
     schemes: Sequence[str | SchemeFunction] = (),
     *,
-    topology: str | None = None,
-    coding: bool = True,
-    max_hops: int | None = None,
-    max_wavelengths: int | None = None,
-    whole_clients: bool = False,
-    effort: float = 1,
-    time_limit: float | None = None,
-    seed: int = 1,
-    max_taps: int | None = None,
-    max_km: float | None = None,
-    relays: Sequence[str] | None = None,
-    fibres: int | None = None,
-    protection: str | None = None,
-    minimise: str | None = None,
-    prove: bool = False,
-    spacing: int | None = None,
-    relay_ms: float | None = None,
-    keep: PlanLike | None = None,
     hop_limits: bool = True,
     progress: Callable[[str], None] | None = None,
+    **options: Any,
 ) -> Comparison:
     """Every built-in scheme of the topology, and any of your own, with and without coding.
 
-    The keywords are those of `plan`. With `hop_limits`, `best` also runs at each hop limit.
-    `progress` is told of each plan as it starts.
+    With `hop_limits`, `best` also runs at each hop limit. `progress` is told of each plan as it starts. The other
+    keywords are those of `plan`:
     """
-    request = _request(locals())
+    request = _request(instance, options)
     named = [schemes] if isinstance(schemes, str) or callable(schemes) else schemes
     entries = compare_schemes(request, [find_scheme(scheme) for scheme in named], progress)
     return Comparison(
@@ -166,9 +86,8 @@ def compare(
     )
 
 
-def _request(arguments: Mapping[str, Any]) -> Request:
-    keywords: dict[str, Any] = {name: arguments[name] for name in KEYWORDS} | {"keep": _kept(arguments["keep"])}
-    return Request.of(load(arguments["instance"]), **keywords)
+def _request(instance: InstanceLike, options: dict[str, Any]) -> Request:
+    return Request.of(load(instance), **options | {"keep": _kept(options.get("keep"))})
 
 
 def _kept(keep: PlanLike | None) -> Plan | None:
@@ -195,9 +114,8 @@ def check(plan: PlanLike, *, prove: bool = False, keep: PlanLike | None = None) 
     return proved_again(read) if prove else read
 
 
-def tables(
-    plan: Plan, *, port_price: float | None = None, price_per: PriceUnit = "port", currency: str | None = None
-) -> dict[str, pd.DataFrame]:
+@takes(options_of(Price))
+def tables(plan: Plan, **price: Any) -> dict[str, pd.DataFrame]:
     """The plan's tables as data frames, by name.
 
     They are `summary`, `order`, `bill`, `ports`, `cross-connects`, `services`, `lightpaths`, `cuts`, `site losses`
@@ -205,23 +123,18 @@ def tables(
     """
     import pandas as pd
 
-    price = Price.of(port_price, price_per, currency)
-    return {name: pd.DataFrame(rows) for name, rows in plan_tables(plan, price).items()}
+    return {name: pd.DataFrame(rows) for name, rows in plan_tables(Order(plan, Price.of(**price))).items()}
 
 
-def save(
-    item: Plan | Instance,
-    path: PathLike,
-    *,
-    port_price: float | None = None,
-    price_per: PriceUnit = "port",
-    currency: str | None = None,
-) -> None:
+@takes(options_of(Price))
+def save(item: Plan | Instance, path: PathLike, **price: Any) -> None:
     """Write a plan (json, csv, xlsx, html, svg, png or pdf) or an instance (json or xlsx), whole or not at all."""
     from ringcode_dashboard.plan_files import plan_file
 
-    suffix, price = Path(path).suffix, Price.of(port_price, price_per, currency)
-    write_whole(path, instance_file(item, suffix) if isinstance(item, Instance) else plan_file(item, suffix, price))
+    suffix, priced = Path(path).suffix, Price.of(**price)
+    write_whole(
+        path, instance_file(item, suffix) if isinstance(item, Instance) else plan_file(Order(item, priced), suffix)
+    )
 
 
 def _picture(plan: Plan) -> str:

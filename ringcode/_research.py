@@ -6,6 +6,8 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypedDict, Unpack
 
+from ringcode._keywords import takes
+from ringcode_batch.experiments.sweep_options import SWEEP_OPTIONS, SweepOptions
 from ringcode_engine.base.disk import PathLike, write_whole
 from ringcode_engine.kit.plan import Plan
 
@@ -36,31 +38,24 @@ class _Description(TypedDict, total=False):
     caption: str | None
 
 
+@takes(SWEEP_OPTIONS)
 def sweep(
     experiment: PathLike | Mapping[str, Any] = "paper",
     out: PathLike | None = None,
     *,
-    trials: int | None = None,
-    seed: int | None = None,
-    precision: float | None = None,
-    workers: int | None = None,
-    scheduler: str | None = None,
-    cluster: PathLike | None = None,
-    worker_timeout: float | None = None,
     quiet: bool = False,
+    **options: Any,
 ) -> Results:
     """Run what `out` still lacks of an experiment, and open the results.
 
     The experiment is `"paper"`, `"beyond"`, `"traffic"`, a TOML file, or a dict of what such a file would hold,
-    in which schemes and generators may be functions. `out` defaults to `results/NAME`. The keywords are
-    the options of `ringcode sweep`. Raises `RunError` if the run cannot finish; nothing is lost.
+    in which schemes and generators may be functions. `out` defaults to `results/NAME`. Raises `RunError` if the run
+    cannot finish; nothing is lost.
     """
-    from ringcode_batch.clusters.choice import ClusterChoice
-    from ringcode_batch.experiments.experiment import load_experiment
+    from ringcode_batch.running.progress import Voice
     from ringcode_batch.running.sweep import Sweep
 
-    choice = ClusterChoice.of(workers, scheduler, cluster, worker_timeout)
-    return open_results(Sweep.of(load_experiment(experiment, trials, seed), out, choice, precision).run(quiet))
+    return open_results(Sweep.of(experiment, SweepOptions(out, **options)).run(Voice(quiet)))
 
 
 def open_results(folder: PathLike | Results) -> Results:

@@ -65,7 +65,7 @@ def test_compare():
 
 def test_an_unmet_limit_shows_the_nearest_plan_and_writes_nothing():
     done = cli("plan", "chain.json", "--max-hops", 1, "--out", "plan.json", status=1)
-    assert "--max-hops is in the way" in done.stderr
+    assert "--max-hops 1 is in the way" in done.stderr
     assert "The nearest plan" in done.stdout
     assert not Path("plan.json").exists()
     assert (
@@ -82,7 +82,7 @@ def test_an_unmet_limit_shows_the_nearest_plan_and_writes_nothing():
         ("plan chain.json --scheme pairwise", "sweeps only"),
         ("plan chain.json --scheme exatc", "Did you mean 'exact'"),
         ("plan chain.json --effort nan", "effort is nan"),
-        ("plan chain.json --port-price -1", "port_price is -1"),
+        ("plan chain.json --port-price -1", "--port-price is -1"),
         ("plan chain.json --out plan.doc", "End its name in"),
         ("plan chain.json --out chain.json", "would overwrite the input"),
         ("plan missing.json", "missing.json: cannot be read"),

@@ -2,6 +2,7 @@ import ast
 import doctest
 import graphlib
 import importlib
+import re
 import subprocess
 import sys
 
@@ -10,17 +11,33 @@ import pytest
 import ringcode
 from support import ROOT
 
-LAYERS = ["engine/ringcode_engine", "batch/ringcode_batch", "dashboard/ringcode_dashboard", "ringcode"]
-ENGINE = ROOT / LAYERS[0]
-FOLDERS = ["base", "model", "samples", "verify", "bounds", "kit", "fibre", "recipes", "solvers", "planning", "files"]
-BARRED = {
-    "engine/ringcode_engine": {"dask", "distributed", "streamlit", "altair"},
-    "batch/ringcode_batch": {"streamlit", "altair"},
-}
+# Each package, and the folders of each, from the bottom up.
+LAYERS = {
+    "engine/ringcode_engine": [
+        "base", "model", "samples", "verify", "bounds", "kit", "fibre", "recipes", "solvers", "planning", "orders",
+        "files",
+    ],
+    "batch/ringcode_batch": ["experiments", "store", "analysis", "clusters", "running"],
+    "dashboard/ringcode_dashboard": ["wording", "figures", "reports", "pages", "app"],
+    "ringcode": None,
+}  # fmt: skip
+ENGINE, BATCH, DASHBOARD, _ = LAYERS
+BARRED = {ENGINE: {"dask", "distributed", "streamlit", "altair"}, BATCH: {"streamlit", "altair"}}
+
+
+def modules(layer):
+    package = ROOT / layer
+    paths = (path for path in sorted(package.rglob("*.py")) if path.stem != "__main__")
+    named = {".".join(path.relative_to(package.parent).with_suffix("").parts): path for path in paths}
+    return {name.removesuffix(".__init__"): path for name, path in named.items()}
+
+
+def nodes(path):
+    return list(ast.walk(ast.parse(path.read_text())))
 
 
 def imported(path):
-    for node in ast.walk(ast.parse(path.read_text())):
+    for node in nodes(path):
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
@@ -30,43 +47,51 @@ def imported(path):
 
 @pytest.mark.parametrize("layer", LAYERS)
 def test_imports_run_one_way(layer):
-    above = {name.split("/")[-1] for name in LAYERS[LAYERS.index(layer) + 1 :]}
-    used = {name.split(".")[0] for path in (ROOT / layer).rglob("*.py") for name in imported(path)}
+    above = {name.split("/")[-1] for name in list(LAYERS)[list(LAYERS).index(layer) + 1 :]}
+    used = {name.split(".")[0] for path in modules(layer).values() for name in imported(path)}
     assert "ringcode_engine" in used
     assert not used & (above | BARRED.get(layer, set()))
 
 
-def engine_imports():
-    """For each of the engine's modules, those that it imports, inside functions too."""
-    modules = {".".join(path.relative_to(ENGINE.parent).with_suffix("").parts): path for path in ENGINE.rglob("*.py")}
-    return {name: set(imported(path)) & modules.keys() for name, path in modules.items() if path.stem != "__init__"}
+def own_imports(layer):
+    """For each of the package's modules, the others that it imports, inside functions too."""
+    own = {name: path for name, path in modules(layer).items() if path.stem != "__init__"}
+    return {name: set(imported(path)) & own.keys() for name, path in own.items()}
 
 
 def folder_of(module):
     return module.split(".")[1]
 
 
-def test_the_engines_folders_import_downwards_only():
-    graph = engine_imports()
-    assert set(map(folder_of, graph)) == set(FOLDERS)
+@pytest.mark.parametrize("layer", [ENGINE, BATCH, DASHBOARD])
+def test_folders_import_downwards_only_and_no_modules_in_a_circle(layer):
+    graph, folders = own_imports(layer), LAYERS[layer]
+    assert set(map(folder_of, graph)) == set(folders)
     upward = [
         (module, other)
         for module, others in graph.items()
         for other in others
-        if FOLDERS.index(folder_of(other)) > FOLDERS.index(folder_of(module))
+        if folders.index(folder_of(other)) > folders.index(folder_of(module))
     ]
     assert not upward
-
-
-def test_no_modules_import_each_other_in_a_circle():
-    graphlib.TopologicalSorter(engine_imports()).prepare()
+    graphlib.TopologicalSorter(graph).prepare()
 
 
 def test_the_checker_and_the_bounds_import_only_the_model():
-    graph = engine_imports()
+    graph = own_imports(ENGINE)
     for folder in ("verify", "bounds"):
         used = {folder_of(other) for module in graph if folder_of(module) == folder for other in graph[module]}
         assert used - {folder} == {"base", "model"}
+
+
+def test_only_the_pages_import_streamlit():
+    users = {folder_of(name) for name, path in modules(DASHBOARD).items() if "streamlit" in imported(path)}
+    assert users - {"app"} == {"pages"}
+
+
+def test_the_engine_spells_no_flag():
+    texts = (node.value for path in modules(ENGINE).values() for node in nodes(path) if isinstance(node, ast.Constant))
+    assert not [text for text in texts if re.search(r"(?<!-)--[a-z]{2}| -g\b", str(text))]
 
 
 def test_planning_imports_no_heavy_library():
@@ -83,13 +108,7 @@ def test_public_names_are_documented():
 
 
 @pytest.mark.parametrize(
-    "module",
-    [
-        "ringcode",
-        *(f"ringcode_engine.{name}" for name in ("model.instance", "model.group", "kit.builder", "base.schema")),
-        "ringcode_engine.model.signals",
-        "ringcode_batch.clusters.choice",
-    ],
+    "module", [name for layer in LAYERS for name, path in modules(layer).items() if ">>>" in path.read_text()]
 )
 def test_docstring_examples(module):
     result = doctest.testmod(importlib.import_module(module))

@@ -3,22 +3,22 @@
 from ringcode_engine.base.disk import refuse_suffix
 from ringcode_engine.files.writers import TABLE_SUFFIXES, plan_data_file
 from ringcode_engine.kit.plan import Plan
-from ringcode_engine.planning.price import Price
+from ringcode_engine.orders.order import Order
 
 PLAN_SUFFIXES = (*TABLE_SUFFIXES, ".html", ".svg", ".png", ".pdf")
 
 
-def plan_file(plan: Plan, suffix: str, price: Price | None = None) -> bytes:
+def plan_file(order: Order, suffix: str) -> bytes:
     suffix = refuse_suffix(suffix, PLAN_SUFFIXES)
     if suffix in TABLE_SUFFIXES:
-        return plan_data_file(plan, suffix, price)
+        return plan_data_file(order, suffix)
     from ringcode_dashboard.charts.ring import ring_figure
     from ringcode_dashboard.export import Style, render
     from ringcode_dashboard.plan_page import plan_page
 
-    return plan_page(plan, price).encode() if suffix == ".html" else render(ring_figure(plan).titled(), suffix, Style())
+    return plan_page(order).encode() if suffix == ".html" else render(ring_figure(order.plan).titled(), suffix, Style())
 
 
 def plan_svg(plan: Plan) -> str:
     """What `Plan.draw` returns, and a notebook shows."""
-    return plan_file(plan, ".svg").decode()
+    return plan_file(Order(plan), ".svg").decode()

@@ -13,15 +13,16 @@ from ringcode_engine.base.rows import Rows
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.plan import Directions
 from ringcode_engine.orders.bill import with_total
-from ringcode_engine.orders.order import CHANGE_TABLES, TITLES, plan_tables
+from ringcode_engine.orders.order import CHANGE_TABLES, TITLES, Order, plan_tables
 from ringcode_engine.planning.price import Price, money
 
 MOST_WAVELENGTHS_TOGETHER = 10
 _SITE_TABLES = ("ports", "cross-connects")
 
 
-def plan_page(plan: Plan, price: Price | None) -> str:
-    tables = plan_tables(plan, price)
+def plan_page(order: Order) -> str:
+    plan, price, _ = order
+    tables = plan_tables(order)
     tables |= {name: with_total(tables[name]) for name in ("bill", "buy", "freed") if name in tables}
     tables["lightpaths"] = _without(tables["lightpaths"], "carries", "wavelength", "ports", "thz")
     tables["slots"] = _without([row for row in tables["slots"] if row["coded"]], "coded")

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from ringcode_engine.base import caps
 from ringcode_engine.base.errors import InputError, refuse, shown
-from ringcode_engine.base.values import whole_problems
+from ringcode_engine.base.forms import Whole
 
 FOLDER_VARIABLE, READ_ONLY_VARIABLE = "RINGCODE_RESULTS", "RINGCODE_READ_ONLY"
 SCRIPT = Path(__file__).parent / "app" / "main.py"
@@ -44,7 +44,7 @@ def serve(
 ) -> None:
     """Run Streamlit in this process, so that signals reach it directly on every system."""
     allowed = allowed_hosts(address, hosts)
-    refuse([] if port is None else whole_problems("--port", port, 1, 65535))
+    refuse([] if port is None else Whole(1, 65535).problems("--port", port))
     try:
         family = socket.getaddrinfo(address, None)[0][0]
         socket.create_server((address, port or 0), family=family).close()

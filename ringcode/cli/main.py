@@ -7,6 +7,7 @@ import sys
 from collections.abc import Sequence
 
 from ringcode.cli.arguments import parser
+from ringcode_dashboard.commands import FLAGS
 from ringcode_engine.base.background import has_abandoned_work
 from ringcode_engine.base.console import survive_closed_streams
 from ringcode_engine.base.errors import RingcodeError
@@ -32,7 +33,7 @@ def _run(argv: Sequence[str] | None) -> tuple[int, str]:
         finally:
             sys.stdout.flush()
     except RingcodeError as error:
-        return error.exit_status, f"error: {error}"
+        return error.exit_status, f"error: {error.worded(FLAGS)}"
     except KeyboardInterrupt:
         return 1, "Stopped."
     except MemoryError:

@@ -3,19 +3,22 @@
 import gc
 import sys
 from argparse import Namespace
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
 import ringcode
+from ringcode.cli.flags import given
 from ringcode.cli.status import busy
 from ringcode.cli.text import comparison_text, failures_text, fibre_sentences, note, plan_text
+from ringcode_dashboard.commands import FLAGS
 from ringcode_dashboard.plan_files import PLAN_SUFFIXES, plan_file
 from ringcode_engine.base import caps
+from ringcode_engine.base.declarations import only, options_of
 from ringcode_engine.base.disk import read_bytes, read_stream, refuse_suffix, write_whole
 from ringcode_engine.base.errors import CheckError, InputError, RingcodeError, refuse
+from ringcode_engine.base.messages import Kind, kind_of, warning
 from ringcode_engine.base.values import counted
 from ringcode_engine.files.documents import to_json
 from ringcode_engine.files.instance_files import instance_json
@@ -26,13 +29,12 @@ from ringcode_engine.files.writers import TABLE_SUFFIXES, comparison_file
 from ringcode_engine.model.instance import Instance
 from ringcode_engine.orders.bill import warnings
 from ringcode_engine.orders.claims import unconfirmed
-from ringcode_engine.orders.order import failure_document, plan_document
+from ringcode_engine.orders.order import Order, failure_document, plan_document
 from ringcode_engine.planning.optimality import optimality_text
-from ringcode_engine.planning.planner import KEYWORDS, LimitError
+from ringcode_engine.planning.planner import PLAN_OPTIONS, LimitError
 from ringcode_engine.planning.price import Price
-from ringcode_engine.samples.traffic_kinds import TRAFFIC_KEYS
-
-_TRAFFIC = ("g", "n", "seed", *TRAFFIC_KEYS)
+from ringcode_engine.samples.draw import TRIAL_OPTIONS
+from ringcode_engine.samples.traffic_kinds import DRAW_OPTIONS
 
 
 def plan(arguments: Namespace) -> None:
@@ -45,7 +47,7 @@ def plan(arguments: Namespace) -> None:
         if error.nearest:
             _show(error.nearest, instance, price, arguments, "The nearest plan, which breaks the limits:\n\n")
         raise
-    with _written_first(arguments.out, lambda suffix: plan_file(made, suffix, price)):
+    with _written_first(arguments.out, lambda suffix: plan_file(Order(made, price, FLAGS), suffix)):
         _show(made, instance, price, arguments)
 
 
@@ -64,15 +66,13 @@ def _written_first(out: str | None, content: Callable[[str], bytes]) -> Iterator
         note(f"Wrote {out}.")
 
 
-def _show(made: ringcode.Plan, given: Instance, price: Price | None, arguments: Namespace, preface: str = "") -> None:
-    _notes(made.instance, after=given)
-    for warning in warnings(made):
-        note(f"warning: {warning}")
+def _show(made: ringcode.Plan, read: Instance, price: Price | None, arguments: Namespace, preface: str = "") -> None:
+    _tell([*made.instance.notes[len(read.notes) :], *warnings(made)])
     if made.cut_short:
         note("note: The time limit cut the search short, so another run may give another plan.")
     with busy("Writing the plan"):
         if arguments.json:
-            text = to_json(plan_document(made, price, failures=arguments.failures)).rstrip()
+            text = to_json(plan_document(Order(made, price, FLAGS), failures=arguments.failures)).rstrip()
         else:
             text = preface + plan_text(made, price, arguments.failures)
     print(text, flush=True)
@@ -87,9 +87,12 @@ def compare(arguments: Namespace) -> None:
         found = ringcode.compare(
             instance, arguments.scheme, hop_limits=arguments.hop_limits, progress=progress, **options
         )
-    _notes(found.entries[0].plan.instance, after=instance)
-    with _written_first(arguments.out, lambda suffix: comparison_file(found, suffix, price)):
-        print(to_json(found.to_dict(price)).rstrip() if arguments.json else comparison_text(found, price), flush=True)
+    _tell(found.entries[0].plan.instance.notes[len(instance.notes) :])
+    with _written_first(arguments.out, lambda suffix: comparison_file(found, suffix, price, FLAGS)):
+        print(
+            to_json(found.to_dict(price, FLAGS)).rstrip() if arguments.json else comparison_text(found, price),
+            flush=True,
+        )
 
 
 def check(arguments: Namespace) -> None:
@@ -97,13 +100,12 @@ def check(arguments: Namespace) -> None:
         with busy("Checking"):
             read = read_plan(*_read(arguments.file, caps.PLAN_BYTES))
             read = ringcode.check(read, prove=arguments.prove, keep=arguments.keep)
-            doubts = unconfirmed(read)
+            doubts = list(map(FLAGS, unconfirmed(read)))
     except CheckError as error:
         if arguments.json:
-            print(to_json({"valid": False, "faults": list(error.problems)}), end="")
+            print(to_json({"valid": False, "faults": list(map(FLAGS, error.problems))}), end="")
         raise CheckError(f"{arguments.file} fails its check.", *error.problems) from None
-    for doubt in (*doubts, *warnings(read)):
-        note(f"warning: {doubt}")
+    _tell([*map(warning, doubts), *warnings(read)])
     if arguments.json:
         failures = failure_document(read) if arguments.failures else {}
         verdict = {"valid": True, "faults": [], "unconfirmed": doubts}
@@ -120,16 +122,17 @@ def check(arguments: Namespace) -> None:
 
 
 def draw(arguments: Namespace) -> None:
-    given = {name: getattr(arguments, name) for name in _TRAFFIC if getattr(arguments, name) is not None}
+    settings, trial = given(arguments, DRAW_OPTIONS | only(["seed"], TRIAL_OPTIONS)), getattr(arguments, "trial", 0)
     if arguments.folder is None and arguments.scenario is None:
-        refuse(["draw needs -g, --n-max and --r-max, or --from and --scenario."] * (not given.keys() >= {"g", "r_max"}))
-        instance = ringcode.draw(**given, trial=arguments.trial)
-    elif given or arguments.folder is None or arguments.scenario is None:
+        if not settings.keys() >= {"g", "r_max"}:
+            raise InputError("draw needs -g, --n-max and --r-max, or --from and --scenario.")
+        instance = ringcode.draw(**settings, trial=trial)
+    elif settings or arguments.folder is None or arguments.scenario is None:
         raise InputError("--from and --scenario go together, and bring all the settings. Add only --trial.")
     else:
         from ringcode_batch.store.instances import trial_instance
 
-        scenario, instance = trial_instance(Path(arguments.folder), arguments.scenario, arguments.trial)
+        scenario, instance = trial_instance(Path(arguments.folder), arguments.scenario, trial)
         note(f"note: The sweep planned it with --topology {scenario.topology}.")
     print(instance_json(instance), end="")
 
@@ -143,22 +146,22 @@ def example(arguments: Namespace) -> None:
 
 
 def _ring(arguments: Namespace, suffixes: tuple[str, ...]) -> tuple[Instance, dict[str, Any], Price | None]:
+    options = given(arguments, PLAN_OPTIONS)
     if arguments.out:  # before the search, not after it
         refuse_suffix(Path(arguments.out).suffix, suffixes)
         refuse(
             f"--out would overwrite the input, {file}. Choose another name."
-            for file in (arguments.file, arguments.keep)
+            for file in (arguments.file, options.get("keep"))
             if file and Path(file).resolve() == Path(arguments.out).resolve()
         )
-    price = Price.of(arguments.port_price, arguments.price_per, arguments.currency)
-    given = Overrides(**{field.name: getattr(arguments, field.name) for field in fields(Overrides)})
+    price = Price.of(**given(arguments, options_of(Price)))
+    overrides = Overrides(**given(arguments, options_of(Overrides)))
     content, name = _read(arguments.file, caps.FILE_BYTES)
     with busy(f"Reading {name}"):
-        instance = read_instance(content, name, given)
-    _notes(instance)
-    options = {name: getattr(arguments, name) for name in KEYWORDS}
-    if options["minimise"] is None and arguments.price_per == "transceiver":
-        options["minimise"] = "transceivers"
+        instance = read_instance(content, name, overrides)
+    _tell(instance.notes)
+    if getattr(arguments, "price_per", None) == "transceiver":
+        options.setdefault("minimise", "transceivers")
     return instance, options, price
 
 
@@ -168,6 +171,6 @@ def _read(file: str, most: int) -> tuple[bytes, str]:
     return read_bytes(file, most), file
 
 
-def _notes(instance: Instance, after: Instance | None = None) -> None:
-    for text in instance.notes[len(after.notes) if after else 0 :]:
-        note(text if text.startswith("warning: ") else f"note: {text}")
+def _tell(notes: Iterable[str]) -> None:
+    for text in notes:
+        note(FLAGS(text) if kind_of(text) is Kind.WARNING else f"note: {FLAGS(text)}")

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
-import signal
 import textwrap
 from argparse import Namespace
 from typing import TYPE_CHECKING
 
 import ringcode
+from ringcode.cli.flags import given
 from ringcode.cli.text import note, table
-from ringcode_engine.base.errors import RunError, refuse, shown
+from ringcode_batch.experiments.sweep_options import SWEEP_OPTIONS, SweepOptions
+from ringcode_batch.running.signals import resumable
+from ringcode_dashboard.commands import FLAGS
+from ringcode_engine.base.errors import refuse, shown
 from ringcode_engine.files.spreadsheets import frame_rows, to_csv
 
 if TYPE_CHECKING:
@@ -17,33 +20,17 @@ if TYPE_CHECKING:
 
 
 def sweep(arguments: Namespace) -> None:
-    from ringcode_batch.clusters.choice import ClusterChoice
-    from ringcode_batch.experiments.experiment import load_experiment
-    from ringcode_batch.running.sweep import Sweep
+    with resumable():
+        from ringcode_batch.running.progress import Voice
+        from ringcode_batch.running.sweep import Sweep
 
-    try:
-        # A batch system ends a job with SIGTERM, and a shell starts a background job deaf to SIGINT.
-        for number in (signal.SIGINT, signal.SIGTERM):
-            signal.signal(number, _stop_once)
-        cluster = ClusterChoice.of(arguments.workers, arguments.scheduler, arguments.cluster, arguments.worker_timeout)
-        experiment = load_experiment(arguments.experiment, arguments.trials, arguments.seed)
-        job = Sweep.of(experiment, arguments.out, cluster, arguments.precision)
+        job = Sweep.of(arguments.experiment, SweepOptions(**given(arguments, SWEEP_OPTIONS)))
         if arguments.dry_run:
             print("\n".join(job.describe()))
             return
-        results = ringcode.open_results(job.run())
-    except (KeyboardInterrupt, RunError) as error:
-        problems = error.problems if isinstance(error, RunError) else ["Stopped."]
-        raise RunError(*problems, "Finished parts are kept. Run the same command again to resume.") from None
+        results = ringcode.open_results(job.run(Voice(wording=FLAGS)))
     _findings(results)
     note(f"The results are in {results.folder}. `ringcode dashboard {results.folder}` charts them.")
-
-
-def _stop_once(number: int, frame: object) -> None:
-    """`make` and a terminal can each send the signal, and a second one must not break the clean-up."""
-    for each in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(each, signal.SIG_IGN)
-    raise KeyboardInterrupt
 
 
 def summary(arguments: Namespace) -> None:

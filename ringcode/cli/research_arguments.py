@@ -2,7 +2,9 @@
 
 from argparse import ArgumentParser as Parser
 
+from ringcode.cli.flags import add_flags
 from ringcode_batch.experiments.figure_description import COUNTS, KINDS, MEASURES
+from ringcode_batch.experiments.sweep_options import SWEEP_OPTIONS
 
 DEFAULT_RESULTS = "results/paper"
 
@@ -21,19 +23,7 @@ def sweep(command: Parser) -> None:
         metavar="EXPERIMENT",
         help="paper (default), beyond, traffic or a TOML file",
     )
-    add("--out", metavar="DIR", help="the results folder (default: results/NAME)")
-    add("--trials", type=int, metavar="N", help="the random rings for each scenario, in place of the file's")
-    add("--seed", type=int, metavar="N", help="decides the random rings, in place of the file's seed")
-    add(
-        "--precision",
-        type=float,
-        metavar="POINTS",
-        help="stop a scenario once its savings or differences are known within this many percentage points",
-    )
-    add("--workers", type=int, metavar="N", help="worker processes (default: one a core)")
-    add("--scheduler", metavar="ADDRESS", help="use a running Dask scheduler")
-    add("--cluster", metavar="FILE.toml", help="submit workers to Slurm, PBS, SGE, LSF or HTCondor")
-    add("--worker-timeout", type=float, metavar="SECONDS", help="give up after this long with no worker")
+    add_flags(command, SWEEP_OPTIONS)
     add("--dry-run", action="store_true", help="print the scenarios, the work left and the job script")
 
 

@@ -3,14 +3,13 @@
 import io
 import json
 import shutil
-import tomllib
 from pathlib import Path
 
 import pandas as pd
 import pytest
+import tomli_w
 
 import ringcode
-from ringcode_batch.authoring import experiment_toml
 from ringcode_batch.experiments.experiment import load_experiment, load_upload
 from ringcode_batch.running.row_tasks import RowsTask
 from ringcode_batch.store.manifest import Manifest
@@ -132,18 +131,11 @@ def test_lists_of_relays_span_scenarios():
     assert found == [None, "[]", '["S1", "S2"]']
 
 
-def test_an_experiment_goes_to_toml_and_back():
-    studies = [STUDY | {"name": name, "g": [4, 8], "effort": 1e-5, "overlap": True} for name in HOSTILE]
-    document = {"trials": 3, "study": studies, "figure": [{"where": {"params.x y": ["\x7f😀"]}}]}
-    assert tomllib.loads(experiment_toml(document)) == document
-    assert load_upload(experiment_toml(document).encode(), "up.toml").scenarios == load_experiment(document).scenarios
-
-
 @pytest.mark.parametrize("changes", [{"schemes": ["my.py:f"]}, {"generator": "my.py:f"}, {"instances": "my.py"}])
 def test_an_upload_runs_no_code_and_opens_no_file(changes):
     Path("my.py").write_text("open('ran', 'w')\nf = print")
     with pytest.raises(ringcode.InputError, match="may not open files or run code"):
-        load_upload(experiment_toml({"study": [STUDY | changes]}).encode(), "up.toml")
+        load_upload(tomli_w.dumps({"study": [STUDY | changes]}).encode(), "up.toml")
     assert not Path("ran").exists()
 
 
@@ -155,3 +147,8 @@ def test_a_file_of_instances_that_a_scheme_cannot_carry_is_refused_with_its_line
         loaded(schemes=["hsm"], **own)
     with pytest.raises(ringcode.InputError, match=r"rings.jsonl, line 1: max_km needs the lengths"):
         loaded(schemes=["star"], max_km=50, **own)
+
+
+def test_an_upload_has_the_scenarios_of_the_same_document_in_python():
+    document = {"study": [STUDY | {"name": name, "g": [4, 8], "effort": 1e-5, "overlap": True} for name in HOSTILE]}
+    assert load_upload(tomli_w.dumps(document).encode(), "up.toml").scenarios == load_experiment(document).scenarios

@@ -1,6 +1,5 @@
 """What the Planner says, with the page run in this process."""
 
-import ast
 import json
 import re
 import shlex
@@ -12,7 +11,7 @@ import ringcode
 from commands import command
 from pages import as_link, buttons, codes, control, from_file, link_of, ring_of, text, uploaded, words
 from ringcode_dashboard.pages.link import packed, unpacked
-from ringcode_dashboard.pages.planning import messages, searching
+from ringcode_dashboard.pages.planning import searching
 from ringcode_dashboard.server import READ_ONLY_VARIABLE
 from ringcode_engine.base.progress import phase
 from ringcode_engine.orders.failures import cut_table, site_loss_table
@@ -88,20 +87,6 @@ def test_an_upload_has_controls_for_its_direction_and_unit(visit):
     control(page, "Line").set_value("OTU4").run()
     assert "Read 3 two-way circuits" in text(page)
     assert [group["rate"] for group in ring_of(page)["groups"]] == [2, 8, 1]
-
-
-def test_no_message_of_the_engine_keeps_a_flag():
-    engine = ROOT / "engine" / "ringcode_engine"
-    elsewhere = {"audit.py", "audit_bounds.py", "starters.py", "draft.py"}  # the page never reaches these messages
-    found = []
-    for path in (path for path in engine.rglob("*.py") if path.name not in elsewhere):
-        nodes = list(ast.walk(ast.parse(path.read_text())))
-        docstrings = {node.value for node in nodes if isinstance(node, ast.Expr)}
-        found += [str(node.value) for node in nodes if isinstance(node, ast.Constant) and node not in docstrings]
-    flagged = [message for message in found if re.search(r"--[a-z]{2}| -g\b", message)]
-    assert len(flagged) > 30
-    assert not [message for message in map(messages.in_page_words, flagged) if re.search(r"--[a-z]| -g\b", message)]
-    assert messages.in_page_words("site '--hub' and '--no-coding'") == "site '--hub' and '--no-coding'"
 
 
 def test_the_table_shows_the_rates_that_are_planned_on_any_line(visit):

@@ -74,9 +74,9 @@ def test_it_codes_only_where_that_saves_ports():
 @pytest.mark.parametrize(
     ("instance", "limits", "reason"),
     [
-        (chain(), {"max_hops": 1}, "--max-hops is in the way"),
-        (metro(), {"max_wavelengths": 1}, "--max-wavelengths 1 is in the way: every plan needs at least 2"),
-        (one_group(6, 1, 8, hub=False), {"max_wavelengths": 2, "max_hops": 1}, "relax --max-hops"),
+        (chain(), {"max_hops": 1}, "max_hops=1 is in the way"),
+        (metro(), {"max_wavelengths": 1}, "max_wavelengths=1 is in the way: every plan needs at least 2"),
+        (one_group(6, 1, 8, hub=False), {"max_wavelengths": 2, "max_hops": 1}, "relax max_hops"),
     ],
 )
 def test_it_names_the_limit_in_the_way_and_keeps_the_nearest_plan(instance, limits, reason):
@@ -153,7 +153,7 @@ def test_a_site_in_no_group_relays_where_the_reach_is_short():
     ring = Instance(4, [Group("far", senders={"A": 9}, receivers=["C"])], list("ABC"), km=[50, 50, 50])
     plan = ringcode.plan(ring, max_km=60)
     assert (plan.ports, {path.source for path in plan.lightpaths}) == (12, {"A", "B"})
-    with pytest.raises(LimitError, match="--max-km"):
+    with pytest.raises(LimitError, match="max_km"):
         ringcode.plan(ring, max_km=60, relays=["A"])
 
 

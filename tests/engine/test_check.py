@@ -76,7 +76,7 @@ def test_any_independent_coefficients_decode():
         (None, {"lower_bound": 9}, r"status optimal, but"),
         (None, {"status": "scheme-optimal", "scheme": "ffd"}, r"only exact can prove"),
         (None, {"bill": [{"site": "H", "transmitters": 1, "receivers": 2}]}, r"bill has"),
-        (None, {"limits": {"max_hops": 1}}, r"2 hops, but --max-hops is 1"),
+        (None, {"limits": {"max_hops": 1}}, r"2 hops, but max_hops is 1"),
         (None, {"limits": {"max_wavelengths": 2}}, r"3 wavelengths, but"),
     ],
 )

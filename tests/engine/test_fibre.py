@@ -144,10 +144,10 @@ def test_a_scheme_of_your_own_is_protected_too():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"max_taps": 2}, "has 3 taps, but --max-taps is 2"),
-        ({"max_km": 100}, "km forward to .*, but --max-km is 100"),
-        ({"max_km": 100, "protection": "switched"}, "but --max-km is 100"),
-        ({"relays": []}, "passes on others' data but is not among --relays"),
+        ({"max_taps": 2}, "has 3 taps, but max_taps is 2"),
+        ({"max_km": 100}, "km forward to .*, but max_km is 100"),
+        ({"max_km": 100, "protection": "switched"}, "but max_km is 100"),
+        ({"relays": []}, "passes on others' data but is not among relays"),
     ],
 )
 def test_a_broken_limit_is_named(options, message):
@@ -158,9 +158,9 @@ def test_a_broken_limit_is_named(options, message):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"max_km": 100}, "--max-km 100 is in the way: no lightpaths that short lead from 'B' to 'A'.*--fibres 2"),
-        ({"max_km": 250, "protection": "switched"}, "--max-km 250 is in the way.*the long way round"),
-        ({"hub": "C", "relays": ["D"]}, "--relays is in the way: the hub passes on"),
+        ({"max_km": 100}, "max_km=100 is in the way: no lightpaths that short lead from 'B' to 'A'.*fibres=2"),
+        ({"max_km": 250, "protection": "switched"}, "max_km=250 is in the way.*the long way round"),
+        ({"hub": "C", "relays": ["D"]}, "relays is in the way: the hub passes on"),
     ],
 )
 def test_the_limit_in_the_way_is_named(options, message):
@@ -174,7 +174,7 @@ def test_the_limit_in_the_way_is_named(options, message):
         ({"relays": ["Hh"]}, "'Hh', which is not on the ring. Did you mean 'H'"),
         ({"max_km": 10}, "needs the length of each span"),
         ({"fibres": 1, "protection": "switched"}, "needs two fibres"),
-        ({"fibres": 0}, "from 1 to 2"),
+        ({"fibres": 0}, "must be 1 or 2"),
         ({"protection": "swiched"}, "Did you mean 'switched'"),
         ({"spacing": 75}, "100 or 50"),
         ({"relay_ms": -1}, "relay_ms is -1"),
@@ -246,8 +246,8 @@ def _drop_a_copy(plan):
         (lambda plan: plan["lightpaths"][2].update(km=1), "for lightpath 2 km 1"),
         (lambda plan: plan["lightpaths"][2].update(thz=190), "for lightpath 2 thz 190"),
         (lambda plan: plan["lightpaths"][0].update(positions=[9]), "one position for each slot"),
-        (lambda plan: plan["limits"].update(max_km=50), "--max-km is 50"),
-        (lambda plan: plan["limits"].update(relays=[]), "not among --relays"),
+        (lambda plan: plan["limits"].update(max_km=50), "max_km is 50"),
+        (lambda plan: plan["limits"].update(relays=[]), "not among relays"),
         (lambda plan: plan.update(assumptions=["Two fibres, unprotected."]), "but has fibres 2 and protection dup"),
         (lambda plan: plan.update(cuts=[]), "states cuts"),
     ],
@@ -280,12 +280,12 @@ def test_only_the_limit_that_no_plan_can_meet_is_blamed():
     broken = broken_limits(star, limits)
     assert {"max_hops", "max_km"} <= broken.keys()
     (reason,) = obstacles(star, limits, broken)
-    assert reason.startswith("--max-km 69 is in the way: no lightpaths that short")
+    assert reason.startswith("max_km=69 is in the way: no lightpaths that short")
 
 
 @pytest.mark.parametrize(("line", "g", "fits"), [("OTU4", 80, True), ("OTUC4", 80, False), ("OTUC8", 160, False)])
 def test_channels_of_50_ghz_are_advised_only_for_a_line_that_fits_them(line, g, fits):
     many = Instance(g, [Group("bulk", senders={"A": 50 * g}, receivers=["B"])], line=line)
     [warning] = warnings(ringcode.plan(many, "unicast"))
-    assert ("--spacing 50" in warning, "a faster line" in warning) == (fits, line != "OTUC8")
+    assert ("spacing=50" in warning, "a faster line" in warning) == (fits, line != "OTUC8")
     assert ("too wide for channels of 50 GHz" in "".join(warnings(ringcode.plan(many, "unicast", spacing=50)))) != fits

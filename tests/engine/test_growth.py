@@ -157,7 +157,7 @@ def test_a_kept_plan_must_work_and_its_limits_are_remembered():
     with pytest.raises(LimitError, match="the kept plan breaks it already"):
         ringcode.plan(RING, keep=kept, max_wavelengths=1, **QUICK)
     grown = ringcode.plan(with_groups(Group("more", ["A", "B"], 16)), "star", keep=kept)
-    assert "was made with --max-wavelengths, which this plan breaks" in warnings(grown)[0]
+    assert "was made with max_wavelengths, which this plan breaks" in warnings(grown)[0]
 
 
 def test_the_checker_catches_what_growth_has_moved(monkeypatch):
@@ -167,8 +167,10 @@ def test_the_checker_catches_what_growth_has_moved(monkeypatch):
         patch.setattr(growth._Growth, "_plan", lambda *given: replace(original(*given), positions=()))
         with pytest.raises(CheckError, match="of the kept plan has lost slot 4, of group 'third'"):
             ringcode.plan(smaller, "star", keep=kept)
-    lightpath = occupancy.Lit.lightpath
-    monkeypatch.setattr(occupancy.Lit, "lightpath", lambda one: lightpath(one)._replace(wavelength=one.wavelength + 7))
+    lightpath = occupancy.Placed.lightpath
+    monkeypatch.setattr(
+        occupancy.Placed, "lightpath", lambda one: lightpath(one)._replace(wavelength=one.wavelength + 7)
+    )
     with pytest.raises(CheckError, match="has lost its wavelength"):
         ringcode.plan(smaller, "star", keep=kept)
 

@@ -98,7 +98,7 @@ def test_a_ring_sheet(rows):
 
 def test_two_sheets_of_groups_are_ambiguous():
     content = workbook("xlsx", Old=ROWS[:2], New=ROWS)
-    assert "'Old' and 'New' each hold groups. Choose one with --sheet" in refusal(content, "ring.xlsx", g=8)
+    assert "'Old' and 'New' each hold groups. Choose one with sheet" in refusal(content, "ring.xlsx", g=8)
     assert load(content, "ring.xlsx", g=8, sheet="new") == CLEAN
 
 
@@ -175,7 +175,7 @@ def test_all_errors_come_at_once_with_their_places():
         (TABLE, {"g": 4, "line": "OTU4"}, "has g = 80"),
         (TABLE, {"line": "OTU5"}, "Did you mean"),
         (TABLE, {"g": 4, "hub": "Zurich", "ring": RING}, "Did you mean 'Zürich'"),
-        ("group,members,rate\na,A;B,10GbE", {"g": 80}, "--line OTU4"),
+        ("group,members,rate\na,A;B,10GbE", {"g": 80}, "line='OTU4'"),
         ("group,members,rate\na,A;B,100GbE", {"line": "OTU2"}, "cannot ride OTU2"),
         ("", {}, "is empty"),
         ('{"g": 2, "grups": []}', {}, "Did you mean 'groups'"),

@@ -102,12 +102,12 @@ def test_each_form(content, keywords, expected):
 @pytest.mark.parametrize(
     ("content", "keywords", "message"),
     [
-        (TRIANGLE, {}, "Give --both-ways if each number is a circuit in both directions, or --one-way"),
+        (TRIANGLE, {}, "Give both_ways=True if each number is a circuit in both directions, or one_way=True"),
         (",A,B,C\nB,1,,\nC,1,1,\nD,1,1,1", {}, "only one triangle"),
         (TRIANGLE, {"both_ways": True, "one_way": True}, "not both"),
         (",A,B\nA,0,2\nB,1,0", {"both_ways": True}, "row 3, column B: 'B' sends '1' to 'A', but gets '2' back"),
         (",A,B\nA,5,2\nB,1,0", {}, "row 2, column B: 'A' sends '5' to itself"),
-        (",A,B\nA,0,1.5\nB,1,0", {}, "--unit Gbit/s"),
+        (",A,B\nA,0,1.5\nB,1,0", {}, "unit='Gbit/s'"),
         (",A,B\nA,0,n/a\nB,1,0", {}, "row 2, column C: group 'A > B': the rate 'n/a'"),
         (",A,B\nA,0,#REF!\nB,1,0", {}, "cell C2 holds '#REF!'"),
         (",A,B\nA,0,2,7\nB,1,0", {}, "row 2, column D: '7' has no site above it"),
@@ -146,7 +146,7 @@ def test_one_line_says_how_the_file_was_read(capsys):
 
 
 def test_circuits_without_their_reverses_get_a_warning():
-    assert "Give --both-ways" in told(load("from,to,rate\nA,B,1", g=8))
+    assert "Give both_ways=True" in told(load("from,to,rate\nA,B,1", g=8))
     assert "warning" not in told(load("from,to,rate\nA,B,1", g=8, one_way=True))
     assert "warning" not in told(load("from,to,rate\nA,B,1\nB,A,1", g=8))
     assert "each of the two is carried both ways" in told(load("from,to,rate\nA,B,1\nB,A,1", g=8, both_ways=True))

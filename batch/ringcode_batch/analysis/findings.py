@@ -11,8 +11,9 @@ from ringcode_batch.analysis.intervals import Estimate, Pair
 from ringcode_batch.analysis.moments import MEASURES
 from ringcode_batch.analysis.results import COMPARISON_COLUMNS, Results, Variant
 from ringcode_batch.analysis.walk import Series
-from ringcode_batch.experiments.settings import DRAWING, KINDS
+from ringcode_batch.experiments.settings import DEFAULTS, KINDS
 from ringcode_engine.base.errors import InputError, refuse, shown, suggestion
+from ringcode_engine.base.messages import Give, Message
 
 _FIGURES = [
     "scenarios",
@@ -50,16 +51,16 @@ def studies(results: Results) -> list[str]:
 def chosen_study(results: Results, study: str | None) -> str:
     """This study, or else the first."""
     if not (known := studies(results)):
-        raise InputError(f"{results.folder}: has no rows yet. Run its sweep.")
+        raise InputError(Message("has no rows yet. Run its sweep.", place=str(results.folder)))
     if study not in (None, *known):
-        raise InputError(f"{results.folder}: has no study {shown(study)}. {suggestion(study, known)}")
+        raise InputError(Message(f"has no study {shown(study)}. {suggestion(study, known)}", place=str(results.folder)))
     return study or known[0]
 
 
 def other_traffic_studies(results: Results) -> list[str]:
     """Those that draw traffic of a kind that the paper does not have."""
     own = results.settings.values()
-    other = {settings["study"] for settings in own if settings["traffic"] not in (None, DRAWING["traffic"].default)}
+    other = {settings["study"] for settings in own if settings["traffic"] not in (None, DEFAULTS["traffic"])}
     return [study for study in studies(results) if study in other]
 
 
@@ -70,7 +71,11 @@ def has_best(results: Results) -> bool:
 def summary(results: Results, measure: str | None, study: str | None) -> pd.DataFrame:
     chosen_study(results, study)
     if measure not in (None, *MEASURES):
-        raise InputError(f"The summary counts {' or '.join(MEASURES)}. For {measure}, use --compare or `figure`.")
+        raise InputError(
+            Message(
+                f"The summary counts {' or '.join(MEASURES)}. For {measure}, ", Give("compare"), " or draw a figure."
+            )
+        )
     frame = results.summary
     for column, value in (("measure", measure), ("study", study)):
         frame = frame if value is None else frame[frame[column] == value]
@@ -101,7 +106,10 @@ def verdict(results: Results, a: str, b: str, coding: bool, measure: str | None,
     ]
     if not (found := [frame for frame in frames if len(frame)]):
         raise InputError(
-            f"{results.folder}: no scenario has {measure or 'ports'} of both {a} and {b}. Run them in one study."
+            Message(
+                f"no scenario has {measure or 'ports'} of both {a} and {b}. Run them in one study.",
+                place=str(results.folder),
+            )
         )
     frame = pd.concat(found, ignore_index=True).fillna({"scenario": "all"})
     return results.typed(frame)[["scenario", *settings, "a", "b", "measure", *COMPARISON_COLUMNS]]

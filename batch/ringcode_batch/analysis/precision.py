@@ -1,4 +1,4 @@
-"""The intervals by which `--precision` decides that a scenario has had enough trials."""
+"""The intervals by which a sweep with a precision decides that a scenario has had enough trials."""
 
 import itertools
 import math

@@ -28,6 +28,7 @@ from ringcode_batch.store.own_parts import OwnParts
 from ringcode_batch.store.parts import gaps, listing, slug
 from ringcode_engine.base.disk import PathLike, write_whole
 from ringcode_engine.base.errors import InputError, RunError, refuse, shown, suggestion
+from ringcode_engine.base.messages import Message
 from ringcode_engine.model.instance import Instance
 
 COMPARISON_COLUMNS = (
@@ -160,7 +161,9 @@ class Results:
         known = {variant.scheme: variant for variant in sorted(self.variants())}
         known |= {str(variant): variant for variant in (*self.variants(), BOUND_VARIANT)}
         if str(name) not in known:
-            raise InputError(f"{self.folder}: has no rows of {shown(str(name))}. {suggestion(name, known)}")
+            raise InputError(
+                Message(f"has no rows of {shown(str(name))}. {suggestion(name, known)}", place=str(self.folder))
+            )
         return known[str(name)]
 
     def compare(

@@ -3,31 +3,53 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Annotated, Any, Required
+
+from typing_extensions import TypedDict
 
 from ringcode_batch.clusters.systems import SYSTEMS
-from ringcode_engine.base import schema
-from ringcode_engine.base.disk import PathLike, read_bytes
+from ringcode_batch.experiments.sweep_options import MOST_WORKERS, SweepOptions
+from ringcode_engine.base.disk import read_bytes
 from ringcode_engine.base.errors import refuse, shown
-from ringcode_engine.base.values import plain, positive_problems, whole_problems
+from ringcode_engine.base.forms import OneOf, Positive, Such, Whole
+from ringcode_engine.base.messages import Message
+from ringcode_engine.base.validation import String, document_problems
+from ringcode_engine.base.values import ceil_div, plain
 from ringcode_engine.files.documents import parse_toml, refuse_newer
 
 CLUSTER_FORMAT = 1
 WORKER_TIMEOUT, QUEUE_TIMEOUT = 300, 6 * 3600
-MOST_WORKERS = 10_000
 
-_SIZE = schema.must_be(
-    'a size such as "8GB"',
-    lambda size: isinstance(size, str) and re.fullmatch(r"[1-9]\d*(\.\d+)? ?[MGT]i?B?", size, re.IGNORECASE),
-)
-_LINES = ("walltime", "queue", "account", "interface", "scheduler_interface", "python", "log_directory")
-_CLUSTER = schema.table(
-    {"system": schema.one_of(SYSTEMS), "cores": schema.whole(1, MOST_WORKERS)},
-    {"format": schema.ANYTHING, "jobs": schema.whole(1, MOST_WORKERS), "worker_timeout": schema.positive()}
-    | dict.fromkeys(("memory", "disk"), _SIZE)
-    | dict.fromkeys(_LINES, schema.LINE)
-    | dict.fromkeys(("prologue", "directives"), schema.list_of(schema.TEXT)),
-)
+_Count = Annotated[int, Whole(1, MOST_WORKERS)]
+_Size = Annotated[
+    str,
+    Such(
+        'a size such as "8GB"',
+        lambda size: isinstance(size, str) and re.fullmatch(r"(?i)[1-9]\d*(\.\d+)? ?[MGT]i?B?", size),
+    ),
+]
+_Line = Annotated[
+    str, Such("a line of text in quotes", lambda text: isinstance(text, str) and text.strip() and text.isprintable())
+]
+
+
+class _ClusterFile(TypedDict, total=False):
+    system: Required[Annotated[str, OneOf(list(SYSTEMS), "system")]]
+    cores: Required[_Count]
+    format: Any
+    jobs: _Count
+    worker_timeout: Annotated[float, Positive()]
+    memory: _Size
+    disk: _Size
+    walltime: _Line
+    queue: _Line
+    account: _Line
+    interface: _Line
+    scheduler_interface: _Line
+    python: _Line
+    log_directory: _Line
+    prologue: list[String]
+    directives: list[String]
 
 
 @dataclass(frozen=True)
@@ -38,31 +60,23 @@ class ClusterChoice:
     scheduler: str | None = None
     batch: dict[str, Any] | None = None
     """The content of a cluster file."""
+    in_process: bool = False
 
     @classmethod
-    def of(
-        cls,
-        workers: int | None,
-        scheduler: str | None,
-        cluster: PathLike | None,
-        worker_timeout: float | None,
-    ) -> "ClusterChoice":
-        workers, worker_timeout = plain(workers), plain(worker_timeout)
-        refuse(
-            ["Give a scheduler or a cluster file, not both."] * bool(scheduler and cluster)
-            + ["A running scheduler has its own workers. Drop --workers."] * bool(scheduler and workers)
-            + ([] if workers is None else whole_problems("workers", workers, 1, MOST_WORKERS))
-            + ([] if worker_timeout is None else positive_problems("worker_timeout", worker_timeout))
-        )
-        if cluster is None:
-            return cls(workers, worker_timeout or WORKER_TIMEOUT, scheduler)
-        batch = read_cluster_file(read_bytes(cluster), str(cluster))
-        jobs = -(-workers // batch["cores"]) if workers else batch.get("jobs", 1)
-        return cls(jobs, worker_timeout or batch.get("worker_timeout", QUEUE_TIMEOUT), batch=batch)
+    def of(cls, given: SweepOptions) -> "ClusterChoice":
+        if given.cluster is None:
+            return cls(
+                given.workers, given.worker_timeout or WORKER_TIMEOUT, given.scheduler, in_process=given.in_process
+            )
+        batch = read_cluster_file(read_bytes(given.cluster), str(given.cluster))
+        jobs = ceil_div(given.workers, batch["cores"]) if given.workers else batch.get("jobs", 1)
+        return cls(jobs, given.worker_timeout or batch.get("worker_timeout", QUEUE_TIMEOUT), batch=batch)
 
     @property
     def workers(self) -> int:
         """How many to expect. By default, one for each core that a container's quota allows."""
+        if self.in_process:
+            return 1
         if self.asked:
             return self.asked * (self.batch["cores"] if self.batch else 1)
         from dask.system import cpu_count
@@ -70,6 +84,8 @@ class ClusterChoice:
         return int(cpu_count())
 
     def __str__(self) -> str:
+        if self.in_process:
+            return "this process"
         if self.batch:
             return f"{self.batch['system']}, as {self.asked} x {self.batch['cores']} workers"
         return f"the scheduler at {self.scheduler}" if self.scheduler else f"a local cluster of {self.workers}"
@@ -78,10 +94,10 @@ class ClusterChoice:
 def read_cluster_file(content: bytes, name: str) -> dict[str, Any]:
     batch = {key: plain(value) for key, value in parse_toml(content, name).items()}
     refuse_newer(batch, name, CLUSTER_FORMAT)
-    refuse(schema.problems(_CLUSTER, batch, name))
+    refuse(document_problems(_ClusterFile, batch, name))
     for key in batch.keys() & {"queue", "account"}:  # the job script adds the quotes
         batch[key] = re.sub(r"""^(["'])(.*)\1$""", r"\2", batch[key])
-    refuse(f"{name}: {problem}" for problem in _system_problems(batch))
+    refuse(Message(problem, place=name) for problem in _system_problems(batch))
     return batch
 
 

@@ -21,6 +21,7 @@ from ringcode_batch.clusters.workers import Flight, Task, Worker, probe
 from ringcode_batch.running.progress import Voice
 from ringcode_batch.running.row_tasks import fingerprint, run_task
 from ringcode_engine.base.errors import RingcodeError, RunError
+from ringcode_engine.base.messages import Message, Named
 from ringcode_engine.base.values import counted
 
 POLL_SECONDS = 0.5
@@ -252,12 +253,16 @@ class Dispatcher:
         if now - self._last_worker > self._timeout:
             fix = "Give workers more memory" if paused else "Start some"
             state = "could take a task" if self._workers else "was there"
-            raise RunError(f"No worker {state} for {self._timeout:g} s.{known} {fix}, or raise --worker-timeout.")
+            raise RunError(
+                Message(
+                    f"No worker {state} for {self._timeout:g} s.{known} {fix}, or raise ", Named("worker_timeout"), "."
+                )
+            )
         # Workers that this run has started need a few seconds to join.
         if now >= self._next_reminder and (paused or not self._link.pool or now - self._last_worker > 10):
             self._next_reminder = now + REMIND_SECONDS
             left = self._timeout - round(now - self._last_worker)
-            self._voice.say(f"Waiting up to {left:g} s for a worker (--worker-timeout).{known}")
+            self._voice.say(Message(f"Waiting up to {left:g} s for a worker (", Named("worker_timeout"), f").{known}"))
 
 
 def _vet_python(who: str, theirs: str) -> None:

@@ -13,14 +13,17 @@ from ringcode_batch.experiments.own_traffic import InstanceFile, OwnTraffic
 from ringcode_batch.experiments.recording import Recording
 from ringcode_batch.experiments.scenario import Scenario
 from ringcode_batch.experiments.study import Study, jsonable, read_study
-from ringcode_engine.base import caps, schema
+from ringcode_batch.experiments.sweep_options import SWEEP_OPTIONS
+from ringcode_engine.base import caps
 from ringcode_engine.base.disk import PathLike, read_bytes
 from ringcode_engine.base.errors import InputError, collecting, refuse, shown, suggestion
-from ringcode_engine.base.values import plain
+from ringcode_engine.base.forms import Such
+from ringcode_engine.base.validation import document_problems, shaped, table
+from ringcode_engine.base.values import as_list, plain
 from ringcode_engine.files.documents import parse_toml, refuse_newer
 from ringcode_engine.planning.schemes import Scheme
 
-EXPERIMENT_FORMAT = 2
+EXPERIMENT_FORMAT = 3
 _BUNDLED_FOLDER = Path(__file__).parent / "bundled"
 BUNDLED = {name: _BUNDLED_FOLDER / f"{name}.toml" for name in ("paper", "beyond", "traffic")}
 DEFAULT_TRIALS = 500
@@ -31,24 +34,15 @@ def _are_tables(entries: object) -> bool:
     return isinstance(entries, list) and all(isinstance(entry, Mapping) for entry in entries)
 
 
-def _tables(least: int) -> schema.Rule:
-    return schema.checked_by(
-        lambda name, entries: (
-            [f"each {name} must start with [[{name}]], in double brackets."]
-            * (not _are_tables(entries) or len(entries) < least)
-        )
-    )
+def _tables(name: str, least: int = 0) -> Any:
+    wanted = f"tables that each start with [[{name}]], in double brackets"
+    return shaped(Such(wanted, lambda entries: _are_tables(entries) and len(entries) >= least))
 
 
-_DOCUMENT = schema.table(
-    {"study": _tables(1)},
-    {
-        "format": schema.ANYTHING,
-        "seed": schema.whole(0, caps.SEED),
-        "trials": schema.whole(1, caps.TRIALS),
-        "figure": _tables(0),
-        "table": _tables(0),
-    },
+_DOCUMENT = table(
+    {"study": _tables("study", 1)},
+    {"format": Any, "figure": _tables("figure"), "table": _tables("table")}
+    | {name: shaped(SWEEP_OPTIONS[name].form) for name in ("seed", "trials")},
 )
 
 
@@ -109,10 +103,10 @@ def load_upload(content: bytes, name: str) -> Experiment:
     """From a file that may be anyone's. No code is run and no other file is read, so only built-ins may be named."""
     document = parse_toml(content, name)
     refuse_newer(document, name, EXPERIMENT_FORMAT)
-    refuse(schema.problems(_DOCUMENT, document, name))
+    refuse(document_problems(_DOCUMENT, document, name))
     for study in document["study"]:
         named = [study[key] for key in ("generator", "instances") if key in study]
-        named += (scheme for scheme in schema.listed(study.get("schemes", [])) if re.search(r":|\.py", str(scheme)))
+        named += (scheme for scheme in as_list(study.get("schemes", [])) if re.search(r":|\.py", str(scheme)))
         refuse(
             f"{name}: names the file in {shown(reference)}, and an uploaded experiment may not open files or run code. "
             "Run it with `ringcode sweep`."
@@ -124,7 +118,7 @@ def load_upload(content: bytes, name: str) -> Experiment:
 def _experiment(document: dict[str, Any], place: str, path: Path, trials: int | None, seed: int | None) -> Experiment:
     refuse_newer(document, place, EXPERIMENT_FORMAT)
     document |= {key: value for key, value in (("trials", trials), ("seed", seed)) if value is not None}
-    problems = schema.problems(_DOCUMENT, document, place)
+    problems = document_problems(_DOCUMENT, document, place)
     experiment = Experiment(path.stem, plain(document.get("seed", 1)), plain(document.get("trials", DEFAULT_TRIALS)))
     studies = document["study"] if _are_tables(document.get("study")) else []
     for number, written in enumerate(studies, start=1):

@@ -7,13 +7,14 @@ from collections.abc import Iterator, Sequence
 from ringcode_batch.experiments.own_traffic import InstanceFile, stored_instance
 from ringcode_batch.experiments.scenario import Scenario
 from ringcode_engine.base.errors import InputError, shown
+from ringcode_engine.base.messages import Message, Named
 from ringcode_engine.planning.schemes import SCHEMES, Scheme, traffic_problem
 from ringcode_engine.samples.draw import Traffic
 
 
 def scenario_problems(scenario: Scenario, schemes: Sequence[Scheme]) -> Iterator[str]:
     if scenario.topology == "hub" and scenario.max_hops == 1:
-        yield "max_hops is 1, but data that passes a hub takes 2 hops. Raise it."
+        yield Message(Named("max_hops"), " is 1, but data that passes a hub takes 2 hops. Raise it.")
     for scheme in (scheme for scheme in schemes if scheme.plan is None):
         for key, _ in scenario.planning:
             yield f"{scheme.name} builds no plan, so {key} cannot apply to it. Drop it from this study."
@@ -56,5 +57,5 @@ def file_problems(file: InstanceFile, scenarios: Sequence[Scenario], schemes: Se
                 found += (traffic_problem(scheme, instance) for scheme in narrow)
                 found += ["max_km needs the lengths of the spans. Add km."] * (needs_km and instance.km is None)
             if any(found):
-                yield from (f"{file.name}, line {number}: {problem}" for problem in found if problem)
+                yield from (Message(problem, place=f"{file.name}, line {number}") for problem in found if problem)
                 return

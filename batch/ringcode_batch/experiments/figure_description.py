@@ -8,7 +8,8 @@ from dataclasses import dataclass, field, fields
 from typing import Any, NamedTuple
 
 from ringcode_engine.base.errors import InputError, collecting, refuse, shown, suggestion
-from ringcode_engine.base.values import flag_problems, plain
+from ringcode_engine.base.forms import Flag
+from ringcode_engine.base.values import plain
 
 BOUND = "lower_bound"
 """The name under which the lower bound is listed among the schemes."""
@@ -225,7 +226,7 @@ def _is_texts(value: Any) -> bool:
 
 def _type_problems(key: str, value: Any) -> list[str]:
     if key.startswith("log_"):
-        return flag_problems(key, value)
+        return Flag().problems(key, value)
     fits, wanted = isinstance(value, str) and bool(value.strip()), "text that is not empty"
     if key == "schemes":
         fits, wanted = _is_texts(value), 'a list of names, such as ["hsm", "relay:coded"]'

@@ -4,20 +4,19 @@ from __future__ import annotations
 
 import hashlib
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any
 
-from ringcode_batch.experiments.settings import FIRST, KINDS, LATER, PLANNING
-from ringcode_engine.base.errors import collecting, refuse
+from ringcode_batch.experiments.settings import DEFAULTS, KINDS, LISTS, PLANNING
+from ringcode_engine.base.declarations import only, options_of
 from ringcode_engine.base.values import plain
-from ringcode_engine.model.group import Group
 from ringcode_engine.model.instance import Instance
-from ringcode_engine.model.options import Limits, Options, Topology
+from ringcode_engine.model.options import Limits, Options, Topology, with_implied
 from ringcode_engine.planning.planner import Request
 from ringcode_engine.samples.draw import Traffic
-from ringcode_engine.samples.traffic_kinds import TRAFFIC_KEYS, traffic_of
+from ringcode_engine.samples.traffic_kinds import TRAFFIC_KEYS, TRAFFIC_OPTIONS, traffic_of
 
 
 def short_hash(content: object, length: int = 10) -> str:
@@ -27,13 +26,7 @@ def short_hash(content: object, length: int = 10) -> str:
 def planning_keywords(settings: Mapping[str, Any]) -> dict[str, Any]:
     """The settings of `PLANNING` as `Request.of` takes them."""
     given = {key: settings[key] for key in PLANNING if settings.get(key) is not None}
-    return {key: tuple(json.loads(value)) if PLANNING[key].kind is list else value for key, value in given.items()}
-
-
-def _pair_of_sites(relays: Sequence[str]) -> Instance:
-    """An instance to which every limit can apply."""
-    ring = list(dict.fromkeys([*relays, "A", "B"]))
-    return Instance(1, [Group("pair", ["A", "B"], 1)], ring, km=[1] * len(ring))
+    return {key: tuple(json.loads(value)) if key in LISTS else value for key, value in given.items()}
 
 
 @dataclass(frozen=True)
@@ -56,32 +49,16 @@ class Scenario:
     @classmethod
     def of(cls, settings: Mapping[str, Any]) -> Scenario:
         given = {key: value for key, value in settings.items() if value is not None}
-        drawn = {key: given.pop(key) for key in (*TRAFFIC_KEYS, "n") if key in given}
-        planning = {key: given.pop(key) for key in PLANNING if key in given}
-        if planning.get("protection", "none") != "none":
-            planning = {key: ({"fibres": 2} | planning).get(key) for key in PLANNING if key in {*planning, "fibres"}}
-        given["planning"] = tuple((key, value) for key, value in planning.items() if value != PLANNING[key].default)
+        drawn = {key: given.pop(key) for key in TRAFFIC_OPTIONS if key in given}
+        planning = only(PLANNING, with_implied({key: given.pop(key) for key in PLANNING if key in given}))
+        given["planning"] = tuple((key, value) for key, value in planning.items() if value != DEFAULTS[key])
         given["effort"] = float(given.get("effort", 1))
         return cls(g=given.pop("g", None), traffic=None if "generator" in given else traffic_of(drawn), **given)
-
-    @classmethod
-    def checked(cls, settings: Mapping[str, Any]) -> Scenario:
-        """From a study's values, which `draw` and `plan` must both accept."""
-        problems: list[str] = []
-        with collecting(problems):
-            if keywords := planning_keywords(settings):
-                Request.of(_pair_of_sites(keywords.get("relays", ())), **keywords)
-                if keywords.get("fibres") == 1 and keywords.get("protection", "none") != "none":
-                    problems.append("protection needs two fibres. Drop fibres = 1, or put it in a study of its own.")
-        with collecting(problems):
-            scenario = cls.of(settings)
-        refuse(problems)
-        return scenario
 
     @cached_property
     def settings(self) -> dict[str, Any]:
         """Every setting, with `None` where it does not apply."""
-        defaults = {key: setting.default for key, setting in PLANNING.items()}
+        defaults = only(PLANNING, DEFAULTS)
         drawn = asdict(self.traffic) | {"traffic": self.traffic.kind} if self.traffic else {}
         known = vars(self) | defaults | dict(self.planning) | drawn
         return {key: known.get(key) for key in KINDS}
@@ -89,11 +66,7 @@ class Scenario:
     @cached_property
     def stated(self) -> dict[str, Any]:
         """The settings that identify the scenario. `Scenario.of` makes it again from these."""
-        return {
-            key: value
-            for key, value in self.settings.items()
-            if value is not None and (key in FIRST or value != LATER[key].default)
-        }
+        return {key: value for key, value in self.settings.items() if value is not None and value != DEFAULTS.get(key)}
 
     @cached_property
     def id(self) -> str:
@@ -121,7 +94,7 @@ class Scenario:
     @property
     def limited(self) -> bool:
         """Whether it sets a limit that the other columns of a row cannot show to be met."""
-        return any(PLANNING[key].is_limit for key, _ in self.planning)
+        return any(key in options_of(Limits) for key, _ in self.planning)
 
     def options(self, coding: bool, seed: int) -> Options:
         """The options for counting many trials at once, which knows nothing of `planning`."""

@@ -4,52 +4,44 @@ import itertools
 import json
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from functools import cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 from ringcode_batch.experiments.feasibility import file_problems, scenario_problems
 from ringcode_batch.experiments.own_traffic import InstanceFile, OwnTraffic, open_traffic
 from ringcode_batch.experiments.recording import ASKABLE_MEASURES, BOTH_CODINGS, Recording
-from ringcode_batch.experiments.scenario import Scenario
-from ringcode_batch.experiments.settings import LATER, PLANNING
-from ringcode_engine.base import caps, schema
+from ringcode_batch.experiments.scenario import Scenario, planning_keywords
+from ringcode_batch.experiments.settings import LATER, LISTS, STUDY_OPTIONS
+from ringcode_engine.base import caps
+from ringcode_engine.base.declarations import only, options_of
 from ringcode_engine.base.errors import collecting, refuse
-from ringcode_engine.base.values import plain
-from ringcode_engine.model.names import name_problem, site_name
-from ringcode_engine.model.options import TOPOLOGIES, topology_problems
+from ringcode_engine.base.forms import OneOf, Such
+from ringcode_engine.base.messages import Message, Named
+from ringcode_engine.base.validation import document_problems, shaped, table
+from ringcode_engine.base.values import as_list, plain
+from ringcode_engine.model.names import is_name, name_problem, site_name
+from ringcode_engine.model.options import Limits, Options, with_implied
+from ringcode_engine.planning.planner import PLAN_OPTIONS
 from ringcode_engine.planning.schemes import Scheme, find_scheme, topology_problem
-from ringcode_engine.samples.traffic_kinds import TRAFFIC_KEYS
+from ringcode_engine.samples.traffic_kinds import TRAFFIC_OPTIONS
 
 _ALWAYS_MEASURED = ("ports", "downstream", "hops", "gap", "optimal", "saving")
-_DRAWING = (*TRAFFIC_KEYS, "n")
-_SPANNING = (*_DRAWING, "g", "max_hops", "effort", *PLANNING)
-_LISTS = tuple(key for key, setting in PLANNING.items() if setting.kind is list)
-# TOML has no null, so a word stands for no limit. "No relays" would say the opposite.
-_NO_LIMIT = {key: "none" for key in ("max_hops", *PLANNING) if key not in PLANNING or PLANNING[key].default is None}
-_NO_LIMIT |= dict.fromkeys(_LISTS, "any")
-
-_GIVEN = schema.checked_by(lambda name, value: [f"{name} is None. Give a value."] * (value is None))
-_SITES = schema.must_be(
-    'a list of sites such as ["S1", "S2"], or "any"',
-    lambda sites: sites is None or (isinstance(sites, list | tuple) and all(map(schema.is_name, sites))),
-)
-# The traffic and `Request.of` check the values of their own settings, as they do for `draw` and `plan`.
-_RULES: dict[str, schema.Rule] = dict.fromkeys(_SPANNING, schema.one_or_more(_GIVEN)) | {
-    "name": schema.checked_by(lambda _, name: list(filter(None, [name_problem(site_name(name))]))),
-    "topology": schema.checked_by(lambda _, topology: topology_problems(topology)),
-    "schemes": schema.one_or_more(schema.ANYTHING),
-    "g": schema.one_or_more(schema.whole(1, caps.G)),
-    "effort": schema.one_or_more(schema.positive(caps.EFFORT)),
-    "ring_size": schema.one_or_more(schema.ANYTHING),
-    **dict.fromkeys(_NO_LIMIT, schema.one_or_more(schema.ANYTHING)),
-    **dict.fromkeys(_LISTS, schema.one_or_more(_SITES)),
-    "max_hops": schema.one_or_more(schema.or_null(schema.whole(1, caps.SITES))),
-    "coding": schema.one_or_more(schema.FLAG),
-    "measures": schema.list_of(schema.one_of(ASKABLE_MEASURES + _ALWAYS_MEASURED), "measure"),
-    "generator": schema.ANYTHING,
-    "instances": schema.ANYTHING,
-    "params": schema.table_of(schema.one_or_more(schema.ANYTHING)),
+_SPANNING = {name: own for name, own in STUDY_OPTIONS.items() if name not in ("topology", "coding")}
+"""Each of these takes a value or a list, and every combination is a scenario."""
+_Values = Annotated[list[Any], Such("a value, or a list of at least one", len)]
+_KEYS: dict[str, Any] = {
+    **dict.fromkeys((*_SPANNING, "schemes", "coding"), _Values),
+    **dict.fromkeys(("topology", "generator", "instances", *PLAN_OPTIONS.keys() - STUDY_OPTIONS.keys()), Any),
+    "name": shaped(Such("a short line of text", lambda name: not name_problem(site_name(name)))),
+    "measures": list[Annotated[str, OneOf(ASKABLE_MEASURES + _ALWAYS_MEASURED, "measure")]],
+    "params": dict[Any, Annotated[Any, Such("a value, or a list of them", lambda values: len(as_list(values)))]],
 }
+_SITES = Such(
+    'a list of sites such as ["S1", "S2"], or "any"',
+    lambda sites: isinstance(sites, list | tuple) and all(map(is_name, sites)),
+)
+_TOPOLOGY = STUDY_OPTIONS["topology"]
 
 
 class Study(NamedTuple):
@@ -63,26 +55,31 @@ class Study(NamedTuple):
 
 def read_study(written: Mapping[str, Any], place: str, folder: Path, room: int) -> Study:
     """Files are looked for in the folder. `room` is the most scenarios that the study may have."""
-    study = {key: _values(key, value) if key in (*_SPANNING, "measures") else value for key, value in written.items()}
+    study = {
+        key: _values(key, value) if key in (*_SPANNING, "schemes", "coding", "measures") else value
+        for key, value in written.items()
+    }
     own = [key for key in ("generator", "instances") if key in study]
-    needed = {key: _RULES[key] for key in _needed(study, own)}
-    problems = schema.problems(schema.table(needed, _RULES), study, place)
+    problems = document_problems(_shape(_needed(study, own)), study, place)
+    problems += (Message.of(problem).with_keys().at(place) for problem in _value_problems(study))
     found = list(_conflicts(study, own))
     schemes, traffic, scenarios = [], None, []
-    for reference in schema.listed(study.get("schemes", [])):
+    for reference in study.get("schemes", []):
         with collecting(found):
             schemes.append(find_scheme(reference, folder, portable=True))
-    if isinstance(topology := study.get("topology"), str) and topology in TOPOLOGIES:
-        found += filter(None, (topology_problem(scheme, topology) for scheme in schemes))
+    if _TOPOLOGY.form.fits(study.get("topology")):
+        found += filter(None, (topology_problem(scheme, written["topology"]) for scheme in schemes))
     if len(own) == 1:
         with collecting(found):
             traffic = open_traffic(own[0], study[own[0]], folder)
     if not problems and bool(own) == bool(traffic):
         for settings in _combinations(study, room, found):
             with collecting(found):
-                scenarios.append(Scenario.checked(settings | {"generator": traffic and traffic.name}))
+                Options.of(with_implied(planning_keywords(settings)))  # some values exclude each other
+            with collecting(found):
+                scenarios.append(Scenario.of(settings | {"generator": traffic and traffic.name}))
         found += _unfit(schemes, scenarios, _recording(study), traffic)
-    refuse([*problems, *(f"{place}: {problem}" for problem in found)])
+    refuse([*problems, *(Message.of(problem).with_keys().at(place) for problem in found)])
     names = list(dict.fromkeys(scheme.name for scheme in schemes))
     record = {**written, "schemes": names} | dict.fromkeys(own, traffic and traffic.name)
     return Study(schemes, scenarios, _recording(study), traffic, json.loads(json.dumps(record, default=jsonable)))
@@ -90,15 +87,36 @@ def read_study(written: Mapping[str, Any], place: str, folder: Path, room: int) 
 
 def _values(key: str, value: Any) -> list[Any]:
     """A setting's values as a list, with `None` for no limit."""
+    if key == "schemes":
+        return as_list(value)
     values = _listed(value)
-    if key in _LISTS and isinstance(value, list | tuple) and all(map(schema.is_name, values)):
+    if key in LISTS and isinstance(value, list | tuple) and all(map(is_name, values)):
         return [values]
-    return [None if isinstance(each, str) and each == _NO_LIMIT.get(key) else each for each in values]
+    # TOML has no null, so a word stands for no limit. "No relays" would say the opposite.
+    no_limit = ("any" if key in LISTS else "none") if key in options_of(Limits) else None
+    return [None if isinstance(each, str) and each == no_limit else each for each in values]
 
 
-def _needed(study: Mapping[str, Any], own: Sequence[str]) -> list[str]:
+@cache
+def _shape(needed: tuple[str, ...]) -> Any:
+    return table(only(needed, _KEYS), _KEYS)
+
+
+def _value_problems(study: Mapping[str, Any]) -> Iterator[str]:
+    for key, values in study.items():
+        if key in LISTS:
+            yield from (problem for each in values if each is not None for problem in _SITES.problems(Named(key), each))
+        elif key in STUDY_OPTIONS:
+            for each in [values] if key == "topology" else values:
+                yield from STUDY_OPTIONS[key].problems(each)
+        elif key in PLAN_OPTIONS:
+            yield Message(Named(key), f" cannot be part of a study, because {PLAN_OPTIONS[key].not_in_studies}.")
+
+
+def _needed(study: Mapping[str, Any], own: Sequence[str]) -> tuple[str, ...]:
+    always = ("name", "topology", "schemes")
     sized = "n" in study or all(isinstance(kind, str) and kind == "circuits" for kind in study.get("traffic", [None]))
-    return ["name", "topology", "schemes"] + ["g", "r_max", *["n_max"] * (not sized)] * (not own)
+    return always if own else (*always, "g", "r_max") if sized else (*always, "g", "r_max", "n_max")
 
 
 def _conflicts(study: Mapping[str, Any], own: Sequence[str]) -> Iterator[str]:
@@ -106,7 +124,9 @@ def _conflicts(study: Mapping[str, Any], own: Sequence[str]) -> Iterator[str]:
         yield "it has both a generator and instances. Keep one."
     if own:
         yield from (
-            f"{key} does not apply with {own[0]}. Drop it, or put it in params." for key in _DRAWING if key in study
+            f"{key} does not apply with {own[0]}. Drop it, or put it in params."
+            for key in TRAFFIC_OPTIONS
+            if key in study
         )
     if "params" in study and "generator" not in study:
         yield "params must be a table, such as { skew = [1, 2] }, beside a generator."
@@ -114,7 +134,7 @@ def _conflicts(study: Mapping[str, Any], own: Sequence[str]) -> Iterator[str]:
 
 def _recording(study: Mapping[str, Any]) -> Recording:
     return Recording(
-        tuple(coding for coding in BOTH_CODINGS if coding in _listed(study.get("coding", BOTH_CODINGS))),
+        tuple(coding for coding in BOTH_CODINGS if coding in study.get("coding", BOTH_CODINGS)),
         any(measure in ASKABLE_MEASURES for measure in study.get("measures", ())),
         tuple(key for key in LATER if key in study),
     )
@@ -134,7 +154,7 @@ def _unfit(
 
 def _combinations(study: Mapping[str, Any], room: int, problems: list[str]) -> Iterator[dict[str, Any]]:
     spans = {key: study[key] for key in _SPANNING if key in study}
-    for key in spans.keys() & _LISTS:
+    for key in spans.keys() & LISTS:
         spans[key] = [None if sites is None else json.dumps(list(map(str, sites))) for sites in spans[key]]
     params = {key: _listed(value) for key, value in study.get("params", {}).items()}
     if (count := math.prod(map(len, (*spans.values(), *params.values())))) > room:
@@ -148,7 +168,7 @@ def _combinations(study: Mapping[str, Any], room: int, problems: list[str]) -> I
 
 def _listed(value: Any) -> list[Any]:
     """A whole float stays a float, since a generator may tell the two apart."""
-    return [entry if isinstance(entry, float) else plain(entry) for entry in schema.listed(value)]
+    return [entry if isinstance(entry, float) else plain(entry) for entry in as_list(value)]
 
 
 def jsonable(value: Any) -> Any:

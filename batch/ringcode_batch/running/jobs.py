@@ -28,6 +28,7 @@ GROWTH = 4  # a part has at most this many times the trials on which its cost wa
 PLAN_SECONDS = 0.002  # for each group, to build and check a trial's plans
 PROOF_SECONDS = 10
 DRAW_SECONDS = 0.005
+START_SECONDS = 4
 
 
 @dataclass
@@ -190,3 +191,13 @@ def _rows_task(store: Store, scenario: Scenario, scheme: Scheme, seed: int, tria
     travelling, lines = scheme.name if scheme.built_in else scheme, own_lines(store, scenario, trials)
     folder, stamp = str(store.folder.resolve()), stamps.of_rows(store.manifest, scenario, scheme.name)
     return RowsTask(scenario, travelling, seed, trials, folder, lines, store.recording(scenario), stamp)
+
+
+def estimated_seconds(experiment: Experiment, workers: int) -> float:
+    """A rough time for the whole experiment in an empty folder, from each scheme's stated cost."""
+    work = sum(
+        experiment.trials_of(scenario) * trial_seconds(scenario, scheme, experiment.recording[scenario])
+        for scenario, schemes in experiment.scenarios.items()
+        for scheme in schemes
+    )
+    return START_SECONDS + work / workers

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ringcode_batch.running.jobs import PART_SECONDS, Job, seconds_left
+from ringcode_engine.base.messages import PYTHON, Wording, warning
 
 FILE = ".progress.json"
 SHOW_SECONDS, LINE_SECONDS, STALE_SECONDS = 0.5, 10, 30
@@ -18,13 +19,14 @@ class Voice(NamedTuple):
     """Messages on standard error. Warnings are given even in a quiet run."""
 
     quiet: bool = False
+    wording: Wording = PYTHON
 
     def say(self, message: str) -> None:
         if not self.quiet:
-            _print(message)
+            _print(self.wording(message))
 
     def warn(self, message: str) -> None:
-        _print(f"warning: {message}")
+        _print(self.wording(warning(message)))
 
 
 def _print(message: str) -> None:

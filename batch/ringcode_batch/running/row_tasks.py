@@ -125,7 +125,7 @@ class RowsTask:
             draw = ["ringcode", "draw", "--from", self.folder, "--scenario", self.scenario.id, "--trial", str(trial)]
             raise CheckError(
                 f"{scheme.name} failed on trial {trial} of scenario {self.scenario}",
-                *error.problems[:10],
+                *(problem.with_keys() for problem in error.problems[:10]),
                 f"That trial is not counted. This prints its instance:\n{shlex.join(draw)}",
             ) from None
 

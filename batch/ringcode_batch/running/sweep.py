@@ -7,15 +7,17 @@ from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from functools import cached_property, lru_cache, partial
 from pathlib import Path
+from typing import Any
 
 from ringcode_batch.analysis.precision import Judgement, judge
 from ringcode_batch.clusters.bundles import bundled
 from ringcode_batch.clusters.choice import ClusterChoice
 from ringcode_batch.clusters.dispatch import USUAL_TASK_COST, Dispatcher
 from ringcode_batch.clusters.workers import Task
-from ringcode_batch.experiments.experiment import Experiment
+from ringcode_batch.experiments.experiment import Experiment, load_experiment
 from ringcode_batch.experiments.figure_description import listed_descriptions
 from ringcode_batch.experiments.scenario import Scenario
+from ringcode_batch.experiments.sweep_options import SweepOptions
 from ringcode_batch.running.bound_tasks import bound_tasks
 from ringcode_batch.running.jobs import Job, PartSize, chunks, instance_jobs, row_jobs, seconds_left
 from ringcode_batch.running.progress import Progress, Voice
@@ -24,8 +26,8 @@ from ringcode_batch.store.staging import Product, Staged, staged_if_possible
 from ringcode_batch.store.writer import SET_ASIDE, Store
 from ringcode_engine import bounds
 from ringcode_engine.base.disk import PathLike
-from ringcode_engine.base.errors import refuse
-from ringcode_engine.base.values import counted, plain, positive_problems
+from ringcode_engine.base.messages import Message, Named
+from ringcode_engine.base.values import counted
 
 FIRST_TEST = 500
 SHARED_SUM_SECONDS = 0.5
@@ -39,17 +41,16 @@ class Sweep:
     precision: float | None
 
     @classmethod
-    def of(
-        cls, experiment: Experiment, out: PathLike | None, cluster: ClusterChoice, precision: float | None
-    ) -> "Sweep":
-        refuse([] if precision is None else positive_problems("precision", plain(precision), 100))
+    def of(cls, source: PathLike | Mapping[str, Any], given: SweepOptions) -> "Sweep":
+        cluster, experiment = ClusterChoice.of(given), load_experiment(source, given.trials, given.seed)
         for key, entries in (("figure", experiment.figures), ("table", experiment.tables)):
             listed_descriptions({key: entries}, key)  # a slip should show now, and not after hours of trials
-        return cls(experiment, Path("results", experiment.name) if out is None else Path(out), cluster, precision)
+        folder = Path("results", experiment.name) if given.out is None else Path(given.out)
+        return cls(experiment, folder, cluster, given.precision)
 
-    def run(self, quiet: bool = False) -> Path:
+    def run(self, voice: Voice) -> Path:
         with ExitStack() as stack:
-            _Run(self.experiment, self.folder, self.cluster, stack, Voice(quiet)).finish(self.precision)
+            _Run(self.experiment, self.folder, self.cluster, stack, voice).finish(self.precision)
         return self.folder
 
     def describe(self) -> Iterator[str]:
@@ -114,10 +115,20 @@ class _Run:
             most = {scenario: most[scenario] for scenario in loose if most[scenario] > trials}
             trials *= 2
         for intervals, count in Counter(judged.values()).items():
-            self._voice.say(f"In {counted(count, 'scenario')}, --precision judged the 95% intervals of {intervals}.")
+            self._voice.say(
+                Message(
+                    f"In {counted(count, 'scenario')}, ",
+                    Named("precision"),
+                    f" judged the 95% intervals of {intervals}.",
+                )
+            )
         if short:
             self._voice.warn(
-                f"{counted(short, 'scenario')} reached the limit before +/-{precision:g} points. Raise --trials."
+                Message(
+                    f"{counted(short, 'scenario')} reached the limit before +/-{precision:g} points. Raise ",
+                    Named("trials"),
+                    ".",
+                )
             )
 
     def _judge(self, wanted: Mapping[Scenario, int]) -> dict[Scenario, Judgement]:

@@ -10,7 +10,9 @@ from ringcode_batch.store.manifest import Manifest
 from ringcode_batch.store.own_parts import OwnParts
 from ringcode_batch.store.parts import INSTANCES, Part, listing
 from ringcode_engine.base.errors import InputError, refuse, shown, suggestion
-from ringcode_engine.base.values import plain, whole_problems
+from ringcode_engine.base.forms import Whole
+from ringcode_engine.base.messages import Message
+from ringcode_engine.base.values import plain
 from ringcode_engine.model.instance import Instance
 
 
@@ -18,9 +20,9 @@ def trial_instance(folder: Path, name: str, trial: int) -> tuple[Scenario, Insta
     manifest = Manifest.read(folder)
     scenarios = {scenario.id: scenario for scenario in manifest.wanted}
     if name not in scenarios:
-        raise InputError(f"{folder}: has no scenario {shown(name)}. {suggestion(name, scenarios)}")
+        raise InputError(Message(f"has no scenario {shown(name)}. {suggestion(name, scenarios)}", place=str(folder)))
     scenario, trial = scenarios[name], plain(trial)
-    refuse(whole_problems("trial", trial, 0))
+    refuse(Whole(0).problems("trial", trial))
     if scenario.traffic and scenario.g:
         return scenario, scenario.traffic.instance(scenario.g, manifest.seed, trial)
     key = (scenario.source, INSTANCES)
@@ -34,12 +36,14 @@ def stored_lines(folder: Path, parts: Sequence[Part], trials: range) -> list[str
         if part.start <= (following := trials.start + len(lines)):
             lines += _lines(folder, part)[following - part.start : trials.stop - part.start]
     if len(lines) < len(trials):
-        raise InputError(f"{folder}: holds no instance for trial {trials.start}. Choose a trial that was run.")
+        raise InputError(
+            Message(f"holds no instance for trial {trials.start}. Choose a trial that was run.", place=str(folder))
+        )
     return lines
 
 
 @lru_cache(maxsize=16)
 def _lines(folder: Path, part: Part) -> list[str]:
     if (content := part.read(folder)) is None:
-        raise InputError(f"{folder / part.path}: is damaged. Run the sweep again to mend it.")
+        raise InputError(Message("is damaged. Run the sweep again to mend it.", place=str(folder / part.path)))
     return content.decode().splitlines()

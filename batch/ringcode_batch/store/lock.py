@@ -10,6 +10,7 @@ from pathlib import Path
 import filelock
 
 from ringcode_engine.base.errors import InputError, RunError
+from ringcode_engine.base.messages import Message, Named
 
 _NO_FLOCK = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP)
 
@@ -21,9 +22,15 @@ def locked(folder: Path) -> Iterator[None]:
             folder.mkdir(parents=True, exist_ok=True)
             _lock(folder, stack)
         except filelock.Timeout:
-            raise InputError(f"{folder}: is in use by another sweep. Wait for it, or choose another --out.") from None
+            raise InputError(
+                Message(
+                    "is in use by another sweep. Wait for it, or choose another ", Named("out"), ".", place=str(folder)
+                )
+            ) from None
         except OSError as error:
-            raise RunError(f"{folder}: cannot be written ({error.strerror}). Choose another --out.") from None
+            raise RunError(
+                Message(f"cannot be written ({error.strerror}). Choose another ", Named("out"), ".", place=str(folder))
+            ) from None
         yield
 
 
@@ -48,6 +55,9 @@ def _lock_by_file(path: Path, stack: ExitStack) -> None:
         with suppress(OSError, ValueError):
             holder = f" ({path.read_text()[:100]})"
         raise InputError(
-            f"{path.parent}: is locked by another sweep{holder}. Its file system has no flock, so a run that was "
-            f"killed leaves its lock behind. If that sweep is no longer running, delete {path} and try again."
+            Message(
+                f"is locked by another sweep{holder}. Its file system has no flock, so a run that was "
+                f"killed leaves its lock behind. If that sweep is no longer running, delete {path} and try again.",
+                place=str(path.parent),
+            )
         ) from None

@@ -1,44 +1,66 @@
 """`manifest.json`: what a folder's rows mean, and what was last asked of it."""
 
-from __future__ import annotations
-
 import contextlib
 import json
 import platform
 from dataclasses import asdict, dataclass, field
 from importlib import metadata
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any, NotRequired, Self, TypeAlias
+
+from typing_extensions import TypedDict
 
 from ringcode_batch.experiments.recording import Recording
 from ringcode_batch.experiments.scenario import Scenario
-from ringcode_batch.experiments.settings import FIRST, KINDS
+from ringcode_batch.experiments.settings import FIRST, KINDS, SECOND
 from ringcode_engine import __version__
-from ringcode_engine.base import schema
 from ringcode_engine.base.disk import read_bytes, write_whole
 from ringcode_engine.base.errors import InputError, refuse, shown
+from ringcode_engine.base.forms import Number, Whole
+from ringcode_engine.base.messages import KEYS, Message
+from ringcode_engine.base.validation import Boolean, String, document_problems, shaped, table
 from ringcode_engine.base.values import is_before_1_2
 from ringcode_engine.files.documents import decode, parse_json, refuse_newer
 
-RESULTS_FORMAT = 2
+RESULTS_FORMAT = 3
 FILE = "manifest.json"
 LIBRARIES = ("numpy", "numba", "pulp", "highspy", "pyarrow")
 
 _KEPT = ("experiment", "versions", "runs", "revisions", "sources", "bounds")
-_TEXTS = schema.table_of(schema.TEXT)
-_TABLES = schema.list_of(schema.table_of(schema.ANYTHING))
-_BY_KIND = {str: schema.TEXT, int: schema.whole(0), bool: schema.FLAG, float: schema.number()}
-_CONTENTS = {"codings": schema.list_of(schema.FLAG), "measured": schema.FLAG, "named": schema.list_of(schema.TEXT)}
-_SCENARIO = schema.table(
-    {"study": schema.TEXT, "topology": schema.TEXT, "trials": schema.table_of(schema.whole(0))},
-    {name: _BY_KIND[kind] for name, kind in KINDS.items()} | {"contents": schema.table(_CONTENTS)},
+_Count = Annotated[int, Whole(0)]
+_BY_KIND = {str: String, int: _Count, bool: Boolean, float: shaped(Number())}
+
+
+class _Recording(TypedDict):
+    codings: list[Boolean]
+    measured: Boolean
+    named: list[String]
+
+
+class _Experiment(TypedDict, total=False):
+    name: String
+    trials: Annotated[int, Whole(1)]
+    study: list[dict[str, Any]]
+    figure: list[dict[str, Any]]
+    table: list[dict[str, Any]]
+
+
+_Scenario: TypeAlias = table(  # type: ignore[valid-type]
+    {"study": String, "topology": String, "trials": dict[str, _Count]},
+    {name: _BY_KIND[kind] for name, kind in KINDS.items()} | {"contents": _Recording},
 )
-_EXPERIMENT = {"name": schema.TEXT, "trials": schema.whole(1), "study": _TABLES, "figure": _TABLES, "table": _TABLES}
-_DOCUMENT = schema.table(
-    {"seed": schema.whole(0), "experiment": schema.table({}, _EXPERIMENT), "scenarios": schema.table_of(_SCENARIO)}
-    | dict.fromkeys(("versions", "revisions", "sources"), _TEXTS),
-    {"format": schema.ANYTHING, "runs": schema.list_of(_TEXTS), "bounds": schema.list_of(schema.TEXT)},
-)
+
+
+class _Document(TypedDict):
+    format: NotRequired[Any]
+    seed: _Count
+    experiment: _Experiment
+    scenarios: dict[str, _Scenario]
+    versions: dict[str, String]
+    revisions: dict[str, String]
+    sources: dict[str, String]
+    runs: NotRequired[list[dict[str, String]]]
+    bounds: NotRequired[list[String]]
 
 
 @dataclass
@@ -85,10 +107,12 @@ class Manifest:
         return tuple(name for name in KINDS if name in FIRST or name in used)
 
     @classmethod
-    def read(cls, folder: Path) -> Manifest:
+    def read(cls, folder: Path) -> Self:
         path = folder / FILE
         if not path.is_file():
-            raise InputError(f"{folder}: holds no results, for it has no {FILE}. `ringcode sweep` makes them.")
+            raise InputError(
+                Message(f"holds no results, for it has no {FILE}. `ringcode sweep` makes them.", place=str(folder))
+            )
         content = read_bytes(path)
         try:
             document = parse_json(decode(content, FILE), FILE)
@@ -96,13 +120,13 @@ class Manifest:
             raise _damaged(path, "it is cut short, or is not JSON" if content else "it is empty") from None
         refuse_newer(document, str(path), RESULTS_FORMAT)
         try:
-            refuse(schema.problems(_DOCUMENT, document, FILE))
+            refuse(document_problems(_Document, document, ""))
             return cls._of(document)
         except InputError as error:
-            raise _damaged(path, error.problems[0].removeprefix(FILE).strip(":,. ")) from None
+            raise _damaged(path, KEYS(error.problems[0]).rstrip(".")) from None
 
     @classmethod
-    def _of(cls, document: dict[str, Any]) -> Manifest:
+    def _of(cls, document: dict[str, Any]) -> Self:
         told: dict[str, Any] = {"runs": [document["versions"]]}
         told |= {key: document[key] for key in _KEPT if key in document}
         manifest = cls(int(document["seed"]), **told)
@@ -127,8 +151,10 @@ class Manifest:
             | ({} if self.recording[scenario] == Recording() else {"contents": asdict(self.recording[scenario])})
             for scenario, trials in self.wanted.items()
         }
-        is_first = all(entry.keys() <= {*FIRST, "trials"} for entry in scenarios.values())
-        head = {"format": 1 if is_first else RESULTS_FORMAT, "seed": self.seed}
+        named = (name for recording in self.recording.values() for name in recording.named)
+        keys = {*named, *(key for entry in scenarios.values() for key in entry)} - {*FIRST, "trials"}
+        oldest = 1 if not keys else 2 if keys <= {*SECOND, "contents"} else RESULTS_FORMAT
+        head = {"format": oldest, "seed": self.seed}
         told = {key: getattr(self, key) for key in _KEPT}
         write_whole(folder / FILE, json.dumps(head | told | {"scenarios": scenarios}, indent=1))
 
@@ -143,6 +169,9 @@ def library_versions() -> dict[str, str]:
 
 def _damaged(path: Path, reason: str) -> InputError:
     return InputError(
-        f"{path}: is damaged ({reason}). Restore it from a backup, or sweep into a new folder. "
-        "pandas can still read the trials."
+        Message(
+            f"is damaged ({reason}). Restore it from a backup, or sweep into a new folder. "
+            "pandas can still read the trials.",
+            place=str(path),
+        )
     )

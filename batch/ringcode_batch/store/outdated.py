@@ -12,6 +12,7 @@ from ringcode_batch.store.manifest import Manifest
 from ringcode_batch.store.parts import INSTANCES, Key, Part, slug
 from ringcode_engine import bounds
 from ringcode_engine.base.errors import refuse
+from ringcode_engine.base.messages import Message, Named
 
 
 class Verdict(NamedTuple):
@@ -34,7 +35,12 @@ def refuse_mismatch(folder: Path, manifest: Manifest, experiment: Experiment) ->
     if manifest.seed != experiment.seed:
         differences.append(f"it has seed {manifest.seed}, and this run has seed {experiment.seed}")
     refuse(
-        f"{folder}: cannot take these rows, because {difference}. It still opens for reading. Choose another --out."
+        Message(
+            f"cannot take these rows, because {difference}. It still opens for reading. Choose another ",
+            Named("out"),
+            ".",
+            place=str(folder),
+        )
         for difference in differences
     )
 

@@ -21,6 +21,7 @@ from ringcode_batch.store.staging import Product, Staged
 from ringcode_engine import bounds
 from ringcode_engine.base.disk import write_whole
 from ringcode_engine.base.errors import InputError, RunError
+from ringcode_engine.base.messages import Message, Named
 
 SET_ASIDE = "set-aside"
 _REPEATED = Verdict("repeated", "Some trials were there twice, and each is kept once.")
@@ -117,7 +118,10 @@ class Store:
             yield
         except OSError as error:
             raise RunError(
-                f"{self.folder}: cannot be written ({error.strerror}). Free some space, or choose another place."
+                Message(
+                    f"cannot be written ({error.strerror}). Free some space, or choose another place.",
+                    place=str(self.folder),
+                )
             ) from None
 
     def _set_aside(self, path: Path, destination: str) -> None:
@@ -138,7 +142,9 @@ class Store:
                 if path not in needed:
                     path.unlink()
         except OSError as error:
-            raise RunError(f"{error.filename}: cannot be set aside ({error.strerror}). Move it away.") from None
+            raise RunError(
+                Message(f"cannot be set aside ({error.strerror}). Move it away.", place=str(error.filename))
+            ) from None
         for destination, reason in dict.fromkeys(self.unfit.values()):
             warn(f"{reason} Set aside in {self.folder / SET_ASIDE / destination}.")
         for abandoned in self.folder.glob(f"{staging.PREFIX}*"):
@@ -156,6 +162,13 @@ class Store:
 
 def _refuse_foreign(folder: Path) -> None:
     if os.path.lexists(folder) and not folder.is_dir():
-        raise InputError(f"{folder}: is not a folder. Choose another --out.")
+        raise InputError(Message("is not a folder. Choose another ", Named("out"), ".", place=str(folder)))
     if folder.is_dir() and not (folder / FILE).exists() and any(listing(folder)):
-        raise InputError(f"{folder}: holds trials but no {FILE}. Restore that file, or choose another --out.")
+        raise InputError(
+            Message(
+                f"holds trials but no {FILE}. Restore that file, or choose another ",
+                Named("out"),
+                ".",
+                place=str(folder),
+            )
+        )

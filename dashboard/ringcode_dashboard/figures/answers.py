@@ -10,7 +10,7 @@ import pandas as pd
 from ringcode_batch.analysis import findings
 from ringcode_batch.analysis.results import Results
 from ringcode_batch.experiments.figure_description import Description
-from ringcode_batch.experiments.settings import DRAWING
+from ringcode_batch.experiments.settings import LATER
 from ringcode_dashboard import tables, words
 from ringcode_dashboard.figures.catalogue import draw
 from ringcode_dashboard.figures.figure import Figure
@@ -19,6 +19,7 @@ from ringcode_dashboard.figures.studies import beyond_figures, savings_by_study
 from ringcode_dashboard.figures.variation import dimensions
 from ringcode_dashboard.tables import TitledTable
 from ringcode_engine.base.values import counted
+from ringcode_engine.samples.traffic_kinds import TRAFFIC_KEYS
 
 QUESTIONS = {
     "coding": "What does coding save over the best uncoded plan?",
@@ -109,7 +110,9 @@ def _traffic(results: Results) -> Answer | None:
     studies = [study for study, (coded, plain) in pairs.items() if coded.scheme == plain.scheme and coded != plain]
     if not studies:
         return None
-    varying = {key: [study for study in studies if key in dimensions(results, study)] for key in DRAWING}
+    varying = {
+        key: [study for study in studies if key in dimensions(results, study)] for key in TRAFFIC_KEYS if key in LATER
+    }
     charts = [_trend(results, key, own) for key, own in varying.items() if own]
     if level := [study for study in studies if not any(study in own for own in varying.values())]:
         chart = savings_by_study(results, level)
@@ -127,7 +130,7 @@ def _traffic(results: Results) -> Answer | None:
 def _trend(results: Results, key: str, studies: list[str]) -> tuple[str, Figure]:
     """The saving along one setting of the traffic, in every study that varies it."""
     title, meaning = _TRAFFIC.get(key, (words.title_of(key), ""))
-    kind = "lines" if DRAWING[key].kind in (int, float) else "bars"
+    kind = "lines" if KINDS[key] in (int, float) else "bars"
     asked = Description(kind, x=key, by="study", where={"study": studies}, measure="ports", title=title)
     chart, sentences = draw(results, replace(asked, name=f"beyond traffic {key}")), [meaning]
     for (study, _), own in chart.data.groupby(["study", "scheme"], sort=False):

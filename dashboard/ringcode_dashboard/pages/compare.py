@@ -6,10 +6,10 @@ from html import escape
 from typing import Any
 
 import streamlit as st
+import tomli_w
 
 from ringcode_batch.analysis.results import Results
 from ringcode_batch.analysis.walk import Series
-from ringcode_batch.authoring import experiment_toml
 from ringcode_batch.experiments.figure_description import BOUND, COUNTS, KINDS, MEASURES, Description, usable_measures
 from ringcode_dashboard import export, words
 from ringcode_dashboard.figures.as_table import tabulate
@@ -58,7 +58,7 @@ def show(link: Link) -> None:
             asked = Description.of(given)
             _preview(results, asked, draw(results, asked), style)
         except InputError as error:
-            widgets.problems(error, "This figure cannot be drawn yet.", _CONTROLS)
+            widgets.problems(error, "This figure cannot be drawn yet.")
     widgets.share(link)
 
 
@@ -185,7 +185,7 @@ def _preview(results: Results, asked: Description, figure: Figure, style: export
     widgets.code(command)
     widgets.record(command)
     with st.expander("As an entry of an experiment file"):
-        widgets.code(experiment_toml({"figure": [asked.given]}))
+        widgets.code(tomli_w.dumps({"figure": [asked.given]}))
 
 
 def _latex(results: Results, asked: Description, style: export.Style) -> str:

@@ -7,6 +7,7 @@ import streamlit as st
 from ringcode_batch.analysis.results import Results, Variant
 from ringcode_dashboard import words
 from ringcode_dashboard.pages import folders, widgets
+from ringcode_dashboard.pages.controls import states
 from ringcode_dashboard.pages.link import Link
 from ringcode_dashboard.pages.planning import (
     answer,
@@ -26,7 +27,7 @@ from ringcode_dashboard.tables import TitledTable
 from ringcode_engine.base.errors import InputError, RingcodeError, collecting
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.instance import Instance
-from ringcode_engine.planning.planner import Entry, Request, checked_entry
+from ringcode_engine.planning.planner import PLAN_OPTIONS, Entry, Request, checked_entry
 from ringcode_engine.planning.schemes import SCHEMES, Scheme, traffic_problem
 
 SHARED_GROUPS, SHARED_SLOTS = 100, 20_000
@@ -50,8 +51,7 @@ def open_trial(link: Link, results: Results, name: str, number: int, variant: Va
     instance = results.instance(name, number)
     options = results.scenarios[name].request(instance, variant.coding, results.seed).options
     trial = link.shared[sources.TRIAL] = sources.Trial(f"trial {number} of scenario {name}", instance, rows)
-    names = ("topology", "effort", "seed", "fibres", "protection", "minimise", "prove")
-    controls = {name: getattr(options, name) for name in names} | settings.limit_controls(options.limits)
+    controls = states(PLAN_OPTIONS, {name: value for name, value in options.values.items() if name != "coding"})
     link.go("planner", controls | {"plan": variant, "trial": trial.name})
 
 
@@ -99,7 +99,7 @@ def show(link: Link) -> None:
                 _trial(start.trial, instance)
                 price, (request, scheme) = asked.price, _request(instance, asked, kept)
                 for change in request.instance.notes[len(instance.notes) :]:  # such as a hub that is not in the table
-                    widgets.notice(messages.in_page_words(change.removeprefix("warning: ")))
+                    widgets.notice(messages.WORDING.sentence(change))
                 entry = _planned(link, request, scheme)
         except RingcodeError as error:
             messages.problems(error, "This cannot be planned with these settings.")

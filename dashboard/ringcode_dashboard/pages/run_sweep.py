@@ -5,15 +5,18 @@ from functools import lru_cache
 from pathlib import Path
 
 import streamlit as st
+import tomli_w
 
-from ringcode_batch.authoring import experiment_toml
 from ringcode_batch.experiments.experiment import BUNDLED, Experiment, load_upload
+from ringcode_batch.experiments.sweep_options import SWEEP_OPTIONS
 from ringcode_dashboard import words
 from ringcode_dashboard.pages import experiment_form, folders, sweeps, widgets
+from ringcode_dashboard.pages.controls import control
 from ringcode_dashboard.pages.link import Link
-from ringcode_engine.base import caps
 from ringcode_engine.base.errors import InputError
+from ringcode_engine.base.messages import KEYS
 from ringcode_engine.base.values import counted
+from ringcode_engine.samples.draw import TRIAL_OPTIONS
 
 PURPOSE = (
     "An experiment plans many random rings with several schemes, and running it is called a sweep. A sweep computes "
@@ -35,11 +38,8 @@ def show(link: Link) -> None:
     with left, st.container(gap="xsmall"):
         source = link.choice("Start from", "source", _SOURCES, buttons=True)
         name, content = {"bundled": _bundled, "form": _form, "file": _uploaded}[source](link)
-        usual = "As in the experiment"
         trials = (
-            link.number(sweeps.CONTROLS["--trials"], "trials", None, 1, caps.TRIALS, placeholder=usual)
-            if source != "form"
-            else None
+            None if source == "form" else control(link, SWEEP_OPTIONS["trials"], placeholder="As in the experiment")
         )
     with right, st.container(gap="xsmall"):
         if content is None:
@@ -48,13 +48,12 @@ def show(link: Link) -> None:
         try:
             experiment = _checked(content, f"{name}.toml", trials)
         except InputError as error:
-            widgets.problems(error, controls=experiment_form.CONTROLS if source == "form" else None)
+            widgets.problems(error, wording=experiment_form.WORDING if source == "form" else KEYS)
             return
         _plan(
             link,
             experiment,
-            sweeps.Job(name, [f"--trials={trials}"] * bool(trials), content),
-            trials,
+            sweeps.Job(name, trials, content),
             source == "bundled",
         )
 
@@ -69,12 +68,12 @@ def _form(link: Link) -> tuple[str, bytes]:
     with first:
         name = link.text("Name", "name", "mine").strip() or "mine"
     with second:
-        explanation = "A trial is one random ring. More trials give narrower intervals."
-        trials = link.number(sweeps.CONTROLS["--trials"], "own_trials", 200, 1, caps.TRIALS, help=explanation)
+        meaning = "A trial is one random ring. More trials give narrower intervals."
+        trials = control(link, SWEEP_OPTIONS["trials"], name="own_trials", default=200, help=meaning)
     with third:
-        seed = link.number("Seed", "seed", 1, 0, 2**53 - 1, help="The same seed draws the same random rings.")
+        seed = control(link, TRIAL_OPTIONS["seed"])
     document = {"seed": seed, "trials": trials, "study": [experiment_form.study(link, name)]}
-    return words.file_name(name), experiment_toml(document).encode()
+    return words.file_name(name), tomli_w.dumps(document).encode()
 
 
 def _uploaded(link: Link) -> tuple[str, bytes | None]:
@@ -97,7 +96,7 @@ def _checked(content: bytes, name: str, trials: int | None) -> Experiment:
     return experiment
 
 
-def _plan(link: Link, experiment: Experiment, job: sweeps.Job, trials: int | None, bundled: bool) -> None:
+def _plan(link: Link, experiment: Experiment, job: sweeps.Job, bundled: bool) -> None:
     size = f"{counted(len(experiment.scenarios), 'scenario')} of {counted(experiment.trials, 'trial')}"
     widgets.lead(f"{size}. From an empty folder, that takes {sweeps.estimate(experiment)}.")
     widgets.small("A scenario is one combination of the settings, and a trial is one random ring.")
@@ -113,17 +112,12 @@ def _plan(link: Link, experiment: Experiment, job: sweeps.Job, trials: int | Non
             folders.prefer_to_an_empty_one(link, folder)
     st.subheader("Or on a cluster", anchor=False)
     file = job.name if bundled else f"{job.name}.toml"
-    settings = [
-        f"EXPERIMENT={file}",
-        f"OUT=results/{job.name}",
-        *[f"TRIALS={trials}"] * bool(trials),
-        "CLUSTER=cluster.toml",
-    ]
+    settings = {"EXPERIMENT": file, "OUT": f"results/{job.name}", "TRIALS": job.trials, "CLUSTER": "cluster.toml"}
     widgets.small(
         ("" if bundled else "Download the experiment file into your copy of ringcode. ")
         + "Describe your cluster in cluster.toml, as docs/cluster.md explains, and run:"
     )
-    widgets.code(shlex.join(["make", "sweep", *settings]))
+    widgets.code(shlex.join(["make", "sweep", *(f"{name}={value}" for name, value in settings.items() if value)]))
     widgets.small(f"This is the experiment's file, {job.name}.toml:")
     widgets.code((job.content or b"").decode(errors="replace"))
     widgets.download("Experiment file", lambda: job.content or b"", f"{job.name}.toml", "run.toml")

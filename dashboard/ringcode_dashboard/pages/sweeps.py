@@ -1,12 +1,10 @@
-"""Sweeps that the dashboard starts. Each is a `ringcode sweep` process, which outlives the page."""
+"""Sweeps that the dashboard starts. Each is a process of its own, which outlives the page."""
 
 import os
 import subprocess
 import sys
 import tempfile
-import threading
-from collections import deque
-from collections.abc import Sequence
+from concurrent.futures import wait
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
@@ -14,12 +12,14 @@ from typing import NamedTuple
 import streamlit as st
 
 from ringcode_batch.analysis.results import Results
-from ringcode_batch.authoring import estimated_seconds
 from ringcode_batch.clusters.choice import ClusterChoice
 from ringcode_batch.experiments.experiment import BUNDLED, Experiment, load_upload
+from ringcode_batch.experiments.sweep_options import SweepOptions
+from ringcode_batch.running.jobs import estimated_seconds
 from ringcode_batch.running.progress import read_progress
 from ringcode_dashboard.pages import folders, widgets
 from ringcode_dashboard.pages.link import Link
+from ringcode_engine.base.background import in_background
 from ringcode_engine.base.values import counted
 
 ABOUT = {
@@ -27,13 +27,12 @@ ABOUT = {
     "beyond": "The paper's rings and denser ones, planned by the search as well.",
     "traffic": "What coding saves with unequal rates, with listeners and on circuits.",
 }
-CONTROLS = {"--out": "Results folder", "--trials": "Trials in each scenario", "--seed": "Seed"}
 QUICK_TRIALS = 3
 
 
 class Job(NamedTuple):
     name: str
-    options: Sequence[str] = ()
+    trials: int | None = None
     content: bytes | None = None
     """The experiment's file, unless it is a bundled one. It must have passed `load_upload`."""
 
@@ -46,17 +45,14 @@ class SweepProcess:
         if job.content is not None:
             Path(experiment).write_bytes(job.content)
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "ringcode", "sweep", experiment, f"--out={folder}", *job.options],
-            stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True, errors="replace",
+            [sys.executable, "-P", "-m", f"{__package__}.sweep_process", experiment, folder, str(job.trials or 0)],
+            stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, text=True, errors="replace",
         )  # fmt: skip
-        self._log: deque[str] = deque(maxlen=30)
-        self._listener = threading.Thread(target=self._listen, daemon=True)
-        self._listener.start()
+        self._printed = in_background(self._listen)
 
-    def _listen(self) -> None:
-        for line in self._process.stderr or ():
-            self._log.append(line.rstrip())
-        self._scratch.cleanup()
+    def _listen(self) -> str:
+        with self._scratch:
+            return self._process.stdout.read() if self._process.stdout else ""
 
     @property
     def running(self) -> bool:
@@ -67,9 +63,8 @@ class SweepProcess:
         """Why it ended early, unless it was asked to."""
         if self.running or self.stopped or not self._process.returncode:
             return None
-        self._listener.join(1)
-        log = "\n".join(self._log)
-        return log.partition("error: ")[2] or log or "It was ended from outside."
+        wait([self._printed], 1)
+        return (self._printed.done() and self._printed.result()) or "It was ended from outside."
 
     def stop(self) -> None:
         self.stopped = True
@@ -97,7 +92,7 @@ def known() -> list[Path]:
 
 
 def estimate(experiment: Experiment) -> str:
-    workers = ClusterChoice.of(None, None, None, None).workers
+    workers = ClusterChoice.of(SweepOptions()).workers
     return f"roughly {_duration(estimated_seconds(experiment, workers))} on {counted(workers, 'core')}"
 
 
@@ -134,7 +129,7 @@ def offer(link: Link, experiment: str, folder: Path, *, quick: bool = False) -> 
         with st.container(horizontal=True):
             start_button(f"Run the {experiment} experiment", Job(experiment), folder)
             if quick:
-                job = Job(experiment, [f"--trials={QUICK_TRIALS}"])
+                job = Job(experiment, QUICK_TRIALS)
                 start_button(f"Quick run of {QUICK_TRIALS} trials", job, folder, primary=False)
     status(link, folder)
 
@@ -162,7 +157,7 @@ def status(link: Link, folder: Path) -> None:
         return
     if own and own.failure:
         widgets.notice(f"The sweep into {folder} did not finish.")
-        st.text(widgets.in_page_words(own.failure, CONTROLS))
+        st.text(own.failure)
     elif own and own.stopped:
         widgets.told(f"You stopped the sweep into {folder}. Its finished trials are kept: run it again to go on.")
     elif own:

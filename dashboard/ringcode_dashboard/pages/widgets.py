@@ -22,6 +22,7 @@ from ringcode_dashboard.pages.link import Link
 from ringcode_dashboard.server import is_loopback
 from ringcode_dashboard.tables import TitledTable
 from ringcode_engine.base.errors import RingcodeError
+from ringcode_engine.base.messages import KEYS, Wording
 from ringcode_engine.files.spreadsheets import frame_rows, to_csv
 
 FORMATS = {"PDF": ".pdf", "SVG": ".svg", "PNG": ".png", "Offline HTML": ".html", "Data as CSV": ".csv"}
@@ -99,20 +100,10 @@ def inert(text: str) -> str:
     return re.sub(r"[^\w (),-]|(?<!\w)_|_(?!\w)", " ", text)
 
 
-def in_page_words(message: str, controls: Mapping[str, str]) -> str:
-    """The message with each of these flags or keys replaced by the name of its control."""
-    if not controls:
-        return message
-    names = "|".join(map(re.escape, sorted(controls, key=len, reverse=True)))
-    return re.sub(rf"(?<![\w'-])({names})(?![\w'-])", lambda found: f'"{controls[found[1]]}"', message)
-
-
-def problems(
-    error: RingcodeError, heading: str = "This cannot be used yet.", controls: Mapping[str, str] | None = None
-) -> None:
+def problems(error: RingcodeError, heading: str = "This cannot be used yet.", wording: Wording = KEYS) -> None:
     with st.container(border=True):
         st.error(heading)
-        st.text(in_page_words(str(error), controls or {}))
+        st.text(error.worded(wording))
 
 
 def cards(link: Link, name: str, options: Mapping[str, Card], chosen: str | None) -> None:

@@ -8,6 +8,7 @@ from typing import BinaryIO
 
 from ringcode_engine.base import caps
 from ringcode_engine.base.errors import InputError, RunError
+from ringcode_engine.base.messages import Message
 
 PathLike = str | os.PathLike[str]
 
@@ -23,7 +24,7 @@ def read_bytes(path: PathLike, most: int = caps.FILE_BYTES) -> bytes:
         raise
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
-        raise InputError(f"{path}: cannot be read ({reason}). Check the path.") from None
+        raise InputError(Message(f"cannot be read ({reason}). Check the path.", place=str(path))) from None
 
 
 def read_stream(file: BinaryIO, name: str, most: int) -> bytes:
@@ -37,7 +38,9 @@ def read_stream(file: BinaryIO, name: str, most: int) -> bytes:
 
 def refuse_size(name: str, size: int, most: int) -> None:
     if size > most:
-        raise InputError(f"{name}: holds more than the limit of {most // 10**6:,} MB. Keep only what is needed.")
+        raise InputError(
+            Message(f"holds more than the limit of {most // 10**6:,} MB. Keep only what is needed.", place=name)
+        )
 
 
 def refuse_suffix(suffix: str, known: Collection[str]) -> str:
@@ -60,7 +63,9 @@ def write_whole(path: PathLike, content: bytes | str) -> None:
         hidden.replace(target)
     except OSError as error:
         raise RunError(
-            f"{target}: cannot be written ({error.strerror}). Free some space, or choose another place."
+            Message(
+                f"cannot be written ({error.strerror}). Free some space, or choose another place.", place=str(target)
+            )
         ) from None
     finally:
         if os.path.lexists(hidden):

@@ -6,6 +6,8 @@ import difflib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
+from ringcode_engine.base.messages import PYTHON, Message, Wording
+
 MOST_PROBLEMS_SHOWN = 50
 
 
@@ -15,15 +17,18 @@ class RingcodeError(Exception):
     exit_status = 1
 
     @property
-    def problems(self) -> tuple[str, ...]:
-        """Every problem found, one message each."""
-        return tuple(map(str, self.args))
+    def problems(self) -> tuple[Message, ...]:
+        """Every problem found. Each is text, and also has its `place`, its `kind` and the `options` it mentions."""
+        return tuple(map(Message.of, self.args))
 
-    def __str__(self) -> str:
-        lines = list(self.problems[:MOST_PROBLEMS_SHOWN])
+    def worded(self, wording: Wording) -> str:
+        lines = list(map(wording, self.problems[:MOST_PROBLEMS_SHOWN]))
         if len(self.args) > len(lines):
             lines.append(f"... and {len(self.args) - len(lines):,} more")
         return "\n".join(lines)
+
+    def __str__(self) -> str:
+        return self.worded(PYTHON)
 
 
 class InputError(RingcodeError, ValueError):
@@ -52,7 +57,7 @@ def collecting(problems: list[str], place: str = "") -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        problems.extend(place + problem for problem in error.problems)
+        problems.extend(problem.at(place) for problem in error.problems)
 
 
 def shown(value: object) -> str:

@@ -10,6 +10,7 @@ class Phase:
     name: str
     done: float | None = None
     """The finished fraction, from 0 to 1, for work that knows it."""
+    compiles: bool = False
 
     def __str__(self) -> str:
         return self.name if self.done is None else f"{self.name} {self.done:.0%}"
@@ -19,9 +20,9 @@ _open: list[Phase] = []
 
 
 @contextmanager
-def phase(name: str) -> Iterator[Phase]:
+def phase(name: str, *, compiles: bool = False) -> Iterator[Phase]:
     """Name the work inside the block. Phases may nest, and may run in threads."""
-    _open.append(entry := Phase(name))
+    _open.append(entry := Phase(name, compiles=compiles))
     try:
         yield entry
     finally:
@@ -31,3 +32,7 @@ def phase(name: str) -> Iterator[Phase]:
 def current() -> str:
     """The open phases, outermost first. Of several with one name, the latest stands for all."""
     return ": ".join({entry.name: str(entry) for entry in _open.copy()}.values())
+
+
+def is_compiling() -> bool:
+    return any(entry.compiles for entry in _open.copy())

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from ringcode_engine.base import caps
 from ringcode_engine.base.errors import shown
+from ringcode_engine.base.messages import Drop, Message, Named
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.group import Group
 from ringcode_engine.model.instance import Instance
@@ -144,31 +145,35 @@ def origins(kept: PlanData, plan: PlanData) -> dict[int, int]:
 
 def keep_problems(kept: PlanData, instance: Instance, options: Options) -> Iterator[str]:
     """Why the plan in service cannot be the start of a plan for this instance."""
-    old = kept.instance
+    old, or_afresh = kept.instance, Message(", or ", Drop("keep"), ".")
     if old.g != instance.g or len({old.line, instance.line} - {None}) > 1:
-        was, now = (f"g = {one.g}" + f" ({one.line})" * bool(one.line) for one in (old, instance))
-        yield f"its line has {was}, but the instance's has {now}. Use the same line, or plan without --keep."
+        was, now = (f"g = {one.g} ({one.line})" if one.line else f"g = {one.g}" for one in (old, instance))
+        yield Message(f"its line has {was}, but the instance's has {now}. Use the same line", or_afresh)
     if missing := [site for site in old.ring if site not in instance.position]:
-        yield (
+        yield Message(
             f"it is for another ring: the instance has no site {', '.join(map(shown, missing[:5]))}. "
-            "Sites may be added, but all of the kept ones must stay. List them with --ring, or plan without --keep."
+            "Sites may be added, but all of the kept ones must stay. List them in ",
+            Named("ring"),
+            or_afresh,
         )
     elif (order := instance.in_ring_order(old.ring)) != (
         *old.ring[old.position[order[0]] :],
         *old.ring[: old.position[order[0]]],
     ):
-        listed = ",".join(old.ring[:20]) + ",..." * (len(old.ring) > 20)
+        listed = ",".join([*old.ring[:20], "..."] if len(old.ring) > 20 else old.ring)
         yield f"its sites lie in another order, {listed}. Give the ring in that order, with any new sites in between."
     if kept.topology != options.topology:
-        yield f"its topology is {kept.topology}, not {options.topology}. Drop --topology, or plan without --keep."
+        yield Message(f"its topology is {kept.topology}, not {options.topology}. ", Drop("topology"), or_afresh)
     elif kept.topology == "hub" and old.hub != instance.hub:
-        yield f"its hub is {shown(old.hub)}, not {shown(instance.hub)}. Name that site with --hub."
+        yield Message(
+            f"its hub is {shown(old.hub)}, not {shown(instance.hub)}. Name that site with ", Named("hub"), "."
+        )
     for name in ("protection", "spacing", "fibres"):
         was, now = getattr(kept, name), getattr(options, name)
         if was != now and (name != "fibres" or now < was):
-            yield f"it has {name} {was}, and {now} would move its lightpaths. Drop --{name}, or plan without --keep."
+            yield Message(f"it has {name} {was}, and {now} would move its lightpaths. ", Drop(name), or_afresh)
     if not options.coding:
         staying = set(group_changes(old, instance).unchanged)
         coded = (slot.group for path in kept.lightpaths for slot in path.slots if slot.coded and slot.group in staying)
         if group := next(coded, None):
-            yield f"it codes group {shown(group)}, which stays as it is. Drop --no-coding, or plan without --keep."
+            yield Message(f"it codes group {shown(group)}, which stays as it is. ", Drop("coding", False), or_afresh)

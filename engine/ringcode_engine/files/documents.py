@@ -12,8 +12,10 @@ import numpy as np
 from ringcode_engine import __version__
 from ringcode_engine.base import caps
 from ringcode_engine.base.errors import InputError, refuse, shown
+from ringcode_engine.base.forms import Whole
 from ringcode_engine.base.memory import refuse_unless_it_fits
-from ringcode_engine.base.values import plain, whole_problems
+from ringcode_engine.base.messages import Message
+from ringcode_engine.base.values import plain
 
 JSON_GROWTH = 8  # the least bytes of memory for each character of a plan file
 _MARKS = (
@@ -38,7 +40,7 @@ def decode(content: bytes, name: str, notes: list[str] | None = None) -> str:
         if encoding == "cp1252" and notes is not None:
             notes.append(f"{name} is not UTF-8, so it was read as Windows-1252. Check any names with accents.")
         return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
-    raise InputError(f"{name}: is not text in UTF-8, UTF-16 or Windows-1252. Save it again as UTF-8.")
+    raise InputError(Message("is not text in UTF-8, UTF-16 or Windows-1252. Save it again as UTF-8.", place=name))
 
 
 def parse_json(text: str, name: str, *, one_line: bool = False) -> Any:
@@ -47,10 +49,10 @@ def parse_json(text: str, name: str, *, one_line: bool = False) -> Any:
     def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         if len(table := dict(pairs)) < len(pairs):
             twice = next(key for key, _ in pairs if table.pop(key, table) is table)
-            raise InputError(f"{name}: the key {shown(twice)} appears twice in one object. Keep one.")
+            raise InputError(Message(f"the key {shown(twice)} appears twice in one object. Keep one.", place=name))
         return table
 
-    refuse_unless_it_fits(f"{name}: reading it", JSON_GROWTH * len(text), "Use a machine with more.")
+    refuse_unless_it_fits(Message("reading it", place=name), JSON_GROWTH * len(text), "Use a machine with more.")
     _refuse_deep(text, name)
     try:
         return json.loads(text, object_pairs_hook=without_repeats)
@@ -63,34 +65,44 @@ def parse_json(text: str, name: str, *, one_line: bool = False) -> Any:
     except InputError:
         raise
     except ValueError:
-        raise InputError(f"{name}: holds a number too long to read. Shorten it.") from None
+        raise InputError(Message("holds a number too long to read. Shorten it.", place=name)) from None
 
 
 def parse_toml(content: bytes, name: str) -> dict[str, Any]:
-    refuse([f"{name}: holds more than the limit of 1 MB. Use lists to span scenarios."] * (len(content) > 10**6))
+    refuse(
+        [Message("holds more than the limit of 1 MB. Use lists to span scenarios.", place=name)]
+        * (len(content) > 10**6)
+    )
     text = decode(content, name)
     _refuse_deep(re.sub(r"(?m)^\s*#.*", "", text), name)
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        raise InputError(f"{name}: this is not TOML: {error}. Text needs quotes, and a list needs [ ].") from None
+        raise InputError(
+            Message(f"this is not TOML: {error}. Text needs quotes, and a list needs [ ].", place=name)
+        ) from None
 
 
 def _refuse_deep(text: str, name: str) -> None:
     signs = np.frombuffer(_STRINGS.sub("", text).encode(errors="replace"), np.uint8) | 0x20  # "[" becomes "{"
     steps = (signs == ord("{")).view(np.int8) - (signs == ord("}")).view(np.int8)
     if steps[steps != 0].cumsum(dtype=np.int32).max(initial=0) > caps.NESTING:
-        raise InputError(f"{name}: is nested deeper than the limit of {caps.NESTING}. Is it the right file?")
+        raise InputError(
+            Message(f"is nested deeper than the limit of {caps.NESTING}. Is it the right file?", place=name)
+        )
 
 
 def refuse_newer(document: object, name: str, newest: int) -> None:
     """Comes before any other check, because a newer format may have keys that this release does not know."""
     version = plain(document.get("format", 1)) if isinstance(document, Mapping) else 1
-    refuse(f"{name}: {problem}" for problem in whole_problems("format", version, 1))
+    refuse(Message(problem, place=name) for problem in Whole(1).problems("format", version))
     if version > newest:
         raise InputError(
-            f"{name}: has format {shown(version)}, which is newer than the {newest} that ringcode {__version__} "
-            "reads. Upgrade ringcode."
+            Message(
+                f"has format {shown(version)}, which is newer than the {newest} that ringcode {__version__} "
+                "reads. Upgrade ringcode.",
+                place=name,
+            )
         )
 
 

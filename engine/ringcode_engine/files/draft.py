@@ -4,9 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from ringcode_engine.base.errors import refuse, shown, suggestion
-from ringcode_engine.base.values import flag_problems, plain
+from ringcode_engine.base.declarations import option, settle
+from ringcode_engine.base.errors import InputError
+from ringcode_engine.base.forms import Flag, OneOf, Text
+from ringcode_engine.base.messages import Give, Message, Named
 from ringcode_engine.files.rates import ROUND_UP
+from ringcode_engine.model.instance import G_MEANING
 
 UNITS = {"Gbit/s": "G", "Mbit/s": "M", "kbit/s": "k", "units": ROUND_UP}
 
@@ -15,25 +18,31 @@ UNITS = {"Gbit/s": "G", "Mbit/s": "M", "kbit/s": "k", "units": ROUND_UP}
 class Overrides:
     """What the user gave beside the file, which wins over it."""
 
-    g: int | None = None
-    line: str | None = None
-    hub: str | None = None
-    ring: Sequence[str] | None = None
-    """A list, or one text with separators."""
-    sheet: str | Sequence[str] | None = None
-    both_ways: bool = False
-    one_way: bool = False
-    unit: str | None = None
-    """What a table's bare numbers stand for: one of `UNITS`."""
-    km: Sequence[float] | str | None = None
+    g: int | None = option(None, Text(example="N"), "g", G_MEANING)
+    line: str | None = option(
+        None, Text(), "Line",
+        "The signal on each wavelength, such as OTU4. It fixes g, and lets rates be client signals, such as 10GbE.",
+    )  # fmt: skip
+    hub: str | None = option(None, Text(example="SITE"), "Hub", "A site through which all data must pass.")
+    ring: Sequence[str] | None = option(
+        None, Text(example="A,B,C"), "Sites in ring order", "The sites in the direction of the light, as in A; B; C."
+    )
+    sheet: str | Sequence[str] | None = option(None, Text(repeats=True), "Sheets", "The sheets of a workbook to plan.")
+    both_ways: bool = option(False, Flag(), "Both ways", "Each circuit of a table or a matrix runs in both directions.")
+    one_way: bool = option(False, Flag(), "One way", "Each circuit runs only from its first site, or its row.")
+    unit: str | None = option(
+        None, OneOf(list(UNITS), "unit"), "Bare numbers are",
+        "What a rate such as 10 means in a table. It is rounded up to whole units.",
+    )  # fmt: skip
+    km: Sequence[float] | str | None = option(
+        None, Text(example="12,8,30"), "Span lengths (km)",
+        "A span is the fibre between two neighbours. Give the km from each site to the next, as in 12; 8; 30.",
+    )  # fmt: skip
 
     def __post_init__(self) -> None:
-        problems = flag_problems("both_ways", plain(self.both_ways)) + flag_problems("one_way", plain(self.one_way))
-        if not problems and self.both_ways and self.one_way:
-            problems.append("Give --both-ways or --one-way, not both.")
-        if self.unit not in (None, *UNITS):
-            problems.append(f"There is no unit {shown(self.unit)}. {suggestion(self.unit, UNITS)}")
-        refuse(problems)
+        settle(self)
+        if self.both_ways and self.one_way:
+            raise InputError(Message(Give("both_ways", True), " or ", Named("one_way", True), ", not both."))
 
     def prefix(self, stated: str) -> str:
         """The unit of a table's bare numbers, where the table states this one."""

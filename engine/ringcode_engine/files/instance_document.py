@@ -1,25 +1,45 @@
 """An instance file in JSON."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, Required
+
+from typing_extensions import TypedDict
 
 from ringcode_engine.base.errors import refuse
-from ringcode_engine.base.schema import ANYTHING, list_of, or_null, problems, table, table_of
+from ringcode_engine.base.messages import Message
+from ringcode_engine.base.validation import List, document_problems
 from ringcode_engine.files.documents import refuse_newer
 from ringcode_engine.files.draft import Draft, DraftGroup, Rate
 from ringcode_engine.model.names import site_name
 
 INSTANCE_FORMAT = 2
 
-# Only the form is declared here. The values are judged later, in the same words as a table's.
-_LIST = list_of(ANYTHING)
-_LABELS = dict.fromkeys(("name", "client", "client_rate"), ANYTHING)
-_ALL_TO_ALL = table({"members": _LIST, "rate": ANYTHING}, _LABELS)
-_GENERAL = table({"senders": table_of(ANYTHING), "receivers": _LIST}, _LABELS)
-_INSTANCE = table(
-    {"groups": _LIST},
-    dict.fromkeys(("format", "g", "line", "hub"), ANYTHING) | {"ring": or_null(_LIST), "km": or_null(_LIST)},
-)
+
+# Only the shape is declared here. The values are judged later, in the same words as a table's.
+class _Labels(TypedDict, total=False):
+    name: Any
+    client: Any
+    client_rate: Any
+
+
+class _AllToAll(_Labels):
+    members: List
+    rate: Any
+
+
+class _General(_Labels):
+    senders: dict[Any, Any]
+    receivers: List
+
+
+class _Instance(TypedDict, total=False):
+    groups: Required[List]
+    format: Any
+    g: Any
+    line: Any
+    hub: Any
+    ring: List | None
+    km: List | None
 
 
 def document_draft(document: Any, name: str, notes: Sequence[str] = ()) -> Draft:
@@ -27,7 +47,7 @@ def document_draft(document: Any, name: str, notes: Sequence[str] = ()) -> Draft
     if isinstance(document, Mapping) and "lightpaths" in document:
         document = document.get("instance")
     refuse_newer(document, name, INSTANCE_FORMAT)
-    draft = Draft(f"{name}: ", notes=list(notes), problems=problems(_INSTANCE, document, name))
+    draft = Draft(f"{name}: ", notes=list(notes), problems=document_problems(_Instance, document, name))
     if not isinstance(document, Mapping) or not isinstance(document.get("groups"), list | tuple):
         refuse(draft.problems)
     draft.g, draft.line, draft.hub = document.get("g"), document.get("line"), site_name(document.get("hub"))
@@ -39,8 +59,10 @@ def document_draft(document: Any, name: str, notes: Sequence[str] = ()) -> Draft
         where = f"{name}, groups[{index}]"
         general = isinstance(entry, Mapping) and ("senders" in entry or "receivers" in entry)
         if general and ("members" in entry or "rate" in entry):
-            draft.problems.append(f"{where}: give members and a rate, or senders and receivers, but not a mixture.")
-        elif found := problems(_GENERAL if general else _ALL_TO_ALL, entry, where):
+            draft.problems.append(
+                Message("give members and a rate, or senders and receivers, but not a mixture.", place=where)
+            )
+        elif found := document_problems(_General if general else _AllToAll, entry, where):
             draft.problems += found
         else:
             draft.groups.append(_group(entry, f"{where}: ", f"G{index + 1}"))

@@ -7,6 +7,7 @@ from typing import Any
 from ringcode_engine.base import caps
 from ringcode_engine.base.disk import read_bytes, refuse_size
 from ringcode_engine.base.errors import InputError, shown
+from ringcode_engine.base.messages import Kind, Message, Named, warning
 from ringcode_engine.files.documents import decode, parse_json
 from ringcode_engine.files.draft import Draft, Overrides
 from ringcode_engine.files.instance_document import document_draft
@@ -48,23 +49,34 @@ def read_draft(content: bytes, name: str, given: Overrides) -> Draft:
     if is_workbook(content):
         read_workbook(workbook_sheets(content, name), given, draft)
     elif not (text := decode(content, name, draft.notes)).strip():
-        raise InputError(f"{name}: is empty. `ringcode example` writes a file to start from.")
+        raise InputError(Message("is empty.", place=name, kind=Kind.NO_TRAFFIC))
     elif text.lstrip().startswith("{") or name.lower().endswith(".json"):
         if text.count('"members"') + text.count('"senders"') > caps.GROUPS:
-            raise InputError(f"{name}: has more groups than the limit of {caps.GROUPS:,}. Split the instance.")
+            raise InputError(
+                Message(f"has more groups than the limit of {caps.GROUPS:,}. Split the instance.", place=name)
+            )
         return _json_draft(parse_json(text, name), name, given, draft.notes)
     elif is_sndlib(text):
         read_sndlib(text, name, given, draft)
     else:
         read_text_table(text, name, given, draft)
     if (given.both_ways or given.one_way) and not any(group.is_circuit for group in draft.groups):
-        draft.notes.append(f"warning: {name} has no circuits, so --both-ways and --one-way change nothing.")
+        draft.notes.append(
+            warning(
+                f"{name} has no circuits, so ",
+                Named("both_ways" if given.both_ways else "one_way", True),
+                " changes nothing.",
+            )
+        )
     return draft
 
 
 def _json_draft(document: Any, name: str, given: Overrides, notes: list[str]) -> Draft:
     draft = document_draft(document, name, notes)
     draft.needs_describing = draft.km is not None or any(group.receivers is not None for group in draft.groups)
-    if given.both_ways or given.one_way or given.unit:
-        draft.notes.append(f"warning: --both-ways, --one-way and --unit are for tables, and change nothing in {name}.")
+    draft.notes += (
+        warning(Named(key, getattr(given, key)), f" is for tables, and changes nothing in {name}.")
+        for key in ("both_ways", "one_way", "unit")
+        if getattr(given, key)
+    )
     return draft

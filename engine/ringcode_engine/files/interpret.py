@@ -7,8 +7,8 @@ from typing import Any
 
 from ringcode_engine.base import caps
 from ringcode_engine.base.errors import InputError, collecting, refuse, shown
-from ringcode_engine.base.schema import listed
-from ringcode_engine.base.values import plain
+from ringcode_engine.base.messages import Give, Message, Named, warning
+from ringcode_engine.base.values import as_list, plain
 from ringcode_engine.files import spans, suspicions
 from ringcode_engine.files.cells import split_sites
 from ringcode_engine.files.draft import Draft, Overrides
@@ -23,7 +23,9 @@ def finish(draft: Draft, given: Overrides, *, describe: bool = False) -> Instanc
     """With `describe`, the first note says how the file was read."""
     refuse(draft.unreadable and [*draft.unreadable, *draft.problems])
     if len(draft.groups) > caps.GROUPS:
-        raise InputError(f"{draft.place}has {len(draft.groups):,} groups, and the limit is {caps.GROUPS:,}. Split it.")
+        raise InputError(
+            Message(f"has {len(draft.groups):,} groups, and the limit is {caps.GROUPS:,}. Split it.", place=draft.place)
+        )
     problems, notes = list(draft.problems), list(draft.notes)
     g, line = 1, None
     with collecting(problems, draft.place):
@@ -80,7 +82,15 @@ def written_for(draft: Draft, otherwise: Line | None) -> Line | None:
 def _capacity(draft: Draft, given: Overrides) -> tuple[int, Line | None]:
     g, name = (draft.g, draft.line) if given.g is None and given.line is None else (given.g, given.line)
     if name is None and g is None:
-        raise InputError("g is missing. Give the units of a wavelength with -g, or a line such as --line OTU4.")
+        raise InputError(
+            Message(
+                "g is missing. ",
+                Give("g"),
+                ", the units of a wavelength, or ",
+                Give("line", "OTU4"),
+                " or another line.",
+            )
+        )
     if name is None:
         return whole_number("g", g), None
     line = find_line(name)
@@ -91,7 +101,7 @@ def _capacity(draft: Draft, given: Overrides) -> tuple[int, Line | None]:
 
 def _spans(draft: Draft, given: Overrides, ring: list[Any] | None, notes: list[str]) -> list[float] | None:
     if given.km is not None:
-        km = spans.lengths(given.km) if isinstance(given.km, str) else list(map(plain, listed(given.km)))
+        km = spans.lengths(given.km) if isinstance(given.km, str) else list(map(plain, as_list(given.km)))
         refuse(km_problems(km, ring))
         return km
     if draft.km is None:
@@ -102,7 +112,11 @@ def _spans(draft: Draft, given: Overrides, ring: list[Any] | None, notes: list[s
         return km
     moved = spans.carried_over(list(map(str, draft.ring)), km, list(map(str, ring)))
     if moved is None:
-        notes.append("warning: --ring joins other sites than the file does, so the file's km are not used. Give --km.")
+        notes.append(
+            warning(
+                Named("ring"), " joins other sites than the file does, so the file's km are not used. ", Give("km"), "."
+            )
+        )
     return moved
 
 

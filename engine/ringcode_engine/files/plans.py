@@ -1,70 +1,73 @@
 """Reading a plan file. Only its form is judged here: whether it works is the checker's question."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Annotated, Any, NotRequired, Required
 
+from typing_extensions import TypedDict
+
+from ringcode_engine.base.declarations import options_of
 from ringcode_engine.base.errors import InputError, refuse
-from ringcode_engine.base.schema import (
-    ANYTHING,
-    FLAG,
-    INTEGER,
-    NAME,
-    TEXT,
-    checked_by,
-    is_integer,
-    is_name,
-    list_of,
-    must_be,
-    number,
-    one_of,
-    or_null,
-    problems,
-    table,
-    table_of,
-    whole,
-)
+from ringcode_engine.base.forms import Number, OneOf, Such, Whole
+from ringcode_engine.base.messages import Kind, Message
+from ringcode_engine.base.validation import Boolean, Integer, List, String, document_problems, shaped, table
 from ringcode_engine.base.values import plain
 from ringcode_engine.files.documents import decode, parse_json, refuse_newer
 from ringcode_engine.files.instances import Overrides, document_draft, finish
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.bound import BOUND_KEYS, Bound, Method, named_scopes
-from ringcode_engine.model.names import site_name
-from ringcode_engine.model.options import Limits, Objective, Protection, Topology, spacing_problems, topology_problems
+from ringcode_engine.model.names import is_name, site_name
+from ringcode_engine.model.options import Limits, Options, Protection, Topology
 from ringcode_engine.model.plan import PLAN_FORMAT, STATUSES, Directions, Lightpath, Slot, Takers
 
 
 def _is_term(term: Any) -> bool:
     return (
-        isinstance(term, list) and len(term) == 3 and is_name(term[0]) and is_integer(term[1]) and is_integer(term[2])
+        isinstance(term, list) and len(term) == 3 and is_name(term[0]) and all(type(plain(n)) is int for n in term[1:])
     )
 
 
-_TERM = must_be("[member, unit, coefficient]", _is_term)
-_SLOT = table({"group": NAME, "terms": list_of(_TERM, "term {}")}, {"taken_by": list_of(NAME)})
+_Name = Annotated[str, Such("a name", is_name)]
+_Figure = Annotated[float, Number(0, 1e12)]
+
+
+class _Slot(TypedDict):
+    group: _Name
+    terms: list[Annotated[Any, Such("[member, unit, coefficient]", _is_term)]]
+    taken_by: NotRequired[list[_Name]]
+
+
+class _Lightpath(TypedDict, total=False):
+    source: Required[_Name]
+    receivers: Required[list[_Name]]
+    wavelength: Required[Integer]
+    slots: Required[list[_Slot]]
+    forward: list[_Name]
+    backward: list[_Name]
+    positions: list[Integer]
+    number: Annotated[int, Whole(0)]
+    thz: _Figure | None
+    km: _Figure | None
+
+
 _OWN_FIGURES = ("thz", "km")
-_LIGHTPATH = table(
-    {"source": NAME, "receivers": list_of(NAME), "wavelength": INTEGER, "slots": list_of(_SLOT, "slot {}")},
-    {"forward": list_of(NAME), "backward": list_of(NAME), "positions": list_of(INTEGER), "number": whole(0)}
-    | dict.fromkeys(_OWN_FIGURES, or_null(number(0, 1e12))),
-)
+_SETTINGS = {name: own for name, own in options_of(Options).items() if own.inherited and name != "topology"}
 _NEEDED = {
-    "instance": table_of(ANYTHING), "topology": checked_by(lambda _, value: list(topology_problems(value))),
-    "scheme": TEXT, "coding": FLAG, "ports": INTEGER, "lower_bound": INTEGER, "status": one_of(STATUSES),
-    "hops": INTEGER, "wavelengths": INTEGER, "lightpaths": list_of(_LIGHTPATH, "lightpath {}"),
+    "instance": dict[Any, Any], "topology": shaped(options_of(Options)["topology"].form), "scheme": String,
+    "coding": Boolean, "status": shaped(OneOf(STATUSES, "status")), "lightpaths": list[_Lightpath],
+    **dict.fromkeys(("ports", "lower_bound", "hops", "wavelengths"), Integer),
 }  # fmt: skip
-_OPTIONAL = {
-    "format": INTEGER, "downstream": INTEGER, "uncoded_ports": INTEGER, "cut_short": FLAG, "version": TEXT,
-    "seed": INTEGER, "effort": number(), "limits": table({}, dict.fromkeys(vars(Limits()), ANYTHING)),
-    "bill": list_of(ANYTHING), "price": table_of(ANYTHING), "assumptions": list_of(ANYTHING),
-    "notes": list_of(ANYTHING), "fibres": whole(1, 2), "protection": one_of(list(Protection)),
-    "minimise": one_of(list(Objective)), "transceivers": INTEGER, "spacing": checked_by(spacing_problems),
-    "longest_km": number(), "delay_ms": number(), "relay_ms": number(0, 1000), "delays_ms": table_of(number()),
-    "change": table_of(ANYTHING), "cuts": list_of(ANYTHING), "site_losses": list_of(ANYTHING),
-    **{key: INTEGER for key in BOUND_KEYS if key not in _NEEDED},
-    **dict.fromkeys(BOUND_KEYS.values(), one_of(tuple(Method))),
+_OPTIONAL: dict[str, Any] = {
+    **dict.fromkeys(("format", "downstream", "uncoded_ports", "seed", "transceivers", *BOUND_KEYS), Integer),
+    **dict.fromkeys(("effort", "longest_km", "delay_ms"), _Figure),
+    **dict.fromkeys(("bill", "assumptions", "notes", "cuts", "site_losses"), List),
+    **dict.fromkeys(("price", "change"), dict[Any, Any]),
+    **dict.fromkeys(BOUND_KEYS.values(), shaped(OneOf(list(Method), "method"))),
+    **{name: shaped(own.form) for name, own in _SETTINGS.items()},
+    "limits": table({}, {name: shaped(own.form) | None for name, own in options_of(Limits).items()}),
+    "cut_short": Boolean, "version": String, "delays_ms": dict[Any, _Figure],
 }  # fmt: skip
-_PLAN = table(_NEEDED, {key: or_null(rule) for key, rule in _OPTIONAL.items()})
-_SETTINGS = ("fibres", "protection", "minimise", "spacing", "relay_ms")
+_PLAN = table(_NEEDED, {key: shape | None for key, shape in _OPTIONAL.items()})
+_ENTRIES = {"lightpaths": "lightpath", "slots": "slot", "terms": "term"}
 _CLAIMS = (
     "ports", "downstream", "lower_bound", "status", "hops", "wavelengths", "bill", "price", "assumptions",
     "transceivers", "longest_km", "delay_ms", "delays_ms", "change", "cuts", "site_losses",
@@ -78,12 +81,9 @@ def read_plan(content: bytes, name: str) -> Plan:
 def plan_from_document(document: Any, name: str) -> Plan:
     refuse_newer(document, name, PLAN_FORMAT)
     if isinstance(document, Mapping) and "groups" in document and "lightpaths" not in document:
-        raise InputError(f"{name}: is an instance, not a plan. Make its plan with `ringcode plan --out plan.json`.")
-    refuse(problems(_PLAN, document, name))
-    try:
-        limits = Limits(**(document.get("limits") or {}))
-    except InputError as error:
-        raise InputError(*(f"{name}, limits: {problem}" for problem in error.problems)) from None
+        raise InputError(Message("is an instance, not a plan.", place=name, kind=Kind.NOT_A_PLAN))
+    refuse(document_problems(_PLAN, document, name, _ENTRIES))
+    limits = Limits(**{key: value for key, value in (document.get("limits") or {}).items() if value is not None})
     instance = finish(document_draft(document["instance"], f"{name}, instance"), Overrides())
     lightpaths = tuple(
         Lightpath(

@@ -8,6 +8,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from ringcode_engine.base.errors import InputError, shown, suggestion
+from ringcode_engine.base.messages import Give, Message, Named
 from ringcode_engine.base.values import plain
 from ringcode_engine.model.lines import MEGABITS, Line, is_client
 from ringcode_engine.model.signals import spelling
@@ -95,13 +96,26 @@ def _typed_amount(text: str, line: Line | None, prefix: str, marks: str) -> Amou
             return _by_bit_rate(count, number, prefix, line, f"{float(number):.15g}{prefix}")
         if number.denominator > 1 and not prefix:
             raise InputError(
-                f"the rate {shown(text)} is not a whole number. If it is a bit rate, give --line and --unit Gbit/s. "
-                "To round it up as it is, give --unit units."
+                Message(
+                    f"the rate {shown(text)} is not a whole number. If it is a bit rate, ",
+                    Give("line"),
+                    " and ",
+                    Named("unit", "Gbit/s"),
+                    ". To round it up as it is, ",
+                    Give("unit", "units"),
+                    ".",
+                )
             )
         return Amount(count, math.ceil(number), rounded=number.denominator > 1)
     bit_rate = _bit_rate(name)
     if line is None and (bit_rate or is_client(name)):
-        raise InputError(f"the rate {shown(text)} is a client signal. Name the line in place of g, as in --line OTU4.")
+        raise InputError(
+            Message(
+                f"the rate {shown(text)} is a client signal, so it needs a line in place of g. ",
+                Give("line", "OTU4"),
+                " or another line.",
+            )
+        )
     if line is None or not name:
         return Amount(count, whole_number("the rate", name))
     if bit_rate and (number := decimal_number("the rate", bit_rate[0], _marks_for(bit_rate[1], marks))) is not None:

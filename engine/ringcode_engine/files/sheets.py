@@ -14,7 +14,8 @@ from typing import Any, NamedTuple
 from ringcode_engine.base import caps
 from ringcode_engine.base.disk import refuse_size
 from ringcode_engine.base.errors import InputError, RunError
-from ringcode_engine.files.cells import fault, may_be_faulty, typed_cell
+from ringcode_engine.base.messages import Message, warning
+from ringcode_engine.files.cells import Date, fault, may_be_faulty, typed_cell
 from ringcode_engine.model.names import clean
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -53,13 +54,19 @@ class Sheet(NamedTuple):
     def where(self, row: Row, column: int | None = None) -> str:
         return f"{self.place}, row {row.number}{'' if column is None else f', column {letter(column)}'}: "
 
-    def faults(self, rows: Sequence[Row], columns: Collection[int] | None = None) -> Iterator[str]:
-        """A problem for each of these cells whose value is not known."""
+    def faults(
+        self, rows: Sequence[Row], columns: Collection[int] | None = None, *, dates: bool = True
+    ) -> Iterator[str]:
+        """A problem for each of these cells whose value is not known. Without `dates`, a date is no problem."""
         for row in rows:
             for column, cell in enumerate(row.cells):
-                doubtful = may_be_faulty(cell) and (columns is None or column in columns)
+                doubtful = (
+                    may_be_faulty(cell)
+                    and (columns is None or column in columns)
+                    and (dates or not isinstance(cell, Date))
+                )
                 if doubtful and (problem := fault(cell, f"{letter(column)}{row.number}")):
-                    yield self.where(row) + problem
+                    yield Message(problem, place=self.where(row))
 
     def warnings(self, rows: Sequence[Row], columns: Collection[int]) -> Iterator[str]:
         """Of the cells that are used, those which the author may have meant to leave out."""
@@ -73,11 +80,13 @@ class Sheet(NamedTuple):
             if names:
                 verb = "is" if len(names) == 1 else "are"
                 yield (
-                    f"warning: {self.place}: {named(what, names)} {verb} {state}, and still planned. "
-                    "Delete what you do not want."
+                    warning(
+                        f"{named(what, names)} {verb} {state}, and still planned. Delete what you do not want.",
+                        place=self.place,
+                    )
                 )
         if self.values_only:
-            yield f"warning: {self.place}: errors, merged cells and hidden rows could not be seen. Save it as xlsx."
+            yield warning("errors, merged cells and hidden rows could not be seen. Save it as xlsx.", place=self.place)
 
 
 def named(noun: str, names: Sequence[object]) -> str:
@@ -113,7 +122,9 @@ def workbook_sheets(content: bytes, file: str) -> list[Sheet]:
 
 def _parsed(content: bytes, file: str) -> bytes:
     unreadable = InputError(
-        f"{file}: cannot be read as a workbook. It is damaged or has a password. Save it again as xlsx or CSV."
+        Message(
+            "cannot be read as a workbook. It is damaged or has a password. Save it again as xlsx or CSV.", place=file
+        )
     )
     if content.startswith(_ZIP):
         try:
@@ -125,17 +136,24 @@ def _parsed(content: bytes, file: str) -> bytes:
     try:
         parsed = subprocess.run(command, input=content, capture_output=True, timeout=_PARSER_SECONDS)
     except subprocess.TimeoutExpired:
-        raise InputError(f"{file}: was not read within {_PARSER_SECONDS} s. Save its table as CSV.") from None
+        raise InputError(
+            Message(f"was not read within {_PARSER_SECONDS} s. Save its table as CSV.", place=file)
+        ) from None
     if not parsed.returncode:
         return parsed.stdout
     if missing := re.search(rb"(?m)^(?:ModuleNotFound|Import)Error: (.*)", parsed.stderr):
-        raise RunError(f"{file}: its reader cannot be loaded ({missing[1].decode()}). Install ringcode again.")
+        raise RunError(
+            Message(f"its reader cannot be loaded ({missing[1].decode()}). Install ringcode again.", place=file)
+        )
     if parsed.returncode == _TOO_LARGE or b"cell limit" in parsed.stderr.lower():
         raise _too_many_cells(file)
     if re.search(rb"(?i)memory", parsed.stderr):
         raise InputError(
-            f"{file}: reading it ran out of memory. It is damaged, or spans more than {caps.SHEET_CELLS:,} cells. "
-            "Delete stray cells far from the table, or save it as CSV."
+            Message(
+                f"reading it ran out of memory. It is damaged, or spans more than {caps.SHEET_CELLS:,} cells. "
+                "Delete stray cells far from the table, or save it as CSV.",
+                place=file,
+            )
         )
     raise unreadable
 
@@ -171,5 +189,8 @@ def numbered_rows(raw: list[list[Any]], first: int = 1) -> list[Row]:
 
 def _too_many_cells(file: str) -> InputError:
     return InputError(
-        f"{file}: spans more than the limit of {caps.SHEET_CELLS:,} cells. Delete stray cells far from the table."
+        Message(
+            f"spans more than the limit of {caps.SHEET_CELLS:,} cells. Delete stray cells far from the table.",
+            place=file,
+        )
     )

@@ -4,7 +4,8 @@ import re
 from collections.abc import Sequence
 
 from ringcode_engine.base.errors import InputError, refuse
-from ringcode_engine.base.values import number_problems, plain
+from ringcode_engine.base.forms import Number
+from ringcode_engine.base.values import plain
 from ringcode_engine.files.rates import decimal_number
 from ringcode_engine.model.instance import LONGEST_SPAN_KM
 
@@ -15,7 +16,7 @@ def length(what: str, text: str, marks: str = ".") -> float:
         raise InputError(f"{what} is missing. Give the km from this site to the next, or from the last to the first.")
     number = decimal_number(what, re.sub(r"(?i) ?km$", "", text), marks)
     value: float = text if number is None else plain(float(number))  # type: ignore[assignment]
-    refuse(number_problems(what, value, 0, LONGEST_SPAN_KM))
+    refuse(Number(0, LONGEST_SPAN_KM).problems(what, value))
     return value
 
 

@@ -1,4 +1,4 @@
-"""The files that `ringcode example` writes."""
+"""Example rings and an experiment, as files to start from."""
 
 import os
 from pathlib import Path
@@ -22,7 +22,7 @@ trials = 500
 name = "metro"
 topology = "hub"            # or "unhubbed"
 overlap = true              # groups may share sites
-schemes = ["ffd", "exact"]  # `ringcode plan --help` lists them; my.py:function is your own
+schemes = ["ffd", "exact"]  # the manual lists them; my.py:function is your own
 groups = 10                 # this and the keys below take a value or a list
 g = [8, 16]                 # every combination is a scenario
 r_max = [3, 5]

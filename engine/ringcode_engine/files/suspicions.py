@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 
 from ringcode_engine.base.errors import shown
+from ringcode_engine.base.messages import Message, warning
 from ringcode_engine.model.group import Group
 
 MANY_WAVELENGTHS = 5
@@ -19,8 +20,11 @@ def case_clashes(names: Sequence[tuple[str, str]], what: str) -> Iterator[str]:
         first_place, other = first.setdefault(" ".join(name.casefold().split()), (place, name))
         if other != name:
             yield (
-                f"{place}the {what} {shown(name)} differs only in case or spacing from {shown(other)} "
-                f"({first_place.rstrip(': ')}). Spell them alike, or make them plainly different."
+                Message(
+                    f"the {what} {shown(name)} differs only in case or spacing from {shown(other)} "
+                    f"({first_place.rstrip(': ')}). Spell them alike, or make them plainly different.",
+                    place=place,
+                )
             )
 
 
@@ -33,7 +37,7 @@ def near_duplicates(groups: Sequence[Group]) -> Iterator[str]:
         shortened = [folded, *(folded[:cut] + folded[cut + 1 :] for cut in range(len(folded)))] if len(site) > 3 else []
         for other in dict.fromkeys(seen.setdefault(variant, site) for variant in shortened):
             if other != site and 1 in (uses[site], uses[other]) and not _in_one_series(site, other):
-                yield f"warning: The sites {shown(other)} and {shown(site)} are taken as two. Is one a slip?"
+                yield warning(f"The sites {shown(other)} and {shown(site)} are taken as two. Is one a slip?")
 
 
 def unknown_hub(hub: str | None, sites: Collection[str]) -> Iterator[str]:
@@ -41,7 +45,7 @@ def unknown_hub(hub: str | None, sites: Collection[str]) -> Iterator[str]:
     if hub is not None and hub not in sites:
         added = f"The hub {shown(hub)} is not among the file's sites, so it is added as a new one."
         near = [site for site in difflib.get_close_matches(hub, sites, n=1) if not _in_one_series(hub, site)]
-        yield f"warning: {added} Did you mean {shown(near[0])}?" if near else added
+        yield warning(f"{added} Did you mean {shown(near[0])}?") if near else added
 
 
 def _in_one_series(first: str, second: str) -> bool:
@@ -54,6 +58,9 @@ def huge_rates(groups: Sequence[Group], places: Sequence[str], g: int) -> Iterat
     for group, place in zip(groups, places, strict=True):
         if group.rate >= MANY_WAVELENGTHS * g:
             yield (
-                f"warning: {place}group {shown(group.name)} has the rate {group.rate}, "
-                f"which is {group.rate / g:.3g} wavelengths for each member. Rates are in units, not in Mbit/s."
+                warning(
+                    f"group {shown(group.name)} has the rate {group.rate}, "
+                    f"which is {group.rate / g:.3g} wavelengths for each member. Rates are in units, not in Mbit/s.",
+                    place=place,
+                )
             )

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from ringcode_engine.base.errors import InputError, collecting, shown
+from ringcode_engine.base.messages import Give, Message, Named, warning
 from ringcode_engine.base.values import counted
 from ringcode_engine.files.draft import DraftGroup, Rate
 from ringcode_engine.files.rates import Amount, amount, as_clients, decimal_marks, names_a_signal, whole_number
@@ -31,7 +32,7 @@ class Conversion:
         self._marks = decimal_marks({str(rate.value) for draft in drafts for rate in draft.rates if rate.prefix})
         groups = list(map(self._group, drafts))
         if not self.line and len(self._prefixes()) > 1:
-            self.problems.append("The rates are in more than one unit. Give --line to convert them.")
+            self.problems.append(Message("The rates are in more than one unit. ", Give("line"), " to convert them."))
         return groups
 
     def notes(self) -> Iterator[str]:
@@ -44,7 +45,9 @@ class Conversion:
             told += ["a bare number is taken as units"] * any(not each.client for each, _ in self._used)
             yield f"{self.line.name} has g = {self.line.g}: {'; '.join(told)}."
         for prefix in () if self.line else self._prefixes():
-            yield f"warning: The rates are in {prefix}bit/s, but are taken as units of g. Give --line to convert them."
+            yield warning(
+                f"The rates are in {prefix}bit/s, but are taken as units of g. ", Give("line"), " to convert them."
+            )
         if rounded:
             size = f" of {float(self.line.unit_megabits) / 1000:g} Gbit/s" if self.line else ""
             yield f"{counted(rounded, 'rate')} {'was' if rounded == 1 else 'were'} rounded up to whole units{size}."
@@ -64,10 +67,14 @@ class Conversion:
         for index, site in enumerate(draft.senders):
             place = draft.rates[index % len(rates)].place if rates else draft.place
             if not isinstance(site, str):
-                self.problems.append(f"{place}group {shown(draft.name)}: {shown(site)} is not a name. Give some text.")
+                self.problems.append(
+                    Message(f"group {shown(draft.name)}: {shown(site)} is not a name. Give some text.", place=place)
+                )
             elif site in senders:
                 self.problems.append(
-                    f"{place}group {shown(draft.name)}: {shown(site)} is listed twice. List each member once."
+                    Message(
+                        f"group {shown(draft.name)}: {shown(site)} is listed twice. List each member once.", place=place
+                    )
                 )
             else:
                 senders[site] = rates[index % len(rates)]
@@ -78,8 +85,11 @@ class Conversion:
         """One for each of the draft's rates. A stand-in takes the place of any that is refused."""
         if len(draft.rates) not in (1, len(draft.senders)):
             self.problems.append(
-                f"{draft.place}group {shown(draft.name)}: it has {len(draft.rates)} rates for "
-                f"{counted(len(draft.senders), 'sender')}. Give one rate, or one for each sender."
+                Message(
+                    f"group {shown(draft.name)}: it has {len(draft.rates)} rates for "
+                    f"{counted(len(draft.senders), 'sender')}. Give one rate, or one for each sender.",
+                    place=draft.place,
+                )
             )
             return [Amount(1, 1)]
         stated = [self._amount(draft, rate) for rate in draft.rates if rate.value != ""]
@@ -101,7 +111,9 @@ class Conversion:
             if rate.quantity:
                 found = found._replace(clients=found.clients * whole_number("the quantity", rate.quantity))
         except InputError as error:
-            self.problems += (f"{rate.place}group {shown(draft.name)}: {problem}" for problem in error.problems)
+            self.problems += (
+                Message(f"group {shown(draft.name)}: ", problem, place=rate.place) for problem in error.problems
+            )
             return Amount(1, 1)
         self._used[found, rate.prefix] += 1
         return found
@@ -125,8 +137,11 @@ class Conversion:
                 return found if found.client else found._replace(client=draft.client)
         why = f"which cannot ride {line.name}" if problems else f"which takes {expected.units} on {line.name}"
         self.warnings.append(
-            f"warning: {rate.place}group {shown(draft.name)}: {counted(found.units, 'unit')} are not "
-            f"{shown(draft.client)}, {why}. The rate is planned, and the client is only a label."
+            warning(
+                f"group {shown(draft.name)}: {counted(found.units, 'unit')} are not "
+                f"{shown(draft.client)}, {why}. The rate is planned, and the client is only a label.",
+                place=rate.place,
+            )
         )
         return found
 
@@ -138,8 +153,12 @@ class Conversion:
         if len(several) == 1 and max(each.each for each in amounts) in several:
             return several.pop()
         self.warnings.append(
-            f"warning: {draft.place}group {shown(draft.name)} mixes clients of several sizes, so --whole-clients "
-            "treats all that one sender produces as one client."
+            warning(
+                f"group {shown(draft.name)} mixes clients of several sizes, so ",
+                Named("whole_clients"),
+                " treats all that one sender produces as one client.",
+                place=draft.place,
+            )
         )
         return None
 

@@ -1,21 +1,21 @@
 """Plans and comparisons as the bytes of a file."""
 
 from ringcode_engine.base.disk import refuse_suffix
+from ringcode_engine.base.messages import Wording
 from ringcode_engine.base.rows import Rows
 from ringcode_engine.files.documents import to_json
 from ringcode_engine.files.spreadsheets import to_stacked_csv, to_workbook
-from ringcode_engine.kit.plan import Plan
-from ringcode_engine.orders.order import TITLES, plan_document, plan_tables
+from ringcode_engine.orders.order import TITLES, Order, plan_document, plan_tables
 from ringcode_engine.planning.comparison import Comparison, hop_rows
 from ringcode_engine.planning.price import Price
 
 TABLE_SUFFIXES = (".json", ".csv", ".xlsx")
 
 
-def plan_data_file(plan: Plan, suffix: str, price: Price | None) -> bytes:
+def plan_data_file(order: Order, suffix: str) -> bytes:
     if refuse_suffix(suffix, TABLE_SUFFIXES) == ".json":
-        return to_json(plan_document(plan, price)).encode()
-    tables = plan_tables(plan, price)
+        return to_json(plan_document(order)).encode()
+    tables = plan_tables(order)
     guide = [
         {"sheet": name.capitalize(), "how to read it": TITLES[name][1]}
         for name in tables
@@ -24,9 +24,9 @@ def plan_data_file(plan: Plan, suffix: str, price: Price | None) -> bytes:
     return _tables_file(tables | ({"guide": guide} if suffix.lower() == ".xlsx" else {}), suffix)
 
 
-def comparison_file(comparison: Comparison, suffix: str, price: Price | None) -> bytes:
+def comparison_file(comparison: Comparison, suffix: str, price: Price | None, wording: Wording) -> bytes:
     if refuse_suffix(suffix, TABLE_SUFFIXES) == ".json":
-        return to_json(comparison.to_dict(price)).encode()
+        return to_json(comparison.to_dict(price, wording)).encode()
     tables = {
         "schemes": comparison.rows(price),
         "hop limits": hop_rows(comparison.by_hop_limit),

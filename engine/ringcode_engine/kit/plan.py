@@ -9,8 +9,8 @@ from typing import Any, ClassVar
 from ringcode_engine.bounds.cheap import scope_bound
 from ringcode_engine.model.bound import BOUND_KEYS, Bound, Scope, named_scopes
 from ringcode_engine.model.channels import terahertz
-from ringcode_engine.model.options import SPACINGS, Limits, Objective
-from ringcode_engine.model.plan import STATUSES, PlanData, SiteBill
+from ringcode_engine.model.options import LIMITS_SINCE, SPACINGS, Objective
+from ringcode_engine.model.plan import PLAN_FORMAT, STATUSES, PlanData, SiteBill
 from ringcode_engine.verify.check import Findings, examine
 from ringcode_engine.verify.delay import delays
 from ringcode_engine.verify.delivery import Delivery
@@ -158,9 +158,9 @@ class Plan(PlanData):
             self.proofs or "bound_method" in self.stated,
             self.minimise != Objective.PORTS,
             self.spacing != SPACINGS[0],
-            self.limits.to_dict().keys() != Limits().to_dict().keys(),
         )
-        return 2 if any(newer) else self.instance.format
+        of_limits = (LIMITS_SINCE.get(name, PLAN_FORMAT) for name in self.limits.in_force)
+        return max(2 if any(newer) else 1, self.instance.format, *of_limits)
 
     def figures(self) -> dict[str, Any]:
         """The plan file without its instance and lightpaths."""

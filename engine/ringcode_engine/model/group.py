@@ -8,7 +8,8 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from ringcode_engine.base.errors import refuse, shown
-from ringcode_engine.base.values import plain, whole_problems
+from ringcode_engine.base.forms import Whole
+from ringcode_engine.base.values import plain
 from ringcode_engine.model.names import name_problem, site_name, site_names
 
 
@@ -132,16 +133,16 @@ class Group:
         """What is wrong with the group, apart from the names of its sites."""
         yield from filter(None, [name_problem(self.name)])
         if self.client_rate is not None:
-            yield from whole_problems("client_rate", self.client_rate, 1)
+            yield from Whole(1).problems("client_rate", self.client_rate)
         if self.roles is None:
-            yield from whole_problems("the rate", self.rate, 1)
+            yield from Whole(1).problems("the rate", self.rate)
             if len(self.members) < 2:
                 listed = f"only {shown(self.members[0])}" if self.members else "no members"
                 yield f"it has {listed}. A group needs at least two; in a cell, put ; between them."
             return
         rates = [(site, role.rate) for site, role in self._members_roles() if role.rate is not None]
         for site, rate in rates:
-            yield from whole_problems(f"the rate of {shown(site)}", rate, 1)
+            yield from Whole(1).problems(f"the rate of {shown(site)}", rate)
         if not rates:
             yield "it has no sender. Give at least one site a rate."
         elif not any(role.receives for role in self.roles):

@@ -11,11 +11,14 @@ from typing import Any
 
 from ringcode_engine.base import caps
 from ringcode_engine.base.errors import MOST_PROBLEMS_SHOWN, refuse, shown, suggestion
-from ringcode_engine.base.values import plain, whole_problems
+from ringcode_engine.base.forms import Whole
+from ringcode_engine.base.messages import Give, Message, Named
+from ringcode_engine.base.values import plain
 from ringcode_engine.model.group import Group
 from ringcode_engine.model.names import name_problem, site_name, site_names
 
 LONGEST_SPAN_KM = 100_000
+G_MEANING = "The units of traffic that one wavelength carries."
 
 
 @dataclass(frozen=True)
@@ -117,13 +120,13 @@ def instance_problems(
     ring_place: str = "",
 ) -> Iterator[str]:
     """All that is wrong with these parts. `place_of` gives a group's or a member's prefix, such as its row."""
-    yield from (ring_place + problem for problem in whole_problems("g", g, 1, caps.G))
+    yield from (Message(problem, place=ring_place) for problem in Whole(1, caps.G).problems("g", g))
     if not groups:
-        yield f"{ring_place}There are no groups. Add one with at least two members."
+        yield Message("There are no groups. Add one with at least two members.", place=ring_place)
     if too_large := list(_size_problems(groups, ring)):
-        yield from (ring_place + problem for problem in too_large)
+        yield from (Message(problem, place=ring_place) for problem in too_large)
         return
-    yield from (ring_place + problem for problem in _ring_problems(ring, hub))
+    yield from (Message(problem, place=ring_place) for problem in _ring_problems(ring, hub))
     known = None if ring is None else dict.fromkeys(site for site in ring if isinstance(site, str))
     seen: set[str] = set()
     strangers = itertools.count()
@@ -142,7 +145,9 @@ def instance_problems(
                 hint = suggestion(site, known) if next(strangers) < MOST_PROBLEMS_SHOWN else ""
                 found.append((member, f"site {shown(site)} is not on the ring. {hint}".rstrip()))
             listed.add(str(site))
-        yield from (f"{place_of(index, member)}group {shown(group.name)}: {problem}" for member, problem in found)
+        yield from (
+            Message(f"group {shown(group.name)}: ", problem, place=place_of(index, member)) for member, problem in found
+        )
 
 
 def _size_problems(groups: Sequence[Group], ring: Sequence[str] | None) -> Iterator[str]:
@@ -185,11 +190,17 @@ def km_problems(km: Sequence[float] | None, ring: Sequence[str] | None) -> Itera
     if km is None:
         return
     if ring is None:
-        yield "km gives the lengths between neighbours on the ring, so it needs the ring's order. Add ring."
+        yield Message(
+            Named("km", is_key=True),
+            " gives the lengths between neighbours on the ring, so it needs the ring's order. ",
+            Give("ring"),
+            ".",
+        )
     elif len(km) != len(ring):
-        yield (
-            f"km has {len(km)} lengths, but a ring of {len(ring)} sites has {len(ring)} spans. "
-            "Give one for each site: the length from it to the next."
+        yield Message(
+            Named("km", is_key=True),
+            f" has {len(km)} lengths, but a ring of {len(ring)} sites has {len(ring)} spans. "
+            "Give one for each site: the length from it to the next.",
         )
     else:
         for index, (site, length) in enumerate(zip(ring, km, strict=True)):

@@ -3,10 +3,14 @@
 import re
 import unicodedata
 from collections.abc import Iterable
+from dataclasses import dataclass
 from typing import Any
+
+from pydantic_core import CoreSchema
 
 from ringcode_engine.base import caps
 from ringcode_engine.base.errors import InputError, shown
+from ringcode_engine.base.forms import Form, Such
 from ringcode_engine.base.values import plain
 
 
@@ -38,3 +42,23 @@ def name_problem(name: object) -> str | None:
     if not name.isprintable() and any(unicodedata.category(c) in ("Cc", "Cs") or c in "\ufffe\uffff" for c in name):
         return f"{shown(name)} holds a control character or a line break. Remove it."
     return None
+
+
+def is_name(value: object) -> bool:
+    """A document may give the site `1` as a number."""
+    return isinstance(value, str) or type(plain(value)) is int
+
+
+@dataclass(frozen=True)
+class Sites(Form):
+    """Some of the ring's sites. Without a value, all of them count."""
+
+    choosing: str
+    """The label of the control that says that only some count."""
+    wanted = "a list of sites, such as ['A', 'B']"
+
+    def schema(self) -> CoreSchema:
+        return Such(accepts=lambda sites: isinstance(sites, Iterable) and not isinstance(sites, str)).schema()
+
+    def tidy(self, value: Any) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(map(str, site_names(value))))

@@ -1,14 +1,17 @@
-"""What a scheme is asked for."""
+"""What a scheme is asked for. These declarations are the options of `plan`, `compare`, a study and the Planner."""
 
 import time
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any, Self
 
 from ringcode_engine.base import caps
-from ringcode_engine.base.errors import refuse, shown, suggestion
-from ringcode_engine.base.values import flag_problems, number_problems, plain, positive_problems, whole_problems
-from ringcode_engine.model.names import site_names
+from ringcode_engine.base.declarations import only, option, options_of, settle, values_of
+from ringcode_engine.base.errors import InputError, collecting, refuse
+from ringcode_engine.base.forms import Flag, Number, OneOf, Positive, Whole
+from ringcode_engine.base.messages import Drop, Give, Message
+from ringcode_engine.model.names import Sites
 
 
 class Choice(StrEnum):
@@ -17,14 +20,8 @@ class Choice(StrEnum):
     __repr__ = str.__repr__
 
     @classmethod
-    def problems(cls, name: object) -> list[str]:
-        if name in tuple(cls):
-            return []
-        return [f"There is no {cls.__name__.lower()} {shown(name)}. {suggestion(name, cls)}"]
-
-    @classmethod
     def of(cls, name: object) -> Self:
-        refuse(cls.problems(name))
+        refuse(OneOf(list(cls), cls.__name__.lower()).problems("", name))
         return cls(str(name))
 
 
@@ -58,91 +55,139 @@ class Objective(Choice):
 SPACINGS = (100, 50)  # GHz between neighbouring channels; the first is the default
 RELAY_MS = 0.05
 TOPOLOGIES = tuple(Topology)
-topology_problems = Topology.problems
 
 
-def spacing_problems(name: str, value: object) -> list[str]:
-    return [] if value in SPACINGS else [f"{name} is {shown(value)}, but must be 100 or 50, in GHz."]
+_COUNT = Whole(1, 10**9)
+_TOPOLOGIES = {Topology.HUB: "With a hub", Topology.UNHUBBED: "Without a hub"}
+_PROTECTIONS = {
+    Protection.NONE: "None",
+    Protection.SWITCHED: "Switched: light goes both ways",
+    Protection.DUPLICATED: "Duplicated: every port twice",
+}
+_OBJECTIVES = {Objective.PORTS: "Ports", Objective.TRANSCEIVERS: "Duplex transceivers"}
+LIMITS_SINCE = dict.fromkeys(("max_hops", "max_wavelengths", "whole_clients"), 1)
+LIMITS_SINCE |= dict.fromkeys(("max_taps", "max_km", "relays"), 2)
+"""The released format of plan files that first held each limit. Any other limit needs the newest."""
 
 
 @dataclass(frozen=True)
 class Limits:
     """What the equipment allows. `None` is no limit."""
 
-    max_hops: int | None = None
-    max_wavelengths: int | None = None
-    whole_clients: bool = False
-    """A member's units, up to a wavelength's worth, are never cut between lightpaths."""
-    max_taps: int | None = None
-    """The most receivers that may tap one lightpath."""
-    max_km: float | None = None
-    """How far light may travel from its source to a tap."""
-    relays: tuple[str, ...] | None = None
-    """The only sites that may pass on data that they did not produce."""
+    max_hops: int | None = option(
+        None, _COUNT, "Most hops", "The most lightpaths that data may take in turn. With 1, no site relays."
+    )
+    max_wavelengths: int | None = option(None, _COUNT, "Most wavelengths", "The wavelengths that the fibre has.")
+    whole_clients: bool = option(
+        False, Flag(), "Keep clients whole", "Never cut a client signal, such as a 10GbE, between two lightpaths."
+    )
+    max_taps: int | None = option(
+        None, _COUNT, "Most taps", "The most receivers that may tap one lightpath. Each tap weakens the light."
+    )
+    max_km: float | None = option(
+        None, Positive(), "Longest reach (km)",
+        "How far light may travel from its source to a tap. It needs the span lengths.",
+    )  # fmt: skip
+    relays: tuple[str, ...] | None = option(
+        None, Sites("Only some sites may relay"), "Sites that may relay",
+        "The only sites that may receive others' data and send it on.",
+    )  # fmt: skip
 
     def __post_init__(self) -> None:
-        vars(self).update({name: plain(value) for name, value in vars(self).items()})
-        problems = flag_problems("whole_clients", self.whole_clients)
-        for name in ("max_hops", "max_wavelengths", "max_taps"):
-            if getattr(self, name) is not None:
-                problems += whole_problems(name, getattr(self, name), 1, 10**9)
-        if self.max_km is not None:
-            problems += positive_problems("max_km", self.max_km)
-        refuse(problems)
-        if self.relays is not None:
-            vars(self)["relays"] = tuple(dict.fromkeys(map(str, site_names(self.relays))))
+        settle(self)
+
+    @property
+    def in_force(self) -> dict[str, Any]:
+        """The limits that are set."""
+        return {name: value for name, value in vars(self).items() if value is not None and value is not False}
 
     def to_dict(self) -> dict[str, Any]:
         """As a plan file has them. The limits that format 1 does not know are left out unless they are set."""
-        newer = {"max_taps": self.max_taps, "max_km": self.max_km, "relays": self.relays}
-        first = {name: value for name, value in vars(self).items() if name not in newer}
-        return first | {name: list(v) if isinstance(v, tuple) else v for name, v in newer.items() if v is not None}
+        held = {name: value for name, value in vars(self).items() if LIMITS_SINCE.get(name) == 1} | self.in_force
+        return {name: list(value) if isinstance(value, tuple) else value for name, value in held.items()}
 
 
 @dataclass(frozen=True)
 class Options:
     """The second argument of every scheme."""
 
-    topology: Topology = Topology.UNHUBBED
-    coding: bool = True
-    """Whether the plan may hold coded slots."""
+    topology: Topology = option(
+        Topology.UNHUBBED, OneOf(_TOPOLOGIES, "topology"), "Kind of ring",
+        "Whether all traffic passes through one site, the hub. By default it does if a hub is named.", inherited=True,
+    )  # fmt: skip
+    coding: bool = option(
+        True, Flag(), "Allow coding",
+        "With network coding, a site may send the XOR of several sites' data. Most equipment cannot do that.",
+    )  # fmt: skip
     limits: Limits = field(default_factory=Limits)
-    effort: float = 1
-    """Scales the counted work of a search."""
-    seed: int = 1
+    effort: float = option(
+        1,
+        Positive(most=caps.EFFORT),
+        "Effort",
+        "Twice the effort is twice the work, and may find a cheaper plan.",
+    )
+    seed: int = option(
+        1, Whole(0, caps.SEED), "Search seed", "The same seed gives the same plan.",
+        not_in_studies="the experiment has one seed for all its studies",
+    )  # fmt: skip
     deadline: float | None = None
     """The reading of `time.monotonic` at which a search gives up."""
-    fibres: int = 1
-    protection: Protection = Protection.NONE
-    minimise: Objective = Objective.PORTS
-    prove: bool = False
-    """Whether to spend more work on closing the gap between the plan and its bound."""
-    spacing: int = SPACINGS[0]
-    """The GHz between neighbouring wavelengths."""
-    relay_ms: float = RELAY_MS
-    """The time that a site takes to pass data on."""
+    fibres: int = option(
+        1, OneOf({1: "One", 2: "Two, one each way"}), "Fibres", "A second fibre runs the other way round the ring.",
+        also=("fibers",), inherited=True,
+    )  # fmt: skip
+    protection: Protection = option(
+        Protection.NONE, OneOf(_PROTECTIONS, "protection"), "Protection",
+        "Both kinds survive any one cut, and use two fibres. Switched needs an optical switch at each tap. "
+        "Duplicated doubles the ports, and survives a failed port too.", inherited=True,
+    )  # fmt: skip
+    minimise: Objective = option(
+        Objective.PORTS, OneOf(_OBJECTIVES, "objective"), "Minimise",
+        "What to use few of. A duplex transceiver is one transmitter and one receiver that are bought as a unit.",
+        also=("minimize",), inherited=True,
+    )  # fmt: skip
+    prove: bool = option(
+        False, Flag(), "Prove it",
+        "A solver tries to prove that no plan is cheaper, or to find one that is. It can take a minute.",
+    )  # fmt: skip
+    spacing: int = option(
+        SPACINGS[0], OneOf({ghz: f"{ghz} GHz" for ghz in SPACINGS}), "Channel spacing",
+        "The GHz between neighbouring wavelengths.", inherited=True,
+    )  # fmt: skip
+    relay_ms: float = option(
+        RELAY_MS, Number(0, 1000), "Delay of a relay (ms)", "The milliseconds that a site takes to pass data on.",
+        inherited=True,
+    )  # fmt: skip
 
     def __post_init__(self) -> None:
-        vars(self).update({name: plain(value) for name, value in vars(self).items()})
-        refuse(
-            topology_problems(self.topology)
-            + flag_problems("coding", self.coding)
-            + positive_problems("effort", self.effort, caps.EFFORT)
-            + whole_problems("seed", self.seed, 0, caps.SEED)
-            + whole_problems("fibres", self.fibres, 1, 2)
-            + Protection.problems(self.protection)
-            + Objective.problems(self.minimise)
-            + flag_problems("prove", self.prove)
-            + spacing_problems("spacing", self.spacing)
-            + number_problems("relay_ms", self.relay_ms, 0, 1000)
-        )
-        vars(self).update(
-            topology=Topology(self.topology), protection=Protection(self.protection), minimise=Objective(self.minimise)
-        )
+        settle(self)
         if self.protection != Protection.NONE and self.fibres == 1:
-            refuse([f"The protection {self.protection} needs two fibres. Drop --fibres 1, or the protection."])
+            fault = f"The protection {self.protection} needs two fibres. "
+            raise InputError(Message(fault, Give("fibres", 2), ", or ", Drop("protection"), "."))
+
+    @classmethod
+    def of(cls, values: Mapping[str, Any]) -> Self:
+        """From the values of any of its options and limits, by name."""
+        problems, limits = list[str](), Limits()
+        with collecting(problems):
+            limits = Limits(**only(options_of(Limits), values))
+        with collecting(problems):
+            options = cls(limits=limits, **only(options_of(cls), values))
+        refuse(problems)
+        return options
+
+    @property
+    def values(self) -> dict[str, Any]:
+        """The value of each option and limit, by name."""
+        return values_of(self) | values_of(self.limits)
 
     @property
     def seconds_left(self) -> float:
         """The time until the deadline: zero once it has passed, and infinite without one."""
         return float("inf") if self.deadline is None else max(0.0, self.deadline - time.monotonic())
+
+
+def with_implied(given: Mapping[str, Any]) -> dict[str, Any]:
+    """The options that were given, and those that follow from them."""
+    is_protected = given.get("protection", Protection.NONE) != Protection.NONE
+    return {"fibres": 2, **given} if is_protected else dict(given)

@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 
+from ringcode_engine.base.messages import Drop, Give, Named, joined, warning
 from ringcode_engine.base.rows import Rows
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.channels import WIDE_MEGABITS, channel_name, channels_in_band
@@ -47,13 +48,14 @@ def warnings(plan: Plan) -> list[str]:
     """What may keep a valid plan from being built, or from being what was meant."""
     found = list(_channel_warnings(plan))
     if plan.kept:
-        limits = {
-            name: value for name, value in vars(plan.kept.limits).items() if vars(plan.limits)[name] in (None, False)
-        }
-        broken = [f"--{name.replace('_', '-')}" for name in broken_limits(plan, Limits(**limits))]
-        if dropped := broken + ["--no-coding"] * (plan.codes and not plan.kept.coding):
+        lifted = {name: value for name, value in plan.kept.limits.in_force.items() if name not in plan.limits.in_force}
+        dropped = [Named(name) for name in broken_limits(plan, Limits(**lifted))]
+        if plan.codes and not plan.kept.coding:
+            dropped.append(Named("coding", False))
+        if dropped:
+            made_with = joined(" and ", dropped)
             found.append(
-                f"The kept plan was made with {' and '.join(dropped)}, which this plan breaks. Give that again."
+                warning("The kept plan was made with ", made_with, ", which this plan breaks. Set that again.")
             )
     return found
 
@@ -63,15 +65,17 @@ def _channel_warnings(plan: Plan) -> Iterator[str]:
     megabits = line.megabits if line else 0
     is_wide = megabits >= WIDE_MEGABITS
     if is_wide and plan.spacing == 50:
-        yield f"The line {plan.instance.line} is, as a rule, too wide for channels of 50 GHz. Drop --spacing."
+        fault = f"The line {plan.instance.line} is, as a rule, too wide for channels of 50 GHz. "
+        yield warning(fault, Drop("spacing"), ".")
     needed = max(path.wavelength for path in plan.lightpaths) + 1
     if needed > (room := channels_in_band(plan.spacing)):
-        closer = "Use --spacing 50, or try" if needed <= channels_in_band(50) and not is_wide else "Try"
-        faster = " or a faster line" if any(other.megabits > megabits for other in LINES.values()) else ""
-        yield (
-            f"The plan needs {needed:,} channels, but the C band holds {room} at a spacing of {plan.spacing} GHz. "
-            f"{closer} --max-wavelengths {room}{faster}."
-        )
+        fixes: list[str | Named] = [Give("max_wavelengths", room)]
+        if needed <= channels_in_band(50) and not is_wide:
+            fixes.insert(0, Give("spacing", 50))
+        if any(other.megabits > megabits for other in LINES.values()):
+            fixes.append("try a faster line")
+        fault = f"The plan needs {needed:,} channels, but the C band holds {room} at a spacing of {plan.spacing} GHz. "
+        yield warning(fault, joined(", or ", fixes), ".")
 
 
 def status_text(plan: Plan) -> str:

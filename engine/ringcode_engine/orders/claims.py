@@ -5,13 +5,14 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from ringcode_engine.base.errors import CheckError, InputError, shown
+from ringcode_engine.base.messages import Give, Kind, Message, Named, kind_of
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.orders.bill import FIBRE_WORDS, NEEDS_NO_CODING, NO_CLIENT_CUT
 from ringcode_engine.orders.change import IN_USE_AGAIN
 from ringcode_engine.orders.failures import cut_table, site_loss_table
 from ringcode_engine.orders.order import change_document
 from ringcode_engine.planning.audit import on_figures, verified
-from ringcode_engine.planning.audit_bounds import Unconfirmed
+from ringcode_engine.planning.audit_bounds import unproved
 from ringcode_engine.planning.price import Price
 from ringcode_engine.verify.figures import Figures
 from ringcode_engine.verify.limits import cut_clients
@@ -27,13 +28,13 @@ def checked_for_keeping(plan: Plan) -> Plan:
     try:
         return checked(plan, within_limits=False)
     except CheckError as error:
-        fix = "--keep: that plan fails its check. Use the file as it was written."
+        fix = Message("The plan given for ", Named("keep"), " fails its check. Use the file as it was written.")
         raise InputError(fix, *error.problems) from None
 
 
 def unconfirmed(plan: Plan) -> list[str]:
     """What a plan file states that `check` can neither confirm nor refute, one sentence each."""
-    return [remark for remark in _claims(plan) if isinstance(remark, Unconfirmed)]
+    return [remark for remark in _claims(plan) if kind_of(remark) is Kind.UNCONFIRMED]
 
 
 def _claims(plan: Plan) -> Iterator[str]:
@@ -67,7 +68,9 @@ def _on_failures(plan: Plan) -> Iterator[str]:
 
 def _on_change(plan: Plan, claimed: Mapping[str, Any], price: Price | None) -> Iterator[str]:
     if plan.kept is None:
-        yield Unconfirmed("The change order is not confirmed, because the kept plan is not in the file. Add --keep.")
+        yield unproved(
+            "The change order is not confirmed, because the kept plan is not in the file. ", Give("keep"), "."
+        )
     elif not plan.findings.faults:
         found = change_document(plan, price)
         if plan.predates_wiring_record:  # its order has no such rows, which move nothing
@@ -76,7 +79,7 @@ def _on_change(plan: Plan, claimed: Mapping[str, Any], price: Price | None) -> I
             if name in found:
                 yield from _differences(f"change.{name}", value, found[name])
             else:
-                yield Unconfirmed(f"The change order's {shown(name)} is not confirmed: the two plans do not show it.")
+                yield unproved(f"The change order's {shown(name)} is not confirmed: the two plans do not show it.")
 
 
 def _differences(name: str, claimed: Any, found: Any) -> Iterator[str]:
@@ -98,7 +101,7 @@ def _on_money(plan: Plan, figures: Figures) -> Iterator[str]:
         try:
             price = Price(terms.get("amount"), terms.get("per", "port"), terms.get("currency"))
         except InputError as error:
-            yield from (f"The plan's price cannot be used: {problem}" for problem in error.problems)
+            yield from (Message("The plan's price cannot be used: ", problem.with_keys()) for problem in error.problems)
     rows: dict[str, dict[str, float]] = {}
     for site, (transmitters, receivers) in figures.bill.items():
         row = rows[site] = {"transmitters": transmitters, "receivers": receivers}
@@ -134,4 +137,4 @@ def _on_bill(lines: list[Any], rows: Mapping[str, Mapping[str, float]]) -> Itera
             yield f"The plan's bill has {listed[site] or 'no'} rows for {shown(site)}, but must have one."
     for key in unknown:
         why = "the file states no price" if key == "cost" else "ringcode does not know that column"
-        yield Unconfirmed(f"The bill's {shown(key)} is not confirmed, because {why}.")
+        yield unproved(f"The bill's {shown(key)} is not confirmed, because {why}.")

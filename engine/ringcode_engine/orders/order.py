@@ -1,7 +1,8 @@
 """The whole order: every table of a plan, and the plan file."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
+from ringcode_engine.base.messages import PYTHON, Wording
 from ringcode_engine.base.rows import Rows
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.orders.bill import (
@@ -56,11 +57,24 @@ TITLES = {
 """The title of each table, and how to read it."""
 
 
-def summary_table(plan: Plan, price: Price | None = None) -> Rows:
+class Order(NamedTuple):
+    """What the files of a plan are made from."""
+
+    plan: Plan
+    price: Price | None = None
+    wording: Wording = PYTHON
+    """For its notes and warnings, which name options as whoever asked for the plan knows them."""
+
+    @property
+    def notes(self) -> list[str]:
+        return list(map(self.wording, self.plan.instance.notes))
+
+
+def summary_table(order: Order) -> Rows:
+    plan, price, wording = order
     limits = [
         name if value is True else f"{name} {(', '.join(value) or 'none') if isinstance(value, tuple) else value}"
-        for name, value in vars(plan.limits).items()
-        if value not in (None, False)
+        for name, value in plan.limits.in_force.items()
     ]
     items = {
         "scheme": plan.scheme,
@@ -88,15 +102,17 @@ def summary_table(plan: Plan, price: Price | None = None) -> Rows:
         "ringcode": plan.version,
     }
     pairs = [*(("change", text) for text in change_sentences(plan, price)), *items.items()]
-    for item, texts in (("warning", warnings(plan)), ("assumes", assumptions(plan)), ("note", plan.instance.notes)):
+    remarks = {"warning": map(wording.sentence, warnings(plan)), "assumes": assumptions(plan), "note": order.notes}
+    for item, texts in remarks.items():
         pairs += ((item, text) for text in texts)
     return [{"item": item, "value": value} for item, value in pairs if value is not None]
 
 
-def plan_tables(plan: Plan, price: Price | None = None) -> dict[str, Rows]:
+def plan_tables(order: Order) -> dict[str, Rows]:
     """The tables of a change order are there only if the plan grew from another."""
+    plan, price, _ = order
     return {
-        "summary": summary_table(plan, price),
+        "summary": summary_table(order),
         **change_tables(plan, price),
         "order": order_table(plan, price),
         "bill": bill_table(plan, price),
@@ -119,14 +135,15 @@ def failure_document(plan: Plan) -> dict[str, Rows]:
     return {"cuts": cut_table(plan), "site_losses": site_loss_table(plan)}
 
 
-def plan_document(plan: Plan, price: Price | None = None, *, failures: bool = False) -> dict[str, Any]:
+def plan_document(order: Order, *, failures: bool = False) -> dict[str, Any]:
     """The plan file, with the bill ahead of the lightpaths."""
+    plan, price, _ = order
     document = plan.to_dict()
     lightpaths = document.pop("lightpaths")
     if price:
         currency = {"currency": price.currency} if price.currency else {}
         document["price"] = {"amount": price.amount, "per": price.unit, "total": price.of_plan(plan)} | currency
-    document |= {"assumptions": assumptions(plan), "notes": list(plan.instance.notes), "bill": bill_table(plan, price)}
+    document |= {"assumptions": assumptions(plan), "notes": order.notes, "bill": bill_table(plan, price)}
     if plan.kept:
         document["change"] = change_document(plan, price)
     if failures:

@@ -3,8 +3,9 @@
 from collections.abc import Callable, Iterator
 
 from ringcode_engine.base.errors import CheckError, shown
+from ringcode_engine.base.messages import Kind, kind_of
 from ringcode_engine.kit.plan import Plan
-from ringcode_engine.planning.audit_bounds import Unconfirmed, on_bounds
+from ringcode_engine.planning.audit_bounds import on_bounds
 
 ROUNDING = 0.001  # of a km, a ms or a THz
 _COUNTS = ("ports", "downstream", "transceivers", "wavelengths", "hops")
@@ -14,7 +15,7 @@ def verified(plan: Plan, *, within_limits: bool = True, claims: Callable[[Plan],
     """The same plan, or a `CheckError` with all its faults. `claims` examines more than the plan's figures."""
     findings, remarks = plan.findings, (claims or on_figures)(plan)
     found = [*findings.faults, *(findings.broken_limits.values() if within_limits else ())]
-    if found := found + [remark for remark in remarks if not isinstance(remark, Unconfirmed)]:
+    if found := found + [remark for remark in remarks if kind_of(remark) is not Kind.UNCONFIRMED]:
         raise CheckError(*found)
     return plan
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from ringcode_engine.base.errors import shown
+from ringcode_engine.base.messages import Give, Kind, Message, Named
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.bound import BOUND_KEYS, Method
 from ringcode_engine.model.options import Options
@@ -12,8 +13,8 @@ from ringcode_engine.recipes import hub
 from ringcode_engine.verify.figures import Figures
 
 
-class Unconfirmed(str):
-    """A statement that is no fault, but that the file alone cannot prove."""
+def unproved(*parts: str | Named) -> Message:
+    return Message(*parts, kind=Kind.UNCONFIRMED)
 
 
 def on_bounds(plan: Plan, figures: Figures) -> Iterator[str]:
@@ -32,7 +33,7 @@ def on_bounds(plan: Plan, figures: Figures) -> Iterator[str]:
         elif not figures.codes and uncoded != ports:
             yield f"The plan states uncoded_ports {uncoded}, but it is itself uncoded, with {ports} ports."
         elif figures.codes:
-            yield Unconfirmed(f"uncoded_ports {uncoded} is not confirmed, because that plan is not in the file.")
+            yield unproved(f"uncoded_ports {uncoded} is not confirmed, because that plan is not in the file.")
 
 
 def _on_bound(plan: Plan, key: str, confirmed: Plan, figures: Figures) -> Iterator[str]:
@@ -48,9 +49,9 @@ def _on_bound(plan: Plan, key: str, confirmed: Plan, figures: Figures) -> Iterat
         if plan.proofs_checked:
             why = " The solver did not reach it again."
         elif plan.stated.get(BOUND_KEYS[key]) == Method.SOLVER:
-            why = " It rests on a solver: `ringcode check --prove` runs that proof again."
-        status = ", and any status resting on it," * (key == "lower_bound")
-        yield Unconfirmed(f"The stated {key} {stated}{status} is not confirmed. {proved} is.{why}")
+            why = Message(" It rests on a solver. ", Give("prove", True), " to have the check run that proof again.")
+        status = ", and any status resting on it," if key == "lower_bound" else ""
+        yield unproved(f"The stated {key} {stated}{status} is not confirmed. {proved} is.", why)
 
 
 def _on_scheme_optimum(plan: Plan, ports: int) -> Iterator[str]:
@@ -64,4 +65,4 @@ def _on_scheme_optimum(plan: Plan, ports: int) -> Iterator[str]:
     if ports > least or (proved and ports != least):
         yield f"{claim} with {ports} ports, but the scheme exact gives {least}."
     elif not proved:
-        yield Unconfirmed("The status scheme-optimal is not confirmed: exact does not finish at the default effort.")
+        yield unproved("The status scheme-optimal is not confirmed: exact does not finish at the default effort.")

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 from ringcode_engine.base.errors import refuse
+from ringcode_engine.base.messages import PYTHON, Wording
 from ringcode_engine.base.rows import Rows
 from ringcode_engine.base.values import counted
 from ringcode_engine.kit.plan import Plan
@@ -55,8 +56,8 @@ class Comparison:
             for plan, breaks in self.entries
         ]
 
-    def to_dict(self, price: Price | None = None) -> dict[str, Any]:
-        """What `compare --json` prints."""
+    def to_dict(self, price: Price | None = None, wording: Wording = PYTHON) -> dict[str, Any]:
+        """The comparison as a JSON document."""
         plan = self.entries[0].plan
         return {
             "format": 1,
@@ -65,7 +66,7 @@ class Comparison:
             "schemes": self.rows(price),
             "not_applicable": self.not_applicable,
             "hop_limits": hop_rows(self.by_hop_limit),
-            "notes": list(plan.instance.notes),
+            "notes": list(map(wording, plan.instance.notes)),
         }
 
     def to_frame(self) -> pd.DataFrame:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from ringcode_engine.base.errors import refuse, shown
+from ringcode_engine.base.messages import Message, warning
 from ringcode_engine.base.values import counted
 from ringcode_engine.fibre.changes import keep_problems, renamed, renamings, successors
 from ringcode_engine.fibre.wiring_record import recorded, unrecorded_choices
@@ -27,20 +28,23 @@ def accepted(kept: Plan, instance: Instance, options: Options, matching: Matchin
             f"is taken to have changed, such as {shown(old)} to {shown(new)}. If one is a new service, name it."
         )
         kept, instance = renamed(kept, names), replace(instance, notes=(*instance.notes, note))
-    refuse(f"--keep: that plan cannot be kept, because {problem}" for problem in keep_problems(kept, instance, options))
+    refuse(
+        Message("The plan in service cannot be kept, because ", problem)
+        for problem in keep_problems(kept, instance, options)
+    )
     return kept, instance
 
 
 def _doubts(kept: Plan) -> Iterator[str]:
     choices = unrecorded_choices(kept)
     for site, group, taken, passed_over in choices[:MOST_DOUBTS]:
-        yield (
-            f"warning: The kept plan is of an older format, which does not say whether {shown(site)} takes "
+        yield warning(
+            f"The kept plan is of an older format, which does not say whether {shown(site)} takes "
             f"{shown(group)} from Rx {kept.label_of(taken)} or Rx {kept.label_of(passed_over)}. The order assumes "
             f"Rx {kept.label_of(taken)}. Confirm that at the site before you remove anything there."
         )
     if len(choices) > MOST_DOUBTS:
-        yield f"warning: The same doubt holds in {counted(len(choices) - MOST_DOUBTS, 'more case')}."
+        yield warning(f"The same doubt holds in {counted(len(choices) - MOST_DOUBTS, 'more case')}.")
 
 
 def grown_from(kept: Plan, plan: Plan) -> Plan:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from ringcode_engine.base.errors import shown
+from ringcode_engine.base.messages import Drop, Give, Message, Named, joined
 from ringcode_engine.base.values import ceil_div
 from ringcode_engine.bounds.sites import site_bounds, wavelength_bound
 from ringcode_engine.fibre.distances import Distances
@@ -18,52 +19,54 @@ def obstacles(plan: Plan, limits: Limits, broken: dict[str, str]) -> list[str]:
     Where one limit cannot be met, the nearest plan may break others that are not in the way at all.
     """
     in_service = broken_limits(plan.kept, limits) if plan.kept else {}
-    reasons = {}
+    reasons: dict[str, str] = {}
     for name in broken:
         if name in in_service:
-            reasons[name] = f"the kept plan breaks it already. {in_service[name]} Relax it, or plan without --keep."
+            reasons[name] = Message(
+                "the kept plan breaks it already. ", in_service[name], " Relax it, or ", Drop("keep"), "."
+            )
         elif name in _PROOFS and (why := _PROOFS[name](plan, limits)):
             reasons[name] = why
     reasons = reasons or {name: _not_reached(plan, limits, name, fault) for name, fault in broken.items()}
-    return [f"{_flag(name)}{_value(limits, name)} is in the way: {why}" for name, why in reasons.items()]
+    return [Message(_limit(limits, name), " is in the way: ", why) for name, why in reasons.items()]
+
+
+def _limit(limits: Limits, name: str) -> Named:
+    value = getattr(limits, name)
+    return Named(name, value if type(value) in (int, float) else None)
 
 
 def _not_reached(plan: Plan, limits: Limits, name: str, fault: str) -> str:
-    others = [_flag(other) for other, value in vars(limits).items() if other != name and value not in (None, False)]
-    relax = f", or relax {' or '.join(others)}" * bool(others) + ", or plan without --keep" * bool(plan.kept)
-    more, ran_out = ("--time-limit", "the time limit ran out. ") if plan.cut_short else ("--effort", "")
+    fixes = [Message("raise ", Named("time_limit" if plan.cut_short else "effort"))]
+    if others := [Named(other) for other in limits.in_force if other != name]:
+        fixes.append(Message("relax ", joined(" or ", others)))
+    advice = joined(", or ", [*fixes, Drop("keep")] if plan.kept else fixes)
     if name == "max_wavelengths":
         before = "the time limit ran out, and " if plan.cut_short else ""
-        return f"{before}no fewer than {plan.wavelengths} were reached. Allow that many, or raise {more}{relax}."
-    return f"{ran_out}{fault} Allow that, or raise {more}{relax}."
-
-
-def _value(limits: Limits, name: str) -> str:
-    return f" {getattr(limits, name):g}" if name in ("max_wavelengths", "max_taps", "max_km") else ""
-
-
-def _flag(name: str) -> str:
-    return f"--{name.replace('_', '-')}"
+        return Message(f"{before}no fewer than {plan.wavelengths} were reached. Allow that many, or ", advice, ".")
+    return Message("the time limit ran out. " if plan.cut_short else "", fault, " Allow that, or ", advice, ".")
 
 
 def _hops(plan: Plan, limits: Limits) -> str:
     through_hub = plan.topology == "hub" and limits.max_hops == 1
-    return "data that passes the hub takes 2 hops. Allow 2, or drop the hub." * through_hub
+    return "data that passes the hub takes 2 hops. Allow 2, or drop the hub." if through_hub else ""
 
 
 def _wavelengths(plan: Plan, limits: Limits) -> str:
     floor = wavelength_bound(plan.instance, plan.topology)
     if plan.fibres == 2 and plan.protection == Protection.NONE:  # a site sends, and receives, on two fibres
         floor = ceil_div(max(int(ports.max()) for ports in site_bounds(Trials.of(plan.instance, plan.topology))), 2)
-    return f"every plan needs at least {floor} wavelengths. Allow more, or raise g." * (
-        floor > (limits.max_wavelengths or 0)
-    )
+    if floor <= (limits.max_wavelengths or 0):
+        return ""
+    return f"every plan needs at least {floor} wavelengths. Allow more, or raise g."
 
 
 def _relays(plan: Plan, limits: Limits) -> str:
     hub = plan.instance.hub
-    barred = plan.topology == "hub" and hub not in (limits.relays or ())
-    return f"the hub passes on the members' data. Add {shown(hub)} to --relays, or drop the hub." * barred
+    if plan.topology != "hub" or hub in (limits.relays or ()):
+        return ""
+    fault = f"the hub passes on the members' data. Add {shown(hub)} to "
+    return Message(fault, Named("relays"), ", or drop the hub.")
 
 
 def _distance(plan: Plan, limits: Limits) -> str:
@@ -84,10 +87,20 @@ def _distance(plan: Plan, limits: Limits) -> str:
             unreached -= near
             sources += near & relays
         if far := instance.in_ring_order(unreached & wanted[sender]):
-            helps = "Protected light must also arrive the long way round. " * (plan.protection != Protection.NONE)
-            fix = ", or use --fibres 2" * (plan.fibres == 1) + ", or allow more --relays" * (limits.relays is not None)
-            return f"no lightpaths that short lead from {shown(sender)} to {shown(far[0])}. {helps}Allow more km{fix}."
+            return _out_of_reach(plan, limits, sender, far[0])
     return ""
+
+
+def _out_of_reach(plan: Plan, limits: Limits, sender: str, receiver: str) -> str:
+    fault = f"no lightpaths that short lead from {shown(sender)} to {shown(receiver)}. "
+    if plan.protection != Protection.NONE:
+        fault += "Protected light must also arrive the long way round. "
+    fixes: list[str | Named] = ["Allow more km"]
+    if plan.fibres == 1:
+        fixes.append(Give("fibres", 2))
+    if limits.relays is not None:
+        fixes.append(Message("allow more ", Named("relays")))
+    return Message(fault, joined(", or ", fixes), ".")
 
 
 _MOST_PAIRS = 5_000_000

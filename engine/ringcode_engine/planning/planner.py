@@ -1,21 +1,22 @@
 """From an instance to a checked plan."""
 
-import inspect
 import time
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import partial
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple
 
+from ringcode_engine.base.declarations import option, options_of, settle
 from ringcode_engine.base.errors import CheckError, InputError, RingcodeError, refuse, shown, suggestion
+from ringcode_engine.base.forms import Positive, Text
+from ringcode_engine.base.messages import Drop, Give, Message, Named
 from ringcode_engine.base.progress import phase
-from ringcode_engine.base.values import plain, positive_problems
 from ringcode_engine.fibre.growth import Carrier, InUse, Rank, grow
 from ringcode_engine.fibre.lay import lay
 from ringcode_engine.fibre.wiring_record import recorded
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.instance import Instance
-from ringcode_engine.model.options import Limits, Options, Protection, Topology
+from ringcode_engine.model.options import Limits, Options, Protection, Topology, with_implied
 from ringcode_engine.model.plan import Lightpath
 from ringcode_engine.planning.audit import verified
 from ringcode_engine.planning.footprint import refuse_too_large
@@ -47,53 +48,36 @@ class Request:
 
     instance: Instance
     options: Options
-    time_limit: float | None = None
-    keep: Plan | None = None
-    """The plan in service, around which the instance is planned."""
+    time_limit: float | None = option(
+        None, Positive(), "Time limit (s)", "Cut each search short after this many seconds.",
+        not_in_studies="its rows would depend on the speed of the machine. Lower the effort instead",
+    )  # fmt: skip
+    keep: Plan | None = option(
+        None, Text(example="PLAN.json"), "Plan around it",
+        "A plan in service. Nothing that carries an unchanged group then moves, and the order is a change order.",
+        not_in_studies="each trial is another ring",
+    )  # fmt: skip
+
+    def __post_init__(self) -> None:
+        settle(self)
 
     @classmethod
-    def of(
-        cls,
-        instance: Instance,
-        *,
-        topology: str | None = None,
-        coding: bool = True,
-        max_hops: int | None = None,
-        max_wavelengths: int | None = None,
-        whole_clients: bool = False,
-        effort: float = 1,
-        time_limit: float | None = None,
-        seed: int = 1,
-        max_taps: int | None = None,
-        max_km: float | None = None,
-        relays: Sequence[str] | None = None,
-        fibres: int | None = None,
-        protection: str | None = None,
-        minimise: str | None = None,
-        prove: bool = False,
-        spacing: int | None = None,
-        relay_ms: float | None = None,
-        keep: Plan | None = None,
-    ) -> "Request":
-        """What is not given is as in the kept plan, if there is one, and otherwise as in the paper."""
-        topology = Topology.of(topology or (keep and keep.topology) or ("unhubbed" if instance.hub is None else "hub"))
-        if keep and topology == "hub" and instance.hub is None and keep.instance.hub in instance.position:
-            instance = replace(instance, hub=keep.instance.hub)
-        instance = instance.with_hub() if topology == "hub" else instance
-        limits = Limits(max_hops, max_wavelengths, whole_clients, max_taps, max_km, cast(Any, relays))
-        if fibres is None and protection not in (None, Protection.NONE):
-            fibres = 2
-        given: dict[str, Any] = {
-            "fibres": fibres, "protection": protection, "minimise": minimise, "spacing": spacing, "relay_ms": relay_ms,
-        }  # fmt: skip
-        kept = {name: getattr(keep, name) for name in given} if keep else {}
-        given = kept | {name: value for name, value in given.items() if value is not None}
-        options = Options(topology, coding, limits, effort, seed, prove=prove, **given)
-        refuse([] if time_limit is None else positive_problems("time_limit", plain(time_limit)))
-        refuse(_unfit_limits(instance, limits))
+    def of(cls, instance: Instance, **given: Any) -> "Request":
+        """From any of `PLAN_OPTIONS`. What is not given is as in the kept plan, or else as in the paper."""
+        given = {name: value for name, value in given.items() if value is not None or not PLAN_OPTIONS[name].inherited}
+        keep = given.get("keep")
+        usual = {"topology": Topology.UNHUBBED if instance.hub is None else Topology.HUB}
+        if keep:
+            usual = {name: getattr(keep, name) for name, declared in PLAN_OPTIONS.items() if declared.inherited}
+        options = Options.of(usual | with_implied(given))
+        if options.topology == Topology.HUB:
+            if keep and instance.hub is None and keep.instance.hub in instance.position:
+                instance = replace(instance, hub=keep.instance.hub)
+            instance = instance.with_hub()
+        refuse(_unfit_limits(instance, options.limits))
         if keep:
             keep, instance = accepted(keep, instance, options)
-        return cls(instance, options, plain(time_limit), keep)
+        return cls(instance, options, given.get("time_limit"), keep)
 
     def started(self) -> Options:
         """The options with the time limit running, from now unless it already is."""
@@ -102,16 +86,21 @@ class Request:
         return replace(self.options, deadline=time.monotonic() + self.time_limit)
 
 
-KEYWORDS = tuple(inspect.signature(Request.of).parameters)[1:]
-"""The settings of a request. Each is a keyword of `plan` and `compare`, and an option of their commands."""
+PLAN_OPTIONS = options_of(Options, Limits, Request)
+_RECORDED = [one.name for one in fields(Plan) if one.name in options_of(Options)]
+"""The options that a plan keeps a record of."""
+_FOR_THE_FIBRE = ("fibres", "protection")
 
 
 def _unfit_limits(instance: Instance, limits: Limits) -> Iterator[str]:
     if limits.max_km is not None and instance.km is None:
-        yield "--max-km needs the length of each span. Add km to the instance, or a km column to its Ring sheet."
+        yield Message(
+            Named("max_km"), " needs the length of each span. ", Give("km"), ", or put them in the ring's file."
+        )
     for site in limits.relays or ():
         if site not in instance.position:
-            yield f"--relays names {shown(site)}, which is not on the ring. {suggestion(site, instance.ring)}"
+            hint = suggestion(site, instance.ring)
+            yield Message(Named("relays"), f" names {shown(site)}, which is not on the ring. {hint}")
 
 
 def make_plan(request: Request, scheme: Scheme) -> Plan:
@@ -142,7 +131,7 @@ def checked_entry(request: Request, scheme: Scheme) -> Entry:
     if scheme.plan is None:
         raise InputError(f"{scheme.name} builds no plan, and is for sweeps only. Use exact.")
     if not options.coding and False not in scheme.codings:
-        raise InputError(f"{scheme.name} always codes. Drop --no-coding, or choose another scheme.")
+        raise InputError(Message(f"{scheme.name} always codes. ", Drop("coding", False), ", or choose another scheme."))
     options = replace(options, coding=options.coding and True in scheme.codings)
     refuse_too_large(instance, scheme.name)
     with phase(f"{scheme.name}, {'with' if options.coding else 'without'} coding"):
@@ -151,18 +140,8 @@ def checked_entry(request: Request, scheme: Scheme) -> Entry:
         raise CheckError(f"{scheme.name} returned {shown(plan)}, not a plan. Return PlanBuilder.build().")
     if not scheme.built_in:
         plan = Plan(instance, options.topology, plan.lightpaths)  # only its lightpaths are believed
-    plan = replace(
-        plan,
-        instance=instance,
-        scheme=scheme.name,
-        coding=options.coding,
-        limits=options.limits,
-        seed=options.seed,
-        effort=options.effort,
-        minimise=options.minimise,
-        spacing=options.spacing,
-        relay_ms=options.relay_ms,
-    )
+    record = {name: getattr(options, name) for name in _RECORDED if name not in _FOR_THE_FIBRE}  # `lay` adds those
+    plan = replace(plan, instance=instance, scheme=scheme.name, limits=options.limits, **record)
     if options.prove:
         plan = proved(plan, options, improve=scheme.name == "best")
     try:
@@ -186,14 +165,9 @@ def _grown_entry(request: Request, kept: Plan, scheme: Scheme) -> Entry:
     scratch, breaks = checked_entry(replace(request, keep=None), scheme)
     with phase("planning around the kept plan"):
         grown = _grown(request, kept, scheme)
-    record = ("scheme", "seed", "effort", "minimise", "spacing", "relay_ms", "proofs")
-    plan = replace(
-        grown,
-        coding=scratch.coding or grown.codes,
-        limits=request.options.limits,
-        from_scratch=None if breaks else scratch,
-        **{name: getattr(scratch, name) for name in record},
-    )
+    record = {name: getattr(scratch, name) for name in ("scheme", "proofs", *_RECORDED)}
+    record |= {"coding": scratch.coding or grown.codes, "from_scratch": None if breaks else scratch}
+    plan = replace(grown, limits=request.options.limits, **record)
     with phase("checking the grown plan"):
         return _entry(verified(recorded(plan), within_limits=False))
 

@@ -4,42 +4,43 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from ringcode_engine.base.errors import refuse, shown, suggestion
-from ringcode_engine.base.values import plain, positive_problems
+from ringcode_engine.base.declarations import option, settle
+from ringcode_engine.base.errors import InputError
+from ringcode_engine.base.forms import OneOf, Positive, Text
+from ringcode_engine.base.messages import Give, Message
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.names import name_problem
 
 PriceUnit = Literal["port", "transceiver"]
 
 
-PRICE_UNITS: dict[PriceUnit, str] = {
-    "port": "port (one transmitter or one receiver)",
-    "transceiver": "duplex transceiver",
-}
+_MEANINGS = {"port": "port (one transmitter or one receiver)", "transceiver": "duplex transceiver"}
 
 
 @dataclass(frozen=True)
 class Price:
     """What one unit costs, in any currency."""
 
-    amount: float
-    unit: PriceUnit = "port"
-    currency: str | None = None
+    amount: float = option(
+        None, Positive(most=1e12), "Price", "What one port, or one transceiver, costs.", name="port_price"
+    )
+    unit: PriceUnit = option(
+        "port", OneOf({"port": "One port", "transceiver": "One transceiver"}, "unit of a price"), "The price is for",
+        "What the price buys. A transceiver is a transmitter with a receiver.", name="price_per",
+    )  # fmt: skip
+    currency: str | None = option(
+        None, Text("a short name, such as EUR", lambda name: not name_problem(name)), "Currency",
+        "The price's currency, such as EUR.",
+    )  # fmt: skip
 
     def __post_init__(self) -> None:
-        vars(self)["amount"] = plain(self.amount)
-        unknown = f"A price cannot be per {shown(self.unit)}. {suggestion(self.unit, PRICE_UNITS)}"
-        problems = positive_problems("port_price", self.amount, 1e12) + [unknown] * (
-            self.unit not in tuple(PRICE_UNITS)
-        )
-        if self.currency is not None and (problem := name_problem(self.currency)):
-            problems.append(f"currency: {problem}")
-        refuse(problems)
+        settle(self)
+        if self.amount is None:
+            raise InputError(Message("A currency needs a price. ", Give("port_price"), "."))
 
     @classmethod
-    def of(cls, amount: float | None, unit: PriceUnit = "port", currency: str | None = None) -> "Price | None":
-        refuse(["A currency needs a price. Add --port-price."] * (amount is None and currency is not None))
-        return None if amount is None else cls(amount, unit, currency)
+    def of(cls, port_price: Any = None, price_per: PriceUnit = "port", currency: str | None = None) -> "Price | None":
+        return None if port_price is None and currency is None else cls(port_price, price_per, currency)
 
     @property
     def items(self) -> tuple[str, ...]:
@@ -56,7 +57,7 @@ class Price:
         return f"{money(amount)} {self.currency}" if self.currency else money(amount)
 
     def __str__(self) -> str:
-        return f"{self.money(self.amount)} per {PRICE_UNITS[self.unit]}"
+        return f"{self.money(self.amount)} per {_MEANINGS[self.unit]}"
 
 
 def money(amount: float) -> str:

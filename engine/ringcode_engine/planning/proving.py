@@ -1,4 +1,4 @@
-"""`--prove`: gives a plan the bounds that a solver can prove, and gives `best` any cheaper plan that it finds."""
+"""Proving gives a plan the bounds that a solver can prove, and gives `best` any cheaper plan that it finds."""
 
 from dataclasses import replace
 from functools import lru_cache
@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from ringcode_engine.base import caps
 from ringcode_engine.base.errors import CheckError
+from ringcode_engine.base.messages import Message, Named
 from ringcode_engine.base.values import ceil_div
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.bound import Bound, Scope
@@ -14,7 +15,11 @@ from ringcode_engine.model.options import Limits, Objective, Options
 from ringcode_engine.solvers import best
 
 RECHECK_EFFORT = 4  # times the plan's own, since the solver takes another path when it starts from the stated bound
-TOO_LARGE = "The ring is too large for --prove at this effort, so the plan has only the bounds that need no solver."
+TOO_LARGE = Message(
+    "The ring is too large for ",
+    Named("prove"),
+    " at this effort, so the plan has only the bounds that need no solver.",
+)
 
 
 class Proved(NamedTuple):
@@ -28,7 +33,7 @@ def proved(plan: Plan, options: Options, *, improve: bool) -> Plan:
     found, proofs, too_large = _proved_best(plan.instance, options)
     if improve:
         plan = replace(plan, lightpaths=found.lightpaths, uncoded_ports=found.uncoded_ports)
-    notes = (*plan.instance.notes, *[TOO_LARGE] * too_large)
+    notes = (*plan.instance.notes, TOO_LARGE) if too_large else plan.instance.notes
     plan = replace(plan, proofs=proofs, instance=replace(plan.instance, notes=notes))
     return replace(plan, cut_short=plan.cut_short or (not options.seconds_left and plan.status != "optimal"))
 

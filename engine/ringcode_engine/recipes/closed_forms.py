@@ -6,7 +6,8 @@
 
 from ringcode_engine.base import caps
 from ringcode_engine.base.errors import refuse
-from ringcode_engine.base.values import ceil_div, plain, whole_problems
+from ringcode_engine.base.forms import Whole
+from ringcode_engine.base.values import ceil_div, plain
 from ringcode_engine.recipes import relay
 from ringcode_engine.recipes.layouts import cheapest_layout
 
@@ -51,5 +52,5 @@ def fewest_ports(n: int, r: int, g: int) -> int:
 
 def _checked(n: int, r: int, g: int) -> tuple[int, int, int]:
     n, r, g = plain(n), plain(r), plain(g)
-    refuse(whole_problems("n", n, 2, caps.SITES) + whole_problems("r", r, 1) + whole_problems("g", g, 1, caps.G))
+    refuse(Whole(2, caps.SITES).problems("n", n) + Whole(1).problems("r", r) + Whole(1, caps.G).problems("g", g))
     return n, r, g

@@ -7,12 +7,20 @@ from typing import ClassVar
 import numpy as np
 
 from ringcode_engine.base import caps
+from ringcode_engine.base.declarations import REQUIRED, Option, option, settle
 from ringcode_engine.base.errors import refuse
+from ringcode_engine.base.forms import Flag, Whole
+from ringcode_engine.base.messages import Give, Message, Named
 from ringcode_engine.base.seeds import stream_key
-from ringcode_engine.base.values import flag_problems, plain, whole_problems
+from ringcode_engine.base.values import plain
 from ringcode_engine.model.group import Group
 from ringcode_engine.model.instance import Instance
 from ringcode_engine.model.trials import Ints, SiteSets, Trials
+
+TRIAL_OPTIONS = {
+    "seed": Option(1, Whole(0, caps.SEED), "Seed", "The same seed draws the same random rings.", "seed"),
+    "trial": Option(0, Whole(0, caps.TRIALS), "Trial", "Which of the seed's rings to draw.", "trial"),
+}
 
 
 @dataclass(frozen=True)
@@ -21,39 +29,40 @@ class Traffic:
 
     kind: ClassVar[str] = "all-to-all"
 
-    n_max: int
-    r_max: int
-    groups: int = 10
-    n_min: int = 2
-    r_min: int = 1
-    overlap: bool = False
-    ring_size: int | None = None
-    """With overlap, the sites to pick from. The default is the sum of the groups' sizes."""
+    n_max: int = option(
+        REQUIRED, Whole(2, caps.SITES), "Largest group (sites)",
+        "A group is a set of sites that exchange data. Each has a random size up to this.",
+    )  # fmt: skip
+    r_max: int = option(
+        REQUIRED, Whole(1, caps.SLOTS), "Highest rate (units)",
+        "Each group has a random rate up to this: the units that each member sends.",
+    )  # fmt: skip
+    groups: int = option(10, Whole(1, caps.GROUPS), "Groups", "The number of groups.")
+    n_min: int = option(2, Whole(2, caps.SITES), "Smallest group (sites)", "The fewest members of a group.")
+    r_min: int = option(1, Whole(1, caps.SLOTS), "Lowest rate (units)", "The lowest rate of a group.")
+    overlap: bool = option(False, Flag(), "Groups may share sites", "Let a site be in several groups.")
+    ring_size: int | None = option(
+        None, Whole(2, caps.SITES - 1), "Sites on the ring",
+        "The sites that overlapping groups pick from. By default, as many as the groups have members in all.",
+    )  # fmt: skip
 
     def __post_init__(self) -> None:
-        vars(self).update({name: plain(value) for name, value in vars(self).items()})
-        refuse(
-            whole_problems("groups", self.groups, 1, caps.GROUPS)
-            + whole_problems("n_min", self.n_min, 2, caps.SITES)
-            + whole_problems("n_max", self.n_max, 2, caps.SITES)
-            + whole_problems("r_min", self.r_min, 1, caps.SLOTS)
-            + whole_problems("r_max", self.r_max, 1, caps.SLOTS)
-            + flag_problems("overlap", self.overlap)
-            + ([] if self.ring_size is None else whole_problems("ring_size", self.ring_size, 2, caps.SITES - 1))
-        )
+        settle(self)
         refuse(self.own_problems())
-        slots = self.groups * self.most_flows * self.r_max
-        rules = {
-            f"n_min is {self.n_min}, above n_max {self.n_max}. Lower it.": self.n_min > self.n_max,
-            f"r_min is {self.r_min}, above r_max {self.r_max}. Lower it.": self.r_min > self.r_max,
-            "ring_size applies only with overlap. Turn overlap on, or drop it.": self.ring_size and not self.overlap,
-            f"ring_size is {self.ring_size}, too few for a group of {self.largest}. Raise it.": (
-                self.sites < self.largest
-            ),
-            f"A ring could have {self.sites:,} sites, and the limit is {caps.SITES:,}.": self.sites >= caps.SITES,
-            f"A trial could have {slots:,} slots, and the limit is {caps.SLOTS:,}.": slots > caps.SLOTS,
-        }
-        refuse(problem for problem, broken in rules.items() if broken)
+        refuse(self._conflicts())
+
+    def _conflicts(self) -> Iterator[str]:
+        for low, high in (("n_min", "n_max"), ("r_min", "r_max")):
+            if (least := getattr(self, low)) > (most := getattr(self, high)):
+                yield Message(Named(low), f" is {least}, above ", Named(high), f" {most}. Lower it.")
+        if self.ring_size and not self.overlap:
+            yield Message(Named("ring_size"), " applies only with overlap. ", Give("overlap", True), ", or drop it.")
+        if self.sites < self.largest:
+            yield Message(Named("ring_size"), f" is {self.ring_size}, too few for a group of {self.largest}. Raise it.")
+        if self.sites >= caps.SITES:
+            yield f"A ring could have {self.sites:,} sites, and the limit is {caps.SITES:,}."
+        if (slots := self.groups * self.most_flows * self.r_max) > caps.SLOTS:
+            yield f"A trial could have {slots:,} slots, and the limit is {caps.SLOTS:,}."
 
     def own_problems(self) -> Iterator[str]:
         """What is wrong with the settings that another kind of traffic adds."""
@@ -112,7 +121,7 @@ class Traffic:
 
     def instance(self, g: int, seed: int, trial: int) -> Instance:
         g, seed, trial = plain(g), plain(seed), plain(trial)
-        refuse(whole_problems("seed", seed, 0, caps.SEED) + whole_problems("trial", trial, 0, caps.TRIALS))
+        refuse(TRIAL_OPTIONS["seed"].problems(seed) + TRIAL_OPTIONS["trial"].problems(trial))
         drawn = self.draw(g, seed, range(trial, trial + 1))
         ring = [f"S{number + 1}" for number in range(self.ring_size or int(drawn.n.sum()))]
         groups = [

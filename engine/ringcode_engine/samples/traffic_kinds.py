@@ -1,16 +1,19 @@
 """Random traffic beyond the paper's. Each kind draws its sites and rates as the paper does, then gives out roles."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import astuple, dataclass, fields
+from dataclasses import astuple, dataclass
 from typing import Any, ClassVar
 
 import numpy as np
 
 from ringcode_engine.base import caps
-from ringcode_engine.base.errors import refuse, shown, suggestion
+from ringcode_engine.base.declarations import REQUIRED, Option, option, options_of
+from ringcode_engine.base.errors import refuse
+from ringcode_engine.base.forms import Flag, Number, OneOf, Whole
+from ringcode_engine.base.messages import Drop, Message, Named
 from ringcode_engine.base.seeds import stream_key
-from ringcode_engine.base.values import flag_problems, number_problems, whole_problems
 from ringcode_engine.model.group import Group
+from ringcode_engine.model.instance import G_MEANING
 from ringcode_engine.model.trials import Ints
 from ringcode_engine.samples.draw import Traffic, below
 
@@ -38,14 +41,13 @@ class Unequal(Traffic):
 
     kind: ClassVar[str] = "unequal"
 
-    inequality: float = 1
-    """The chance that a sender draws a rate of its own in place of its group's. The mean rate stays the same."""
-    listeners: int = 0
-    """The sites that each group has beyond its `n` senders."""
-
-    def own_problems(self) -> Iterator[str]:
-        yield from number_problems("inequality", self.inequality, 0, 1)
-        yield from whole_problems("listeners", self.listeners, 0, caps.SITES)
+    inequality: float = option(
+        1, Number(0, 1), "Inequality",
+        "For unequal traffic, the chance that a sender draws a rate of its own. The mean rate stays the same.",
+    )  # fmt: skip
+    listeners: int = option(
+        0, Whole(0, caps.SITES), "Listeners", "For unequal traffic, the further sites of each group that only receive."
+    )
 
     @property
     def all_to_all(self) -> bool:
@@ -72,12 +74,14 @@ class OneToMany(Traffic):
 
     kind: ClassVar[str] = "multicast"
 
-    senders: int = 1
+    senders: int = option(
+        1, Whole(1, caps.SITES), "Senders", "For multicast, the members of each group that send. The others receive."
+    )
 
     def own_problems(self) -> Iterator[str]:
-        yield from (problems := whole_problems("senders", self.senders, 1, caps.SITES))
-        if not problems and self.senders >= self.n_min:
-            yield f"senders is {self.senders}, which leaves no receiver in a group of {self.n_min}. Raise n_min."
+        if self.senders >= self.n_min:
+            fault = f" is {self.senders}, which leaves no receiver in a group of {self.n_min}. Raise "
+            yield Message(Named("senders"), fault, Named("n_min"), ".")
 
     @property
     def all_to_all(self) -> bool:
@@ -98,13 +102,14 @@ class Circuits(Traffic):
 
     kind: ClassVar[str] = "circuits"
 
-    n_max: int = 2
-    two_way: bool = True
+    n_max: int = option(2, Whole(2, caps.SITES), "Largest group (sites)", "A circuit has two sites.")
+    two_way: bool = option(True, Flag(), "Both ends send", "For circuits, whether both ends send.", opposite="one_way")
 
     def own_problems(self) -> Iterator[str]:
-        yield from flag_problems("two_way", self.two_way)
         if (self.n_min, self.n_max) != (2, 2):
-            yield "a circuit always has two sites. Drop n, n_min and n_max."
+            yield Message(
+                "a circuit always has two sites. ", Drop("n"), ", ", Named("n_min"), " and ", Named("n_max"), "."
+            )
 
     @property
     def all_to_all(self) -> bool:
@@ -120,27 +125,39 @@ def _one_way(group: Group, senders: list[str], receivers: list[str]) -> Group:
 
 
 TRAFFIC_KINDS = {kind.kind: kind for kind in (Traffic, Unequal, OneToMany, Circuits)}
-TRAFFIC_KEYS = ("traffic", *dict.fromkeys(field.name for kind in TRAFFIC_KINDS.values() for field in fields(kind)))
+_KINDS = {
+    Traffic.kind: "Every member to every other",
+    Unequal.kind: "Unequal rates, and listeners",
+    OneToMany.kind: "A few senders to the rest",
+    Circuits.kind: "Circuits between two sites",
+}
+_KIND = Option(Traffic.kind, OneOf(_KINDS, "traffic"), "Traffic", "Who sends to whom in a group.", "traffic")
+_SIZE = Option(None, Whole(2, caps.SITES), "Size of every group", "It sets the smallest and the largest.", "n")
+TRAFFIC_OPTIONS = {"traffic": _KIND, **options_of(*TRAFFIC_KINDS.values()), **options_of(Traffic), "n": _SIZE}
+DRAW_OPTIONS = TRAFFIC_OPTIONS | {"g": Option(REQUIRED, Whole(1, caps.G), "Units on a wavelength (g)", G_MEANING, "g")}
+TRAFFIC_KEYS = tuple(name for name in TRAFFIC_OPTIONS if name != "n")
+"""The options that a `Traffic` has a value for."""
 
 
 def traffic_of(settings: Mapping[str, Any]) -> Traffic:
     """From the keys of a study, or the arguments of `draw`. `None` stands for a default."""
     given = {key: value for key, value in settings.items() if value is not None}
     name = given.pop("traffic", Traffic.kind)
-    if not isinstance(name, str) or name not in TRAFFIC_KINDS:
-        refuse([f"There is no traffic {shown(name)}. {suggestion(name, TRAFFIC_KINDS)}"])
+    refuse(_KIND.problems(name))
     kind = TRAFFIC_KINDS[name]
     if "n" in given:
-        twice = [f"n sets {key} too. Keep one of them." for key in ("n_min", "n_max") if key in given]
-        refuse(twice + whole_problems("n", given["n"], 2, caps.SITES))
+        twice = [Named(key) for key in ("n_min", "n_max") if key in given]
+        refuse(Message(Named("n"), " sets ", key, " too. Keep one of them.") for key in twice)
+        refuse(_SIZE.problems(given["n"]))
         given |= dict.fromkeys(("n_min", "n_max"), given.pop("n"))
     if kind is not Traffic:
         given.setdefault("overlap", "ring_size" in given)
-    owners = {field.name: other.kind for other in TRAFFIC_KINDS.values() for field in fields(other)}
-    own = {field.name for field in fields(kind)}
-    foreign = (key for key in given if key not in own)
-    refuse(
-        [f'{key} applies only to the traffic "{owners[key]}". Drop it, or choose that traffic.' for key in foreign]
-        + [f"{key} is missing. Give it." for key in ("r_max", *["n_max"] * (kind is not Circuits)) if key not in given]
-    )
+    owners, own = {key: other.kind for other in TRAFFIC_KINDS.values() for key in options_of(other)}, options_of(kind)
+    foreign = [
+        Message(Named(key), f' applies only to the traffic "{owners[key]}". Drop it, or choose that traffic.')
+        for key in given
+        if key not in own
+    ]
+    lacking = (key for key, declared in own.items() if declared.default is REQUIRED and key not in given)
+    refuse([*foreign, *(Message(Named(key), " is missing. Give it.") for key in lacking)])
     return kind(**given)

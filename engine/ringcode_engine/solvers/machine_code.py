@@ -94,7 +94,7 @@ def _dispatcher(
             except PermissionError:  # so the code of a read-only install is loaded from a copy, in the next round
                 _copy(folder, folders[-1])
     announce(what)
-    with phase(f"compiling {what}"):
+    with phase(f"compiling {what}", compiles=True):
         for folder in folders:
             shutil.rmtree(folder, ignore_errors=True)
             with contextlib.suppress(OSError, RuntimeError):

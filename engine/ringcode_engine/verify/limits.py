@@ -1,9 +1,12 @@
 """Whether a well-formed plan keeps to what the user's equipment allows."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
 
 from ringcode_engine.base.errors import shown
+from ringcode_engine.base.messages import Message, Named
 from ringcode_engine.model.options import Limits
 from ringcode_engine.model.plan import PlanData
 from ringcode_engine.verify.delivery import deliver
@@ -13,28 +16,42 @@ from ringcode_engine.verify.light import beams
 
 def broken_limits(plan: PlanData, limits: Limits, hops: int | None = None) -> dict[str, str]:
     """How the plan breaks each limit that it does break, by the limit's name. `hops` spares decoding it again."""
-    broken = {}
-    if limits.max_hops is not None:
-        hops = hops or deliver(plan.instance, plan.lightpaths, plan.takers).hops
-        if hops > limits.max_hops:
-            broken["max_hops"] = f"The plan takes {hops} hops, but --max-hops is {limits.max_hops}."
-    wavelengths = len({lightpath.wavelength for lightpath in plan.lightpaths})
-    if limits.max_wavelengths is not None and wavelengths > limits.max_wavelengths:
-        broken["max_wavelengths"] = (
-            f"The plan uses {wavelengths} wavelengths, but --max-wavelengths is {limits.max_wavelengths}."
-        )
-    if limits.whole_clients and (cut := next(cut_clients(plan), None)):
-        broken["whole_clients"] = f"{cut}, but --whole-clients forbids that."
-    if limits.max_taps is not None and plan.lightpaths:
-        number, lightpath = max(enumerate(plan.lightpaths), key=lambda numbered: len(numbered[1].receivers))
-        if (taps := len(lightpath.receivers)) > limits.max_taps:
-            broken["max_taps"] = f"{named(plan, number)} has {taps} taps, but --max-taps is {limits.max_taps}."
-    if limits.max_km is not None and (too_far := _too_far(plan, limits.max_km)):
-        broken["max_km"] = too_far
-    if limits.relays is not None and (barred := [site for site in relaying_sites(plan) if site not in limits.relays]):
-        others = f" In all, {len(barred)} sites break this." * (len(barred) > 1)
-        broken["relays"] = f"Site {shown(barred[0])} passes on others' data but is not among --relays.{others}"
-    return broken
+    checks = _CHECKS | {"max_hops": partial(_too_many_hops, hops=hops)}
+    faults = {name: checks[name](plan, value) for name, value in limits.in_force.items()}
+    return {name: fault for name, fault in faults.items() if fault}
+
+
+def _beyond(fact: str, limit: str, most: float) -> Message:
+    return Message(f"{fact}, but ", Named(limit), f" is {most:g}.")
+
+
+def _too_many_hops(plan: PlanData, most: int, hops: int | None = None) -> str | None:
+    hops = hops or deliver(plan.instance, plan.lightpaths, plan.takers).hops
+    return _beyond(f"The plan takes {hops} hops", "max_hops", most) if hops > most else None
+
+
+def _too_many_wavelengths(plan: PlanData, most: int) -> str | None:
+    used = len({lightpath.wavelength for lightpath in plan.lightpaths})
+    return _beyond(f"The plan uses {used} wavelengths", "max_wavelengths", most) if used > most else None
+
+
+def _cuts_a_client(plan: PlanData, _: bool) -> str | None:
+    cut = next(cut_clients(plan), None)
+    return cut and Message(f"{cut}, but ", Named("whole_clients"), " forbids that.")
+
+
+def _too_many_taps(plan: PlanData, most: int) -> str | None:
+    taps = [len(lightpath.receivers) for lightpath in plan.lightpaths]
+    if (largest := max(taps, default=0)) <= most:
+        return None
+    return _beyond(f"{named(plan, taps.index(largest))} has {largest} taps", "max_taps", most)
+
+
+def _other_relays(plan: PlanData, allowed: tuple[str, ...]) -> str | None:
+    if not (barred := [site for site in relaying_sites(plan) if site not in allowed]):
+        return None
+    end = f". In all, {len(barred)} sites break this." if len(barred) > 1 else "."
+    return Message(f"Site {shown(barred[0])} passes on others' data but is not among ", Named("relays"), end)
 
 
 def relaying_sites(plan: PlanData) -> list[str]:
@@ -50,12 +67,12 @@ def relaying_sites(plan: PlanData) -> list[str]:
 
 def _too_far(plan: PlanData, max_km: float) -> str | None:
     if plan.instance.km is None:
-        return "The plan has --max-km, but its instance has no lengths."
+        return Message("The plan has ", Named("max_km"), ", but its instance has no lengths.")
     beam = max(beams(plan), key=lambda beam: beam.km or 0, default=None)
     if beam is None or (beam.km or 0) <= max_km:
         return None
     start = named(plan, beam.lightpath)
-    return f"{start} runs {beam.km:g} km {beam.fibre} to {shown(beam.tap)}, but --max-km is {max_km:g}."
+    return _beyond(f"{start} runs {beam.km:g} km {beam.fibre} to {shown(beam.tap)}", "max_km", max_km)
 
 
 def cut_clients(plan: PlanData) -> Iterator[str]:
@@ -78,3 +95,14 @@ def cut_clients(plan: PlanData) -> Iterator[str]:
             name, sender, _, size = client
             if min(len(carried), len(places[client])) < size:
                 yield f"{named(plan, number)} cuts the client of {shown(sender)} in group {shown(name)}"
+
+
+_CHECKS: dict[str, Callable[[PlanData, Any], str | None]] = {
+    "max_hops": _too_many_hops,
+    "max_wavelengths": _too_many_wavelengths,
+    "whole_clients": _cuts_a_client,
+    "max_taps": _too_many_taps,
+    "max_km": _too_far,
+    "relays": _other_relays,
+}
+"""One for each field of `Limits`. A limit that is missing here raises as soon as it is set."""

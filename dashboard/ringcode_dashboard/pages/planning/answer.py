@@ -17,9 +17,10 @@ from ringcode_engine.base.values import counted
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.orders.bill import NEEDS_NO_CODING, warnings
 from ringcode_engine.orders.change import equipment_sentences, new_coding
+from ringcode_engine.orders.order import Order
 from ringcode_engine.planning.obstacles import obstacles
 from ringcode_engine.planning.optimality import optimality_text
-from ringcode_engine.planning.planner import Entry, Request
+from ringcode_engine.planning.planner import PLAN_OPTIONS, Entry, Request
 from ringcode_engine.planning.price import Price
 
 
@@ -35,7 +36,7 @@ def refusal(entry: Entry, request: Request) -> None:
         heading = "This scheme's plan breaks a limit"
         reasons = [*breaks.values(), 'Set "Scheme" to the cheapest plan, which is searched for within the limits.']
     messages.problems(InputError(*reasons), f"{heading}, so there is nothing to order.")
-    widgets.record(f"{heading}. {messages.in_page_words(' '.join(reasons))}")
+    widgets.record(f"{heading}. {' '.join(map(messages.WORDING, reasons))}")
     widgets.small(
         f"The plan below breaks the limits. It has {plan.ports} ports, {counted(plan.wavelengths, 'wavelength')} and "
         f"{counted(plan.hops, 'hop')}."
@@ -59,24 +60,24 @@ def show(work: SavedWork, plan: Plan, request: Request, price: Price | None) -> 
     widgets.sentence(f"{optimality_text(plan)} {_coding(plan)}")
     if asked := list(_asked(plan)):
         widgets.small(f"Planned with: {'; '.join(asked)}.")
-    messages.notes(
-        [*(f"warning: {text}" for text in warnings(plan)), *plan.instance.notes[len(request.instance.notes) :]]
-    )
+    messages.notes([*warnings(plan), *plan.instance.notes[len(request.instance.notes) :]])
+    order, name = Order(plan, price, messages.WORDING), "change order" if plan.kept else "order"
     with st.container(horizontal=True, gap="xsmall"):
-        order = "change order" if plan.kept else "order"
         widgets.download(
-            f"Download the {order}", partial(plan_file, plan, ".xlsx", price), "plan.xlsx", "order", type="primary",
+            f"Download the {name}", partial(plan_file, order, ".xlsx"), "plan.xlsx", "order", type="primary",
             help="A workbook with what to buy, and what to connect at each site.",
         )  # fmt: skip
         if not request.options.prove and not _is_proved(plan):
             st.button(
                 LABELS["prove"], on_click=work.link.set, args=("prove", True), icon=":material/verified:",
-                help="A solver tries to prove that no plan is cheaper, or to find one that is. It can take a minute.",
+                help=PLAN_OPTIONS["prove"].help,
             )  # fmt: skip
         if was_cut_short(plan):
             st.button("Search again", on_click=searching.again, args=(work.link,), icon=":material/refresh:")
+        as_kept = order._replace(price=None)
         work.button(
-            in_service.PUT, "put", lambda: in_service.put(work, plan_file(plan, ".json")), icon=":material/push_pin:",
+            in_service.PUT, "put",
+            lambda: in_service.put(work, plan_file(as_kept, ".json")), icon=":material/push_pin:",
             help="Keeps this plan as it is. Then change the table, to see what the change would cost.",
         )  # fmt: skip
         if plan.kept:
@@ -125,11 +126,9 @@ def _asked(plan: Plan) -> Iterator[str]:
         yield f"hub {plan.instance.hub}"
     if plan.fibres == 2:
         yield "two fibres" if plan.protection == "none" else f"{plan.protection} protection on two fibres"
-    limits = plan.limits
-    for name in ("max_hops", "max_taps", "max_km"):
-        if value := getattr(limits, name):
-            yield f"{LABELS[name].lower()} {value:g}"
-    if limits.whole_clients:
-        yield "whole clients"
-    if limits.relays is not None:
-        yield f"relays only at {words.listed(limits.relays)}" if limits.relays else "no relays"
+    for name, value in plan.limits.in_force.items():
+        label = LABELS[name].lower()
+        if name == "relays":
+            yield f"relays only at {words.listed(value)}" if value else "no relays"
+        elif name != "max_wavelengths":  # whose control is always in sight
+            yield label if value is True else f"{label} {words.listed(value) if isinstance(value, tuple) else value}"

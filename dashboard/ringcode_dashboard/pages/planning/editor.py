@@ -12,7 +12,7 @@ import streamlit as st
 from ringcode_dashboard.pages import widgets
 from ringcode_dashboard.pages.link import packed
 from ringcode_dashboard.pages.planning import edits
-from ringcode_dashboard.pages.planning.messages import LABELS
+from ringcode_dashboard.pages.planning.messages import LABELS, OPTIONS
 from ringcode_dashboard.pages.planning.saved_work import ROUND, SavedWork
 from ringcode_dashboard.pages.planning.sources import AS_WRITTEN, NO_LINE, Start, unfinished_text
 from ringcode_dashboard.tables import TitledTable
@@ -106,31 +106,20 @@ def edit(work: SavedWork, start: Start, beside_line: Any, with_sites: Any) -> Ri
     written = _written(start.draft)
 
     def field(widget: Any, name: str, **keywords: Any) -> Any:
-        return work.field(widget, LABELS[name], name, start.typed.get(name, written[name]), **keywords)
+        return work.field(
+            widget, LABELS[name], name, start.typed.get(name, written[name]), help=OPTIONS[name].help, **keywords
+        )
 
     with beside_line:
         lines = [AS_WRITTEN, NO_LINE, *LINES] if written["line"] == AS_WRITTEN else [NO_LINE, *LINES]
-        line = field(
-            st.selectbox, "line", options=lines, width=150, format_func=_line_text,
-            help="The signal on each wavelength. It fixes g, the units that one wavelength carries, and lets you write "
-            "rates as client signals, such as 10GbE.",
-        )  # fmt: skip
+        line = field(st.selectbox, "line", options=lines, width=150, format_func=_line_text)
         typed = written | {"line": line}
         if line == NO_LINE:
-            typed["g"] = field(
-                st.number_input, "g", min_value=1, max_value=caps.G, value=None, width=90,
-                help="The units that one wavelength carries.",
-            )  # fmt: skip
+            typed["g"] = field(st.number_input, "g", min_value=1, max_value=caps.G, value=None, width=90)
     with with_sites:
-        typed["ring"] = field(
-            st.text_area, "ring", height=68, placeholder="In the order in which the table names them",
-            help="In the direction of the light, with ; between them.",
-        )  # fmt: skip
-        typed["km"] = field(
-            st.text_input, "km", placeholder="Not known",
-            help="A span is the fibre between two neighbours. Give the km from each site to the next, as in 12; 8; 30.",
-        )  # fmt: skip
-        typed["hub"] = field(st.text_input, "hub", placeholder="None", help="A site through which all data must pass.")
+        typed["ring"] = field(st.text_area, "ring", height=68, placeholder="In the order in which the table names them")
+        typed["km"] = field(st.text_input, "km", placeholder="Not known")
+        typed["hub"] = field(st.text_input, "hub", placeholder="None")
     stored = work.get(edits.TABLE)
     if stored is None:
         rows = start.rows or draft_rows(start.draft)

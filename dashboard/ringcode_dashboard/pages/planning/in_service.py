@@ -7,15 +7,17 @@ from typing import Any, NamedTuple
 import streamlit as st
 
 from ringcode_dashboard.pages import widgets
+from ringcode_dashboard.pages.controls import states
 from ringcode_dashboard.pages.planning import sources
 from ringcode_dashboard.pages.planning.messages import LABELS
 from ringcode_dashboard.pages.planning.saved_work import MOST_EARLIER, File, SavedWork
-from ringcode_dashboard.pages.planning.settings import limit_controls
+from ringcode_engine.base.declarations import values_of
 from ringcode_engine.base.errors import InputError
 from ringcode_engine.base.values import counted
 from ringcode_engine.files.plans import read_plan
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.orders.claims import checked_for_keeping
+from ringcode_engine.planning.planner import PLAN_OPTIONS
 
 PUT = "Put in service"
 
@@ -74,9 +76,8 @@ def _controls_of(file: File) -> dict[str, Any]:
         kept = _read(file.content, file.name)
     except InputError:  # the page reads it again, and shows why not
         return {}
-    choices = {name: str(getattr(kept, name)) for name in ("topology", "protection", "fibres", "spacing", "minimise")}
-    others = {"coding": kept.coding, "relay_ms": float(kept.relay_ms), "view": "change"}
-    return choices | limit_controls(kept.limits) | others
+    recorded = {name: getattr(kept, name) for name, own in PLAN_OPTIONS.items() if own.inherited or name == "coding"}
+    return states(PLAN_OPTIONS, recorded | values_of(kept.limits)) | {"view": "change"}
 
 
 def _change(work: SavedWork, name: str, kept: File | None, controls: Mapping[str, Any]) -> None:

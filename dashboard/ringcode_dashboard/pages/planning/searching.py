@@ -34,7 +34,7 @@ def found(link: Link, what: Hashable, request: Request, search: Callable[[], Fou
 
 
 def status(doing: str) -> str:
-    return COMPILING if "compiling" in progress.current() else doing
+    return COMPILING if progress.is_compiling() else doing
 
 
 def again(link: Link) -> None:

@@ -4,17 +4,20 @@ import json
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import streamlit as st
+from typing_extensions import TypedDict
 
 from ringcode_dashboard.pages.link import unpacked
 from ringcode_dashboard.pages.planning import edits
-from ringcode_dashboard.pages.planning.messages import LABELS
+from ringcode_dashboard.pages.planning.messages import LABELS, OPTIONS, WORDING
 from ringcode_dashboard.pages.planning.saved_work import SavedWork
 from ringcode_dashboard.tables import TitledTable
-from ringcode_engine.base import caps, schema
+from ringcode_engine.base import caps
 from ringcode_engine.base.errors import InputError
+from ringcode_engine.base.forms import OneOf, Whole
+from ringcode_engine.base.validation import String, document_problems
 from ringcode_engine.files.cells import split_sites
 from ringcode_engine.files.documents import parse_json
 from ringcode_engine.files.draft import UNITS, Draft
@@ -36,14 +39,17 @@ _DRAW = {
     "Groups": (1, 200, 10), "Most members": (2, 40, 6), "Highest rate": (1, 100, 3), "Seed": (0, 10**9, 1),
     "Trial": (0, 10**9, 0),
 }  # fmt: skip
-_UNFINISHED = schema.table(
-    {
-        "rows": schema.list_of(schema.table_of(schema.TEXT)),
-        "line": schema.one_of([NO_LINE, *LINES]),
-        "g": schema.or_null(schema.whole(1, caps.G)),
-    }
-    | dict.fromkeys(("hub", "ring", "km"), schema.TEXT)
-)
+
+
+class _Unfinished(TypedDict):
+    rows: list[dict[str, String]]
+    line: Annotated[str, OneOf([NO_LINE, *LINES])]
+    g: Annotated[int, Whole(1, caps.G)] | None
+    hub: String
+    ring: String
+    km: String
+
+
 _DAMAGED = "The ring in this link cannot be read. Ask for the whole link again."
 _OMITTED = {
     "ring": "The ring was too large to fit in this link, so another is shown. Ask for its file, and choose File.",
@@ -127,13 +133,13 @@ def _follow_link(work: SavedWork) -> None:
             open_ring(work, Start(_LINKED, read_draft(unpacked(code), "the link", Overrides())))
         elif unfinished is not None:
             typed = parse_json(unpacked(unfinished).decode(errors="replace"), "the link")
-            if schema.problems(_UNFINISHED, typed, "the link"):
+            if document_problems(_Unfinished, typed, "the link"):
                 raise InputError(_DAMAGED)
             open_ring(work, Start(_LINKED, Draft(""), typed["rows"], typed))
         elif wanted:
             raise InputError("This link names a trial, but does not hold its ring. Open the trial from its chart.")
     except InputError as error:
-        link.notices.append(f"{error.problems[0]} The table below starts blank.")
+        link.notices.append(f"{WORDING(error.problems[0])} The table below starts blank.")
         edits.reset(work.of("blank"))
         work.put("source", "blank")
 
@@ -185,7 +191,7 @@ def _upload(work: SavedWork) -> Start | None:
     )  # fmt: skip
     unit = work.field(
         second.selectbox, LABELS["unit"], "unit", AS_WRITTEN, options=[AS_WRITTEN, *UNITS],
-        help="What a rate such as 10 means. It is rounded up to whole units.",
+        help=OPTIONS["unit"].help,
     )  # fmt: skip
     sheets = work.field(
         third.text_input, LABELS["sheet"], "sheet", "", placeholder="Found by itself",

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from ringcode_engine.base import caps
 from ringcode_engine.base.errors import InputError, shown
+from ringcode_engine.base.messages import Drop, Give, Message, Named, warning
 from ringcode_engine.files.cells import fault, quantity
 from ringcode_engine.files.draft import Draft, DraftGroup, Overrides, Rate
 from ringcode_engine.files.rates import is_zero
@@ -94,18 +95,28 @@ def read_demands(sheet: Sheet, matrix: Demands, given: Overrides, draft: Draft) 
     labels = [headers.word(part) for part in re.split(r"[/\\]", corner)]
     transposed = len(labels) > 1 and labels[0] in headers.TO and labels[1] in headers.FROM
     if transposed:
-        draft.notes.append(f"{sheet.place}: the corner says {shown(corner)}, so each column sends to the rows.")
+        draft.notes.append(
+            Message(f"the corner says {shown(corner)}, so each column sends to the rows.", place=sheet.place)
+        )
     rates = _rates(sheet, matrix, rows, given.prefix(stated), draft)
     if len(rates) > 2 * caps.GROUPS:
-        raise InputError(f"{sheet.place}: has {len(rates):,} demands, and the limit is {caps.GROUPS:,}. Split it.")
+        raise InputError(
+            Message(f"has {len(rates):,} demands, and the limit is {caps.GROUPS:,}. Split it.", place=sheet.place)
+        )
     rates = {pair[::-1]: rate for pair, rate in rates.items()} if transposed else rates
     orders = [list(dict.fromkeys(names)) for names in ([*side, *top.values()], [*top.values(), *side])]
     # A triangle may leave out its empty first row or column.
     draft.site_order += orders[bool(side) and side[0] in top.values() and set(side) != set(top.values())]
     if not (given.both_ways or given.one_way) and any(_is_triangle(rates, order) for order in orders):
         draft.problems.append(
-            f"{sheet.place}: only one triangle of the matrix is filled. Give --both-ways if each number is a circuit "
-            "in both directions, or --one-way if it runs only from the row to the column."
+            Message(
+                "only one triangle of the matrix is filled. ",
+                Give("both_ways", True),
+                " if each number is a circuit in both directions, or ",
+                Named("one_way", True),
+                " if it runs only from the row to the column.",
+                place=sheet.place,
+            )
         )
     draft.groups += _circuits(rates, given, draft)
 
@@ -122,16 +133,19 @@ def _site_rows(sheet: Sheet, matrix: Demands, draft: Draft) -> list[Row]:
         else:
             skipped.append(row.number)
     if skipped:
-        draft.notes.append(f"{sheet.place}: no circuit was taken from {named('row', skipped)}.")
+        draft.notes.append(Message(f"no circuit was taken from {named('row', skipped)}.", place=sheet.place))
     for row in rows:
         beside = (column for column in range(label + 1, len(row.cells)) if column not in top and row.at(column))
         draft.problems += (
-            f"{sheet.where(row, column)}{shown(row.at(column))} has no site above it. Name the column, or empty it."
+            Message(
+                f"{shown(row.at(column))} has no site above it. Name the column, or empty it.",
+                place=sheet.where(row, column),
+            )
             for column in beside
             if not matrix.header.at(column)
         )
     if aside := [shown(name) for name in matrix.header.cells[label + 1 :] if headers.word(name) in headers.ASIDE]:
-        draft.notes.append(f"{sheet.place}: these columns are not used: {', '.join(aside)}.")
+        draft.notes.append(Message(f"these columns are not used: {', '.join(aside)}.", place=sheet.place))
     return rows
 
 
@@ -142,19 +156,21 @@ def _check_names(sheet: Sheet, matrix: Demands, rows: list[Row], draft: Draft) -
         for name, place in zip(names, places, strict=True):
             if not name or name in seen:
                 what = f"the site {shown(name)} is listed twice" if name else "the row has no site"
-                draft.problems.append(f"{place}{what}. Give each site one row and one column.")
+                draft.problems.append(Message(f"{what}. Give each site one row and one column.", place=place))
             seen.add(name)
     one_sided = set(side) ^ set(top)
     slips = [(row, name) for row, name in zip(rows, top, strict=False) if {row.at(matrix.label), name} <= one_sided]
     if slips and len(side) == len(top):
         draft.problems += (
-            f"{sheet.where(row)}the site is {shown(row.at(matrix.label))} here, but {shown(name)} along the top. "
-            "Spell them alike."
+            Message(
+                f"the site is {shown(row.at(matrix.label))} here, but {shown(name)} along the top. Spell them alike.",
+                place=sheet.where(row),
+            )
             for row, name in slips
         )
     elif one_sided:
         lone = [shown(name) for name in (*side, *top) if name in one_sided]
-        draft.notes.append(f"warning: {sheet.place}: only one side of the matrix has the {named('site', lone)}.")
+        draft.notes.append(warning(f"only one side of the matrix has the {named('site', lone)}.", place=sheet.place))
 
 
 def _rates(sheet: Sheet, matrix: Demands, rows: list[Row], prefix: str, draft: Draft) -> dict[tuple[str, ...], Rate]:
@@ -167,7 +183,9 @@ def _rates(sheet: Sheet, matrix: Demands, rows: list[Row], prefix: str, draft: D
                 continue
             place = sheet.where(row, column)
             if source == target:
-                draft.problems.append(f"{place}{shown(source)} sends {shown(text)} to itself. Write 0 or a dash there.")
+                draft.problems.append(
+                    Message(f"{shown(source)} sends {shown(text)} to itself. Write 0 or a dash there.", place=place)
+                )
             else:
                 rates[source, target] = Rate(place, "1") if text.casefold() in YES else Rate(place, text, prefix)
     return rates
@@ -194,8 +212,13 @@ def _circuits(rates: dict[tuple[str, ...], Rate], given: Overrides, draft: Draft
                 make_two_way(circuits[pair])
         elif not mirrors(pair):
             draft.problems.append(
-                f"{rate.place}{shown(pair[0])} sends {shown(rate.value)} to {shown(pair[1])}, but gets "
-                f"{shown(rates[pair[::-1]].value)} back. Drop --both-ways to carry each as it is written."
+                Message(
+                    f"{shown(pair[0])} sends {shown(rate.value)} to {shown(pair[1])}, but gets "
+                    f"{shown(rates[pair[::-1]].value)} back. ",
+                    Drop("both_ways", True),
+                    " to carry each as it is written.",
+                    place=rate.place,
+                )
             )
     name_services(groups := list(circuits.values()))
     return groups

@@ -4,7 +4,8 @@ import itertools
 from collections.abc import Sequence
 
 from ringcode_engine.base.errors import InputError, shown, suggestion
-from ringcode_engine.base.schema import listed
+from ringcode_engine.base.messages import Kind, Message, Named, warning
+from ringcode_engine.base.values import as_list
 from ringcode_engine.files.draft import Draft, DraftGroup, Overrides
 from ringcode_engine.files.sheets import Sheet, delimited_sheet, separators
 from ringcode_engine.files.tables import headers
@@ -67,11 +68,11 @@ def read_workbook(sheets: list[Sheet], given: Overrides, draft: Draft) -> None:
     unused = [sheet for sheet in others if sheet.rows and sheet not in chosen]
     if names := [shown(sheet.name) for sheet in unused if headers.word(str(sheet.name)) != _HELP_SHEET]:
         draft.notes.append(
-            f"{draft.place}the traffic comes from {_listing(chosen)}. Not used: {', '.join(names[:10])}."
+            Message(f"the traffic comes from {_listing(chosen)}. Not used: {', '.join(names[:10])}.", place=draft.place)
         )
     for sheet in unused if given.sheet is None else ():
         if not sheet.hidden and headers.word(str(sheet.name)) not in (*_FIBRE_SHEETS, _HELP_SHEET):
-            draft.notes += (f"warning: {problem} Until then, it is not planned." for problem in _lacks([sheet], 1))
+            draft.notes += (warning(problem, " Until then, it is not planned.") for problem in _lacks([sheet], 1))
     for sheet in rings:
         if sheet not in chosen:
             read_ring_sheet(sheet, draft)
@@ -85,8 +86,12 @@ def read_workbook(sheets: list[Sheet], given: Overrides, draft: Draft) -> None:
         repeated = {group.name for group in some} & {group.name for group in more}
         if given.sheet is None and (alike or any(group.name in repeated and not group.is_circuit for group in more)):
             raise InputError(
-                f"{draft.place}the sheets {_listing([first, second])} each hold groups. Choose one with --sheet, "
-                "or repeat --sheet for each sheet to plan."
+                Message(
+                    f"the sheets {_listing([first, second])} each hold groups. Choose one with ",
+                    Named("sheet"),
+                    ", or name there each sheet to plan.",
+                    place=draft.place,
+                )
             )
         for group in more:
             group.name = f"{group.name} ({second.name})" if group.name in repeated else group.name
@@ -108,11 +113,11 @@ def _traffic_sheets(sheets: list[Sheet]) -> list[Sheet]:
 
 def _named_sheets(sheets: list[Sheet], given: Overrides, draft: Draft) -> list[Sheet]:
     by_name = {str(sheet.name).casefold(): sheet for sheet in sheets}
-    wanted = {str(name).casefold(): name for name in listed(given.sheet)}
+    wanted = {str(name).casefold(): name for name in as_list(given.sheet)}
     for folded, name in wanted.items():
         if folded not in by_name:
             names = (str(sheet.name) for sheet in sheets)
-            raise InputError(f"{draft.place}has no sheet {shown(name)}. {suggestion(name, names)}")
+            raise InputError(Message(f"has no sheet {shown(name)}. {suggestion(name, names)}", place=draft.place))
     return [by_name[folded] for folded in wanted]
 
 
@@ -133,17 +138,20 @@ def _lacks(sheets: Sequence[Sheet], most: int) -> list[str]:
     if table is None or not 0 < len(table.lacking) <= most:
         return []
     return [
-        f"{table.sheet.where(table.header)}the header {shown(table.header.cells)} has no column for "
-        f"{' or '.join(map(repr, table.lacking))}. Add or rename one."
+        Message(
+            f"the header {shown(table.header.cells)} has no column for "
+            f"{' or '.join(map(repr, table.lacking))}. Add or rename one.",
+            place=table.sheet.where(table.header),
+        )
     ]
 
 
 def _no_table(place: str, sheets: Sequence[Sheet]) -> InputError:
-    faults = [
-        problem for sheet in sheets for problem in sheet.faults(sheet.rows[:HEADER_ROWS]) if " date" not in problem
-    ]
-    forms = (
-        f"{place}: no table of traffic was found. It needs the headers group, members, rate; or group, site, rate; "
-        "or from, to, rate; or a matrix. `ringcode example` writes a workbook to start from."
+    faults = [problem for sheet in sheets for problem in sheet.faults(sheet.rows[:HEADER_ROWS], dates=False)]
+    forms = Message(
+        "no table of traffic was found. It needs the headers group, members, rate; or group, site, rate; "
+        "or from, to, rate; or a matrix.",
+        kind=Kind.NO_TRAFFIC,
+        place=place,
     )
     return InputError(*(_lacks(sheets, 1) or [forms, *_lacks(sheets, 2)]), *dict.fromkeys(faults))

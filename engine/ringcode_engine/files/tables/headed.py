@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from ringcode_engine.base.errors import shown
+from ringcode_engine.base.messages import Message
 from ringcode_engine.files.cells import Continued, fault, quantity
 from ringcode_engine.files.draft import Draft, Overrides, Rate
 from ringcode_engine.files.rates import names_a_signal
@@ -144,7 +145,7 @@ def select_rows(table: HeadedTable, given: Overrides, draft: Draft) -> None:
         else:
             skipped.append(row.number)
     if skipped:
-        draft.notes.append(f"{sheet.place}: no group was taken from {named('row', skipped)}.")
+        draft.notes.append(Message(f"no group was taken from {named('row', skipped)}.", place=sheet.place))
 
 
 def _is_units_row(table: HeadedTable, row: Row) -> bool:
@@ -182,19 +183,27 @@ def report(table: HeadedTable, draft: Draft) -> None:
         used |= {first, *(others if role in SITE_ROLES else ())}
         if twins := [column for column in others if not isinstance(header.cells[column], Continued)]:
             draft.problems.append(
-                f"{sheet.where(header)}columns {' and '.join(map(letter, [first, *twins]))} are both headed "
-                f"{shown(header.cells[first])}. Rename or delete one."
+                Message(
+                    f"columns {' and '.join(map(letter, [first, *twins]))} are both headed "
+                    f"{shown(header.cells[first])}. Rename or delete one.",
+                    place=sheet.where(header),
+                )
             )
     draft.unreadable += sheet.faults(rows, used)
     draft.notes += sheet.warnings(rows, used)
     draft.problems += (
-        f"{sheet.where(row)}{shown(row.cells[-1])} lies beyond the last header. Put quotes round a list "
-        "of members or a decimal comma, or give the column a header."
+        Message(
+            f"{shown(row.cells[-1])} lies beyond the last header. Put quotes round a list "
+            "of members or a decimal comma, or give the column a header.",
+            place=sheet.where(row),
+        )
         for row in rows
         if sheet.name is None and len(row.cells) > len(header.cells)
     )
     filled = {column for row in rows for column, cell in enumerate(row.cells) if cell and column not in used}
     if names := [shown(header.at(column) or letter(column)) for column in sorted(filled)]:
         draft.notes.append(
-            f"{sheet.place}: these columns are not used: {', '.join(names[:10])}{', ...' * (len(names) > 10)}."
+            Message(
+                f"these columns are not used: {', '.join(names[:10])}{', ...' * (len(names) > 10)}.", place=sheet.place
+            )
         )

@@ -4,6 +4,7 @@ import re
 from typing import NamedTuple
 
 from ringcode_engine.base.errors import shown
+from ringcode_engine.base.messages import Message
 from ringcode_engine.files.cells import fault, quantity
 from ringcode_engine.files.draft import Draft, DraftGroup, Overrides, Rate
 from ringcode_engine.files.sheets import Row, Sheet
@@ -98,7 +99,7 @@ def read_marks(sheet: Sheet, matrix: Marks, given: Overrides, draft: Draft) -> N
     body = [row for row in body if headers.word(row.at(label)) not in headers.ASIDE]
     rows, columns = _used_lines(sheet, matrix, body, draft)
     # A column of dates, with no mark in it, is no group. A column of errors may well be one.
-    draft.unreadable += (problem for problem in sheet.faults([header, *body], wanted) if "as a date" not in problem)
+    draft.unreadable += sheet.faults([header, *body], wanted, dates=False)
     draft.unreadable += sheet.faults([header, *rows], {label, *columns})
     draft.notes += sheet.warnings(rows, {label, *columns})
     side, top = [row.at(label) for row in rows], [header.at(column) for column in columns]
@@ -121,8 +122,11 @@ def read_marks(sheet: Sheet, matrix: Marks, given: Overrides, draft: Draft) -> N
     unequal = any(len({rate.value for rate in group.rates} - {""}) > 1 for group in found)
     if unequal and not rate_name and not _corner(header, label):
         draft.problems.append(
-            f"{sheet.where(header)}these numbers could be demands between sites, or the rates of groups' members. For "
-            "demands, list the same sites along the top and down the side. For groups, write 'site' in the corner."
+            Message(
+                "these numbers could be demands between sites, or the rates of groups' members. For "
+                "demands, list the same sites along the top and down the side. For groups, write 'site' in the corner.",
+                place=sheet.where(header),
+            )
         )
     draft.groups += found
 
@@ -147,7 +151,9 @@ def _used_lines(sheet: Sheet, matrix: Marks, rows: list[Row], draft: Draft) -> t
     unused = [row.at(label) for row in body if row.number not in kept]
     unused += (header.at(column) for column in sorted(set(range(len(header.cells))) - {label, *columns}))
     if names := [shown(name) for name in unused if name]:
-        draft.notes.append(f"{sheet.place}: these hold no memberships, and are not used: {', '.join(names[:20])}.")
+        draft.notes.append(
+            Message(f"these hold no memberships, and are not used: {', '.join(names[:20])}.", place=sheet.place)
+        )
     return rows, columns
 
 
@@ -157,7 +163,10 @@ def _group(sheet: Sheet, name: str, cells: list[tuple[str, _Cell]], prefix: str,
 
     members = [(site, rate_in(cell)) for site, cell in cells if not _is_blank(cell.text) and not names_rate(site)]
     draft.problems += (
-        f"{rate.place}{shown(rate.value)} is not a mark. Write x for a member, and leave the cell empty otherwise."
+        Message(
+            f"{shown(rate.value)} is not a mark. Write x for a member, and leave the cell empty otherwise.",
+            place=rate.place,
+        )
         for _, rate in members
         if not _is_mark(rate.value) and not fault(rate.value, "")
     )

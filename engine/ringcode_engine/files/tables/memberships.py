@@ -1,6 +1,7 @@
 """A table with one row for each membership: a group, one of its sites, and that site's rate or role."""
 
 from ringcode_engine.base.errors import shown
+from ringcode_engine.base.messages import Message
 from ringcode_engine.files.cells import quantity, split_sites
 from ringcode_engine.files.draft import Draft, DraftGroup, Rate
 from ringcode_engine.files.rates import is_zero
@@ -36,7 +37,9 @@ def read_memberships(table: HeadedTable, draft: Draft) -> None:
     senders_receive = roles.isdisjoint(_RECEIVES + _BOTH)
     if not roles.isdisjoint(_SENDER):
         meaning = "also receives from the other senders" if senders_receive else "does not receive"
-        draft.notes.append(f"{table.sheet.place}: a sender {meaning}. The roles 'both' and 'send only' say which.")
+        draft.notes.append(
+            Message(f"a sender {meaning}. The roles 'both' and 'send only' say which.", place=table.sheet.place)
+        )
     rows_of: dict[str, list[Row]] = {}
     name, filled = "", []
     for row in table.rows:
@@ -46,7 +49,7 @@ def read_memberships(table: HeadedTable, draft: Draft) -> None:
         rows_of.setdefault(name, []).append(row)
     if filled:
         draft.notes.append(
-            f"{table.sheet.place}: a row without a group continues the one above ({named('row', filled)})."
+            Message(f"a row without a group continues the one above ({named('row', filled)}).", place=table.sheet.place)
         )
     for name, rows in rows_of.items():
         group = DraftGroup(table.sheet.where(rows[0]), name, [], [], client=table.signal(rows[0]))
@@ -66,8 +69,10 @@ def _add_members(table: HeadedTable, rows: list[Row], group: DraftGroup, senders
         site, role = table.cell(row, "members"), headers.word(table.cell(row, "role"))
         if table.cell(row, "role") and role not in _ROLES:
             draft.problems.append(
-                f"{table.sheet.where(row)}there is no role {shown(table.cell(row, 'role'))}. "
-                "Write listener, send only or both."
+                Message(
+                    f"there is no role {shown(table.cell(row, 'role'))}. Write listener, send only or both.",
+                    place=table.sheet.where(row),
+                )
             )
         sends_only = role in _SENDS_ONLY or (role in _SENDER and not senders_receive)
         silent = is_zero(quantity(table.cell(row, "rate"))) and not sends_only
@@ -90,8 +95,11 @@ def _add_sources(table: HeadedTable, rows: list[Row], group: DraftGroup, draft: 
             rates[source] = rate
         elif rate.value not in ("", rates[source].value):
             draft.problems.append(
-                f"{rate.place}group {shown(group.name)}: {shown(source)} sends at {shown(rate.value)} here, and at "
-                f"{shown(rates[source].value)} above. Give a sender one rate, or make two groups."
+                Message(
+                    f"group {shown(group.name)}: {shown(source)} sends at {shown(rate.value)} here, and at "
+                    f"{shown(rates[source].value)} above. Give a sender one rate, or make two groups.",
+                    place=rate.place,
+                )
             )
     group.senders, group.rates = list(rates), list(rates.values())
     group.site_places += [(source, rate.place) for source, rate in rates.items()]

@@ -3,6 +3,7 @@
 import re
 
 from ringcode_engine.base.errors import collecting, shown
+from ringcode_engine.base.messages import Message, warning
 from ringcode_engine.base.values import plain
 from ringcode_engine.files import spans
 from ringcode_engine.files.cells import quantity, split_sites
@@ -49,11 +50,14 @@ def read_ring_sheet(sheet: Sheet, draft: Draft) -> None:
                 unused.append(row.number)
         _read_columns(sheet, header, column, listed, draft)
     if unused:
-        draft.notes.append(f"warning: {sheet.place}: nothing was taken from {named('row', unused)}.")
+        draft.notes.append(warning(f"nothing was taken from {named('row', unused)}.", place=sheet.place))
     if draft.ring is None and draft.hub is None and draft.line is None and draft.g is None:
         draft.problems.append(
-            f"{sheet.place}: nothing was understood. List the sites in order below the header 'site', "
-            "with 'hub' and 'line' as further headers."
+            Message(
+                "nothing was understood. List the sites in order below the header 'site', "
+                "with 'hub' and 'line' as further headers.",
+                place=sheet.place,
+            )
         )
 
 
@@ -109,8 +113,11 @@ def _read_columns(sheet: Sheet, header: Row, column: int, listed: list[Row], dra
     filled = sorted({other for row in listed for other, cell in enumerate(row.cells) if cell} - used)
     if unknown := [shown(header.at(other) or letter(other)) for other in filled]:
         draft.notes.append(
-            f"warning: {sheet.place}: nothing was taken from the {named('column', unknown)}. "
-            "The known ones are site, order, km, hub, line and g."
+            warning(
+                f"nothing was taken from the {named('column', unknown)}. "
+                "The known ones are site, order, km, hub, line and g.",
+                place=sheet.place,
+            )
         )
     if order:
         listed = _in_order(sheet, listed, order[0], draft)
@@ -130,7 +137,9 @@ def _read_columns(sheet: Sheet, header: Row, column: int, listed: list[Row], dra
 def _in_order(sheet: Sheet, listed: list[Row], order: int, draft: Draft) -> list[Row]:
     numbers = {row.number: quantity(row.at(order)) for row in listed}
     odd = [row for row in listed if not re.fullmatch(r"\d{1,9}", numbers[row.number])]
-    draft.problems += (f"{sheet.where(row)}the order {shown(row.at(order))} is not a number." for row in odd)
+    draft.problems += (
+        Message(f"the order {shown(row.at(order))} is not a number.", place=sheet.where(row)) for row in odd
+    )
     return listed if odd else sorted(listed, key=lambda row: int(numbers[row.number]))
 
 
@@ -150,6 +159,6 @@ def _set(sheet: Sheet, row: Row, key: str, column: int, draft: Draft) -> None:
     draft.unreadable += sheet.faults([row], [column])
     if (earlier := getattr(draft, key)) not in (None, value):
         draft.problems.append(
-            f"{sheet.where(row)}the {key} is given as {shown(value)} and as {shown(earlier)}. Keep one."
+            Message(f"the {key} is given as {shown(value)} and as {shown(earlier)}. Keep one.", place=sheet.where(row))
         )
     setattr(draft, key, value)

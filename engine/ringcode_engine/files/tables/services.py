@@ -6,6 +6,7 @@ from collections.abc import Collection
 
 from ringcode_engine.base import caps
 from ringcode_engine.base.errors import InputError, collecting, shown
+from ringcode_engine.base.messages import Give, Message, Named, warning
 from ringcode_engine.files.cells import quantity, split_sites
 from ringcode_engine.files.draft import Draft, DraftGroup, Overrides
 from ringcode_engine.files.interpret import given_ring
@@ -30,7 +31,9 @@ _ANSWERS = dict.fromkeys(("yes", "y", "true", "x", "1"), BOTH) | dict.fromkeys((
 def read_services(table: HeadedTable, given: Overrides, draft: Draft) -> None:
     sheet, columns = table.sheet, table.columns
     if len(table.rows) > caps.GROUPS:
-        raise InputError(f"{sheet.place}: has {len(table.rows):,} groups, and the limit is {caps.GROUPS:,}. Split it.")
+        raise InputError(
+            Message(f"has {len(table.rows):,} groups, and the limit is {caps.GROUPS:,}. Split it.", place=sheet.place)
+        )
     has_ends = {"A end", "Z end"} <= columns.keys()
     directed = has_ends or "from" in columns or "to" in columns
     for unused in ("role", *["A end", "Z end"] * (not has_ends), *["direction"] * (not directed)):
@@ -56,7 +59,9 @@ def read_services(table: HeadedTable, given: Overrides, draft: Draft) -> None:
             if group.is_circuit and table.cell(row, "from") and not table.cell(row, "direction"):
                 undecided.append(group)
     if empty:
-        draft.notes.append(f"{sheet.place}: no circuit was taken from {named('row', empty)}, with a rate of 0.")
+        draft.notes.append(
+            Message(f"no circuit was taken from {named('row', empty)}, with a rate of 0.", place=sheet.place)
+        )
     if "members" not in columns:  # which would be the way to write a two-way circuit
         draft.notes += doubts_on_direction(undecided, sheet.place, given)
     if directed or table.word("group") in headers.LABEL:
@@ -108,13 +113,23 @@ def doubts_on_direction(circuits: list[DraftGroup], place: str, given: Overrides
     mirrored = next((pair for pair in pairs if pair[::-1] in pairs), None)
     if mirrored and given.both_ways:
         return [
-            f"warning: {pairs[mirrored].place}the circuit from {shown(mirrored[0])} to {shown(mirrored[1])} has its "
-            "reverse in the file too. With --both-ways, each of the two is carried both ways."
+            warning(
+                f"the circuit from {shown(mirrored[0])} to {shown(mirrored[1])} has its reverse in the file too. With ",
+                Named("both_ways", True),
+                ", each of the two is carried both ways.",
+                place=pairs[mirrored].place,
+            )
         ]
     if circuits and not (mirrored or given.both_ways or given.one_way):
         return [
-            f"warning: {place}: no circuit has its reverse, and each is carried one way only, as written. "
-            "Give --both-ways to carry them both ways, or --one-way to confirm this."
+            warning(
+                "no circuit has its reverse, and each is carried one way only, as written. ",
+                Give("both_ways", True),
+                " to carry them both ways, or ",
+                Named("one_way", True),
+                " to confirm this.",
+                place=place,
+            )
         ]
     return []
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 
 from ringcode_engine.base.errors import shown, suggestion
+from ringcode_engine.base.messages import Message
 from ringcode_engine.files.draft import Draft, DraftGroup, Overrides, Rate
 from ringcode_engine.files.rates import ROUND_UP, is_zero
 from ringcode_engine.files.tables import headers
@@ -26,10 +27,12 @@ def read_sndlib(text: str, name: str, given: Overrides, draft: Draft) -> None:
     for place, line in sections["DEMANDS"]:
         if not (found := _DEMAND.fullmatch(line)):
             draft.problems.append(
-                f"{place}{shown(line)} is not a demand. Write: id ( source target ) 1 value UNLIMITED"
+                Message(f"{shown(line)} is not a demand. Write: id ( source target ) 1 value UNLIMITED", place=place)
             )
         elif strangers := [site for site in found.group(2, 3) if nodes and site not in nodes]:
-            draft.problems += (f"{place}{shown(site)} is not in NODES. {suggestion(site, nodes)}" for site in strangers)
+            draft.problems += (
+                Message(f"{shown(site)} is not in NODES. {suggestion(site, nodes)}", place=place) for site in strangers
+            )
         elif not is_zero(found[4]):
             value = found[4] + "0" * bool(re.fullmatch(r"\d+\.\d{3}", found[4]))  # the dot is never a thousands mark
             draft.groups.append(DraftGroup(place, found[1], [found[2]], [Rate(place, value, prefix)], [found[3]]))
@@ -41,7 +44,7 @@ def read_sndlib(text: str, name: str, given: Overrides, draft: Draft) -> None:
     name_services(draft.groups)
     draft.site_order += nodes
     if "LINKS" in sections:
-        draft.notes.append(f"{name}: its LINKS are not used, since the sites are planned as a ring.")
+        draft.notes.append(Message("its LINKS are not used, since the sites are planned as a ring.", place=name))
 
 
 def _entries(text: str, name: str, draft: Draft) -> Iterator[tuple[str, str, str]]:
@@ -54,4 +57,4 @@ def _entries(text: str, name: str, draft: Draft) -> Iterator[tuple[str, str, str
         elif depth and line and (depth := depth + line.count("(") - line.count(")")) > 0:
             yield section, f"{name}, line {number}: ", line
     if depth:
-        draft.problems.append(f"{name}: the section {section} is never closed. Is the file cut short?")
+        draft.problems.append(Message(f"the section {section} is never closed. Is the file cut short?", place=name))

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from ringcode_engine.base.errors import refuse
-from ringcode_engine.base.values import plain, whole_problems
+from ringcode_engine.base.forms import Whole
+from ringcode_engine.base.values import plain
 from ringcode_engine.kit.packing import local_search, subsets
 from ringcode_engine.kit.packing.first_fit import first_fit
 from ringcode_engine.kit.packing.streams import Packing, Stream, packing_bound, receiver_sets
@@ -59,5 +60,5 @@ def _by_subsets(streams: Sequence[Stream], g: int) -> Packing:
 
 
 def _sizes(streams: Sequence[Stream], g: int) -> Ints:
-    refuse(problem for stream in streams for problem in whole_problems("A stream's size", plain(stream.size), 1, g))
+    refuse(problem for stream in streams for problem in Whole(1, g).problems("A stream's size", plain(stream.size)))
     return np.array([[stream.size for stream in streams]], np.int64)

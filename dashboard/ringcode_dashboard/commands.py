@@ -1,0 +1,60 @@
+"""Options as the command line spells them. The pages need this too, to show the command for what they display."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any, ClassVar
+
+from ringcode_engine.base.declarations import Declared, Option
+from ringcode_engine.base.forms import Form
+from ringcode_engine.base.messages import Kind, Wording
+from ringcode_engine.base.values import as_list
+from ringcode_engine.model.names import Sites
+
+
+class _Flags(Wording):
+    advice: ClassVar = {
+        Kind.NO_TRAFFIC: "`ringcode example` writes a file to start from.",
+        Kind.NOT_A_PLAN: "Make its plan with `ringcode plan --out plan.json`.",
+    }
+
+    def named(self, option: str, value: Any) -> str:
+        if isinstance(value, bool):
+            return flag(option if value else f"no_{option}")
+        return flag(option) if value is None else f"{flag(option)} {value}"
+
+
+FLAGS = _Flags()
+
+
+def flag(name: str) -> str:
+    return "-g" if name == "g" else f"--{name.replace('_', '-')}"
+
+
+def flags_of(option: Option) -> list[str]:
+    """The usual spelling comes first. A flag that is on by default is spelt as turning it off."""
+    if option.default is True:
+        return [flag(option.opposite or f"no_{option.name}")]
+    return [flag(name) for name in (option.name, *option.also)]
+
+
+def arguments(options: Declared, values: Mapping[str, Any]) -> Iterator[str]:
+    """The words of a command that give these values. One that is `None` is left to its default."""
+    for name, value in values.items():
+        spelt = flags_of(options[name])[0]
+        if isinstance(value, bool):
+            if value != options[name].default:
+                yield spelt
+        elif value is not None:
+            for text in _texts(options[name].form, value):
+                yield from [f"{spelt}={text}"] if text.startswith("-") else [spelt, text]
+
+
+def _texts(form: Form, value: Any) -> list[str]:
+    if isinstance(form, Sites):  # a comma separates sites only where no semicolon does
+        return [f"{value[0]};" if len(value) == 1 and "," in value[0] else ";".join(value)]
+    if isinstance(value, Mapping):
+        return [f"{name}={_with_commas(entry)}" for name, entry in value.items()]
+    return [_with_commas(value)]
+
+
+def _with_commas(value: Any) -> str:
+    return ",".join(map(str, as_list(value)))

@@ -1,0 +1,48 @@
+"""From declared options to a command's flags, and from the flags that were given to the options' values."""
+
+from argparse import SUPPRESS, ArgumentParser, Namespace
+from typing import Any
+
+from ringcode_dashboard.commands import flags_of
+from ringcode_engine.base.declarations import REQUIRED, Declared, Option, only
+from ringcode_engine.base.forms import Flag, Number, OneOf, Text, Whole
+from ringcode_engine.model.names import Sites, site_name
+
+
+def add_flags(command: ArgumentParser, options: Declared) -> None:
+    for option in options.values():
+        short = [f"-{option.name}"] if option.name == "n" else []
+        command.add_argument(*short, *flags_of(option), dest=option.name, default=SUPPRESS, **_manner(option))
+
+
+def given(arguments: Namespace, options: Declared) -> dict[str, Any]:
+    return only(options, vars(arguments))
+
+
+def _manner(option: Option) -> dict[str, Any]:
+    form, default, purpose = option.form, option.default, option.help.replace("%", "%%")
+    if isinstance(form, Flag):
+        if default:
+            return {"action": "store_false", "help": f'Turn off "{option.label}". {purpose}'}
+        return {"action": "store_true", "help": purpose}
+    if default not in (None, REQUIRED, (), {}) and option.name != "topology":  # whose default depends on the ring
+        purpose += f" The default is {default}."
+    manner: dict[str, Any] = {"help": purpose}
+    match form:
+        case Whole():
+            manner |= {"type": int, "metavar": "N"}
+        case Number():
+            manner |= {"type": float, "metavar": "X"}
+        case OneOf():
+            manner |= {"type": int if type(form.choices[0]) is int else str, "choices": form.choices}
+        case Sites():
+            manner |= {"type": _sites, "metavar": "A,B", "help": f"{purpose} Write '' for none."}
+        case Text(repeats=True):
+            manner |= {"action": "append", "metavar": form.example, "help": f"{purpose} It may be repeated."}
+        case Text():
+            manner |= {"metavar": form.example}
+    return manner
+
+
+def _sites(text: str) -> list[str]:
+    return [name for part in text.split(";" if ";" in text else ",") if (name := site_name(part))]
