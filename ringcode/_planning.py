@@ -129,7 +129,7 @@ def tables(plan: Plan, **price: Any) -> dict[str, pd.DataFrame]:
 @takes(options_of(Price))
 def save(item: Plan | Instance, path: PathLike, **price: Any) -> None:
     """Write a plan (json, csv, xlsx, html, svg, png or pdf) or an instance (json or xlsx), whole or not at all."""
-    from ringcode_dashboard.plan_files import plan_file
+    from ringcode_dashboard.reports.plan_files import plan_file
 
     suffix, priced = Path(path).suffix, Price.of(**price)
     write_whole(
@@ -138,7 +138,7 @@ def save(item: Plan | Instance, path: PathLike, **price: Any) -> None:
 
 
 def _picture(plan: Plan) -> str:
-    from ringcode_dashboard.plan_files import plan_svg
+    from ringcode_dashboard.reports.plan_files import plan_svg
 
     return plan_svg(plan)
 

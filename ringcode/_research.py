@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypedDict, Unpack
+from typing import TYPE_CHECKING, Any
 
 from ringcode._keywords import takes
+from ringcode_batch.experiments.figure_description import FIGURE_OPTIONS, Description
 from ringcode_batch.experiments.sweep_options import SWEEP_OPTIONS, SweepOptions
+from ringcode_dashboard.figures.style import STYLE_OPTIONS, Style
 from ringcode_engine.base.disk import PathLike, write_whole
 from ringcode_engine.kit.plan import Plan
 
@@ -16,26 +18,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from ringcode_batch.analysis.results import Results
-
-
-class _Description(TypedDict, total=False):
-    study: str | None
-    y: str | Sequence[str] | None
-    x: str | None
-    schemes: str | Sequence[str] | None
-    scheme: str | None
-    baseline: str | None
-    measure: str | None
-    by: str | None
-    panels: str | None
-    where: Mapping[str, Any] | None
-    log_x: bool
-    log_y: bool
-    x_label: str | None
-    y_label: str | None
-    labels: Mapping[str, str] | None
-    title: str | None
-    caption: str | None
 
 
 @takes(SWEEP_OPTIONS)
@@ -72,9 +54,8 @@ def replication(results: PathLike | Results) -> pd.DataFrame:
     return replication.replication(open_results(results))
 
 
-def chart(
-    source: Results | PathLike | Plan, kind: str | None = None, **description: Unpack[_Description]
-) -> alt.LayerChart:
+@takes(FIGURE_OPTIONS, checks_names=True)
+def chart(source: Results | PathLike | Plan, kind: str | None = None, **description: Any) -> alt.LayerChart:
     """An Altair chart that stands alone. An argument that the chart cannot use is an `InputError`.
 
     Of a plan, the kind is `"ring"` or `"wavelengths"`. Of results, it is `"lines"`, `"bars"`, `"distribution"`,
@@ -82,39 +63,28 @@ def chart(
 
     The chart shows the measure `y` of the `schemes` in one `study`, along the setting `x`, with a series for each
     value of `by` and a panel for each of `panels`, in the scenarios that match `where`. A saving, which is drawn if
-    no `schemes` are named, holds `scheme` against `baseline` and counts `measure`. The arguments are the options
-    of `ringcode figure`.
+    no `schemes` are named, holds `scheme` against `baseline` and counts `measure`.
     """
     if isinstance(source, Plan):
-        from ringcode_dashboard.charts.plans import plan_figure
+        from ringcode_dashboard.figures.plans.catalogue import plan_figure
 
         return plan_figure(source, kind, description).titled()
-    from ringcode_batch.experiments.figure_description import Description
-    from ringcode_dashboard.figures.catalogue import draw
+    from ringcode_dashboard.figures.results.catalogue import draw
 
     return draw(open_results(source), Description.of({"kind": kind, **description})).titled()
 
 
-def figure(
-    results: PathLike | Results,
-    out: PathLike,
-    kind: str | None = None,
-    *,
-    width_mm: float | None = None,
-    font_size: float | None = None,
-    titled: bool = True,
-    **description: Unpack[_Description],
-) -> list[Path]:
+@takes(STYLE_OPTIONS | FIGURE_OPTIONS, checks_names=True)
+def figure(results: PathLike | Results, out: PathLike, kind: str | None = None, **options: Any) -> list[Path]:
     """Write what `chart` would draw, and return the files. The end of `out` chooses the format.
 
     It may be pdf, svg, png or html for the picture, csv for its data, or tex for the data as a LaTeX table. A
     picture that is not `titled` comes with its caption in a text file.
     """
-    from ringcode_batch.experiments.figure_description import Description
-    from ringcode_dashboard.export import Style
-    from ringcode_dashboard.figure_files import described_files
+    from ringcode_dashboard.reports.figure_files import described_files
 
-    asked, style = Description.of({"kind": kind, **description}), Style(width_mm, font_size, titled)
+    style = Style(**{name: options.pop(name) for name in STYLE_OPTIONS if name in options})
+    asked = Description.of({"kind": kind, **options})
     return _written(described_files(open_results(results), asked, Path(out), style))
 
 
@@ -130,7 +100,7 @@ def save_chart(
 
     Without its title, the chart comes with its caption in `NAME.caption.txt`.
     """
-    from ringcode_dashboard.export import Style, chart_files
+    from ringcode_dashboard.figures.export import chart_files
 
     _written(chart_files(chart, Path(path), Style(width_mm, font_size, title)))
 
@@ -152,8 +122,7 @@ def report(
     each figure in the `formats` (by default pdf, svg, png and csv), and `latex` one for each table. Both get the
     given width and font size.
     """
-    from ringcode_dashboard.export import Style
-    from ringcode_dashboard.report import report_files
+    from ringcode_dashboard.reports.report import report_files
 
     return _written(report_files(open_results(results), out, charts, formats, latex, Style(width_mm, font_size, title)))
 

@@ -18,7 +18,7 @@ LAYERS = {
         "files",
     ],
     "batch/ringcode_batch": ["experiments", "store", "analysis", "clusters", "running"],
-    "dashboard/ringcode_dashboard": ["wording", "figures", "reports", "pages", "app"],
+    "dashboard/ringcode_dashboard": ["wording", "figures", "reports", "server", "pages", "app"],
     "ringcode": None,
 }  # fmt: skip
 ENGINE, BATCH, DASHBOARD, _ = LAYERS
@@ -86,7 +86,7 @@ def test_the_checker_and_the_bounds_import_only_the_model():
 
 def test_only_the_pages_import_streamlit():
     users = {folder_of(name) for name, path in modules(DASHBOARD).items() if "streamlit" in imported(path)}
-    assert users - {"app"} == {"pages"}
+    assert users - {"app", "server"} == {"pages"}
 
 
 def test_the_engine_spells_no_flag():

@@ -3,7 +3,7 @@
 from argparse import SUPPRESS, ArgumentParser, Namespace
 from typing import Any
 
-from ringcode_dashboard.commands import flags_of
+from ringcode_dashboard.wording.flags import flags_of
 from ringcode_engine.base.declarations import REQUIRED, Declared, Option, only
 from ringcode_engine.base.forms import Flag, Number, OneOf, Text, Whole
 from ringcode_engine.model.names import Sites, site_name

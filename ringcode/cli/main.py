@@ -7,7 +7,7 @@ import sys
 from collections.abc import Sequence
 
 from ringcode.cli.arguments import parser
-from ringcode_dashboard.commands import FLAGS
+from ringcode_dashboard.wording.flags import FLAGS
 from ringcode_engine.base.background import has_abandoned_work
 from ringcode_engine.base.console import survive_closed_streams
 from ringcode_engine.base.errors import RingcodeError

@@ -12,8 +12,8 @@ import ringcode
 from ringcode.cli.flags import given
 from ringcode.cli.status import busy
 from ringcode.cli.text import comparison_text, failures_text, fibre_sentences, note, plan_text
-from ringcode_dashboard.commands import FLAGS
-from ringcode_dashboard.plan_files import PLAN_SUFFIXES, plan_file
+from ringcode_dashboard.reports.plan_files import PLAN_SUFFIXES, plan_file
+from ringcode_dashboard.wording.flags import FLAGS
 from ringcode_engine.base import caps
 from ringcode_engine.base.declarations import only, options_of
 from ringcode_engine.base.disk import read_bytes, read_stream, refuse_suffix, write_whole

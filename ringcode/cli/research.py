@@ -9,10 +9,14 @@ from typing import TYPE_CHECKING
 import ringcode
 from ringcode.cli.flags import given
 from ringcode.cli.text import note, table
+from ringcode_batch.experiments.figure_description import FIGURE_OPTIONS
 from ringcode_batch.experiments.sweep_options import SWEEP_OPTIONS, SweepOptions
 from ringcode_batch.running.signals import resumable
-from ringcode_dashboard.commands import FLAGS
+from ringcode_dashboard.figures.style import STYLE_OPTIONS
+from ringcode_dashboard.wording.flags import FLAGS
+from ringcode_engine.base.declarations import only
 from ringcode_engine.base.errors import refuse, shown
+from ringcode_engine.base.messages import Message, Named
 from ringcode_engine.files.spreadsheets import frame_rows, to_csv
 
 if TYPE_CHECKING:
@@ -56,18 +60,22 @@ def summary(arguments: Namespace) -> None:
 
 
 def figure(arguments: Namespace) -> None:
-    from ringcode_dashboard import renderer
+    from ringcode_dashboard.figures import renderer
 
-    options = {name: value for name, value in vars(arguments).items() if name not in ("run", "folder", "out")}
-    options |= {"where": _assignments("--where", arguments.where), "labels": _assignments("--label", arguments.labels)}
+    options = given(arguments, FIGURE_OPTIONS | STYLE_OPTIONS)
+    options |= {name: _assignments(name, options[name]) for name in ("where", "labels") if name in options}
     if not arguments.out.lower().endswith((".csv", ".tex")):
         renderer.start()
     print(*ringcode.figure(_opened(arguments.folder), arguments.out, **options), sep="\n")
 
 
-def _assignments(flag: str, texts: list[str]) -> dict[str, str]:
+def _assignments(option: str, texts: list[str]) -> dict[str, str]:
     """`g=8` and `g=16` together mean `g=8,16`."""
-    refuse(f"{flag} is {shown(text)}, but must have the form NAME=VALUE." for text in texts if "=" not in text)
+    refuse(
+        Message(Named(option), f" is {shown(text)}, but must have the form NAME=VALUE.")
+        for text in texts
+        if "=" not in text
+    )
     values: dict[str, list[str]] = {}
     for name, _, value in (text.partition("=") for text in texts):
         values.setdefault(name.strip(), []).append(value)
@@ -75,8 +83,8 @@ def _assignments(flag: str, texts: list[str]) -> dict[str, str]:
 
 
 def report(arguments: Namespace) -> None:
-    names = ("charts", "formats", "latex", "width_mm", "font_size", "title")
-    options = {name: getattr(arguments, name) for name in names}
+    options = only(("charts", "formats", "latex", *STYLE_OPTIONS), vars(arguments))
+    options["title"] = options.pop("titled", True)
     print(*ringcode.report(_opened(arguments.folder), arguments.out, **options), sep="\n")
 
 
@@ -87,7 +95,7 @@ def dashboard(arguments: Namespace) -> None:
 
 
 def _opened(folder: str) -> Results:
-    from ringcode_dashboard.words import left_out
+    from ringcode_dashboard.wording.words import left_out
 
     results = ringcode.open_results(folder)
     for name in results.damaged:
@@ -102,8 +110,8 @@ def _opened(folder: str) -> Results:
 def _findings(results: Results, study: str | None = None, measure: str | None = None) -> None:
     from ringcode_batch.analysis import findings, replication
     from ringcode_batch.analysis.disagreements import reasons
-    from ringcode_batch.experiments.figure_description import MEASURES
-    from ringcode_dashboard import tables
+    from ringcode_batch.experiments.measures import MEASURES
+    from ringcode_dashboard.reports import tables
 
     def show(found: tables.TitledTable) -> None:
         own = tables.only(found, study=study, table=study, counting=measure and MEASURES[measure].noun)

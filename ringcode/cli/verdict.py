@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from ringcode.cli.text import table
-from ringcode_batch.experiments.figure_description import MEASURES
+from ringcode_batch.experiments.measures import MEASURES
 from ringcode_engine.files.spreadsheets import frame_rows
 
 WIDTH = 100

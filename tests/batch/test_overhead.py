@@ -38,8 +38,8 @@ def test_short_tasks_travel_together_and_each_gets_its_own_result():
 def test_a_worker_makes_rows_without_importing_pandas():
     script = f"""
 import sys
-from ringcode_batch.experiment import load_experiment
-from ringcode_batch.tasks import RowsTask
+from ringcode_batch.experiments.experiment import load_experiment
+from ringcode_batch.running.row_tasks import RowsTask
 RowsTask(next(iter(load_experiment({experiment()!r}).scenarios)), "exact", 1, range(3), "")()
 print("pandas" in sys.modules)
 """

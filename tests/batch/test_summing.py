@@ -7,8 +7,9 @@ import pytest
 
 import ringcode
 from ringcode_batch.analysis import cache, walk
-from ringcode_batch.analysis.moments import Moments, gather
+from ringcode_batch.analysis.gathering import gather
 from ringcode_batch.analysis.precision import judge
+from ringcode_batch.analysis.statistics import Statistics
 from ringcode_batch.clusters import dispatch, workers
 from ringcode_batch.experiments.experiment import load_experiment
 from ringcode_batch.running import sum_tasks, sweep
@@ -32,9 +33,9 @@ def filled(cuts, **changes):
     return store
 
 
-def plain(moments):
-    strata = {tuple(s.columns): (s.trials, s.sums.tolist(), s.products.tolist()) for s in moments.strata}
-    return moments.totals, strata, moments.differences
+def plain(statistics):
+    strata = {tuple(s.columns): (s.trials, s.sums.tolist(), s.products.tolist()) for s in statistics.strata}
+    return statistics.totals, strata, {pair: tally.entries for pair, tally in statistics.tallies.items()}
 
 
 def test_pieces_and_merged_windows_give_the_sums_of_the_rows(monkeypatch):
@@ -43,7 +44,7 @@ def test_pieces_and_merged_windows_give_the_sums_of_the_rows(monkeypatch):
     monkeypatch.setattr(store_parts, "HELD_BYTES", 1000)
     store = filled([[40], [13, 40], [5, 31]])
     (family,) = cache.families(store.manifest, store.parts)
-    whole, merged = gather(store.folder, family, store.parts), Moments()
+    whole, merged = gather(store.folder, family, store.parts), Statistics()
     for window in (range(17, 50), range(8), range(8, 17)):
         merged.merge(gather(store.folder, family, store.parts, window))
     assert plain(merged) == plain(whole)
@@ -52,7 +53,7 @@ def test_pieces_and_merged_windows_give_the_sums_of_the_rows(monkeypatch):
     own = [shared.columns[walk.Series(*column, "ports")] for column in table.columns]
     assert shared.products[own][:, own].tolist() == (table.T @ table).to_numpy().tolist()
     series = walk.Series(*family[0], True, "seconds")
-    assert ringcode.open_results("out").samples.tally([series]).trials == 40
+    assert ringcode.open_results("out").on_demand.tally([series]).trials == 40
 
 
 @pytest.mark.parametrize("sees_folder", [True, False])
@@ -65,7 +66,7 @@ def test_workers_do_the_summing(sees_folder, monkeypatch):
         monkeypatch.setattr(dispatch, "probe", lambda folder: workers.probe(None))
     with monkeypatch.context() as patch:
         patch.setattr(cache, "gather", None)
-        patch.setattr(Moments, "add", None)
+        patch.setattr(Statistics, "add", None)
         ringcode.sweep("experiment.toml", "out", workers=1, quiet=True)
     by_workers = pd.read_parquet("out/summary.parquet")
     Path("out", cache.FILE).unlink()

@@ -17,9 +17,9 @@ import vl_convert
 import ringcode
 from commands import command
 from ringcode_batch.experiments.figure_description import Description
-from ringcode_dashboard import tables
-from ringcode_dashboard.export import Style
-from ringcode_dashboard.latex import to_latex
+from ringcode_dashboard.figures.style import Style
+from ringcode_dashboard.reports import tables
+from ringcode_dashboard.reports.latex import to_latex
 from support import HOSTILE, ROOT, rows, skip_outside_ci
 
 EXAMPLE = ROOT / "examples/own-scheme"

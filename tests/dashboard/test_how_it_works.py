@@ -8,7 +8,7 @@ import pytest
 
 import ringcode
 from pages import link_of, said
-from ringcode_dashboard.decoding import simplest_decoding
+from ringcode_dashboard.pages.lessons.decoding import simplest_decoding
 from ringcode_engine.samples.examples import one_group
 from ringcode_engine.verify.delivery import deliver
 

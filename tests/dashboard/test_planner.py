@@ -226,6 +226,6 @@ def test_a_shared_planner_has_limits(visit, monkeypatch):
 
 def test_the_page_says_when_the_search_is_being_compiled():
     assert searching.status("Searching.") == "Searching."
-    assert 'phase(f"compiling ' in (ROOT / "engine/ringcode_engine/solvers/machine_code.py").read_text()
-    with phase("compiling the search"):
+    assert "compiles=True" in (ROOT / "engine/ringcode_engine/solvers/machine_code.py").read_text()
+    with phase("compiling the search", compiles=True):
         assert "about a minute" in searching.status("Searching.")

@@ -11,8 +11,8 @@ import pytest
 import ringcode
 from commands import command
 from pages import buttons, codes, control, link_of, said, words
-from ringcode_dashboard.figures.answers import answers as answered
 from ringcode_dashboard.pages import folders, sweeps
+from ringcode_dashboard.reports.answers import answers as answered
 from ringcode_dashboard.server import FOLDER_VARIABLE, READ_ONLY_VARIABLE
 from support import HOSTILE, parts, rows, wait_for
 
@@ -114,7 +114,7 @@ def test_compare_shows_the_command_that_draws_its_preview(visit, query):
 
 
 def test_compares_messages_name_its_controls(visit):
-    assert 'Drop "Logarithmic y axis".' in said(visit("compare", study="IV", y="gap", log_y="yes"))
+    assert 'Untick "Logarithmic y axis".' in said(visit("compare", study="IV", y="gap", log_y="yes"))
 
 
 def test_replication_gives_the_verdict_the_reasons_and_the_rule(visit):

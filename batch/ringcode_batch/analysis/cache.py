@@ -1,4 +1,4 @@
-"""The moments of a whole folder, kept on disk and keyed by the listing."""
+"""The statistics of a whole folder, kept on disk and keyed by the listing."""
 
 import contextlib
 import json
@@ -8,7 +8,8 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from ringcode_batch.analysis.moments import Moments, gather
+from ringcode_batch.analysis.gathering import gather
+from ringcode_batch.analysis.statistics import Statistics
 from ringcode_batch.experiments.scenario import short_hash
 from ringcode_batch.store.manifest import Manifest
 from ringcode_batch.store.parts import Key, Part, slug
@@ -24,7 +25,7 @@ Family = tuple[tuple[str, str], ...]
 
 
 def families(manifest: Manifest, parts: Mapping[Key, Sequence[Part]]) -> dict[Family, str]:
-    """Each family, with the key under which its moments are kept."""
+    """Each family, with the key under which its statistics are kept."""
     found: dict[tuple[str, str], Family] = defaultdict(tuple)
     for scenario, schemes in manifest.wanted.items():
         found[scenario.source, scenario.topology] += tuple((scenario.id, scheme) for scheme in schemes)
@@ -56,17 +57,17 @@ def summed_parts(manifest: Manifest, parts: Mapping[Key, Sequence[Part]], cached
     return {part for family in summed for part in parts_of(family, parts)}
 
 
-def load_moments(
+def load_statistics(
     folder: Path, manifest: Manifest, parts: Mapping[Key, Sequence[Part]], cached: Mapping[str, Any], read_only: bool
-) -> tuple[dict[str, Moments], bool]:
-    """Each scenario's moments, by its id, and whether any had to be gathered afresh."""
+) -> tuple[dict[str, Statistics], bool]:
+    """Each scenario's statistics, by its id, and whether any had to be gathered afresh."""
     kept = {}
-    by_scenario: dict[str, Moments] = defaultdict(Moments)
+    by_scenario: dict[str, Statistics] = defaultdict(Statistics)
     for family, key in families(manifest, parts).items():
-        moments = Moments.from_document(cached[key]) if key in cached else gather(folder, family, parts)
-        if not moments.damaged:
-            kept[key] = cached.get(key) or moments.to_document()
-        by_scenario |= {scenario: moments for scenario, _ in family}
+        statistics = Statistics.from_document(cached[key]) if key in cached else gather(folder, family, parts)
+        if not statistics.damaged:
+            kept[key] = cached.get(key) or statistics.to_document()
+        by_scenario |= {scenario: statistics for scenario, _ in family}
     fresh = kept.keys() != cached.keys()
     if fresh and not read_only:
         write_cache(folder, kept)

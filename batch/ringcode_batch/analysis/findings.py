@@ -8,9 +8,9 @@ from typing import Any
 import pandas as pd
 
 from ringcode_batch.analysis.intervals import Estimate, Pair
-from ringcode_batch.analysis.moments import MEASURES
 from ringcode_batch.analysis.results import COMPARISON_COLUMNS, Results, Variant
 from ringcode_batch.analysis.walk import Series
+from ringcode_batch.experiments.measures import SUMMARISED
 from ringcode_batch.experiments.settings import DEFAULTS, KINDS
 from ringcode_engine.base.errors import InputError, refuse, shown, suggestion
 from ringcode_engine.base.messages import Give, Message
@@ -70,10 +70,10 @@ def has_best(results: Results) -> bool:
 
 def summary(results: Results, measure: str | None, study: str | None) -> pd.DataFrame:
     chosen_study(results, study)
-    if measure not in (None, *MEASURES):
+    if measure not in (None, *SUMMARISED):
         raise InputError(
             Message(
-                f"The summary counts {' or '.join(MEASURES)}. For {measure}, ", Give("compare"), " or draw a figure."
+                f"The summary counts {' or '.join(SUMMARISED)}. For {measure}, ", Give("compare"), " or draw a figure."
             )
         )
     frame = results.summary
@@ -130,7 +130,7 @@ def coding_savings(results: Results) -> pd.DataFrame:
         | _row(results, results.pairs(Variant(scheme, True), Variant(scheme, False), measure, {"study": study}))
         for study in studies(results)
         for scheme in dict.fromkeys(variant.scheme for variant in results.variants({"study": study}))
-        for measure in reversed(MEASURES)
+        for measure in reversed(SUMMARISED)
     ]
     return _frame(rows, "study", "scheme", "measure")
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ringcode_batch.analysis.moments import Moments
+from ringcode_batch.analysis.statistics import Statistics
 from ringcode_batch.analysis.walk import Series
 
 Pair = tuple[Series, Series]
@@ -29,12 +29,12 @@ class Estimate(NamedTuple):
     mean_margin: float
 
 
-def estimate(families: Iterable[tuple[Moments, Sequence[Pair]]]) -> Estimate | None:
+def estimate(families: Iterable[tuple[Statistics, Sequence[Pair]]]) -> Estimate | None:
     """Scenarios that share instances are summed trial by trial; the others are independent, so variances add."""
     totals, covariance = np.zeros(2), np.zeros((2, 2))
     trials: list[int] = []
-    for moments, pairs in families:
-        counts, means, spread = _family(moments, pairs)
+    for statistics, pairs in families:
+        counts, means, spread = _family(statistics, pairs)
         trials += counts
         totals += means
         covariance += spread
@@ -66,11 +66,11 @@ def share_interval(found: Estimate) -> tuple[float, float]:
     return max(100 * (centre - half) / (1 + weight), 0), min(100 * (centre + half) / (1 + weight), 100)
 
 
-def _family(moments: Moments, pairs: Sequence[Pair]) -> tuple[list[int], np.ndarray, np.ndarray]:
+def _family(statistics: Statistics, pairs: Sequence[Pair]) -> tuple[list[int], np.ndarray, np.ndarray]:
     """Each pair's trials; the sum of the pairs' two means; and the covariance of those two sums."""
     counts, sums = np.zeros(len(pairs)), np.zeros((len(pairs), 2))
     present = []
-    for stratum in moments.as_floats:
+    for stratum in statistics.as_floats:
         if own := [i for i, pair in enumerate(pairs) if pair[0] in stratum.columns and pair[1] in stratum.columns]:
             columns = np.array([[stratum.columns[series] for series in pairs[i]] for i in own])
             present.append((stratum, own, columns))

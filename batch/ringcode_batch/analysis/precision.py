@@ -5,7 +5,8 @@ import math
 from typing import NamedTuple
 
 from ringcode_batch.analysis.intervals import estimate
-from ringcode_batch.analysis.moments import MEASURES, Moments
+from ringcode_batch.analysis.statistics import Statistics
+from ringcode_batch.experiments.measures import SUMMARISED
 
 
 class Judgement(NamedTuple):
@@ -15,9 +16,9 @@ class Judgement(NamedTuple):
     """The largest of their half-widths, in percentage points."""
 
 
-def judge(moments: Moments) -> Judgement:
-    """From the moments of one scenario: its coding savings, or else the differences between its schemes."""
-    series = sorted(one for one in moments.totals if one.figure in MEASURES)
+def judge(statistics: Statistics) -> Judgement:
+    """From the statistics of one scenario: its coding savings, or else the differences between its schemes."""
+    series = sorted(one for one in statistics.totals if one.figure in SUMMARISED)
     pairs = [(one, one._replace(coding=False)) for one in series if one.coding and one._replace(coding=False) in series]
     names = ", ".join(dict.fromkeys(one.scheme for one, _ in pairs))
     judged = f"the coding saving of {names}"
@@ -25,7 +26,7 @@ def judge(moments: Moments) -> Judgement:
         pairs = [(one, other) for one, other in itertools.permutations(series, 2) if one.figure == other.figure]
         names = ", ".join(dict.fromkeys(one.scheme for one in series))
         judged = f"the differences between {names}, in percent of either's mean"
-    found = [estimate([(moments, [pair])]) for pair in pairs or zip(series, series, strict=True)]
+    found = [estimate([(statistics, [pair])]) for pair in pairs or zip(series, series, strict=True)]
     if any(one is None or one.trials < 2 for one in found):
         return Judgement(judged, math.inf)
     if pairs:

@@ -14,12 +14,13 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from ringcode_batch.analysis.cache import SUMMARY_FILE, load_moments, read_cache, summed_parts
+from ringcode_batch.analysis.cache import SUMMARY_FILE, load_statistics, read_cache, summed_parts
 from ringcode_batch.analysis.intervals import Estimate, Pair, estimate
-from ringcode_batch.analysis.moments import MEASURES, Moments
-from ringcode_batch.analysis.samples import Samples
+from ringcode_batch.analysis.on_demand import OnDemand
+from ringcode_batch.analysis.statistics import Statistics
+from ringcode_batch.analysis.tally import Tally
 from ringcode_batch.analysis.walk import Series
-from ringcode_batch.experiments.figure_description import BOUND, COUNTS
+from ringcode_batch.experiments.measures import BOUND, SAVABLE, SUMMARISED
 from ringcode_batch.experiments.scenario import Scenario
 from ringcode_batch.experiments.settings import KINDS
 from ringcode_batch.store.instances import trial_instance
@@ -67,10 +68,10 @@ class Results:
         self.parts = own_parts.parts
         self.foreign = list(dict.fromkeys(own_parts.complaints(self.folder).values()))
         """Why some parts are left out as those of another run, in sentences."""
-        self._moments, fresh = load_moments(self.folder, self.manifest, self.parts, cached, read_only)
+        self._statistics, fresh = load_statistics(self.folder, self.manifest, self.parts, cached, read_only)
         self.scenarios: dict[str, Scenario] = {scenario.id: scenario for scenario in self.manifest.wanted}
-        self.samples = Samples(self.folder, self.manifest.wanted, self.parts)
-        self.damaged = sorted({name for moments in self._moments.values() for name in moments.damaged})
+        self.on_demand = OnDemand(self.folder, self.manifest.wanted, self.parts)
+        self.damaged = sorted({name for statistics in self._statistics.values() for name in statistics.damaged})
         """Parts that failed their checksum, and are left out."""
         if not read_only and (fresh or not (self.folder / SUMMARY_FILE).exists()):
             with contextlib.suppress(RunError):  # a folder that cannot be written still opens
@@ -121,7 +122,7 @@ class Results:
             self._summary_row(scenario, scheme, measure)
             for scenario, schemes in self.manifest.wanted.items()
             for scheme in schemes
-            for measure in MEASURES
+            for measure in SUMMARISED
         )
         frame = pd.DataFrame([row for row in rows if row], columns=columns)
         return self.typed(frame).astype(dict.fromkeys(_SUMMARY_FIGURES[1:], "float64"))
@@ -152,7 +153,7 @@ class Results:
             for name in self.select(where)
             for scheme in self.manifest.wanted[self.scenarios[name]]
             for coding in (False, True)
-            if Series(name, scheme, coding, "ports") in self._moments[name].totals
+            if Series(name, scheme, coding, "ports") in self._statistics[name].totals
         )
         return list(dict.fromkeys(found))
 
@@ -200,7 +201,7 @@ class Results:
         self, scheme: str | Variant, baseline: str | Variant, measure: str, where: Mapping[str, Any] | None
     ) -> list[Pair]:
         """The two series in each of these scenarios that has both."""
-        refuse([f"There is no measure {shown(measure)}. {suggestion(measure, COUNTS)}"] * (measure not in COUNTS))
+        refuse([f"There is no measure {shown(measure)}. {suggestion(measure, SAVABLE)}"] * (measure not in SAVABLE))
         first, second = (v if isinstance(v, Variant) else self.variant(v) for v in (scheme, baseline))
         pairs = ((Series(name, *first, measure), Series(name, *second, measure)) for name in self.select(where))
         return [pair for pair in pairs if all(map(self.has, pair))]
@@ -208,7 +209,7 @@ class Results:
     def has(self, series: Series) -> bool:
         """Whether the folder has trials of a series. Its figure may be any measure."""
         name, scheme, _, figure = series
-        totals = self._moments[name].totals
+        totals = self._statistics[name].totals
         if self.manifest.mixed_bounds and (scheme == BOUND or figure in ("gap", "optimal")):
             return False
         if scheme == BOUND:
@@ -225,7 +226,7 @@ class Results:
         own = [series._replace(figure="ports") for series in pair if series.scheme != BOUND]
         return sum(
             stratum.trials
-            for stratum in self._moments[pair[0].scenario].strata
+            for stratum in self._statistics[pair[0].scenario].strata
             if all(series in stratum.columns for series in own)
             and (own or any(series.scenario == pair[0].scenario for series in stratum.columns))
         )
@@ -235,29 +236,26 @@ class Results:
         pairs = list(pairs)
         stored = all(map(_is_stored, pairs))
         firsts = [pair[0] for pair in pairs]
-        sums = [self._moments[series.scenario] for series in firsts] if stored else self.samples.moments(firsts)
-        families: dict[int, tuple[Moments, list[Pair]]] = {}
-        for moments, pair in zip(sums, pairs, strict=True):
-            families.setdefault(id(moments), (moments, []))[1].append(pair)
+        sums = [self._statistics[series.scenario] for series in firsts] if stored else self.on_demand.statistics(firsts)
+        families: dict[int, tuple[Statistics, list[Pair]]] = {}
+        for statistics, pair in zip(sums, pairs, strict=True):
+            families.setdefault(id(statistics), (statistics, []))[1].append(pair)
         return estimate(families.values())
 
-    def differences(self, pairs: Iterable[Pair]) -> Counter[int]:
+    def differences(self, pairs: Iterable[Pair]) -> Counter[float]:
         """How many trials have each difference."""
-        tally: Counter[int] = Counter()
-        for pair in pairs:
-            if _is_stored(pair):
-                tally.update({value: seen[0] for value, seen in self._histogram(pair).items()})
-            else:
-                found = self.samples.differences(pair)
-                tally.update(dict(zip(found.values.tolist(), found.counts.tolist(), strict=True)))
-        return tally
+        pairs = list(pairs)
+        tally = self.on_demand.differences([pair for pair in pairs if not _is_stored(pair)])
+        for pair in filter(_is_stored, pairs):
+            tally.merge(self._kept_differences(pair))
+        return Counter(dict(zip(tally.values.tolist(), tally.counts.tolist(), strict=True)))
 
     def notable_trial(self, pairs: Sequence[Pair], which: str) -> tuple[str, int]:
         """The scenario and trial with the `best`, `worst` or `typical` (median) difference."""
         seen = sorted(
             (value, pair[0].scenario, count, trial)
             for pair in pairs
-            for value, (count, trial) in self._histogram(pair).items()
+            for value, count, trial in self._kept_differences(pair).entries
         )
         rank = {"best": 0, "typical": 0.5, "worst": 1}[which] * (sum(entry[2] for entry in seen) - 1)
         for _, scenario, count, trial in seen:
@@ -267,23 +265,23 @@ class Results:
 
     def mean(self, series: Series) -> float:
         """The mean of a series over all its trials, or NaN if it has none."""
-        trials, total = self._moments[series.scenario].totals.get(series, (0, 0))
+        trials, total = self._statistics[series.scenario].totals.get(series, (0, 0))
         return total / trials if trials else math.nan
 
     def deviation(self, series: Series) -> float:
         """The standard deviation of all or downstream ports over a series' trials."""
-        return self._moments[series.scenario].deviation(series)
+        return self._statistics[series.scenario].deviation(series)
 
     def instance(self, scenario: str, trial: int) -> Instance:
         """The very instance that this trial used."""
         return trial_instance(self.folder, scenario, trial)[1]
 
-    def _histogram(self, pair: Pair) -> dict[int, list[int]]:
-        known = self._moments[pair[0].scenario].differences
-        return known.get(pair) or {-value: seen for value, seen in known.get((pair[1], pair[0]), {}).items()}
+    def _kept_differences(self, pair: Pair) -> Tally:
+        known = self._statistics[pair[0].scenario].tallies
+        return known.get(pair) or known.get(pair[::-1], Tally()).negated()
 
     def _summary_row(self, scenario: Scenario, scheme: str, measure: str) -> dict[str, Any] | None:
-        moments = self._moments[scenario.id]
+        statistics = self._statistics[scenario.id]
         row: dict[str, Any] = {}
         sides = {
             "uncoded": Series(scenario.id, scheme, False, measure),
@@ -291,11 +289,11 @@ class Results:
         }
         bound = Series(scenario.id, *BOUND_VARIANT, measure)
         for side, series in sides.items():
-            if series in moments.totals:
+            if series in statistics.totals:
                 row |= {
-                    "trials": moments.totals[series][0],
+                    "trials": statistics.totals[series][0],
                     side: self.mean(series),
-                    f"{side}_sd": moments.deviation(series),
+                    f"{side}_sd": statistics.deviation(series),
                 }
                 row[f"{side}_hops"] = self.mean(series._replace(figure="hops"))
                 row["lower_bound"] = self.mean(series._replace(figure="lower_bound")) if self.has(bound) else None
@@ -327,7 +325,7 @@ _SUMMARY_FIGURES = (
 
 
 def _is_stored(pair: Pair) -> bool:
-    return all(series.figure in MEASURES and series.scheme != BOUND for series in pair)
+    return all(series.figure in SUMMARISED and series.scheme != BOUND for series in pair)
 
 
 def _interval(value: float, margin: float) -> tuple[float, float, float]:

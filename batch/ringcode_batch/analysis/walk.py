@@ -72,8 +72,10 @@ class _Reader:
             if not self.columns or trials.start not in self.held:
                 return
             own = slice(trials.start - self.held.start, trials.stop - self.held.start)
-            found.append({(c, name): values[own] for c, some in self.columns.items() for name, values in some.items()})
+            figures = {(c, name): values[own] for c, some in self.columns.items() for name, values in some.items()}
+            found.append((figures, min(trials.stop, self.held.stop) - trials.start))
             trials = range(self.held.stop, trials.stop)
-        for coding, figure in found[0]:
-            values = [piece[coding, figure] for piece in found]
+        for coding, figure in dict.fromkeys(key for piece, _ in found for key in piece):
+            key = coding, figure
+            values = [piece[key] if key in piece else np.full(size, np.nan) for piece, size in found]
             yield Series(self.scenario, self.scheme, coding, figure), np.concatenate(values) if found[1:] else values[0]

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
+from ringcode_batch.experiments.measures import ON_REQUEST
 from ringcode_engine.planning.schemes import Scheme
 
-BUILT_MEASURES = ("transceivers", "wavelengths")
-ASKABLE_MEASURES = (*BUILT_MEASURES, "seconds")
-"""Asking for any of these has every plan built, measured and timed, so all of them are then recorded."""
+_OF_EVERY_PLAN = ("transceivers", "wavelengths")
+"""Format 2 records these wherever it builds plans to measure them."""
 BOTH_CODINGS = (False, True)
 
 
@@ -21,12 +23,30 @@ class Recording:
     """Whether every plan is built, for the measures that only a plan has."""
     named: tuple[str, ...] = ()
     """The settings from after format 1 that the study names. Each is a column, even at its default."""
+    further: tuple[str, ...] = ()
+    """The measures from after format 2 that the study names."""
+
+    @classmethod
+    def of(cls, codings: tuple[bool, ...], measures: Sequence[str], named: tuple[str, ...]) -> Recording:
+        """Asking for run times has every plan built too, since only that is timed alike for all schemes."""
+        built = [name for name in ON_REQUEST if name in measures]
+        further = tuple(sorted({*built} - {*_OF_EVERY_PLAN}))
+        return cls(codings, bool(built) or "seconds" in measures, named, further)
+
+    @property
+    def measures(self) -> tuple[str, ...]:
+        """Those that are columns beyond the ones in every row."""
+        return (*_OF_EVERY_PLAN, *self.further) if self.measured else ()
+
+    def to_dict(self) -> dict[str, Any]:
+        return {key: value for key, value in vars(self).items() if value or key != "further"}
 
     def __or__(self, other: Recording) -> Recording:
         return Recording(
             tuple(sorted({*self.codings, *other.codings})),
             self.measured or other.measured,
             tuple(dict.fromkeys(self.named + other.named)),
+            tuple(sorted({*self.further, *other.further})),
         )
 
     def codings_of(self, scheme: Scheme) -> tuple[bool, ...]:
@@ -37,4 +57,4 @@ class Recording:
         """What rows recorded so lack of those asked for, in words."""
         if missing := set(asked.codings) - set(self.codings):
             return "coded plans" if True in missing else "uncoded plans"
-        return "the measures that need a built plan" if asked.measured and not self.measured else None
+        return None if {*asked.measures} <= {*self.measures} else "the measures that need a built plan"

@@ -9,8 +9,9 @@ from pathlib import Path
 from typing import Annotated, Any, NamedTuple
 
 from ringcode_batch.experiments.feasibility import file_problems, scenario_problems
+from ringcode_batch.experiments.measures import MEASURES
 from ringcode_batch.experiments.own_traffic import InstanceFile, OwnTraffic, open_traffic
-from ringcode_batch.experiments.recording import ASKABLE_MEASURES, BOTH_CODINGS, Recording
+from ringcode_batch.experiments.recording import BOTH_CODINGS, Recording
 from ringcode_batch.experiments.scenario import Scenario, planning_keywords
 from ringcode_batch.experiments.settings import LATER, LISTS, STUDY_OPTIONS
 from ringcode_engine.base import caps
@@ -26,7 +27,6 @@ from ringcode_engine.planning.planner import PLAN_OPTIONS
 from ringcode_engine.planning.schemes import Scheme, find_scheme, topology_problem
 from ringcode_engine.samples.traffic_kinds import TRAFFIC_OPTIONS
 
-_ALWAYS_MEASURED = ("ports", "downstream", "hops", "gap", "optimal", "saving")
 _SPANNING = {name: own for name, own in STUDY_OPTIONS.items() if name not in ("topology", "coding")}
 """Each of these takes a value or a list, and every combination is a scenario."""
 _Values = Annotated[list[Any], Such("a value, or a list of at least one", len)]
@@ -34,7 +34,7 @@ _KEYS: dict[str, Any] = {
     **dict.fromkeys((*_SPANNING, "schemes", "coding"), _Values),
     **dict.fromkeys(("topology", "generator", "instances", *PLAN_OPTIONS.keys() - STUDY_OPTIONS.keys()), Any),
     "name": shaped(Such("a short line of text", lambda name: not name_problem(site_name(name)))),
-    "measures": list[Annotated[str, OneOf(ASKABLE_MEASURES + _ALWAYS_MEASURED, "measure")]],
+    "measures": list[Annotated[str, OneOf(list(MEASURES), "measure")]],
     "params": dict[Any, Annotated[Any, Such("a value, or a list of them", lambda values: len(as_list(values)))]],
 }
 _SITES = Such(
@@ -133,9 +133,9 @@ def _conflicts(study: Mapping[str, Any], own: Sequence[str]) -> Iterator[str]:
 
 
 def _recording(study: Mapping[str, Any]) -> Recording:
-    return Recording(
+    return Recording.of(
         tuple(coding for coding in BOTH_CODINGS if coding in study.get("coding", BOTH_CODINGS)),
-        any(measure in ASKABLE_MEASURES for measure in study.get("measures", ())),
+        study.get("measures", ()),
         tuple(key for key in LATER if key in study),
     )
 

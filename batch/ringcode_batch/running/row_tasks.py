@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 import ringcode_engine
+from ringcode_batch.experiments.measures import IN_EVERY_ROW, MEASURES
 from ringcode_batch.experiments.own_traffic import stored_instance
 from ringcode_batch.experiments.recording import Recording
 from ringcode_batch.experiments.scenario import Scenario
@@ -135,11 +136,18 @@ class RowsTask:
             plan, broken = checked_entry(request, replace(scheme, plan=stopwatch))
         except CheckError as error:
             raise CheckError(f"With{'' if request.options.coding else 'out'} coding:", *error.problems) from None
-        names = ("ports", "downstream", "lower_bound", "hops", *rows.plan_figures(self.scenario, self.recording))
-        figures = {name: getattr(plan, name) for name in names}
-        figures |= {"status": STATUSES.index(plan.status), "seconds": stopwatch.seconds}
-        figures |= {"within_limits": not broken} if self.scenario.limited else {}
-        return {name: None if value is None else np.array([value]) for name, value in figures.items()}
+        measures = (MEASURES[name] for name in (*IN_EVERY_ROW, *self.recording.measures))
+        figures = {measure.name: measure.of_plan(plan) for measure in measures if measure.of_plan}
+        figures |= {
+            "lower_bound": plan.lower_bound,
+            "status": STATUSES.index(plan.status),
+            "seconds": stopwatch.seconds,
+        }
+        if self.scenario.settings["prove"]:
+            figures["uncoded_bound"] = plan.uncoded_bound
+        if self.scenario.limited:
+            figures["within_limits"] = not broken
+        return {name: np.array([np.nan if value is None else value]) for name, value in figures.items()}
 
 
 @dataclass

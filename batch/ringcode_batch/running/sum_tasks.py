@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 
 from ringcode_batch.analysis.cache import Family, families, parts_of, read_cache, write_cache
-from ringcode_batch.analysis.moments import Moments, gather
+from ringcode_batch.analysis.gathering import gather
+from ringcode_batch.analysis.statistics import Statistics
 from ringcode_batch.clusters.dispatch import Dispatcher
 from ringcode_batch.clusters.workers import Task
 from ringcode_batch.running.jobs import PartSize
@@ -22,9 +23,9 @@ def summing_seconds(store: Store, asked: Mapping[Family, int]) -> float:
     return TRIAL_SECONDS * sum(len(range(part.start, min(part.stop, stop))) for part, stop in parts)
 
 
-def summed(store: Store, asked: Mapping[Family, int], dispatcher: Dispatcher | None) -> dict[Family, Moments]:
-    """The moments of each family's trials below a number. Without a dispatcher, this process sums them."""
-    found = {family: Moments() for family in asked}
+def summed(store: Store, asked: Mapping[Family, int], dispatcher: Dispatcher | None) -> dict[Family, Statistics]:
+    """The statistics of each family's trials below a number. Without a dispatcher, this process sums them."""
+    found = {family: Statistics() for family in asked}
     tasks: list[Iterator[Task]] = []
     size = dispatcher and PartSize.of(summing_seconds(store, asked), dispatcher.threads, dispatcher.task_cost)
     for family, stop in asked.items():
@@ -43,7 +44,7 @@ def summed(store: Store, asked: Mapping[Family, int], dispatcher: Dispatcher | N
     return found
 
 
-def _tasks(store: Store, family: Family, parts: Sequence[Part], starts: range, total: Moments) -> Iterator[Task]:
+def _tasks(store: Store, family: Family, parts: Sequence[Part], starts: range, total: Statistics) -> Iterator[Task]:
     windows: dict[int, dict[Key, list[Part]]] = defaultdict(lambda: defaultdict(list))
     for part in parts:
         for start in starts[part.start // starts.step : -(-part.stop // starts.step)]:
@@ -52,8 +53,8 @@ def _tasks(store: Store, family: Family, parts: Sequence[Part], starts: range, t
         yield _task(store, family, dict(own), range(start, min(start + starts.step, starts.stop)), total)
 
 
-def _task(store: Store, family: Family, parts: dict[Key, list[Part]], trials: range, total: Moments) -> Task:
-    def make(sees_folder: bool) -> Callable[[], Moments]:
+def _task(store: Store, family: Family, parts: dict[Key, list[Part]], trials: range, total: Statistics) -> Task:
+    def make(sees_folder: bool) -> Callable[[], Statistics]:
         brought = None if sees_folder else {part: part.read(store.folder) for part in parts_of(family, parts)}
         return partial(gather, store.folder.resolve(), family, parts, trials, brought)
 
@@ -62,13 +63,13 @@ def _task(store: Store, family: Family, parts: dict[Key, list[Part]], trials: ra
 
 
 def unsummed(store: Store) -> dict[Family, int]:
-    """The families whose moments the folder's cache lacks, each with the end of its trials."""
+    """The families whose statistics the folder's cache lacks, each with the end of its trials."""
     cached = read_cache(store.folder)
     lacking = (family for family, key in families(store.manifest, store.parts).items() if key not in cached)
     return {family: max((part.stop for part in parts_of(family, store.parts)), default=0) for family in lacking}
 
 
-def keep(store: Store, found: Mapping[Family, Moments]) -> None:
+def keep(store: Store, found: Mapping[Family, Statistics]) -> None:
     keys, cached = families(store.manifest, store.parts), read_cache(store.folder)
-    cached |= {keys[family]: moments.to_document() for family, moments in found.items() if not moments.damaged}
+    cached |= {keys[family]: statistics.to_document() for family, statistics in found.items() if not statistics.damaged}
     write_cache(store.folder, {key: cached[key] for key in keys.values() if key in cached})

@@ -13,11 +13,16 @@ from numpy.typing import ArrayLike
 
 
 def numbers(values: ArrayLike, kind: Any) -> Any:
-    """The kind is Arrow's `int64`, `float64` or `bool_`."""
+    """The kind is Arrow's `int64`, `float64` or `bool_`. NaN becomes null."""
     if kind == pa.bool_():
         return numbers(values, pa.int64()).cast(kind)
-    cells = np.asarray(values).astype(np.int64 if kind == pa.int64() else np.float64, order="C", casting="safe")
-    return pa.Array.from_buffers(kind, len(cells), [None, pa.py_buffer(cells)])
+    cells = np.asarray(values)
+    if kind == pa.int64() and cells.dtype.kind != "f":
+        cells = cells.astype(np.int64, order="C", casting="safe")
+        return pa.Array.from_buffers(kind, len(cells), [None, pa.py_buffer(cells)])
+    cells = cells.astype(np.float64, order="C")
+    valid = np.packbits(~np.isnan(cells), bitorder="little")
+    return pa.Array.from_buffers(pa.float64(), len(cells), [pa.py_buffer(valid), pa.py_buffer(cells)]).cast(kind)
 
 
 def texts(values: Sequence[str]) -> Any:

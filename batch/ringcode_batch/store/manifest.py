@@ -3,7 +3,7 @@
 import contextlib
 import json
 import platform
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from importlib import metadata
 from pathlib import Path
 from typing import Annotated, Any, NotRequired, Self, TypeAlias
@@ -35,6 +35,7 @@ class _Recording(TypedDict):
     codings: list[Boolean]
     measured: Boolean
     named: list[String]
+    further: NotRequired[list[String]]
 
 
 class _Experiment(TypedDict, total=False):
@@ -134,8 +135,10 @@ class Manifest:
             scenario = Scenario.of({key: entry[key] for key in KINDS if key in entry})
             refuse([f"the settings of {shown(name)} were changed"] * (scenario.id != name))
             manifest.wanted[scenario] = {scheme: int(trials) for scheme, trials in entry["trials"].items()}
-            held = entry.get("contents", asdict(Recording()))
-            manifest.recording[scenario] = Recording(tuple(held["codings"]), held["measured"], tuple(held["named"]))
+            held = entry.get("contents", Recording().to_dict())
+            manifest.recording[scenario] = Recording(
+                tuple(held["codings"]), held["measured"], tuple(held["named"]), tuple(held.get("further", ()))
+            )
         return manifest
 
     def record_run(self) -> None:
@@ -148,10 +151,10 @@ class Manifest:
         scenarios = {
             scenario.id: scenario.stated
             | {"trials": trials}
-            | ({} if self.recording[scenario] == Recording() else {"contents": asdict(self.recording[scenario])})
+            | ({} if self.recording[scenario] == Recording() else {"contents": self.recording[scenario].to_dict()})
             for scenario, trials in self.wanted.items()
         }
-        named = (name for recording in self.recording.values() for name in recording.named)
+        named = (name for recording in self.recording.values() for name in (*recording.named, *recording.further))
         keys = {*named, *(key for entry in scenarios.values() for key in entry)} - {*FIRST, "trials"}
         oldest = 1 if not keys else 2 if keys <= {*SECOND, "contents"} else RESULTS_FORMAT
         head = {"format": oldest, "seed": self.seed}

@@ -1,13 +1,14 @@
 """The rows of a part, to and from Parquet."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from ringcode_batch.experiments.recording import BUILT_MEASURES, Recording
+from ringcode_batch.experiments.measures import BOUND, IN_EVERY_ROW, MEASURES, ON_REQUEST
+from ringcode_batch.experiments.recording import Recording
 from ringcode_batch.experiments.scenario import Scenario
 from ringcode_batch.experiments.settings import FIRST, KINDS, LATER
 from ringcode_batch.store.columns import numbers, repeated, texts
@@ -19,11 +20,12 @@ _TYPES = {str: pa.string(), int: pa.int64(), bool: pa.bool_(), float: pa.float64
 _ALWAYS = {"study": str, "scenario": str} | FIRST
 _ALWAYS |= {"trial": int, "scheme": str, "coding": bool, "ports": int, "downstream": int, "lower_bound": int}
 _ALWAYS |= {"status": str, "hops": int}
-_OPTIONAL = {name: KINDS[name] for name in LATER} | dict.fromkeys(BUILT_MEASURES, int)
+_OPTIONAL = {name: KINDS[name] for name in LATER}
+_OPTIONAL |= {name: int if MEASURES[name].is_count else float for name in ON_REQUEST}
 _OPTIONAL |= {"uncoded_bound": int, "within_limits": bool}
 _STATUSES = texts(STATUSES)
 
-FIGURES = ("ports", "downstream", "lower_bound", "hops", *BUILT_MEASURES, "uncoded_bound", "within_limits")
+FIGURES = (*IN_EVERY_ROW, BOUND, *ON_REQUEST, "uncoded_bound", "within_limits")
 GROUP_ROWS = 50_000
 
 Block = dict[str, Any]
@@ -32,12 +34,9 @@ Block = dict[str, Any]
 
 def optional_columns(scenario: Scenario, recording: Recording) -> set[str]:
     later = {*recording.named, *(name for name in scenario.stated if name in LATER)}
-    return later | {*plan_figures(scenario, recording), *["within_limits"] * scenario.limited}
-
-
-def plan_figures(scenario: Scenario, recording: Recording) -> tuple[str, ...]:
-    """The optional columns that are attributes of a plan."""
-    return (*BUILT_MEASURES * recording.measured, *["uncoded_bound"] * scenario.settings["prove"])
+    limits = ["within_limits"] if scenario.limited else []
+    proofs = ["uncoded_bound"] if scenario.settings["prove"] else []
+    return {*later, *recording.measures, *limits, *proofs}
 
 
 def schema(optional: Collection[str]) -> Any:
@@ -97,11 +96,25 @@ def encoder(scenario: Scenario, scheme: str, recording: Recording, stamp: Stamp 
     return Encoder(stamped(schema(optional_columns(scenario, recording)), stamp), constants)
 
 
-def figures(source: Source, first_trial: int = 0) -> Iterator[tuple[range, Columns]]:
-    """A part's figures that apply, piece by piece."""
-    for trials, table in tables(source, FIGURES, first_trial):
-        filled = (name for name in table.column_names[1:] if not table[name].null_count)
-        yield trials, by_coding(table, {name: table[name].to_numpy().astype(np.int32) for name in filled})
+def figures(source: Source, names: Sequence[str], first_trial: int = 0) -> Iterator[tuple[range, Columns]]:
+    """Those of these figures that the part has, piece by piece. NaN stands where one does not apply."""
+    for trials, table in tables(source, names, first_trial):
+        filled = (name for name in table.column_names[1:] if table[name].null_count < len(table))
+        found = {name: table[name].to_numpy() for name in filled}
+        yield (
+            trials,
+            by_coding(table, {name: own.astype(np.int64) if own.dtype == bool else own for name, own in found.items()}),
+        )
+
+
+def proved_optimal(source: Source, first_trial: int = 0) -> Iterator[tuple[range, Columns]]:
+    """100 for each row that is, and 0 for any other, so that a mean is a percentage."""
+    for trials, table in tables(source, ["status"], first_trial):
+        if not table["status"].null_count:
+            # Each row's status is a place in a short dictionary, so only that has to be compared.
+            words = ((np.array(own.dictionary.to_pylist()), own.indices.to_numpy()) for own in table["status"].chunks)
+            matches = np.concatenate([(known == "optimal")[places] for known, places in words])
+            yield trials, by_coding(table, {"optimal": 100 * matches})
 
 
 def ports_in(source: Source, trials: range) -> bytes:

@@ -22,7 +22,7 @@ _DIFFERENCES = {
     "bound": "its lower bound has revision {theirs}, and the folder's has {ours}",
     "source": "its rings come from another version of the file of traffic",
     "codings": "its study asked for another choice of coded and uncoded plans",
-    "measured": "its study asked for other measures",
+    **dict.fromkeys(("measured", "further"), "its study asked for other measures"),
 }
 
 
@@ -34,6 +34,7 @@ def of_rows(manifest: Manifest, scenario: Scenario, scheme: str) -> Stamp:
         "bound": manifest.bounds[-1],
         "codings": list(recording.codings),
         "measured": recording.measured,
+        **({"further": list(recording.further)} if recording.further else {}),
     }
 
 

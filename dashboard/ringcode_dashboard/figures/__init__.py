@@ -1,1 +1,1 @@
-"""Figures of a results folder, as Vega-Lite documents. They are plain data, so a command needs no Altair."""
+"""Altair charts, as pure functions of a results folder or a plan, and the files that they become."""

@@ -1,16 +1,12 @@
 """A figure: its picture, its captions and its data."""
 
-from __future__ import annotations
-
 import json
 import re
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+import altair as alt
 import pandas as pd
-
-if TYPE_CHECKING:
-    import altair as alt
 
 Spec = dict[str, Any]
 """A Vega-Lite document, or a part of one."""
@@ -19,6 +15,8 @@ Spec = dict[str, Any]
 COLOURS = ["#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#999999"]
 INK = "currentColor"  # the page's own text colour, light or dark
 USUAL_WIDTH = 520
+
+alt.utils.schemapi.disable_debug_mode()  # checking each object as it is made costs more than all the rest
 
 
 @dataclass(frozen=True)
@@ -29,7 +27,7 @@ class Figure:
     caption: str
     """What is compared with what, on how many trials, with which seed."""
     chart: Any
-    """A Vega-Lite document, or an Altair chart."""
+    """An `alt.LayerChart`, or with panels an `alt.FacetChart` of one."""
     data: pd.DataFrame
 
     @property
@@ -39,34 +37,15 @@ class Figure:
 
     @property
     def spec(self) -> Spec:
-        return dict(self.chart) if isinstance(self.chart, dict) else self.chart.to_dict(validate=False)
-
-    @property
-    def titled_spec(self) -> Spec:
-        """The document with all that it needs to stand alone."""
-        spec = self.spec | {"title": {"text": self.title, "subtitle": self.caption}}
-        return spec if "facet" in spec else spec | {"width": USUAL_WIDTH}
+        return dict(self.chart.to_dict(validate=False))
 
     def titled(self) -> alt.LayerChart:
-        """The same as an Altair chart, which is a `FacetChart` if it has panels."""
-        import altair as alt
-
-        chart: Any
-        spec = self.titled_spec
-        with alt.utils.schemapi.debug_mode(False):
-            title = alt.Title(**spec.pop("title"))
-            if not isinstance(self.chart, dict):
-                chart = self.chart.properties(title=title, width=USUAL_WIDTH)
-            else:
-                inner: Spec = spec.get("spec", spec)
-                layers = (own | {"encoding": alt.FacetedEncoding(**own["encoding"])} for own in inner["layer"])
-                inner = inner | {"layer": [alt.Chart(**layer) for layer in layers]}
-                chart = alt.LayerChart(**inner)
-                if "facet" in spec:
-                    spec["spec"] = chart
-                    chart = alt.FacetChart(**spec)
-                chart.title = title
-        return chart  # type: ignore[no-any-return]
+        """The chart with all that it needs to stand alone."""
+        chart: alt.LayerChart = self.chart.copy(deep=False)
+        chart.title = alt.Title(self.title, subtitle=self.caption)
+        if not isinstance(self.chart, alt.FacetChart):
+            chart.width = USUAL_WIDTH
+        return chart
 
 
 def inline(frame: pd.DataFrame) -> Spec:

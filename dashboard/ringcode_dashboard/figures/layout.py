@@ -1,14 +1,13 @@
 """Fitting a Vega-Lite document to a width and a font size. One unit of a chart is one point."""
 
-import json
 import re
 import textwrap
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
-from ringcode_dashboard import renderer
-from ringcode_dashboard.figures.canvas import HEIGHT, PICKABLE
-from ringcode_dashboard.figures.figure import INK, USUAL_WIDTH, Spec
+from ringcode_dashboard.figures import renderer
+from ringcode_dashboard.figures.figure import USUAL_WIDTH, Spec
 from ringcode_dashboard.figures.looks import SYMBOL_RADIUS
+from ringcode_dashboard.figures.marks import HEIGHT, PICKABLE
 
 FONT = "Helvetica, Arial, Liberation Sans, sans-serif"
 LETTER_EMS = 0.52
@@ -67,7 +66,7 @@ def for_screen(spec: Spec, *, pickable: bool = False) -> Spec:
     entry = LETTER_EMS * SCREEN_FONT * max(map(len, names), default=0) + 2 * SYMBOL_RADIUS + 40
     columns = {"expr": f"max(1, floor(containerSize()[0] / {entry:.0f}) || 1)"}
     legend = {"columns": columns, "clipHeight": 16, "labelLimit": 300, "titleLimit": 0, "labelFontSize": SCREEN_FONT}
-    data, spacing = spec.pop("data"), {"titlePadding": 8, "labelPadding": 6}
+    data, spacing = {"values": spec.pop("datasets")[spec.pop("data")["name"]]}, {"titlePadding": 8, "labelPadding": 6}
     return spec | {
         # Streamlit would take data at the top out of the chart and draw it once without, which Vega warns of.
         "layer": [{"data": data, "layer": layers}],
@@ -79,16 +78,6 @@ def for_screen(spec: Spec, *, pickable: bool = False) -> Spec:
             "axisYQuantitative": {"grid": True},
         },
     }
-
-
-def with_ring(spec: Spec, picked: Mapping[str, str]) -> Spec:
-    """The chart with a ring around the point that has these values."""
-    layer = next(one for one in spec["layer"] if one.get("name") == PICKABLE)
-    ring = {"type": layer["mark"]["type"], "filled": False, "stroke": INK, "opacity": 1}
-    ring |= {"size": 190, "strokeWidth": 1.7} if ring["type"] == "point" else {"strokeWidth": 2.5}
-    test = " && ".join(f"datum.{field} == {json.dumps(text)}" for field, text in picked.items())
-    place = {key: value for key, value in layer["encoding"].items() if key in ("x", "y", "xOffset")}
-    return spec | {"layer": [*spec["layer"], {"mark": ring, "encoding": place, "transform": [{"filter": test}]}]}
 
 
 def _enlarged(layer: Spec) -> Spec:

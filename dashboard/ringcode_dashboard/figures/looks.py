@@ -5,7 +5,9 @@ import json
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from ringcode_dashboard.figures.figure import COLOURS, INK, Spec
+import altair as alt
+
+from ringcode_dashboard.figures.figure import COLOURS, INK
 
 Outline = Sequence[tuple[float, float]]
 SOLID, DOTTED = (1, 0), (1, 1.5)
@@ -61,28 +63,28 @@ def marker_path(marker: str | None, radius: float = 1, *, backwards: bool = Fals
     return _CIRCLE.format(r=f"{radius:.3f}", turn=int(backwards)) if marker else "M0,0"
 
 
-def channels(looks: dict[str, Look], title: str | None = None, *, legend: bool = True) -> Spec:
+def channels(looks: dict[str, Look], title: str | None = None, *, legend: bool = True) -> dict[str, Any]:
     """Encodings of the field `series`. Only the colour has a scale, or Vega-Lite would redraw the legend's symbols."""
 
-    def picked(values: list[Any], index: str = "datum.index") -> Spec:
-        return {"expr": f"{json.dumps(values)}[{index}]"}
+    def picked(values: list[Any], index: str = "datum.index") -> Any:
+        return alt.expr(f"{json.dumps(values)}[{index}]")
 
     own, place = looks.values(), f"indexof({json.dumps(list(looks))}, datum.series)"
-    shown = {
-        "title": title,
-        "orient": "bottom",
-        "symbolType": picked([_symbol(one) for one in own]),
-        "symbolSize": (2 * SYMBOL_RADIUS) ** 2,
-        "symbolStrokeColor": picked([one.colour for one in own]),
-        "symbolOpacity": picked([one.opacity for one in own]),
-        "symbolStrokeWidth": 1.2,
-    }
-    scale = {"domain": list(looks), "range": [one.colour for one in own]}
+    shown = alt.Legend(
+        title=title,
+        orient="bottom",
+        symbolType=picked([_symbol(one) for one in own]),
+        symbolSize=(2 * SYMBOL_RADIUS) ** 2,
+        symbolStrokeColor=picked([one.colour for one in own]),
+        symbolOpacity=picked([one.opacity for one in own]),
+        symbolStrokeWidth=1.2,
+    )
+    scale = alt.Scale(domain=list(looks), range=[one.colour for one in own])
     return {
-        "color": {"field": "series", "type": "nominal", "scale": scale, "legend": shown if legend else None},
-        "shape": {"value": picked([marker_path(one.marker) for one in own], place)},
-        "strokeDash": {"value": picked([one.dash or SOLID for one in own], place)},
-        "fillOpacity": {"value": picked([one.opacity for one in own], place)},
+        "color": alt.Color("series:N", scale=scale, legend=shown if legend else None),
+        "shape": alt.value(picked([marker_path(one.marker) for one in own], place)),
+        "strokeDash": alt.value(picked([one.dash or SOLID for one in own], place)),
+        "fillOpacity": alt.value(picked([one.opacity for one in own], place)),
     }
 
 

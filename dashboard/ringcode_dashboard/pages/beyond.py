@@ -7,9 +7,9 @@ import streamlit as st
 
 from ringcode_batch.analysis.results import Results
 from ringcode_batch.experiments.experiment import BUNDLED
-from ringcode_dashboard.figures.answers import QUESTIONS, Answer, answers
 from ringcode_dashboard.pages import folders, results_page, sweeps, widgets
 from ringcode_dashboard.pages.link import Link
+from ringcode_dashboard.reports.answers import QUESTIONS, Answer, answers
 from ringcode_engine.base.errors import InputError
 
 PURPOSE = (

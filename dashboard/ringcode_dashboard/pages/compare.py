@@ -1,8 +1,8 @@
 """The Compare page: any figure of `ringcode figure`, at its printed size, with the command that draws it."""
 
 import base64
+import shlex
 from functools import partial
-from html import escape
 from typing import Any
 
 import streamlit as st
@@ -10,16 +10,23 @@ import tomli_w
 
 from ringcode_batch.analysis.results import Results
 from ringcode_batch.analysis.walk import Series
-from ringcode_batch.experiments.figure_description import BOUND, COUNTS, KINDS, MEASURES, Description, usable_measures
-from ringcode_dashboard import export, words
-from ringcode_dashboard.figures.as_table import tabulate
-from ringcode_dashboard.figures.catalogue import draw
+from ringcode_batch.experiments.figure_description import FIGURE_OPTIONS, KINDS, Description, usable_measures
+from ringcode_batch.experiments.measures import BOUND, MEASURES, SAVABLE
+from ringcode_dashboard.figures import export
 from ringcode_dashboard.figures.figure import Figure
-from ringcode_dashboard.figures.selection import BY_SCHEME, POOLED, default_pair
-from ringcode_dashboard.figures.variation import dimensions
-from ringcode_dashboard.latex import to_latex
+from ringcode_dashboard.figures.results.catalogue import draw
+from ringcode_dashboard.figures.results.selection import BY_SCHEME, POOLED, default_pair
+from ringcode_dashboard.figures.results.variation import dimensions
+from ringcode_dashboard.figures.style import STYLE_OPTIONS, Style
 from ringcode_dashboard.pages import folders, results_page, widgets
+from ringcode_dashboard.pages.controls import control
 from ringcode_dashboard.pages.link import Link
+from ringcode_dashboard.reports.figure_tables import tabulate
+from ringcode_dashboard.reports.latex import to_latex
+from ringcode_dashboard.wording import words
+from ringcode_dashboard.wording.control_names import ControlNames
+from ringcode_dashboard.wording.flags import arguments
+from ringcode_engine.base.declarations import values_of
 from ringcode_engine.base.errors import InputError
 
 PURPOSE = (
@@ -37,11 +44,6 @@ _KINDS = {
     "headline": "What coding saves in each study",
     "replication": "Our means against the paper's",
 }
-_CONTROLS = {
-    "log_x": "Logarithmic x axis", "log_y": "Logarithmic y axis", "schemes": "Schemes", "where": "Filters",
-    "baseline": "Against", "panels": "A panel for each", "labels": "Name of", "y": "Measure", "x": "Along the bottom",
-    "x_label": "Label of the x axis", "y_label": "Label of the y axis",
-}  # fmt: skip
 
 
 def show(link: Link) -> None:
@@ -58,7 +60,7 @@ def show(link: Link) -> None:
             asked = Description.of(given)
             _preview(results, asked, draw(results, asked), style)
         except InputError as error:
-            widgets.problems(error, "This figure cannot be drawn yet.")
+            widgets.problems(error, "This figure cannot be drawn yet.", ControlNames(FIGURE_OPTIONS))
     widgets.share(link)
 
 
@@ -110,7 +112,7 @@ def _choose_schemes(link: Link, results: Results, study: str, kind: str, y: str,
     with left:
         against = link.choice("Against", "baseline", {"uncoded": "Itself, without coding"} | names, scope=study)
     with right:
-        counts = {measure: MEASURES[measure].noun.capitalize() for measure in COUNTS if measure in recorded}
+        counts = {measure: MEASURES[measure].noun.capitalize() for measure in SAVABLE if measure in recorded}
         measure = link.choice("Counting", "measure", counts, scope=study)
     return {"schemes": chosen or None, "baseline": None if against == "uncoded" else against, "measure": measure}
 
@@ -150,44 +152,43 @@ def _choose_words(link: Link, given: dict[str, Any]) -> dict[str, Any]:
     with st.expander("Axes and labels"):
         for axis, column in zip("xy", st.columns(2), strict=True):
             with column:
-                chosen[f"{axis}_label"] = link.text(_CONTROLS[f"{axis}_label"], f"{axis}_label").strip() or None
+                chosen[f"{axis}_label"] = control(link, FIGURE_OPTIONS[f"{axis}_label"])
                 if f"log_{axis}" in usable:
-                    chosen[f"log_{axis}"] = link.flag(_CONTROLS[f"log_{axis}"], f"log_{axis}", False) or None
+                    chosen[f"log_{axis}"] = control(link, FIGURE_OPTIONS[f"log_{axis}"]) or None
         for name in ("title", "caption"):
-            chosen[name] = link.text(name.capitalize(), f"own_{name}", placeholder="The usual one").strip() or None
+            chosen[name] = control(link, FIGURE_OPTIONS[name], name=f"own_{name}", placeholder="The usual one")
         names = given.get("schemes") or () if "labels" in usable else ()
         labels = {name: link.text(f"Name of {widgets.inert(name)}", f"label.{name}").strip() for name in names}
     return chosen | {"labels": {name: text for name, text in labels.items() if text} or None}
 
 
-def _choose_style(link: Link) -> export.Style:
+def _choose_style(link: Link) -> Style:
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        explanation = "Most journals have columns of 89 mm, and pages of 183 mm."
-        width = link.number("Width (mm)", "width_mm", 120, *export.WIDTHS, width=140, help=explanation)
-        size = link.number("Font size (pt)", "font_size", 8, *export.FONT_SIZES, width=140)
-        return export.Style(width, size, link.flag("Title and caption in the picture", "title", False))
+        width = control(link, STYLE_OPTIONS["width_mm"], default=120.0, width=140)
+        size = control(link, STYLE_OPTIONS["font_size"], default=8.0, width=140)
+        return Style(width, size, control(link, STYLE_OPTIONS["titled"], name="title", default=False))
 
 
-def _preview(results: Results, asked: Description, figure: Figure, style: export.Style) -> None:
+def _preview(results: Results, asked: Description, figure: Figure, style: Style) -> None:
     widgets.record((figure, style))
     picture = base64.b64encode(export.figure_file(figure, ".svg", style)).decode()
     source = f"data:image/svg+xml;base64,{picture}"
-    st.html(f'<div class="paper"><img alt="{escape(figure.title)}" src="{source}"></div>')
-    if not style.title:
+    st.html(widgets.PARTS.paper(figure.title, source))
+    if not style.titled:
         widgets.sentence(figure.full_caption, "small", recorded=False)
     with st.container(horizontal=True, gap="xsmall"):
         widgets.figure_downloads(figure, style, "compare")
         widgets.download("LaTeX table", partial(_latex, results, asked, style), f"{figure.name}.tex", "compare.tex")
-    options = ["--width-mm", f"{style.width_mm:g}", "--font-size", f"{style.font_size:g}"]
     folder = "DIR" if folders.read_only() else str(results.folder)
     widgets.small("This command draws the same figure:")
-    command = asked.command(folder, f"{figure.name}.pdf", *options, *["--no-title"] * (not style.title))
+    given = arguments(FIGURE_OPTIONS | STYLE_OPTIONS, asked.given | values_of(style))
+    command = shlex.join(["ringcode", "figure", folder, *given, "--out", f"{figure.name}.pdf"])
     widgets.code(command)
     widgets.record(command)
     with st.expander("As an entry of an experiment file"):
         widgets.code(tomli_w.dumps({"figure": [asked.given]}))
 
 
-def _latex(results: Results, asked: Description, style: export.Style) -> str:
+def _latex(results: Results, asked: Description, style: Style) -> str:
     numbers = {key: value for key, value in asked.given.items() if not key.startswith("log_") and "_label" not in key}
     return to_latex(tabulate(results, Description.of(numbers)), style)

@@ -42,7 +42,7 @@ def _number(form: Number, default: float | None) -> dict[str, Any]:
     if isinstance(form, Whole):
         return {"default": default, "least": form.least, "most": min(form.most, _MOST_WHOLE)} | empty
     least = _LEAST_POSITIVE if isinstance(form, Positive) else float(form.least)
-    step = 1.0 if isinstance(form, Positive) else 0.01
+    step = 0.01 if default and default < 1 else 1.0
     default = None if default is None else float(default)
     return {"default": default, "least": least, "most": float(form.most), "step": step, "format": "%.10g"} | empty
 

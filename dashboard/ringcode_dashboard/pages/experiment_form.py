@@ -5,11 +5,12 @@ from typing import Any
 
 import streamlit as st
 
+from ringcode_batch.experiments.measures import MEASURES, ON_REQUEST
 from ringcode_batch.experiments.settings import STUDY_OPTIONS
-from ringcode_dashboard import words
-from ringcode_dashboard.control_names import ControlNames
 from ringcode_dashboard.pages.controls import control
 from ringcode_dashboard.pages.link import Link
+from ringcode_dashboard.wording import words
+from ringcode_dashboard.wording.control_names import ControlNames
 from ringcode_engine.planning.schemes import SCHEMES
 
 WORDING = ControlNames(STUDY_OPTIONS, writes_keys=True)
@@ -55,8 +56,10 @@ def study(link: Link, name: str) -> dict[str, Any]:
             link.choice("Network coding", "coding", codings, buttons=True)
         )
         explanation = "This builds every plan, which is much slower for the paper's schemes."
-        if link.flag("Also measure transceivers, wavelengths and run time", "measures", False, help=explanation):
-            found["measures"] = ["transceivers", "wavelengths", "seconds"]
+        further = [*ON_REQUEST, "seconds"]
+        label = f"Also measure {words.listed(MEASURES[name].noun for name in further)}"
+        if link.flag(label, "measures", False, help=explanation):
+            found["measures"] = further
     return {key: value for key, value in found.items() if value is not None}
 
 

@@ -7,13 +7,13 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from ringcode_dashboard import words
-from ringcode_dashboard.charts.lessons import RATES, SIZES, multicast_figure, saving_map_figure
-from ringcode_dashboard.decoding import shown_bytes
+from ringcode_dashboard.figures.plans.lessons import RATES, SIZES, multicast_figure, saving_map_figure
 from ringcode_dashboard.pages import widgets
 from ringcode_dashboard.pages.lessons import stepping
+from ringcode_dashboard.pages.lessons.decoding import shown_bytes
 from ringcode_dashboard.pages.link import Link
-from ringcode_dashboard.tables import TitledTable
+from ringcode_dashboard.reports.tables import TitledTable
+from ringcode_dashboard.wording import words
 from ringcode_engine.base.values import ceil_div, counted
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.instance import Instance

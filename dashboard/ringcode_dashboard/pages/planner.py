@@ -5,7 +5,6 @@ from typing import NoReturn
 import streamlit as st
 
 from ringcode_batch.analysis.results import Results, Variant
-from ringcode_dashboard import words
 from ringcode_dashboard.pages import folders, widgets
 from ringcode_dashboard.pages.controls import states
 from ringcode_dashboard.pages.link import Link
@@ -23,7 +22,8 @@ from ringcode_dashboard.pages.planning import (
     sources,
 )
 from ringcode_dashboard.pages.planning.saved_work import SavedWork
-from ringcode_dashboard.tables import TitledTable
+from ringcode_dashboard.reports.tables import TitledTable
+from ringcode_dashboard.wording import words
 from ringcode_engine.base.errors import InputError, RingcodeError, collecting
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.instance import Instance

@@ -5,10 +5,11 @@ import streamlit as st
 from ringcode_batch.analysis import replication
 from ringcode_batch.analysis.disagreements import reasons
 from ringcode_batch.analysis.results import Results
-from ringcode_dashboard import tables, words
-from ringcode_dashboard.figures.studies import replication_figure
+from ringcode_dashboard.figures.results.studies import replication_figure
 from ringcode_dashboard.pages import folders, results_page, sweeps, widgets
 from ringcode_dashboard.pages.link import Link
+from ringcode_dashboard.reports import tables
+from ringcode_dashboard.wording import words
 
 PURPOSE = (
     "Long and Kamal (2009) published four tables of the ports that rings need with and without network coding. "

@@ -6,10 +6,10 @@ import streamlit as st
 
 from ringcode_batch.analysis import findings
 from ringcode_batch.analysis.results import Results
-from ringcode_dashboard import words
-from ringcode_dashboard.figures.variation import dimensions, still_varying
+from ringcode_dashboard.figures.results.variation import dimensions, still_varying
 from ringcode_dashboard.pages import folders, sweeps, widgets
 from ringcode_dashboard.pages.link import Link
+from ringcode_dashboard.wording import words
 from ringcode_engine.planning.schemes import SCHEMES
 
 _SETTING_HELP = {

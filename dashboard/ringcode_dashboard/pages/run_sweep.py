@@ -9,10 +9,10 @@ import tomli_w
 
 from ringcode_batch.experiments.experiment import BUNDLED, Experiment, load_upload
 from ringcode_batch.experiments.sweep_options import SWEEP_OPTIONS
-from ringcode_dashboard import words
 from ringcode_dashboard.pages import experiment_form, folders, sweeps, widgets
 from ringcode_dashboard.pages.controls import control
 from ringcode_dashboard.pages.link import Link
+from ringcode_dashboard.wording import words
 from ringcode_engine.base.errors import InputError
 from ringcode_engine.base.messages import KEYS
 from ringcode_engine.base.values import counted

@@ -7,14 +7,15 @@ import streamlit as st
 
 from ringcode_batch.analysis import replication
 from ringcode_batch.analysis.results import Results, Variant
-from ringcode_batch.experiments.figure_description import MEASURES, Description
-from ringcode_dashboard import words
-from ringcode_dashboard.figures.catalogue import draw
-from ringcode_dashboard.figures.selection import POOLED, Line, Selection, default_count, default_pair
-from ringcode_dashboard.figures.studies import headline
-from ringcode_dashboard.figures.variation import dimensions, still_varying
+from ringcode_batch.experiments.figure_description import Description
+from ringcode_batch.experiments.measures import MEASURES
+from ringcode_dashboard.figures.results.catalogue import draw
+from ringcode_dashboard.figures.results.selection import POOLED, Line, Selection, default_count, default_pair
+from ringcode_dashboard.figures.results.studies import headline
+from ringcode_dashboard.figures.results.variation import dimensions, still_varying
 from ringcode_dashboard.pages import results_page, trial, widgets
 from ringcode_dashboard.pages.link import Link
+from ringcode_dashboard.wording import words
 from ringcode_engine.base.errors import InputError
 from ringcode_engine.base.values import counted
 

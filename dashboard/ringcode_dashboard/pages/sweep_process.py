@@ -7,7 +7,7 @@ from ringcode_batch.experiments.sweep_options import SWEEP_OPTIONS, SweepOptions
 from ringcode_batch.running.progress import Voice
 from ringcode_batch.running.signals import resumable
 from ringcode_batch.running.sweep import Sweep
-from ringcode_dashboard.control_names import ControlNames
+from ringcode_dashboard.wording.control_names import ControlNames
 from ringcode_engine.base.console import survive_closed_streams
 from ringcode_engine.base.errors import RingcodeError
 

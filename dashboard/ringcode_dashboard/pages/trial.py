@@ -7,14 +7,14 @@ import streamlit as st
 
 from ringcode_batch.analysis.intervals import Pair
 from ringcode_batch.analysis.results import Results, Variant
-from ringcode_batch.experiments.figure_description import MEASURES
+from ringcode_batch.experiments.measures import MEASURES
 from ringcode_batch.store.lookup import trial_row
-from ringcode_dashboard import words
-from ringcode_dashboard.figures.selection import Selection
-from ringcode_dashboard.figures.variation import dimensions
+from ringcode_dashboard.figures.results.selection import Selection
+from ringcode_dashboard.figures.results.variation import dimensions
 from ringcode_dashboard.pages import planner, widgets
 from ringcode_dashboard.pages.link import Link
-from ringcode_dashboard.tables import TitledTable
+from ringcode_dashboard.reports.tables import TitledTable
+from ringcode_dashboard.wording import words
 from ringcode_engine.base.values import counted
 from ringcode_engine.files.service_rows import instance_rows
 from ringcode_engine.planning.schemes import SCHEMES

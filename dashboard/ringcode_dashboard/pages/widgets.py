@@ -4,23 +4,25 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
-from html import escape
 from typing import Any, NamedTuple
 from urllib.parse import urlsplit
 
 import pandas as pd
 import streamlit as st
 
-from ringcode_dashboard import export
-from ringcode_dashboard.charts.key import take_key
+from ringcode_dashboard.figures import export
 from ringcode_dashboard.figures.figure import Figure
-from ringcode_dashboard.figures.layout import PICK, for_screen, with_ring
-from ringcode_dashboard.html_page import Item, html_page, table_html
-from ringcode_dashboard.latex import to_latex
+from ringcode_dashboard.figures.layout import PICK, for_screen
+from ringcode_dashboard.figures.marks import with_ring
+from ringcode_dashboard.figures.style import DEFAULT_FONT_SIZE, DEFAULT_WIDTH_MM, FONT_SIZES, WIDTHS, Style
 from ringcode_dashboard.pages import downloads
 from ringcode_dashboard.pages.link import Link
+from ringcode_dashboard.pages.plan_key import take_key
+from ringcode_dashboard.reports.html_page import Item, html_page, table_cells
+from ringcode_dashboard.reports.latex import to_latex
+from ringcode_dashboard.reports.tables import TitledTable
 from ringcode_dashboard.server import is_loopback
-from ringcode_dashboard.tables import TitledTable
+from ringcode_dashboard.wording.templates import macros
 from ringcode_engine.base.errors import RingcodeError
 from ringcode_engine.base.messages import KEYS, Wording
 from ringcode_engine.files.spreadsheets import frame_rows, to_csv
@@ -35,6 +37,7 @@ document.onclick = ({target}) => {
   setTimeout(() => target.textContent = "Copy", 2000);
 };
 </script>"""
+PARTS = macros("parts.html")
 _VIEW = "widgets.view"
 download = downloads.button
 
@@ -65,7 +68,7 @@ def heading(title: str, purpose: str) -> None:
 
 def sentence(text: str, kind: str = "", *, recorded: bool = True) -> None:
     """The kinds are the classes of `style.css`."""
-    st.html(f'<p class="said {kind}">{escape(text)}</p>')
+    st.html(PARTS.sentence(text, kind))
     if recorded:
         record(text)
 
@@ -90,9 +93,7 @@ def told(text: str) -> None:
 
 def code(text: str) -> None:
     """Text to copy. Streamlit's own block loads a highlighter, which holds up each page for about a second."""
-    # The style keeps each flag on one line.
-    parts = (f"<span>{escape(part)}</span>" if part.startswith("--") else escape(part) for part in text.split(" "))
-    st.html(f'<div class="code"><pre>{" ".join(parts)}</pre><button class="copy">Copy</button></div>')
+    st.html(PARTS.code(text))
 
 
 def inert(text: str) -> str:
@@ -111,13 +112,8 @@ def cards(link: Link, name: str, options: Mapping[str, Card], chosen: str | None
     wordy = any(len(card.figure) > 8 for card in options.values())
     with st.container(key="cards"):
         for number, (value, card) in enumerate(options.items()):
-            details = "".join(f'<div class="detail">{escape(detail)}</div>' for detail in card.details)
-            figure = f'<span class="figure{" wordy" * wordy}">{escape(card.figure)}</span>'
             with st.container(key=f"card-{number}"):
-                st.html(
-                    f'<div class="card{" chosen" * (value == chosen)}"><div class="name">{escape(card.name)}</div>'
-                    f"<div>{figure} {escape(card.unit)}</div>{details}</div>"
-                )
+                st.html(PARTS.card(card, value == chosen, wordy))
                 st.button(f"Show {inert(card.name)}", key=f"card.{number}", on_click=link.set, args=(name, value))
             record(f"{card.name}: {' '.join(filter(None, [card.figure, card.unit]))}. {'. '.join(card.details)}.")
 
@@ -130,7 +126,7 @@ def show_figure(
     picked: Mapping[str, str] | None = None,
 ) -> None:
     """A chart with its captions and downloads. `on_pick` gets the `x` and `by` of a point that is clicked."""
-    marked = replace(figure, chart=with_ring(figure.spec, picked)) if picked else figure
+    marked = replace(figure, chart=with_ring(figure.chart, picked)) if picked else figure
     key = f"chart.{figure.name}"
     spec, legends = take_key(for_screen(marked.spec, pickable=on_pick is not None))
 
@@ -152,24 +148,22 @@ def show_figure(
         record((marked, _downloads(figure)))
 
 
-def _downloads(figure: Figure) -> export.Style:
+def _downloads(figure: Figure) -> Style:
     key = f"download.{figure.name}"
     with st.popover("Download this chart", icon=":material/download:", type="tertiary"):
         kept: dict[str, Any] = {"persist_state": "session"}
-        width = st.number_input("Width (mm)", *export.WIDTHS, export.DEFAULT_WIDTH_MM, key=f"{key}.width", **kept)
-        size = st.number_input(
-            "Font size (pt)", *export.FONT_SIZES, export.DEFAULT_FONT_SIZE, key=f"{key}.font", **kept
-        )
-        style = export.Style(width, size, st.checkbox("With its title", True, key=f"{key}.title", **kept))
+        width = st.number_input("Width (mm)", *WIDTHS, DEFAULT_WIDTH_MM, key=f"{key}.width", **kept)
+        size = st.number_input("Font size (pt)", *FONT_SIZES, DEFAULT_FONT_SIZE, key=f"{key}.font", **kept)
+        style = Style(width, size, st.checkbox("With its title", True, key=f"{key}.title", **kept))
         with st.container(horizontal=True, gap="xsmall"):
             figure_downloads(figure, style, key)
     return style
 
 
-def figure_downloads(figure: Figure, style: export.Style, key: str) -> None:
+def figure_downloads(figure: Figure, style: Style, key: str) -> None:
     for label, suffix in FORMATS.items():
         download(label, partial(export.figure_file, figure, suffix, style), figure.name + suffix, key + suffix)
-    if not style.title:
+    if not style.titled:
         download("Caption", lambda: f"{figure.full_caption}\n", f"{figure.name}.caption.txt", f"{key}.caption")
 
 
@@ -181,7 +175,7 @@ def show_frame(frame: Any, **keywords: Any) -> None:
 
 def plain_table(table: TitledTable) -> None:
     record(table)
-    st.html(f'<div class="table">{table_html(table)}</div>')
+    st.html(PARTS.table(**table_cells(table)))
 
 
 def show_table(table: TitledTable) -> None:

@@ -44,7 +44,10 @@ Declared = Mapping[str, Option]
 
 def option(default: Any, form: Form, label: str, help: str, **more: Any) -> Any:
     """A field of a dataclass that users can set. `more` has any other fields of `Option`."""
-    return field(default=default, metadata={Option: Option(default, form, label, help, **more)})
+    metadata = {Option: Option(default, form, label, help, **more)}
+    if isinstance(default, dict):
+        return field(default_factory=default.copy, metadata=metadata)
+    return field(default=default, metadata=metadata)
 
 
 @cache

@@ -52,12 +52,15 @@ def refuse(problems: Iterable[str]) -> None:
 
 
 @contextmanager
-def collecting(problems: list[str], place: str = "") -> Iterator[None]:
-    """Add a refusal to the list and carry on, so that the user hears of every problem at once."""
+def collecting(problems: list[str], place: str = "", *, as_keys: bool = False) -> Iterator[None]:
+    """Add a refusal to the list and carry on, so that the user hears of every problem at once.
+
+    With `as_keys`, the options that it mentions were given in a file.
+    """
     try:
         yield
     except InputError as error:
-        problems.extend(problem.at(place) for problem in error.problems)
+        problems.extend((problem.with_keys() if as_keys else problem).at(place) for problem in error.problems)
 
 
 def shown(value: object) -> str:

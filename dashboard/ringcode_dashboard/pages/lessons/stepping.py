@@ -2,18 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from html import escape
 
 import pandas as pd
 import streamlit as st
 
-from ringcode_dashboard import words
-from ringcode_dashboard.charts.ring import ring_figure
-from ringcode_dashboard.charts.schemes import ring_for_page
-from ringcode_dashboard.decoding import shown_bytes, simplest_decoding
+from ringcode_dashboard.figures.plans.comparisons import ring_for_page
+from ringcode_dashboard.figures.plans.ring import ring_figure
 from ringcode_dashboard.pages import widgets
+from ringcode_dashboard.pages.lessons.decoding import shown_bytes, simplest_decoding
 from ringcode_dashboard.pages.link import Link
-from ringcode_dashboard.tables import TitledTable
+from ringcode_dashboard.reports.tables import TitledTable
+from ringcode_dashboard.wording import words
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.verify.delivery import Decoded, Sent, deliver
 
@@ -28,11 +27,7 @@ def story_of(plan: Plan) -> Story:
 def worked_sum(title: str, lines: Sequence[tuple[str, str, str]]) -> None:
     """Each line has what it is, its name and its bytes. The last is the sum of the others."""
     signs = ["", *["+"] * (len(lines) - 2), "="]
-    rows = (
-        f"<tr><td>{escape(what)}</td><td>{escape(name)}</td><td>{sign}</td><td>{value}</td></tr>"
-        for sign, (what, name, value) in zip(signs, lines, strict=True)
-    )
-    st.html(f'<div class="sum"><b>{escape(title)}</b><table>{"".join(rows)}</table></div>')
+    st.html(widgets.PARTS.worked_sum(title, zip(signs, lines, strict=True)))
     widgets.record(TitledTable("decoding", title, pd.DataFrame(lines, columns=["What", "Name", "Bytes"])))
     widgets.small(XOR)
 
@@ -122,10 +117,6 @@ def _knowledge(plan: Plan, learnt: list[Decoded], hop: int) -> None:
         cells = {column: shown_bytes(event.payload) if event else "" for column, event in events.items()}
         rows.append(_group_cell(plan, group) | {"Unit": f"{member}[{unit}]"} | cells)
         marked.append({column for column, event in events.items() if event and event.hop == hop > 0})
-    head = "".join(f"<th>{escape(column)}</th>" for column in rows[0])
-    body = (
-        "".join(f"<td{' class=new' * (column in new)}>{escape(cell)}</td>" for column, cell in row.items())
-        for row, new in zip(rows, marked, strict=True)
-    )
-    st.html(f'<div class="table bytes"><table><tr>{head}</tr><tr>{"</tr><tr>".join(body)}</tr></table></div>')
+    cells_marked = [[(cell, name in new) for name, cell in row.items()] for row, new in zip(rows, marked, strict=True)]
+    st.html(widgets.PARTS.table(list(rows[0]), cells_marked, "table bytes", "new"))
     widgets.record(TitledTable("known", "Known", pd.DataFrame(rows)))

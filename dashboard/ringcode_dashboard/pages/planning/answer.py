@@ -2,16 +2,15 @@
 
 from collections.abc import Iterator
 from functools import partial
-from html import escape
 
 import streamlit as st
 
-from ringcode_dashboard import words
 from ringcode_dashboard.pages import widgets
 from ringcode_dashboard.pages.planning import in_service, messages, searching
 from ringcode_dashboard.pages.planning.messages import LABELS
 from ringcode_dashboard.pages.planning.saved_work import SavedWork
-from ringcode_dashboard.plan_files import plan_file
+from ringcode_dashboard.reports.plan_files import plan_file
+from ringcode_dashboard.wording import words
 from ringcode_engine.base.errors import InputError
 from ringcode_engine.base.values import counted
 from ringcode_engine.kit.plan import Plan
@@ -47,11 +46,7 @@ def show(work: SavedWork, plan: Plan, request: Request, price: Price | None) -> 
     for sentence in new_coding(plan):
         widgets.notice(sentence)
     tiles = list(_tiles(plan, price))
-    cells = (
-        f'<div><b>{escape(figure)}</b> <span class="unit">{escape(unit)}</span><small>{escape(meaning)}</small></div>'
-        for figure, unit, meaning in tiles
-    )
-    st.html(f'<div class="tiles">{"".join(cells)}</div>')
+    st.html(widgets.PARTS.tiles(tiles))
     widgets.record(" ".join(f"{figure} {unit}: {meaning}." for figure, unit, meaning in tiles if figure[0].isdigit()))
     if plan.kept and plan.kept.instance == plan.instance:
         widgets.told("This plan is in service. Change the table, to see what you would have to buy.")

@@ -8,14 +8,19 @@ from typing import NamedTuple
 import pandas as pd
 import streamlit as st
 
-from ringcode_dashboard import words
-from ringcode_dashboard.charts.ring import wavelength_figure
-from ringcode_dashboard.charts.schemes import entry_label, hop_limit_figure, schemes_figure, with_named_scheme
+from ringcode_dashboard.figures.plans.comparisons import (
+    entry_label,
+    hop_limit_figure,
+    schemes_figure,
+    with_named_scheme,
+)
+from ringcode_dashboard.figures.plans.ring import wavelength_figure
 from ringcode_dashboard.pages import widgets
 from ringcode_dashboard.pages.link import Link
 from ringcode_dashboard.pages.planning import messages, searching
-from ringcode_dashboard.plan_page import titled
-from ringcode_dashboard.tables import TitledTable
+from ringcode_dashboard.reports.order_page import titled
+from ringcode_dashboard.reports.tables import TitledTable
+from ringcode_dashboard.wording import words
 from ringcode_engine.base.rows import Rows
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.orders import bill

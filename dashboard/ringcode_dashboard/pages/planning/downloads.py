@@ -5,12 +5,12 @@ from functools import partial
 
 import streamlit as st
 
-from ringcode_dashboard.commands import arguments
 from ringcode_dashboard.pages import widgets
 from ringcode_dashboard.pages.planning.answer import was_cut_short
 from ringcode_dashboard.pages.planning.messages import OPTIONS, WORDING
 from ringcode_dashboard.pages.planning.saved_work import SavedWork
-from ringcode_dashboard.plan_files import plan_file
+from ringcode_dashboard.reports.plan_files import plan_file
+from ringcode_dashboard.wording.flags import arguments
 from ringcode_engine.base.declarations import values_of
 from ringcode_engine.files.instance_files import instance_file
 from ringcode_engine.kit.plan import Plan

@@ -15,7 +15,7 @@ from ringcode_dashboard.pages.planning import edits
 from ringcode_dashboard.pages.planning.messages import LABELS, OPTIONS
 from ringcode_dashboard.pages.planning.saved_work import ROUND, SavedWork
 from ringcode_dashboard.pages.planning.sources import AS_WRITTEN, NO_LINE, Start, unfinished_text
-from ringcode_dashboard.tables import TitledTable
+from ringcode_dashboard.reports.tables import TitledTable
 from ringcode_engine.base import caps
 from ringcode_engine.base.errors import InputError
 from ringcode_engine.files.cells import join_sites

@@ -10,10 +10,10 @@ from typing import Any
 
 import streamlit as st
 
-from ringcode_dashboard import words
 from ringcode_dashboard.pages import widgets
 from ringcode_dashboard.pages.planning.messages import LABELS
 from ringcode_dashboard.pages.planning.saved_work import MOST_EARLIER, ROUND, SavedWork
+from ringcode_dashboard.wording import words
 from ringcode_engine.base.values import counted
 
 Values = dict[str, Any]

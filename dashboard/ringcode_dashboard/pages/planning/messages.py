@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar
 
-from ringcode_dashboard.control_names import ControlNames
 from ringcode_dashboard.pages import widgets
+from ringcode_dashboard.wording.control_names import ControlNames
 from ringcode_engine.base.declarations import options_of
 from ringcode_engine.base.errors import RingcodeError
 from ringcode_engine.base.messages import Kind, kind_of

@@ -5,12 +5,12 @@ from functools import lru_cache
 
 import streamlit as st
 
-from ringcode_dashboard import words
-from ringcode_dashboard.charts.ring import matching, ring_figure
-from ringcode_dashboard.charts.schemes import ring_for_page
 from ringcode_dashboard.figures.figure import Figure
+from ringcode_dashboard.figures.plans.comparisons import ring_for_page
+from ringcode_dashboard.figures.plans.ring import matching, ring_figure
 from ringcode_dashboard.pages import widgets
 from ringcode_dashboard.pages.link import Link
+from ringcode_dashboard.wording import words
 from ringcode_engine.base.values import counted
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.orders.wiring import service_table

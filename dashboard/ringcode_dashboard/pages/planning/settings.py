@@ -4,11 +4,11 @@ from typing import Any, NamedTuple
 
 import streamlit as st
 
-from ringcode_dashboard import words
 from ringcode_dashboard.pages import folders
 from ringcode_dashboard.pages.controls import control
 from ringcode_dashboard.pages.link import Link
 from ringcode_dashboard.pages.planning.messages import OPTIONS
+from ringcode_dashboard.wording import words
 from ringcode_engine.base.declarations import Declared, only, options_of
 from ringcode_engine.base.forms import Number
 from ringcode_engine.model.options import Limits, Protection

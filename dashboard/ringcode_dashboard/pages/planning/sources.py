@@ -13,7 +13,7 @@ from ringcode_dashboard.pages.link import unpacked
 from ringcode_dashboard.pages.planning import edits
 from ringcode_dashboard.pages.planning.messages import LABELS, OPTIONS, WORDING
 from ringcode_dashboard.pages.planning.saved_work import SavedWork
-from ringcode_dashboard.tables import TitledTable
+from ringcode_dashboard.reports.tables import TitledTable
 from ringcode_engine.base import caps
 from ringcode_engine.base.errors import InputError
 from ringcode_engine.base.forms import OneOf, Whole

@@ -1,1 +1,0 @@
-"""Altair charts, as pure functions of a results folder or a plan."""

@@ -1,0 +1,80 @@
+"""Charts as files that work offline."""
+
+import re
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from ringcode_dashboard.figures import renderer
+from ringcode_dashboard.figures.figure import Figure, Spec
+from ringcode_dashboard.figures.layout import SIZE, for_print
+from ringcode_dashboard.figures.style import DEFAULT_FONT_SIZE, DEFAULT_WIDTH_MM, POINTS_PER_MM, Style
+from ringcode_dashboard.wording.templates import filled
+from ringcode_engine.base.disk import refuse_suffix
+from ringcode_engine.files.spreadsheets import frame_rows, to_csv
+
+CHART_SUFFIXES = (".png", ".svg", ".pdf", ".html")
+PIXELS_PER_INCH = 300
+NARROW_POINTS, NARROW_FONT_SIZE = 340, 8
+
+
+def figure_file(figure: Figure, suffix: str, style: Style) -> bytes:
+    if refuse_suffix(suffix, (*CHART_SUFFIXES, ".csv")) == ".csv":
+        return to_csv(frame_rows(figure.data)).encode()
+    return render(figure.titled(), suffix, style)
+
+
+def figure_files(figure: Figure, path: Path, style: Style) -> dict[Path, bytes]:
+    if path.suffix.lower() == ".csv":
+        return {path: figure_file(figure, ".csv", style)}
+    return chart_files(figure.titled(), path, style)
+
+
+def chart_files(chart: Any, path: Path, style: Style) -> dict[Path, bytes]:
+    """A picture without its title comes with a caption, in a file beside it."""
+    files = {path: render(chart, path.suffix, style)}
+    title = None if style.titled else _spec(chart).get("title")
+    if isinstance(title, dict) and "subtitle" in title:
+        files[path.with_suffix(".caption.txt")] = f"{title['text']}. {title['subtitle']}\n".encode()
+    return files
+
+
+def render(chart: Any, suffix: str, style: Style) -> bytes:
+    suffix = refuse_suffix(suffix, CHART_SUFFIXES)
+    width = round(POINTS_PER_MM * (style.width_mm or DEFAULT_WIDTH_MM))
+    size = float(style.font_size or (DEFAULT_FONT_SIZE if width > NARROW_POINTS else NARROW_FONT_SIZE))
+    spec = for_print(_spec(chart), width, size, style.titled)
+    if suffix == ".html":
+        return _page(spec, width).encode()
+    svg = _at_width(renderer.svg(spec), width)
+    if suffix != ".svg":
+        return renderer.pdf(svg) if suffix == ".pdf" else renderer.png(svg, PIXELS_PER_INCH)
+    # The renderer numbers these on from its last picture, and the same figure should give the same file.
+    ids: dict[str, int] = {}
+    svg = re.sub(r'((?:id="|url\(#)(?:gradient_|clip))\d+', lambda id_: f"{id_[1]}{_number(id_[0], ids)}", svg)
+    return re.sub(SIZE, r' width="\1pt" height="\2pt"', svg, count=1).encode()
+
+
+def _spec(chart: Any) -> Spec:
+    """A user may bring a Vega-Lite document in place of a chart."""
+    return chart if isinstance(chart, dict) else chart.to_dict(validate=False)
+
+
+def _at_width(svg: str, width: int) -> str:
+    """Panels can miss the width by a point or two, which a scale then makes up."""
+    drawn, height = map(float, re.findall(SIZE, svg[:500])[0])
+    return re.sub(SIZE, f' width="{width}" height="{height * width / drawn:g}"', svg, count=1)
+
+
+def _number(reference: str, known: dict[str, int]) -> int:
+    return known.setdefault(re.split('["#]', reference)[1], len(known))
+
+
+def _page(spec: Spec, width: int) -> str:
+    title = " ".join(spec.get("title", {}).get("text", ["Chart"]))
+    return filled("chart.html", title=title, spec=spec, width=width, scripts=_scripts())
+
+
+@cache
+def _scripts() -> str:
+    return renderer.scripts()

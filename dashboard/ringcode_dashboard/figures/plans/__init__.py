@@ -1,0 +1,1 @@
+"""Figures of the plans for one ring."""

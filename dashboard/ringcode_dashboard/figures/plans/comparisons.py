@@ -1,0 +1,82 @@
+"""Charts that compare plans for one ring."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import altair as alt
+import pandas as pd
+
+from ringcode_dashboard.figures.figure import COLOURS, INK, Figure
+from ringcode_dashboard.figures.marks import layers
+from ringcode_dashboard.wording.words import scheme_name
+from ringcode_engine.kit.plan import Plan
+from ringcode_engine.planning.comparison import Comparison, hop_rows
+from ringcode_engine.planning.planner import Entry
+
+
+def entry_label(entry: Entry) -> str:
+    return f"{scheme_name(entry.plan.scheme)}, {'coded' if entry.plan.coding else 'uncoded'}"
+
+
+def with_named_scheme(figure: Figure, plan: Plan) -> Figure:
+    """A picture of the plan, whose title names its scheme in words."""
+    return replace(figure, title=figure.title.replace(plan.scheme, scheme_name(plan.scheme), 1))
+
+
+def ring_for_page(figure: Figure, plan: Plan, remark: str) -> Figure:
+    """With a caption for a newcomer, and low enough for a laptop's first screen unless the ring is crowded."""
+    chart = figure.chart
+    if len(plan.instance.ring) <= 24 and plan.wavelengths * plan.fibres <= 12:
+        chart = chart.properties(height=320).configure_text(fontSize=13)
+    meaning = "A lightpath is light on one wavelength, from one transmitter to the receivers that tap it."
+    return replace(with_named_scheme(figure, plan), chart=chart, caption=f"{meaning} {figure.caption}{remark}")
+
+
+def _bound(plan: Plan, channel: str) -> Any:
+    return alt.Chart().mark_rule(color=INK, strokeDash=[4, 3]).encode(**{channel: alt.datum(plan.lower_bound)})
+
+
+def _caption(plan: Plan) -> str:
+    return (
+        f"The dashed line is the lower bound: no plan has fewer than {plan.lower_bound} ports. "
+        f"g = {plan.instance.g}, seed {plan.seed}, effort {plan.effort:g}."
+    )
+
+
+def schemes_figure(entries: Sequence[Entry]) -> Figure:
+    data = Comparison(tuple(entries), {}).to_frame()
+    kinds = ["Within the limits", "Breaks a limit"][: 1 + any(entry.breaks for entry in entries)]
+    frame = data.assign(row=list(map(entry_label, entries)), kind=[kinds[bool(entry.breaks)] for entry in entries])
+    x = alt.X("ports:Q", title="Ports", scale=alt.Scale(domainMax=1.12 * max(data["ports"]), nice=False))
+    y = alt.Y("row:N", title=None, scale=alt.Scale(domain=list(frame["row"])), axis=alt.Axis(labelLimit=280))
+    legend = alt.Legend(orient="bottom") if len(kinds) > 1 else None
+    colour = alt.Color("kind:N", title="", scale=alt.Scale(domain=kinds, range=COLOURS), legend=legend)
+    base = alt.Chart().encode(x=x, y=y)
+    chart = layers(
+        frame,
+        base.mark_bar(opacity=0.85).encode(color=colour),
+        base.mark_text(align="left", dx=4, color=INK).encode(text="ports:Q"),
+        _bound(entries[0].plan, "x"),
+        height=26 * len(frame) + 40,
+    )
+    return Figure("schemes", "Ports of every scheme", _caption(entries[0].plan), chart, data)
+
+
+def hop_limit_figure(curve: dict[int, Plan | None], plan: Plan) -> Figure:
+    data = pd.DataFrame(hop_rows(curve))
+    base = alt.Chart().encode(
+        x=alt.X("max_hops:O", title="Most hops", axis=alt.Axis(labelAngle=0)),
+        y=alt.Y("ports:Q", title="Ports"),
+    )
+    chart = layers(
+        data,
+        base.mark_line(color=COLOURS[0]),
+        base.mark_point(filled=True, size=70, opacity=1, color=COLOURS[0]).encode(tooltip=["ports:Q", "wavelengths:Q"]),
+        base.mark_text(dy=-12, color=INK).encode(text="ports:Q"),
+        _bound(plan, "y"),
+    )
+    unmet = ", ".join(str(limit) for limit, found in curve.items() if found is None)
+    none = f" None was found for a limit of {unmet}." * bool(unmet)
+    caption = f"The cheapest plan found within each limit.{none} {_caption(plan)}"
+    return Figure("hop-limit", "Ports against the hop limit", caption, chart, data)

@@ -1,0 +1,70 @@
+"""The caption of a figure or table of a selection."""
+
+from collections.abc import Iterator, Sequence
+
+from ringcode_batch.analysis.results import BOUND_VARIANT
+from ringcode_batch.analysis.walk import Series
+from ringcode_batch.experiments.measures import MEASURES
+from ringcode_dashboard.figures.results.selection import Selection
+from ringcode_dashboard.figures.results.variation import unshown
+from ringcode_dashboard.wording import words
+from ringcode_engine.planning.schemes import SCHEMES
+
+
+def caption(selection: Selection, reading: str) -> str:
+    """All that identifies a figure or table, should its title be left off."""
+    results, scenarios = selection.results, selection.scenarios
+    studies = f"{'Study' if len(selection.studies) == 1 else 'Studies'} {_quoted(selection.studies)}"
+    narrowed = "".join(
+        f", {words.noun_of(key)} = {' or '.join(map(words.value_name, values))}"
+        for key, values in selection.filters.items()
+    )
+    counting = f", counting {MEASURES[selection.measure].noun}" if selection.y == "saving" else ""
+    shown = (selection.x if selection.kind != "trade-off" else None, selection.by, selection.panels)
+    pairs = [pair for line in selection.lines for pair in selection.pairs(line, scenarios, "ports")]
+    having = {pair[0].scenario for pair in pairs}
+    sentences = [
+        f"{studies}{narrowed}: {_schemes(selection)}{counting}.",
+        reading,
+        *unshown(results, [name for name in scenarios if name in having], shown),
+        *_warnings(selection),
+        words.provenance(results, [results.trials(pair) for pair in pairs]),
+    ]
+    return " ".join(sentences)
+
+
+def _quoted(studies: Sequence[str]) -> str:
+    return words.listed(f'"{study}"' if "," in study else study for study in studies)
+
+
+def _schemes(selection: Selection) -> str:
+    lines, labels = selection.lines, selection.asked.labels
+    if any(line.baseline for line in lines):
+        return "; ".join(" against ".join(selection.label_of(one) for one in line if one) for line in lines)
+    variants = [line.variant for line in lines]
+    unlabelled = [one for one in variants if str(one) not in labels]
+    both = [one.scheme for one in unlabelled if one.coding and one._replace(coding=False) in unlabelled]
+    others = [selection.label_of(one) for one in variants if one.scheme not in both]
+    if not both:
+        return words.listed(others)
+    return "; ".join([f"{words.listed(labels.get(name, name) for name in both)} without and with coding", *others])
+
+
+def _warnings(selection: Selection) -> Iterator[str]:
+    """What would make a comparison unfair if it went unsaid."""
+    results, scenarios, labels = selection.results, selection.scenarios, selection.asked.labels
+    variants = dict.fromkeys(v for line in selection.lines for v in line if v and v != BOUND_VARIANT)
+    covered = {frozenset(pair[0].scenario for pair in selection.pairs(line, scenarios)) for line in selection.lines}
+    if len(covered) > 1 and len(selection.studies) == 1:
+        yield "The series do not all cover the same scenarios."
+    for variant in variants:
+        judged = (Series(name, *variant, "within_limits") for name in scenarios)
+        if (kept := [results.mean(series) for series in judged if results.has(series)]) and min(kept) < 1:
+            broken = 1 - sum(kept) / len(kept)
+            yield f"Of the plans of {selection.label_of(variant)} under a limit, {broken:.1%} break it."
+    if "seconds" in (selection.y, selection.x):
+        contents = (results.manifest.recording[results.scenarios[name]] for name in scenarios)
+        counting = (v for v in variants if v.scheme in SCHEMES and SCHEMES[v.scheme].count)
+        names = dict.fromkeys(labels.get(str(v)) or labels.get(v.scheme, v.scheme) for v in counting)
+        if names and not all(one.measured for one in contents):
+            yield f"The time of {words.listed(names)} may be that of counting ports without a plan."

@@ -1,0 +1,1 @@
+"""Tables, offline pages and LaTeX, as pure functions of a results folder or a plan."""

@@ -1,0 +1,159 @@
+"""The questions beyond the paper, each answered by a figure, a sentence and its charts."""
+
+from collections.abc import Hashable
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from ringcode_batch.analysis import findings
+from ringcode_batch.analysis.results import Results
+from ringcode_batch.experiments.figure_description import Description
+from ringcode_batch.experiments.settings import KINDS, LATER
+from ringcode_dashboard.figures.figure import Figure
+from ringcode_dashboard.figures.results.catalogue import draw
+from ringcode_dashboard.figures.results.selection import default_pair
+from ringcode_dashboard.figures.results.studies import beyond_figures, savings_by_study
+from ringcode_dashboard.figures.results.variation import dimensions
+from ringcode_dashboard.reports import tables
+from ringcode_dashboard.reports.tables import TitledTable
+from ringcode_dashboard.wording import words
+from ringcode_engine.base.values import counted
+from ringcode_engine.samples.traffic_kinds import TRAFFIC_KEYS
+
+QUESTIONS = {
+    "coding": "What does coding save over the best uncoded plan?",
+    "search": "How much cheaper than the paper's plans is a search?",
+    "relaying": "What does passing data on save?",
+    "hop-limit": "What does a limit on hops cost?",
+    "traffic": "Does coding still save with other traffic?",
+}
+_SEARCH = "The search, whose code name is best, looks for the cheapest plan that it can find."
+_HOPS = "A plan's hops are the most lightpaths that any data crosses in turn."
+
+
+_TRAFFIC = {
+    "inequality": ("Unequal rates", "Inequality is the chance that a sender has a rate of its own, not its group's."),
+    "listeners": ("Listeners", "A listener is a site that receives a group's data and sends none."),
+    "two_way": ("Circuits", "A circuit joins two sites, in both directions if it is two-way."),
+    "senders": ("Multicast", "A few sites of each group send, and the others only receive."),
+}
+
+
+class Answer(NamedTuple):
+    figure: str
+    unit: str
+    lead: str
+    terms: str
+    charts: list[tuple[str, Figure]]
+    """Each with what it shows, in a sentence, unless the lead has said it."""
+    tables: list[TitledTable]
+
+
+@lru_cache(maxsize=8)
+def answers(results: Results) -> dict[str, Answer]:
+    """Those that this folder can give."""
+    found = {}
+    numbers = {table.name: table for table in tables.beyond_tables(results)}
+    for chart in beyond_figures(results) if findings.has_best(results) else ():
+        question = chart.name.removeprefix("beyond-")
+        found[question] = Answer(
+            *_words(question, chart.data), [("", chart)], [_in_words(results, numbers[chart.name])]
+        )
+    return found | ({"traffic": answer} if (answer := _traffic(results)) else {})
+
+
+def _in_words(results: Results, table: TitledTable) -> TitledTable:
+    frame = table.frame.assign(study=[words.study_name(results, study) for study in table.frame["study"]])
+    for column in frame.columns.intersection(["scheme", "against"]):
+        frame[column] = [words.variant_name(results.variant(name)) for name in frame[column]]
+    return table._replace(frame=frame.rename(columns={"max_hops": "most hops", "hops against": "hops of the other"}))
+
+
+def _span(values: "pd.Series[float]") -> str:
+    return " to ".join(dict.fromkeys(f"{value:z.1f}" for value in (values.min(), values.max()))) + "%"
+
+
+def _words(question: str, data: pd.DataFrame) -> tuple[str, str, str, str]:
+    if question == "hop-limit":
+        worst: dict[Any, float] = data.groupby("max_hops")["extra"].max().to_dict()
+        costs = (
+            f"Allowing only {counted(limit, 'hop')} needs up to {extra:.1f}% more ports."
+            if extra >= 0.05
+            else f"Allowing {counted(limit, 'hop')} needs no more ports."
+            for limit, extra in worst.items()
+        )
+        shown = 2 if 2 in worst else min(worst)
+        return f"up to {max(worst[shown], 0):.1f}%", f"more ports at {counted(shown, 'hop')}", " ".join(costs), _HOPS
+    span = _span(data["saving"])
+    hops = f"Its plans take {data['hops'].mean():.1f} hops on average, against {data['baseline_hops'].mean():.1f}."
+    by_coding = (
+        f"{_span(own['saving'])} {'without' if scheme == 'relay:uncoded' else 'with'} coding"
+        for scheme, own in data.groupby("scheme", sort=False)
+    )
+    sentences = {
+        "coding": [
+            f"Coding saves {span} of all ports, depending on the study, when both plans come from the same search.",
+            f"{_SEARCH} The paper holds coding against simpler uncoded plans, so this is the fairer test.",
+        ],
+        "search": [f"The search needs {span} fewer ports than the paper's coded plans. {hops}", f"{_SEARCH} {_HOPS}"],
+        "relaying": [
+            f"Relaying saves {span} of all ports against the paper's hub sharing: {words.listed(by_coding)}. {hops}",
+            f"In the scheme relay, each member of a group passes on what it receives to the next few. {_HOPS}",
+        ],
+    }
+    return span, "of all ports", sentences[question][0], sentences[question][1]
+
+
+def _traffic(results: Results) -> Answer | None:
+    pairs = {study: default_pair(results, study) for study in findings.other_traffic_studies(results)}
+    studies = [study for study, (coded, plain) in pairs.items() if coded.scheme == plain.scheme and coded != plain]
+    if not studies:
+        return None
+    varying = {
+        key: [study for study in studies if key in dimensions(results, study)] for key in TRAFFIC_KEYS if key in LATER
+    }
+    charts = [_trend(results, key, own) for key, own in varying.items() if own]
+    if level := [study for study in studies if not any(study in own for own in varying.values())]:
+        chart = savings_by_study(results, level)
+        rows = chart.data.to_dict("records")
+        savings = (f"{_interval(row, 'saving')} {_place(results, row['study'], level)}" for row in rows)
+        charts.append((f"Coding saves {words.listed(savings)}.", chart))
+    span = _span(pd.concat([chart.data["saving"] for _, chart in charts]))
+    lead = f"Coding saves {span} of all ports, depending on the traffic."
+    terms = "In the paper, every member of a group sends and receives at one rate. Each chart changes that in one way."
+    if any(words.any_interval(chart.data["saving_low"]) for _, chart in charts):
+        terms += " The ranges in brackets are 95% intervals."
+    return Answer(span, "of all ports", lead, terms, charts, [])
+
+
+def _trend(results: Results, key: str, studies: list[str]) -> tuple[str, Figure]:
+    """The saving along one setting of the traffic, in every study that varies it."""
+    title, meaning = _TRAFFIC.get(key, (words.title_of(key), ""))
+    kind = "lines" if KINDS[key] in (int, float) else "bars"
+    asked = Description(kind, x=key, by="study", where={"study": studies}, measure="ports", title=title)
+    chart, sentences = draw(results, replace(asked, name=f"beyond traffic {key}")), [meaning]
+    for (study, _), own in chart.data.groupby(["study", "scheme"], sort=False):
+        rows = own.to_dict("records")
+        ends = (f"{_interval(row, 'saving')} {_at(key, row[key])}" for row in (rows[0], rows[-1]))
+        sentences.append(f"Coding saves, {_place(results, str(study), studies)}, {' and '.join(ends)}.")
+    return " ".join(sentences).strip(), chart
+
+
+def _place(results: Results, study: str, studies: list[str]) -> str:
+    """Its kind of ring, if that tells it from the other studies."""
+    rings = {one: results.settings[results.select({"study": one})[0]]["topology"] for one in studies}
+    if len(set(rings.values())) < len(rings):
+        return f"in study {study}"
+    return "on a hub ring" if rings[study] == "hub" else "on a hubless ring"
+
+
+def _at(key: str, value: Any) -> str:
+    if key == "two_way":
+        return "if they are two-way" if value else "if they are one-way"
+    return f"at {words.setting_text(key, value)}"
+
+
+def _interval(row: dict[Hashable, Any], column: str) -> str:
+    return words.with_interval(row[column], row[f"{column}_low"], row[f"{column}_high"])

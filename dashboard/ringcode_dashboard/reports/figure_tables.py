@@ -1,0 +1,108 @@
+"""A description as a table: the same numbers as its figure, laid out for print."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from ringcode_batch.analysis.results import Results
+from ringcode_batch.experiments.figure_description import Description
+from ringcode_batch.experiments.measures import MEASURES
+from ringcode_dashboard.figures.results import points
+from ringcode_dashboard.figures.results.canvas import measure_title
+from ringcode_dashboard.figures.results.captions import caption
+from ringcode_dashboard.figures.results.catalogue import draw, published_table
+from ringcode_dashboard.figures.results.points import Point
+from ringcode_dashboard.figures.results.selection import Selection
+from ringcode_dashboard.reports import tables
+from ringcode_dashboard.reports.tables import TitledTable
+from ringcode_dashboard.wording import words
+from ringcode_engine.base.errors import refuse
+
+_OF_MEANS = ("lines", "bars", "heat-map")
+_FOR_AXES = ("log_x", "log_y", "x_label", "y_label")
+_ABOUT = ("study", "measure", "counting", "filters", "seed")
+
+
+def tabulate(results: Results, asked: Description) -> TitledTable:
+    refuse(f"A table has no axes, so it has no use for {key}. Drop it." for key in _FOR_AXES if key in asked.given)
+    if asked.drawn_as in _OF_MEANS:
+        table = _of_means(results, asked)
+    elif asked.drawn_as == "headline":
+        draw(results, asked)
+        table = tables.only(tables.savings_table(results), study=asked.study)
+    elif asked.drawn_as == "replication":
+        published_table(results, asked.study)
+        table = tables.only(tables.agreement_table(results), table=asked.study)
+    else:
+        figure = draw(results, asked)
+        frame = figure.data.drop(columns=[key for key in _ABOUT if figure.data.get(key, pd.Series()).nunique() == 1])
+        texts = frame.map(lambda value: f"{value:.4g}" if isinstance(value, float) and value == value else value)
+        table = TitledTable(figure.name, figure.title, texts, figure.caption)
+    name = words.file_name(asked.name or table.name)
+    return table._replace(name=name, title=asked.title or table.title, remark=asked.caption or table.remark)
+
+
+def table_data(results: Results, asked: Description) -> pd.DataFrame:
+    """The figure's data, for each measure in turn."""
+    if len(asked.measures) == 1:
+        return draw(results, asked).data
+    selections = _selections(results, asked)
+    return pd.concat([points.as_frame(one, points.means(one)) for one in selections], ignore_index=True)
+
+
+def _selections(results: Results, asked: Description) -> list[Selection]:
+    """One for each measure, all laid out as the first. Only the ports have a lower bound."""
+    first = Selection(results, replace(asked, y=asked.measures[0]))
+    same = replace(asked, x=first.x or "none", by=first.by or "none")
+    others = tuple(name for name in asked.schemes if name != "lower_bound" or "ports" not in asked.measures)
+    labels = {key: text for key, text in asked.labels.items() if key != "lower_bound" or "ports" not in asked.measures}
+    return [
+        Selection(results, replace(same, y=y) if y == "ports" else replace(same, y=y, schemes=others, labels=labels))
+        for y in asked.measures
+    ]
+
+
+def _of_means(results: Results, asked: Description) -> TitledTable:
+    """With one measure and a setting, each scheme has a column. Otherwise each has a row, and each measure a column."""
+    selections = _selections(results, asked)
+    first = max(selections, key=lambda one: len(one.lines))
+    settings = [key for key in (first.panels, first.by, first.x) if key]
+    by_scheme = len(selections) == 1 and bool(settings) and len(first.lines) > 1
+    rows: dict[tuple[Any, ...], dict[str, str]] = {}
+    lows: list[float] = []
+    for selection in selections:
+        found = points.means(selection)
+        lows += (point["low"] for point in found)
+        points.as_frame(selection, found)
+        margins = [point["high"] - point["mean"] for point in found]
+        digits = words.digits_for(point["mean"] for point in found) + any(0 < margin < 0.05 for margin in margins)
+        for point, margin in zip(found, margins, strict=True):
+            name = first.name_of(point["line"])
+            head = {words.title_of(key): words.value_name(point[key]) for key in settings}
+            head |= {} if by_scheme or (settings and len(first.lines) == 1) else {"Scheme": name}
+            place = tuple(first.values(key).index(point[key]) for key in settings)
+            row = rows.setdefault((place, head.get("Scheme")), head)
+            row[name if by_scheme else measure_title(selection)] = _cell(point, margin, digits, selection.y)
+            if "wins" in point and not by_scheme:
+                row |= {key.capitalize(): f"{point[key]:,}" for key in ("wins", "ties", "losses")}
+    frame = pd.DataFrame(row for _, row in sorted(rows.items(), key=lambda entry: entry[0][0]))
+    what = measure_title(first) if len(selections) == 1 else words.listed(MEASURES[y].noun for y in asked.measures)
+    return TitledTable(
+        " ".join([*first.studies[:2], *asked.measures, *(f"by {key}" for key in settings[-1:])]),
+        what[0].upper() + what[1:],
+        frame.fillna(""),
+        caption(
+            first, "Each figure is a mean with its 95% interval." if words.any_interval(lows) else words.NO_INTERVAL
+        ),
+        keys=len(settings) + ("Scheme" in frame),
+    )
+
+
+def _cell(point: Point, margin: float, digits: int, measure: str) -> str:
+    if measure == "optimal":  # its interval is not symmetric
+        return words.with_interval(point["mean"], point["low"], point["high"], 1, "")
+    if MEASURES[measure].has_any_size:
+        digits = words.digits_for([point["mean"]])
+    return f"{point['mean']:z.{digits}f}" + ("" if math.isnan(margin) else f" \N{PLUS-MINUS SIGN} {margin:.{digits}f}")
