@@ -15,13 +15,14 @@ from benchmarks.measure import report
 from ringcode_batch.clusters.choice import ClusterChoice
 from ringcode_batch.clusters.dispatch import Dispatcher
 from ringcode_batch.clusters.local import silence_dask, start_scheduler
+from ringcode_batch.clusters.task import fingerprint
+from ringcode_batch.clusters.voice import Voice
 from ringcode_batch.experiments.experiment import load_experiment
 from ringcode_batch.experiments.recording import Recording
 from ringcode_batch.experiments.scenario import Scenario
 from ringcode_batch.experiments.sweep_options import SweepOptions
 from ringcode_batch.running.jobs import MOST_SENT_TRIALS, Job, PartSize, chunks, trial_seconds
-from ringcode_batch.running.progress import Voice
-from ringcode_batch.running.row_tasks import RowsTask, fingerprint
+from ringcode_batch.running.row_tasks import RowsTask
 from ringcode_batch.running.sweep import part_task
 from ringcode_batch.store.staging import Product
 from ringcode_batch.store.writer import Store
@@ -80,7 +81,7 @@ def _client_cost(folder: Path, workers: int, sleep: float, parts: int, size: int
         crowd.start()
         stack.callback(crowd.kill)
         dispatcher = Dispatcher(
-            ClusterChoice.of(SweepOptions(scheduler=address)), stack, Voice(True), store.staging if shared else None
+            ClusterChoice.of(SweepOptions(scheduler=address)), stack, Voice(True), store.staging if shared else None, ""
         )
         while dispatcher.threads < workers:
             dispatcher.run(iter(()))

@@ -34,7 +34,7 @@ def sweep(
     in which schemes and generators may be functions. `out` defaults to `results/NAME`. Raises `RunError` if the run
     cannot finish; nothing is lost.
     """
-    from ringcode_batch.running.progress import Voice
+    from ringcode_batch.clusters.voice import Voice
     from ringcode_batch.running.sweep import Sweep
 
     return open_results(Sweep.of(experiment, SweepOptions(out, **options)).run(Voice(quiet)))

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
 def sweep(arguments: Namespace) -> None:
     with resumable():
-        from ringcode_batch.running.progress import Voice
+        from ringcode_batch.clusters.voice import Voice
         from ringcode_batch.running.sweep import Sweep
 
         job = Sweep.of(arguments.experiment, SweepOptions(**given(arguments, SWEEP_OPTIONS)))

@@ -9,7 +9,7 @@ import pytest
 
 from ringcode_batch.clusters.bundles import bundled
 from ringcode_batch.clusters.local import start_scheduler
-from ringcode_batch.clusters.workers import Task
+from ringcode_batch.clusters.task import Task
 from support import experiment
 
 

@@ -4,9 +4,10 @@ from pathlib import Path
 
 import pytest
 
+from ringcode_batch.clusters.voice import Voice
 from ringcode_batch.running import jobs, progress
 from ringcode_batch.running.jobs import Job, PartSize, chunks
-from ringcode_batch.running.progress import Progress, Voice, read_progress
+from ringcode_batch.running.progress import Progress, read_progress
 
 
 def job(name, guess, missing):

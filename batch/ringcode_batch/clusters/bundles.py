@@ -4,8 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from typing import Any
 
-from ringcode_batch.clusters.workers import Task
-from ringcode_batch.running.row_tasks import timed
+from ringcode_batch.clusters.task import Task, timed
 
 BUNDLE_SECONDS, MOST_BUNDLED = 0.25, 12
 

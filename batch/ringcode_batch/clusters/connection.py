@@ -40,7 +40,7 @@ class Presence(NamedTuple):
 
 
 class Connection:
-    def __init__(self, cluster: ClusterChoice, stack: ExitStack, warn: Callable[[str], None]) -> None:
+    def __init__(self, cluster: ClusterChoice, stack: ExitStack, warn: Callable[[str], None], preload: str) -> None:
         self._cluster = cluster
         self._order = itertools.count()
         self.pool: Pool | None = None
@@ -49,7 +49,7 @@ class Connection:
 
             self.pool = BatchJobs(cluster.batch, cluster.asked or 1, stack, warn)
         elif not cluster.scheduler:
-            self.pool = LocalWorkers(cluster.workers, stack)
+            self.pool = LocalWorkers(cluster.workers, stack, preload)
         from distributed import Client
 
         silence_dask(stack)

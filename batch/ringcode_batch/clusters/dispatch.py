@@ -17,9 +17,9 @@ from typing import Any
 
 from ringcode_batch.clusters.choice import ClusterChoice
 from ringcode_batch.clusters.connection import Connection
-from ringcode_batch.clusters.workers import Flight, Task, Worker, probe
-from ringcode_batch.running.progress import Voice
-from ringcode_batch.running.row_tasks import fingerprint, run_task
+from ringcode_batch.clusters.task import Task, fingerprint, run_task
+from ringcode_batch.clusters.voice import Voice
+from ringcode_batch.clusters.workers import Flight, Worker, probe
 from ringcode_engine.base.errors import RingcodeError, RunError
 from ringcode_engine.base.messages import Message, Named
 from ringcode_engine.base.values import counted
@@ -32,11 +32,13 @@ USUAL_TASK_COST, USUAL_TASKS = 0.008, 50  # stands for the client's cost of a ta
 
 
 class Dispatcher:
-    def __init__(self, cluster: ClusterChoice, stack: ExitStack, voice: Voice, staging: Path | None = None) -> None:
-        """Workers that can write in `staging` see the results folder."""
+    def __init__(
+        self, cluster: ClusterChoice, stack: ExitStack, voice: Voice, staging: Path | None, preload: str
+    ) -> None:
+        """Workers that can write in `staging` see the results folder. `preload` is the module that the tasks need."""
         self._timeout, self._voice = cluster.worker_timeout, voice
         self._probe = probe(str(staging) if staging else None)
-        self._link = Connection(cluster, stack, voice.warn)
+        self._link = Connection(cluster, stack, voice.warn, preload)
         self._workers: dict[str, Worker] = {}
         self._hungry: dict[Worker, None] = {}
         self._answers: queue.SimpleQueue[tuple[Worker, Flight | None]] = queue.SimpleQueue()

@@ -2,6 +2,7 @@
 
 import asyncio
 import gc
+import importlib
 import itertools
 import logging
 import multiprocessing
@@ -63,7 +64,9 @@ class LocalWorkers:
 
     security = None
 
-    def __init__(self, count: int, stack: ExitStack) -> None:
+    def __init__(self, count: int, stack: ExitStack, preload: str) -> None:
+        """Each imports the module `preload` while the scheduler starts."""
+        self._preload = preload
         self._count, self._names = count, map("local-{}".format, itertools.count())
         self._scratch = stack.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True))
         self._processes: dict[str, Any] = {}
@@ -97,7 +100,7 @@ class LocalWorkers:
     def _start(self) -> Any:
         context, name = multiprocessing.get_context("spawn"), next(self._names)
         theirs, ours = context.Pipe(duplex=False)
-        process = context.Process(target=_work, args=(theirs, name, self._scratch), daemon=True)
+        process = context.Process(target=_work, args=(theirs, name, self._scratch, self._preload), daemon=True)
         with _main_script_hidden(), _interrupts_held(), _environment(), theirs:
             process.start()
             self._processes[name] = process
@@ -115,7 +118,7 @@ class LocalWorkers:
             process.join()
 
 
-def _work(pipe: Any, name: str, scratch: str) -> None:
+def _work(pipe: Any, name: str, scratch: str, preload: str) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     survive_closed_streams()
     threading.Thread(target=_end_with_parent, daemon=True).start()
@@ -123,7 +126,7 @@ def _work(pipe: Any, name: str, scratch: str) -> None:
     import dask
     from distributed import Worker
 
-    import ringcode_batch.running.row_tasks  # noqa: F401
+    importlib.import_module(preload)
 
     gc.freeze()
     gc.set_threshold(20_000)  # plans are made of many small tuples, which never form cycles

@@ -5,34 +5,12 @@ from __future__ import annotations
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
 
 from ringcode_batch.clusters.connection import Future, Presence
+from ringcode_batch.clusters.task import Task
 
 QUEUED_SECONDS = 0.3  # of work that a thread is given ahead, so that short tasks do not wait for the client
 TASKS_PER_THREAD = 4
-
-
-@dataclass(eq=False)
-class Task:
-    label: str
-    """What it does, for messages."""
-    seconds: Callable[[], float]
-    """How long it should take, by what is known of its like."""
-    make: Callable[[bool], Callable[[], Any]]
-    """Gives the work for a worker, from whether that worker can see the results folder."""
-    accept: Callable[[Any, float], None]
-    """Takes the result, and the seconds that it took."""
-    prepare: Callable[[], None] | None = None
-    """Runs on the worker first, and is left out of those seconds."""
-    may_share: bool = False
-    """Whether it may be sent along with others. One that could fail goes alone, so that a message can name it."""
-    finished: bool = False
-    losses: int = 0
-    """The workers that died while they held it."""
-    kills: int = 0
-    """Those of them that died alone, while no other task was being started."""
-    last_loss: float = 0
 
 
 @dataclass(eq=False)
@@ -92,7 +70,7 @@ def probe(mark: str | None) -> Callable[[], tuple[str, bool]]:
         import os
 
         try:
-            from ringcode_batch.running.row_tasks import fingerprint
+            from ringcode_batch.clusters.task import fingerprint
         except Exception as error:
             return f"no working ringcode ({error})", False
         return fingerprint(), mark is not None and os.access(mark, os.W_OK)

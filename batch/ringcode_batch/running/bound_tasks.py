@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ringcode_batch.clusters.workers import Task
+from ringcode_batch.clusters.task import Task
 from ringcode_batch.experiments.scenario import Scenario
 from ringcode_batch.running.jobs import DRAW_SECONDS, own_lines
 from ringcode_batch.running.row_tasks import drawn_blocks, task_instance

@@ -6,33 +6,13 @@ import sys
 import time
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
+from ringcode_batch.clusters.voice import Voice
 from ringcode_batch.running.jobs import PART_SECONDS, Job, seconds_left
-from ringcode_engine.base.messages import PYTHON, Wording, warning
 
 FILE = ".progress.json"
 SHOW_SECONDS, LINE_SECONDS, STALE_SECONDS = 0.5, 10, 30
-
-
-class Voice(NamedTuple):
-    """Messages on standard error. Warnings are given even in a quiet run."""
-
-    quiet: bool = False
-    wording: Wording = PYTHON
-
-    def say(self, message: str) -> None:
-        if not self.quiet:
-            _print(self.wording(message))
-
-    def warn(self, message: str) -> None:
-        _print(self.wording(warning(message)))
-
-
-def _print(message: str) -> None:
-    clearing = "\r\x1b[K" * bool(sys.stderr and sys.stderr.isatty())  # a bar may be on this line
-    with contextlib.suppress(OSError):  # a sweep carries on when nobody listens
-        print(clearing + message, file=sys.stderr, flush=True)
 
 
 def read_progress(folder: Path) -> tuple[float, str] | None:

@@ -2,16 +2,12 @@
 
 import shlex
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
-from hashlib import sha256
-from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-import ringcode_engine
 from ringcode_batch.experiments.measures import IN_EVERY_ROW, MEASURES
 from ringcode_batch.experiments.own_traffic import stored_instance
 from ringcode_batch.experiments.recording import Recording
@@ -20,7 +16,7 @@ from ringcode_batch.store import rows, times
 from ringcode_batch.store.rows import Block
 from ringcode_batch.store.staging import Product
 from ringcode_batch.store.stamps import Stamp
-from ringcode_engine.base.errors import CheckError, InputError, RingcodeError, RunError, refuse
+from ringcode_engine.base.errors import CheckError, InputError, refuse
 from ringcode_engine.bounds.cheap import lower_bounds
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.instance import Instance
@@ -32,31 +28,6 @@ from ringcode_engine.planning.schemes import SCHEMES, Scheme, traffic_problem
 from ringcode_engine.samples.draw import Traffic
 
 BLOCK_MEMBERS = 120_000  # in the trials decided at once, which keeps the arrays small
-
-
-@cache
-def fingerprint() -> str:
-    """The version, and a hash of the code that computes rows, since two checkouts can share a version."""
-    folders = (Path(ringcode_engine.__file__).parent, Path(__file__).parent)
-    code = (path.read_bytes().replace(b"\r\n", b"\n") for folder in folders for path in sorted(folder.rglob("*.py")))
-    return f"{ringcode_engine.__version__} (code {sha256(b''.join(code)).hexdigest()[:8]})"
-
-
-def run_task(compute: Callable[[], Any], prepare: Callable[[], None] | None, expected: str) -> Any:
-    """The result and its seconds. A failure is returned, so that it reaches the user without Dask's frames."""
-    if fingerprint() != expected:
-        return RunError(f"A worker has ringcode {fingerprint()}, but this client has {expected}. Install the same one.")
-    try:
-        return timed(compute, prepare)
-    except RingcodeError as error:
-        return error
-
-
-def timed(compute: Callable[[], Any], prepare: Callable[[], None] | None) -> tuple[Any, float]:
-    if prepare:
-        prepare()
-    started = time.perf_counter()
-    return compute(), time.perf_counter() - started
 
 
 def is_counted(scenario: Scenario, scheme: Scheme, recording: Recording) -> bool:

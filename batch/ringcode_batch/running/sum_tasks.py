@@ -7,8 +7,8 @@ from functools import partial
 from ringcode_batch.analysis.cache import Family, families, parts_of, read_cache, write_cache
 from ringcode_batch.analysis.gathering import gather
 from ringcode_batch.analysis.statistics import Statistics
-from ringcode_batch.clusters.dispatch import Dispatcher
-from ringcode_batch.clusters.workers import Task
+from ringcode_batch.clusters.runner import Runner
+from ringcode_batch.clusters.task import Task
 from ringcode_batch.running.jobs import PartSize
 from ringcode_batch.store.parts import Key, Part
 from ringcode_batch.store.writer import Store
@@ -23,24 +23,24 @@ def summing_seconds(store: Store, asked: Mapping[Family, int]) -> float:
     return TRIAL_SECONDS * sum(len(range(part.start, min(part.stop, stop))) for part, stop in parts)
 
 
-def summed(store: Store, asked: Mapping[Family, int], dispatcher: Dispatcher | None) -> dict[Family, Statistics]:
-    """The statistics of each family's trials below a number. Without a dispatcher, this process sums them."""
+def summed(store: Store, asked: Mapping[Family, int], runner: Runner | None) -> dict[Family, Statistics]:
+    """The statistics of each family's trials below a number. Without a runner, this process sums them."""
     found = {family: Statistics() for family in asked}
     tasks: list[Iterator[Task]] = []
-    size = dispatcher and PartSize.of(summing_seconds(store, asked), dispatcher.threads, dispatcher.task_cost)
+    size = runner and PartSize.of(summing_seconds(store, asked), runner.threads, runner.task_cost)
     for family, stop in asked.items():
         parts = parts_of(family, store.parts)
         longest = max((part.stop - part.start for part in parts), default=0)
         can_travel = 3 * longest * len(family) * TRIAL_BYTES <= MOST_SENT_BYTES
-        if dispatcher and size and (dispatcher.all_see_folder or can_travel):
+        if runner and size and (runner.all_see_folder or can_travel):
             # A worker checks each part that it reads from whole, so a task takes a good share of one.
             step = max(int(size.seconds / TRIAL_SECONDS / len(family)), longest // 4, 1)
-            step = step if dispatcher.all_see_folder else max(longest, 1)
+            step = step if runner.all_see_folder else max(longest, 1)
             tasks.append(_tasks(store, family, parts, range(0, stop, step), found[family]))
         else:
             found[family] = gather(store.folder, family, store.parts, range(stop))
-    if dispatcher:
-        dispatcher.run(task for some in tasks for task in some)
+    if runner:
+        runner.run(task for some in tasks for task in some)
     return found
 
 

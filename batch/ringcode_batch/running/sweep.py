@@ -13,14 +13,17 @@ from ringcode_batch.analysis.precision import Judgement, judge
 from ringcode_batch.clusters.bundles import bundled
 from ringcode_batch.clusters.choice import ClusterChoice
 from ringcode_batch.clusters.dispatch import USUAL_TASK_COST, Dispatcher
-from ringcode_batch.clusters.workers import Task
+from ringcode_batch.clusters.runner import InProcess, Runner
+from ringcode_batch.clusters.task import Task
+from ringcode_batch.clusters.voice import Voice
 from ringcode_batch.experiments.experiment import Experiment, load_experiment
 from ringcode_batch.experiments.figure_description import listed_descriptions
 from ringcode_batch.experiments.scenario import Scenario
 from ringcode_batch.experiments.sweep_options import SweepOptions
 from ringcode_batch.running.bound_tasks import bound_tasks
 from ringcode_batch.running.jobs import Job, PartSize, chunks, instance_jobs, row_jobs, seconds_left
-from ringcode_batch.running.progress import Progress, Voice
+from ringcode_batch.running.progress import Progress
+from ringcode_batch.running.row_tasks import RowsTask
 from ringcode_batch.running.sum_tasks import keep, summed, summing_seconds, unsummed
 from ringcode_batch.store.staging import Product, Staged, staged_if_possible
 from ringcode_batch.store.writer import SET_ASIDE, Store
@@ -97,9 +100,9 @@ class _Run:
         else:
             self._fill_to_precision(most, precision)
         lacking = unsummed(self._store)
-        if dispatcher := self._worthwhile(summing_seconds(self._store, lacking)):  # or else the first reader sums them
+        if runner := self._worthwhile(summing_seconds(self._store, lacking)):  # or else the first reader sums them
             self._voice.say("Summing the rows.")
-            keep(self._store, summed(self._store, lacking, dispatcher))
+            keep(self._store, summed(self._store, lacking, runner))
 
     def _fill_to_precision(self, most: Mapping[Scenario, int], precision: float) -> None:
         """A test looks at the first so many trials alone, so rows from other runs cannot change its verdict."""
@@ -138,12 +141,12 @@ class _Run:
         found = summed(self._store, asked, self._worthwhile(summing_seconds(self._store, asked)))
         return {scenario: judge(found[family]) for scenario, family in alone.items()}
 
-    def _worthwhile(self, seconds: float) -> Dispatcher | None:
+    def _worthwhile(self, seconds: float) -> Runner | None:
         """The cluster, if summing for so long repays using it. A batch system is not asked for jobs just to sum."""
-        if "_dispatcher" in vars(self):
-            return self._dispatcher if seconds >= SHARED_SUM_SECONDS else None
+        if "_runner" in vars(self):
+            return self._runner if seconds >= SHARED_SUM_SECONDS else None
         is_local = not (self._cluster.batch or self._cluster.scheduler)
-        return self._dispatcher if is_local and seconds >= 20 * SHARED_SUM_SECONDS else None
+        return self._runner if is_local and seconds >= 20 * SHARED_SUM_SECONDS else None
 
     def _fill(self, wanted: Mapping[Scenario, int]) -> None:
         experiment, store = self._experiment, self._store
@@ -157,13 +160,13 @@ class _Run:
         for job, trials_read in chunks([job for job in drawing if job.on_client], lambda: PartSize.of(0, 1, 0)):
             store.add(job.key, trials_read, job.task(trials_read)())
         if drawing := [job for job in drawing if not job.on_client]:
-            self._dispatcher.run(self._tasks(drawing))
+            self._runner.run(self._tasks(drawing))
         if _raises_bounds(store, jobs):
             self._raise_bounds()
         if jobs:
-            dispatcher = self._dispatcher  # so that starting the cluster does not count against the rate
+            runner = self._runner  # so that starting the cluster does not count against the rate
             with closing(Progress(jobs, sum(wanted.values()), self._voice, store.folder)) as progress:
-                dispatcher.run(self._tasks(jobs), progress.tick)
+                runner.run(self._tasks(jobs), progress.tick)
 
     def _raise_bounds(self) -> None:
         """The manifest lists both revisions meanwhile, so that readers know that the folder holds a mixture."""
@@ -175,25 +178,27 @@ class _Run:
         )
         manifest.bounds = [manifest.bounds[0], bounds.REVISION]
         manifest.write(store.folder)
-        self._dispatcher.run(bound_tasks(store, destination))
+        self._runner.run(bound_tasks(store, destination))
         manifest.bounds = [bounds.REVISION]
         manifest.write(store.folder)
 
     def _tasks(self, jobs: Sequence[Job]) -> Iterator[Task]:
-        dispatcher = self._dispatcher
+        runner = self._runner
 
         @lru_cache(maxsize=1)
         def size(second: int) -> PartSize:
-            return PartSize.of(seconds_left(jobs), dispatcher.threads, dispatcher.task_cost, dispatcher.all_see_folder)
+            return PartSize.of(seconds_left(jobs), runner.threads, runner.task_cost, runner.all_see_folder)
 
         return bundled(part_task(self._store, *chunk) for chunk in chunks(jobs, lambda: size(int(time.monotonic()))))
 
     @cached_property
-    def _dispatcher(self) -> Dispatcher:
+    def _runner(self) -> Runner:
         """Started only once there is work for it."""
         for line in (f"Running {self._experiment.name} on {self._cluster}.", *_walltime_note(self._cluster)):
             self._voice.say(line)
-        return Dispatcher(self._cluster, self._stack, self._voice, self._store.staging)
+        if self._cluster.in_process:
+            return InProcess()
+        return Dispatcher(self._cluster, self._stack, self._voice, self._store.staging, RowsTask.__module__)
 
 
 def part_task(store: Store, job: Job, trials: range) -> Task:

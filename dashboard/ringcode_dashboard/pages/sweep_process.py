@@ -3,8 +3,8 @@
 import sys
 
 from ringcode_batch.analysis.results import Results
+from ringcode_batch.clusters.voice import Voice
 from ringcode_batch.experiments.sweep_options import SWEEP_OPTIONS, SweepOptions
-from ringcode_batch.running.progress import Voice
 from ringcode_batch.running.signals import resumable
 from ringcode_batch.running.sweep import Sweep
 from ringcode_dashboard.wording.control_names import ControlNames
