@@ -15,6 +15,9 @@ from ringcode_engine.base.errors import RingcodeError
 
 def main(argv: Sequence[str] | None = None) -> int:
     survive_closed_streams()
+    gc.set_threshold(
+        20_000, 10, 100
+    )  # searching large libraries, or a plan's millions of tuples, for cycles takes long
     status, message = _run(argv)
     if message:
         print(message, file=sys.stderr, flush=True)

@@ -1,6 +1,5 @@
 """The commands for a single ring."""
 
-import gc
 import sys
 from argparse import Namespace
 from collections.abc import Callable, Iterable, Iterator
@@ -38,7 +37,6 @@ from ringcode_engine.samples.traffic_kinds import DRAW_OPTIONS
 
 
 def plan(arguments: Namespace) -> None:
-    gc.set_threshold(20_000, 10, 100)  # a large plan is millions of tuples, and searching them for cycles takes long
     instance, options, price = _ring(arguments, PLAN_SUFFIXES)
     try:
         with busy("Planning"):

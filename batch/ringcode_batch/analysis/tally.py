@@ -75,6 +75,9 @@ class Tally:
         """Run times are all different, so past a size the values are rounded, which keeps the memory flat."""
         if not len(values):
             return
+        if not len(self._values) and len(values) <= MOST_VALUES:
+            self._values, self._counts = values, counts
+            return
         values, counts = np.concatenate([self._values, values]), np.concatenate([self._counts, counts])
         if len(values) > MOST_VALUES and values.dtype.kind == "f":
             mantissas, exponents = np.frexp(values)

@@ -1,12 +1,13 @@
 """Text, JSON and TOML as people save them, and the checks that every document shares."""
 
-import codecs
 import json
+import math
 import re
 import tomllib
 from collections.abc import Mapping
 from typing import Any
 
+import charset_normalizer
 import numpy as np
 
 from ringcode_engine import __version__
@@ -18,29 +19,24 @@ from ringcode_engine.base.messages import Message
 from ringcode_engine.base.values import plain
 
 JSON_GROWTH = 8  # the least bytes of memory for each character of a plan file
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"), (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"),
-)  # fmt: skip
+_ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252"]  # with more, small files are misread
 _STRINGS = re.compile(r'"[^"\\]*+(?:\\.[^"\\]*+)*+"')
 
 
 def decode(content: bytes, name: str, notes: list[str] | None = None) -> str:
     """The text, with plain line ends. A guess at the encoding is added to the notes."""
-    encodings = [encoding for mark, encoding in _MARKS if content.startswith(mark)][:1] or ["utf-8", "cp1252"]
-    if len(encodings) > 1 and 4 * content[:400].count(0) > len(content[:400]):
-        encodings = ["utf-16-le" if content[1:400:2].count(0) > content[:400:2].count(0) else "utf-16-be"]
-    for encoding in encodings:
-        try:
-            text = content.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        if "\0" in text:
-            break
-        if encoding == "cp1252" and notes is not None:
-            notes.append(f"{name} is not UTF-8, so it was read as Windows-1252. Check any names with accents.")
-        return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
-    raise InputError(Message("is not text in UTF-8, UTF-16 or Windows-1252. Save it again as UTF-8.", place=name))
+    # Names may look like noise, so no text is ruled out for that, and what can be UTF-8 is taken to be.
+    matches = charset_normalizer.from_bytes(content, cp_isolation=_ENCODINGS, threshold=math.inf)
+    found = min(
+        matches,
+        key=lambda match: ("\0" in str(match), match.encoding != "utf_8", match.encoding != "cp1252"),
+        default=None,
+    )
+    if found is None or "\0" in (text := str(found)):
+        raise InputError(Message("is not text in UTF-8, UTF-16 or Windows-1252. Save it again as UTF-8.", place=name))
+    if found.encoding == "cp1252" and notes is not None:
+        notes.append(f"{name} is not UTF-8, so it was read as Windows-1252. Check any names with accents.")
+    return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
 
 
 def parse_json(text: str, name: str, *, one_line: bool = False) -> Any:

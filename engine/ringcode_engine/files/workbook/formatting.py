@@ -3,10 +3,11 @@
 from dataclasses import dataclass, field
 
 Address = tuple[int, int]
+MOST_COLUMNS = 16_384
 
 
 @dataclass
-class Looks:
+class Formatting:
     errors: dict[Address, str] = field(default_factory=dict)
     unsaved: set[Address] = field(default_factory=set)
     """Formulas that have no saved value."""

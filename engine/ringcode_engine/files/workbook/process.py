@@ -7,6 +7,7 @@ A cell is text, or a list of its kind, its text and any further parts. `files.ce
 """
 
 import contextlib
+import gc
 import io
 import itertools
 import json
@@ -14,8 +15,8 @@ import sys
 import zipfile
 from typing import Any
 
-from ringcode_engine.files.workbook import ods, xlsx
-from ringcode_engine.files.workbook.formatting import Address, Looks
+from ringcode_engine.files.workbook import ods
+from ringcode_engine.files.workbook.formatting import Address, Formatting
 from ringcode_engine.files.workbook.number_formats import displayed, in_full, unrounded
 
 MEMORY = 1_000_000_000
@@ -32,27 +33,28 @@ def main(most_cells: int) -> None:
 
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
         resource.setrlimit(resource.RLIMIT_AS, (MEMORY, MEMORY))
+    gc.disable()  # this process is short, and makes an object for every cell
     content = sys.stdin.buffer.read()
     workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
     listed = [about for about in workbook.sheets_metadata if about.typ == SheetTypeEnum.WorkSheet]
     values = [workbook.get_sheet_by_name(about.name) for about in listed]
     corners = [sheet.end or (0, 0) for sheet in values]
     _refuse_beyond(most_cells, corners)
-    all_looks = _read_looks(content)
-    looks = [all_looks.get(about.name, Looks()) for about in listed]
-    corners = [_corner([end, *each.errors, *each.unsaved]) for end, each in zip(corners, looks, strict=True)]
+    by_name = _read_formatting(content, {about.name: end for about, end in zip(listed, corners, strict=True)})
+    formatting = [by_name.get(about.name, Formatting()) for about in listed]
+    corners = [_corner([end, *each.errors, *each.unsaved]) for end, each in zip(corners, formatting, strict=True)]
     _refuse_beyond(most_cells, corners)
     sheets = [
         {
             "name": about.name,
             "hidden": about.visible != SheetVisibleEnum.Visible,
-            "values_only": about.name not in all_looks,
+            "values_only": about.name not in by_name,
             "rows": _as_seen(sheet.to_python(skip_empty_area=False), each, corner),
             "hidden_rows": sorted(each.hidden_rows),
             "hidden_columns": sorted(each.hidden_columns),
             "struck": sorted(each.struck),
         }
-        for about, sheet, each, corner in zip(listed, values, looks, corners, strict=True)
+        for about, sheet, each, corner in zip(listed, values, formatting, corners, strict=True)
     ]
     print(json.dumps(sheets))
 
@@ -66,36 +68,42 @@ def _refuse_beyond(most_cells: int, corners: list[Address]) -> None:
         sys.exit(TOO_LARGE)
 
 
-def _read_looks(content: bytes) -> dict[str, Looks]:
+def _read_formatting(content: bytes, corners: dict[str, Address]) -> dict[str, Formatting]:
     try:
         if not content.startswith(b"PK"):
             from ringcode_engine.files.workbook import xls
 
-            return xls.read_looks(content)
+            return xls.read_formatting(content)
         package = zipfile.ZipFile(io.BytesIO(content))
-        return ods.read_looks(package) if "content.xml" in package.namelist() else xlsx.read_looks(package)
+        if "content.xml" in package.namelist():
+            return ods.read_formatting(package)
+        sys.modules.update(dict.fromkeys(("numpy", "PIL")))  # type: ignore[arg-type]  # openpyxl starts sooner without
+        from ringcode_engine.files.workbook import xlsx
+
+        return xlsx.read_formatting(content, corners)
     except (MemoryError, ImportError):
         raise
     except Exception:  # as for xlsb: the values can still be used, and the reader warns that they are all it has
         return {}
 
 
-def _as_seen(values: Grid, looks: Looks, corner: Address) -> Grid:
+def _as_seen(values: Grid, formatting: Formatting, corner: Address) -> Grid:
     height, width = corner[0] + 1, corner[1] + 1
     grid = [[*map(_cell, row), *[""] * (width - len(row))] for row in values]
     grid += ([""] * width for _ in range(height - len(grid)))
-    for row, column in looks.formats.keys() | looks.displayed.keys():
+    for row, column in formatting.formats.keys() | formatting.displayed.keys():
         number = values[row][column] if row < len(values) and column < len(values[row]) else None
         if isinstance(number, int | float) and not isinstance(number, bool):
-            text = looks.displayed.get((row, column)) or displayed(number, looks.formats[row, column])
+            text = formatting.displayed.get((row, column)) or displayed(number, formatting.formats[row, column])
             if text != grid[row][column]:
                 grid[row][column] = ["number", text, unrounded(text, number)]
-    for (row, column), text in looks.errors.items():
+    for (row, column), text in formatting.errors.items():
         grid[row][column] = ["error", text or "#N/A"]
-    for row, column in looks.unsaved:
+    for row, column in formatting.unsaved:
         grid[row][column] = ["unsaved", "=?"]
     clipped = [
-        (range(height)[down.start : down.stop], range(width)[along.start : along.stop]) for down, along in looks.merged
+        (range(height)[down.start : down.stop], range(width)[along.start : along.stop])
+        for down, along in formatting.merged
     ]
     _fill_merged(grid, [(rows, columns) for rows, columns in clipped if rows and columns])
     return grid
