@@ -3,17 +3,27 @@
 import contextlib
 import gc
 import io
+import signal
+import subprocess
 
 from ringcode.cli.main import main
 
 
-def command(*arguments, status=0):
-    """What it prints, or for a failure, its message."""
-    thresholds = gc.get_threshold()
+def printed(*arguments, status=0):
+    """What it writes to `stdout` and to `stderr`."""
+    thresholds, handlers = gc.get_threshold(), {one: signal.getsignal(one) for one in (signal.SIGINT, signal.SIGTERM)}
     out, err = io.StringIO(), io.StringIO()
     with contextlib.redirect_stdout(out), contextlib.redirect_stderr(err):
         found = main(list(map(str, arguments)))
     gc.unfreeze()
     gc.set_threshold(*thresholds)
+    for number, handler in handlers.items():
+        signal.signal(number, handler)
     assert found == status, err.getvalue()
-    return (err if status else out).getvalue()
+    return subprocess.CompletedProcess(arguments, found, out.getvalue(), err.getvalue())
+
+
+def command(*arguments, status=0):
+    """What it prints, or for a failure, its message."""
+    done = printed(*arguments, status=status)
+    return done.stderr if status else done.stdout

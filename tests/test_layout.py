@@ -114,3 +114,21 @@ def test_docstring_examples(module):
     result = doctest.testmod(importlib.import_module(module))
     assert result.attempted
     assert not result.failed
+
+
+def test_no_text_or_list_is_multiplied_by_a_condition():
+    def is_condition(node):
+        is_bool = isinstance(node, ast.Call) and getattr(node.func, "id", "") == "bool"
+        return is_bool or isinstance(node, ast.Compare | ast.BoolOp | ast.UnaryOp)
+
+    def is_sequence(node):
+        return isinstance(node, ast.JoinedStr | ast.List | ast.Tuple) or isinstance(getattr(node, "value", 0), str)
+
+    assert not [
+        (path.name, node.lineno)
+        for layer in LAYERS
+        for path in modules(layer).values()
+        for node in nodes(path)
+        if isinstance(getattr(node, "op", None), ast.Mult) and is_sequence(getattr(node, "left", None))
+        if is_condition(node.right)
+    ]

@@ -68,6 +68,6 @@ def serve(
     options += [f"--server.allowedHosts={name}" for name in allowed]
     if read_only and allowed and not hosts:
         print("note: Only local names reach this dashboard. Behind a proxy, add --allow-host NAME.", file=sys.stderr)
-    os.environ.update({FOLDER_VARIABLE: folder, READ_ONLY_VARIABLE: "1" * read_only})
+    os.environ.update({FOLDER_VARIABLE: folder, READ_ONLY_VARIABLE: "1" if read_only else ""})
     sys.argv = ["streamlit", "run", str(SCRIPT), *options]
     runpy.run_module("streamlit", run_name="__main__")

@@ -114,8 +114,10 @@ def check(arguments: Namespace) -> None:
             f"The plan is valid: {figures}. Every member decoded all the data that it needs.",
             *fibre_sentences(read),
         ]
-        lines += ["Nothing that carries an unchanged group has moved."] * bool(read.kept)
-        lines += [optimality_text(read)] * arguments.prove
+        if read.kept:
+            lines.append("Nothing that carries an unchanged group has moved.")
+        if arguments.prove:
+            lines.append(optimality_text(read))
         print("\n".join([*lines, "", failures_text(read)] if arguments.failures else lines))
 
 

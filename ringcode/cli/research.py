@@ -15,7 +15,7 @@ from ringcode_batch.running.signals import resumable
 from ringcode_dashboard.figures.style import STYLE_OPTIONS
 from ringcode_dashboard.wording.flags import FLAGS
 from ringcode_engine.base.declarations import only
-from ringcode_engine.base.errors import refuse, shown
+from ringcode_engine.base.errors import InputError, refuse, shown
 from ringcode_engine.base.messages import Message, Named
 from ringcode_engine.files.spreadsheets import frame_rows, to_csv
 
@@ -41,9 +41,8 @@ def summary(arguments: Namespace) -> None:
     from ringcode.cli.verdict import verdict_text
     from ringcode_batch.analysis import findings
 
-    refuse(
-        ["--no-coding belongs to --compare. Add that, or drop it."] * (not arguments.coding and not arguments.compare)
-    )
+    if not arguments.coding and not arguments.compare:
+        raise InputError("--no-coding belongs to --compare. Add that, or drop it.")
     results = _opened(arguments.folder)
     if arguments.compare:
         a, b = arguments.compare

@@ -39,9 +39,9 @@ def table(rows: Sequence[Mapping[str, Any]], most: int | None = None) -> str:
                 [(str.ljust if textual else str.rjust)(cell, width) for cell in (name.replace("_", " "), *cells)]
             )
     lines = ["  ".join(line).rstrip() for line in zip(*columns, strict=True)]
-    return "\n".join(
-        lines + [f"... and {len(rows) - len(listed):,} more; --out writes them all"] * (len(rows) > len(listed))
-    )
+    if len(rows) > len(listed):
+        lines.append(f"... and {len(rows) - len(listed):,} more; --out writes them all")
+    return "\n".join(lines)
 
 
 def _cell(value: Any) -> str:
@@ -67,12 +67,12 @@ def ring_line(plan: Plan) -> str:
     kind = f"Hub ring (hub {instance.hub})" if plan.topology == "hub" else "Un-hubbed ring"
     line = f" ({instance.line})" if instance.line else ""
     size = f"{counted(len(instance.ring), 'site')}, {counted(len(instance.groups), 'group')}"
-    return f"{kind}: {size}, g = {instance.g}{line}" + ", two fibres" * (plan.fibres == 2)
+    return f"{kind}: {size}, g = {instance.g}{line}" + (", two fibres" if plan.fibres == 2 else "")
 
 
 def plan_text(plan: Plan, price: Price | None, failures: bool = False) -> str:
     downstream = "" if plan.downstream is None else f" ({plan.downstream} downstream)"
-    duplex = f" in {counted(plan.transceivers, 'transceiver')}" * (plan.minimise == "transceivers")
+    duplex = f" in {counted(plan.transceivers, 'transceiver')}" if plan.minimise == "transceivers" else ""
     summary = [
         ring_line(plan),
         f"Scheme {plan.scheme}: {plan.ports} ports{downstream}{duplex}, {counted(plan.hops, 'hop')}, "
@@ -103,12 +103,14 @@ def plan_text(plan: Plan, price: Price | None, failures: bool = False) -> str:
 
 
 def fibre_sentences(plan: Plan) -> list[str]:
-    failed = ", failed each port in turn," * (plan.protection == "duplicated")
+    failed = ", failed each port in turn," if plan.protection == "duplicated" else ""
     survived = f"Protection {plan.protection}: the checker cut each span{failed} and found nothing lost."
     distances = (
         f"Light travels at most {plan.longest_km or 0:,.6g} km, and the longest delay is {plan.delay_ms or 0:.3f} ms."
     )
-    return [survived] * (plan.protection != "none") + [distances] * bool(plan.instance.km)
+    return [
+        text for text, applies in ((survived, plan.protection != "none"), (distances, plan.instance.km)) if applies
+    ] + ([distances] if plan.instance.km else [])
 
 
 def failures_text(plan: Plan) -> str:
@@ -137,7 +139,7 @@ def comparison_text(comparison: Comparison, price: Price | None) -> str:
     first = comparison.entries[0].plan
     rows = [
         {name: value for name, value in row.items() if name not in ("lower_bound", "cut_short")}
-        | {"gap": f"{row['gap']:.1%}", "status": row["status"] + " (cut short)" * row["cut_short"]}
+        | {"gap": f"{row['gap']:.1%}", "status": row["status"] + (" (cut short)" if row["cut_short"] else "")}
         | ({"cost": money(row["cost"])} if price else {})
         for row in comparison.rows(price)
     ]

@@ -24,7 +24,8 @@ def verdict_text(frame: pd.DataFrame, settings: Sequence[str]) -> Iterator[str]:
     for (study, a, b), own in frame.groupby(["study", "a", "b"], sort=False):
         trials = " to ".join(dict.fromkeys(f"{count:,}" for count in (own["trials"].min(), own["trials"].max())))
         heading = f"Study {study}: A is {a} and B is {b}. Trials in each scenario: {trials}."
-        heading += " One trial is too few for an interval." * bool(own["trials"].min() < 2)
+        if own["trials"].min() < 2:
+            heading += " One trial is too few for an interval."
         yield "\n" + textwrap.fill(heading, WIDTH)
         scenarios = own[own["scenario"] != "all"]
         yield _block(frame_rows(own), [key for key in settings if scenarios[key].nunique(dropna=False) > 1])

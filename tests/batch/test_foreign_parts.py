@@ -16,7 +16,7 @@ RELEASED = ROOT / "tests/fixtures/release-1.1"
 
 
 def sweep(out, file=None, **keywords):
-    return ringcode.sweep(file or experiment(trials=12, g=8), out, workers=1, quiet=True, **keywords)
+    return ringcode.sweep(file or experiment(trials=12, g=8), out, in_process=True, quiet=True, **keywords)
 
 
 def copy_parts(source, target):

@@ -68,7 +68,7 @@ def test_an_edit_sets_aside_only_the_rows_that_it_touches():
     shutil.copy(EXAMPLE / "my.py", "my.py")
     shutil.copy(EXAMPLE / "my.py", "traffic.py")
     Path("own.toml").write_text((EXAMPLE / "experiment.toml").read_text().replace("my.py:skewed", "traffic.py:skewed"))
-    command = ["sweep", "own.toml", "--trials", 4, "--workers", 1, "--out", "out"]
+    command = ["sweep", "own.toml", "--trials", 4, "--in-process", "--out", "out"]
     cli(*command)
     before, old = parts("out"), rows("out")
     Path("my.py").write_text(Path("my.py").read_text().replace("max(group", "min(group"))
@@ -159,7 +159,7 @@ def test_a_file_of_instances_is_one_trial_a_line():
     Path("rings.jsonl").write_text("\n".join([lines[0], "{"]))
     assert "rings.jsonl, line 2, column 2: this" in cli("sweep", "experiment.toml", "--out", "torn", status=2).stderr
     Path("rings.jsonl").write_text("\r\n\r\n".join(lines))
-    results = ringcode.sweep("experiment.toml", "out", quiet=True)
+    results = ringcode.sweep("experiment.toml", "out", in_process=True, quiet=True)
     Path("rings.jsonl").unlink()
     assert rows("out").query("coding")["ports"].tolist() == [
         ringcode.plan(one, "exact", topology="hub").ports for one in drawn

@@ -64,7 +64,7 @@ def test_the_third_reading_of_table_v_saves_what_the_reasons_say(paper_folder):
 @pytest.mark.parametrize("trials", [1, 5])
 def test_few_trials_give_no_verdict(trials):
     study = {"name": "III", "topology": "hub", "overlap": True, "schemes": ["exact"], "g": 8, "r_max": 3, "n_max": 4}
-    ringcode.sweep({"trials": trials, "study": [study]}, "out", workers=1, quiet=True)
+    ringcode.sweep({"trials": trials, "study": [study]}, "out", in_process=True, quiet=True)
     printed = " ".join(command("summary", "out").split())
     assert f"Table III: too few trials to tell. This folder has {trials} trial" in printed
     assert "a verdict needs 100." in printed

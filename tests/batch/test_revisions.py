@@ -20,7 +20,7 @@ FIXTURES = ROOT / "tests/fixtures"
 
 
 def sweep(file="experiment.toml", out="out", **keywords):
-    return ringcode.sweep(file, out, workers=1, quiet=True, **keywords)
+    return ringcode.sweep(file, out, in_process=True, quiet=True, **keywords)
 
 
 def test_old_bounds_are_raised_before_new_rows_join_them(capsys):

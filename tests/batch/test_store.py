@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import ringcode
+from commands import printed
 from ringcode_batch.analysis.intervals import student
 from ringcode_batch.running import jobs
 from ringcode_engine.planning.schemes import SCHEMES
@@ -15,7 +16,7 @@ from support import cli, experiment, parts, rows
 
 
 def sweep(*arguments, out="out", **keywords):
-    return cli("sweep", "--workers", 1, *arguments, "--out", out, **keywords)
+    return printed("sweep", "--in-process", *arguments, "--out", out, **keywords)
 
 
 def test_rows_do_not_depend_on_workers_or_part_sizes(monkeypatch):
@@ -42,7 +43,7 @@ def test_only_what_is_missing_is_computed():
 def test_another_seed_or_a_later_revision_is_refused_but_still_opens(monkeypatch):
     with monkeypatch.context() as later:
         later.setitem(SCHEMES, "exact", replace(SCHEMES["exact"], revision="10"))
-        ringcode.sweep(experiment(), "out", workers=1, quiet=True)
+        ringcode.sweep(experiment(), "out", in_process=True, quiet=True)
     before = parts("out")
     with pytest.raises(ringcode.InputError, match="it has seed 1, and this run has seed 2"):
         ringcode.sweep("experiment.toml", "out", seed=2)
@@ -76,8 +77,8 @@ def test_a_write_that_fails_ends_the_run_with_nothing_lost():
     """A cap on the size of files makes the kernel refuse writes, as a full disk does."""
     sweep(experiment())
     before = rows("out")
-    capped = sweep(
-        "experiment.toml",
+    capped = cli(
+        *("sweep", "experiment.toml", "--workers", 1, "--out", "out"),
         "--trials",
         20_000,
         status=1,
@@ -141,6 +142,6 @@ def test_an_experiment_names_all_its_errors():
 
 
 def test_beyond_holds_the_paper_and_dense_rings():
-    lines = cli("sweep", "beyond", "--dry-run").stdout.splitlines()
+    lines = printed("sweep", "beyond", "--dry-run").stdout.splitlines()
     assert sum(line.split()[1] in ("II:", "III:", "IV:", "V:") for line in lines[:-3]) == 120
     assert all(any(f"ring_size={size}" in line and "best" in line for line in lines) for size in (8, 16))

@@ -23,7 +23,7 @@ def loaded(**changes):
 
 
 def sweep(file="experiment.toml", out="out"):
-    return ringcode.sweep(file, out, workers=1, quiet=True)
+    return ringcode.sweep(file, out, in_process=True, quiet=True)
 
 
 def test_settings_at_their_defaults_leave_a_scenario_as_it_was():
@@ -122,7 +122,7 @@ def test_a_row_says_what_plan_says_with_the_same_settings(settings, drawing):
     for row in frame.itertuples():
         instance = ringcode.draw(**{"g": 8, "r_max": 3, "n_max": 4} | drawing, seed=5, trial=row.trial)
         plan = ringcode.plan(instance, "ffd", topology="hub", coding=row.coding, seed=5, **settings)
-        figures = ["ports", "lower_bound", "status", "hops", *["uncoded_bound"] * ("prove" in settings)]
+        figures = ["ports", "lower_bound", "status", "hops", *(["uncoded_bound"] if "prove" in settings else [])]
         assert [getattr(row, name) for name in figures] == [getattr(plan, name) for name in figures]
 
 

@@ -83,3 +83,14 @@ def test_a_sweep_whose_output_is_closed_carries_on_and_a_worker_without_its_fold
     assert not ringcode.sweep(experiment(), "out", workers=1).partial
     assert len(rows("out")) == len(pd.read_parquet("out/times")) == 320
     assert not list(Path("out").glob(".staging*"))
+
+
+def test_a_task_on_a_worker_that_hangs_is_done_by_another(tmp_path, monkeypatch):
+    Path("my.py").write_text(
+        "import os, time, ringcode\n\ndef hangs_once(instance, options):\n"
+        "    if not os.path.exists('hung'):\n        os.mkdir('hung')\n        time.sleep(3600)\n"
+        "    return ringcode.plan(instance, 'star')\n"
+    )
+    monkeypatch.setattr(dispatch, "SLOW_SECONDS", 0.5)
+    ringcode.sweep(experiment(schemes=["my.py:hangs_once"], g=8, trials=1), "out", workers=2, quiet=True)
+    assert len(rows("out")) == 2

@@ -59,7 +59,7 @@ def tab():
         def logged(message):
             # Opened at a page's own address, Streamlit first looks for its server below that address.
             probe = re.search(r"/[\w-]+/_stcore/(health|host-config)$", message.location["url"])
-            faults.extend([message.text] * (message.type == "error" and not probe))
+            faults.extend([message.text] if message.type == "error" and not probe else [])
 
         page.on("console", logged)
         page.on("pageerror", lambda error: faults.append(str(error)))

@@ -58,13 +58,13 @@ def test_the_report_with_its_charts_and_tables(paper_folder):
     assert page.count("<svg") == len(list(Path("charts").glob("*.svg"))) == len(list(Path("charts").glob("*.csv"))) > 20
     figures = ringcode.replication(paper_folder)
     assert page.count("class=marked") == (~figures["agrees"]).sum() + (~figures["saving_agrees"]).sum() // 2
-    assert "Table V&#x27;s means replicate, but its savings do not." in page
+    assert "Table V&#39;s means replicate, but its savings do not." in page
     assert not re.search(r"<script|(src|href)=", page)
     assert Path("tables/table-iv-hsm.tex").read_text().count(r"\\") == 1 + 36
 
 
 def test_a_studys_name_stays_text_and_one_trial_still_charts():
-    results = ringcode.sweep(experiment(name=" ".join(HOSTILE), trials=1), "out", quiet=True)
+    results = ringcode.sweep(experiment(name=" ".join(HOSTILE), trials=1), "out", in_process=True, quiet=True)
     ringcode.report(results, charts="charts", formats=["csv", "svg"], latex="tables")
     assert "<script" not in Path("report.html").read_text()
     assert r"a\_b \& 50\% \textbackslash{}input\{x\}" in Path("tables/savings.tex").read_text()

@@ -2,7 +2,6 @@
 
 import json
 import re
-import shlex
 import shutil
 import subprocess
 import tomllib
@@ -16,10 +15,11 @@ import vl_convert
 
 import ringcode
 from commands import command
-from ringcode_batch.experiments.figure_description import Description
+from ringcode_batch.experiments.figure_description import FIGURE_OPTIONS, Description
 from ringcode_dashboard.figures.style import Style
 from ringcode_dashboard.reports import tables
 from ringcode_dashboard.reports.latex import to_latex
+from ringcode_dashboard.wording.flags import arguments
 from support import HOSTILE, ROOT, rows, skip_outside_ci
 
 EXAMPLE = ROOT / "examples/own-scheme"
@@ -41,7 +41,7 @@ def study_v(paper_folder):
 @pytest.fixture(scope="module")
 def evaluation(tmp_path_factory):
     folder = tmp_path_factory.mktemp("evaluation") / "out"
-    return ringcode.sweep(EXAMPLE / "evaluation.toml", folder, trials=8, workers=1, quiet=True)
+    return ringcode.sweep(EXAMPLE / "evaluation.toml", folder, trials=8, in_process=True, quiet=True)
 
 
 def data(results, **description):
@@ -143,7 +143,8 @@ def test_every_kind_is_valid_fits_its_width_and_has_every_series_in_its_legend(e
 
 def marks(chart, kind):
     def within(node):
-        yield from [node] * (node.get("marktype") == kind and node.get("role") == "mark")
+        if node.get("marktype") == kind and node.get("role") == "mark":
+            yield (node)
         for child in node.get("items", ()):
             yield from within(child)
 
@@ -196,7 +197,7 @@ def test_labels_are_the_users_own_and_stay_text(paper):
 def test_a_description_prints_the_command_that_draws_it(paper):
     asked = {"study": "V", "schemes": ["hsm", "lower_bound"], "where": {"g": [8, 16], "rate": 2}, "log_y": True}
     asked |= {"labels": {"hsm": "A, or b=c"}, "x_label": "-x"}
-    command(*shlex.split(Description.of(asked).command(str(paper.folder), "one.svg"))[1:])
+    command("figure", paper.folder, *arguments(FIGURE_OPTIONS, Description.of(asked).given), "--out", "one.svg")
     assert texts(ElementTree.parse("one.svg").getroot()) == texts(
         ElementTree.parse(ringcode.figure(paper, "two.svg", **asked)[0]).getroot()
     )

@@ -36,7 +36,7 @@ def shelf(tmp_path_factory):
         "traffic": {"name": "uneven", "schemes": ["best"], "traffic": "unequal", "inequality": [0, 1]},
     }
     for name, study in studies.items():
-        ringcode.sweep({"trials": 3, "study": [usual | study]}, shelf / name, workers=1, quiet=True)
+        ringcode.sweep({"trials": 3, "study": [usual | study]}, shelf / name, in_process=True, quiet=True)
     return shelf
 
 

@@ -21,7 +21,7 @@ USUAL = {"name": "mine", "topology": "hub", "overlap": True, "schemes": ["ffd"],
 
 def sweep(folder, trials=4, seed=1, **changes):
     document = {"trials": trials, "seed": seed, "study": [USUAL | changes]}
-    return ringcode.sweep(document, folder, workers=1, quiet=True)
+    return ringcode.sweep(document, folder, in_process=True, quiet=True)
 
 
 @pytest.fixture(scope="module")

@@ -47,7 +47,8 @@ def closed(instance, options):
 def test_the_proofs_agree_with_brute_force(topology, coding):
     above_the_cheap_bound = 0
     asked = [("ports", Limits()), ("transceivers", Limits()), ("ports", Limits(max_taps=1))]
-    asked += [("ports", Limits(relays=("A",)))] * (topology == "unhubbed")
+    if topology == "unhubbed":
+        asked.append(("ports", Limits(relays=("A",))))
     for seed, (objective, limits) in itertools.product((0, 6, 11, 12), asked):
         instance = mixed_ring(seed, 3 + seed % 2, groups=2 + seed % 3, g=2 + seed // 6 % 3, most_rate=2, most_units=3)
         if topology == "hub" and seed == 11:  # too many ports to try everything

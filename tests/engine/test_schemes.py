@@ -82,7 +82,8 @@ def hsm_by_the_book(instance, coding):
             here = {group for group in on_offer if site in group.members}
             load = sum(layouts[group].offer for group in here)
             saving = sum(len(group.members) for group in here) - len({m for group in here for m in group.members})
-            choices += [((len(here), saving, load), here)] * (0 < load <= instance.g)
+            if 0 < load <= instance.g:
+                choices.append(((len(here), saving, load), here))
         if not choices:
             return ports
         (_, saving, _), here = max(choices, key=lambda choice: choice[0])

@@ -49,7 +49,7 @@ class Reasons(NamedTuple):
     unknown: str
 
     def __str__(self) -> str:
-        causes = [f"Known: {self.known}"] * bool(self.known) + [f"Not known: {self.unknown}"] * bool(self.unknown)
+        causes = (f"{label}: {text}" for label, text in (("Known", self.known), ("Not known", self.unknown)) if text)
         return " ".join(filter(None, [self.verdict, self.found, *causes]))
 
 
@@ -103,5 +103,5 @@ def _disagreements(noun: str, rows: pd.DataFrame, test: str, ours: str, theirs: 
         f"Of the {len(rows)} {noun}, {len(rows) - len(misses)} agree. Of the rest, ours is {directions}. "
         f"The largest difference in ports is at g = {worst['g']}, rate {worst['rate']:g} "
         f"and {worst['sites']} sites{side}: "
-        f"{worst[ours]:.1f} ports{' saved' * (noun == 'savings')}, where the paper has {worst[theirs]:.1f}."
+        f"{worst[ours]:.1f} ports{' saved' if noun == 'savings' else ''}, where the paper has {worst[theirs]:.1f}."
     )

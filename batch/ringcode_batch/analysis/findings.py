@@ -12,7 +12,7 @@ from ringcode_batch.analysis.results import COMPARISON_COLUMNS, Results, Variant
 from ringcode_batch.analysis.walk import Series
 from ringcode_batch.experiments.measures import SUMMARISED
 from ringcode_batch.experiments.settings import DEFAULTS, KINDS
-from ringcode_engine.base.errors import InputError, refuse, shown, suggestion
+from ringcode_engine.base.errors import InputError, shown, suggestion
 from ringcode_engine.base.messages import Give, Message
 
 _FIGURES = [
@@ -79,7 +79,8 @@ def summary(results: Results, measure: str | None, study: str | None) -> pd.Data
     frame = results.summary
     for column, value in (("measure", measure), ("study", study)):
         frame = frame if value is None else frame[frame[column] == value]
-    refuse(["Only a hub ring has downstream ports, and there is none here. Count ports."] * frame.empty)
+    if frame.empty:
+        raise InputError("Only a hub ring has downstream ports, and there is none here. Count ports.")
     return frame
 
 

@@ -47,7 +47,8 @@ def estimate(families: Iterable[tuple[Statistics, Sequence[Pair]]]) -> Estimate 
         return student(min(trials) - 1) * math.sqrt(max(float(np.dot(weights, covariance @ weights)), 0))
 
     count, mean_margin = len(trials), margin(1, 0)
-    mean_margin *= mean_margin > 1e-7 * abs(mean)  # what rounding leaves of a constant's spread
+    if mean_margin <= 1e-7 * abs(mean):  # what rounding leaves of a constant's spread
+        mean_margin = 0
     return Estimate(
         count, min(trials), mean / count, baseline / count, (mean - baseline) / count, margin(1, -1) / count,
         100 * (1 - ratio), 100 * margin(1, -ratio) / abs(baseline or math.nan),  # the delta method

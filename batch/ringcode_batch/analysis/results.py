@@ -201,7 +201,8 @@ class Results:
         self, scheme: str | Variant, baseline: str | Variant, measure: str, where: Mapping[str, Any] | None
     ) -> list[Pair]:
         """The two series in each of these scenarios that has both."""
-        refuse([f"There is no measure {shown(measure)}. {suggestion(measure, SAVABLE)}"] * (measure not in SAVABLE))
+        if measure not in SAVABLE:
+            raise InputError(f"There is no measure {shown(measure)}. {suggestion(measure, SAVABLE)}")
         first, second = (v if isinstance(v, Variant) else self.variant(v) for v in (scheme, baseline))
         pairs = ((Series(name, *first, measure), Series(name, *second, measure)) for name in self.select(where))
         return [pair for pair in pairs if all(map(self.has, pair))]

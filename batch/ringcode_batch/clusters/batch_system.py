@@ -20,6 +20,7 @@ from ringcode_batch.clusters.job_script import CREDENTIALS, Batch, job_script, s
 from ringcode_batch.clusters.local import start_scheduler
 from ringcode_batch.clusters.systems import SYSTEMS, CommandError, run
 from ringcode_engine.base.errors import InputError, RunError
+from ringcode_engine.base.values import first_few
 
 MOST_FAILURES = 3
 ASK_SECONDS = (2, 60)  # between two questions to the batch system, as a wait grows longer
@@ -67,7 +68,8 @@ class BatchJobs:
         now = time.monotonic()
         working = self._jobs.keys() & {*worker_names, *(name.rpartition("-")[0] for name in worker_names)}
         for job in (self._jobs[name] for name in working):
-            self._failures *= job.joined
+            if not job.joined:
+                self._failures = 0
             job.joined, job.last_worker = True, now
         if idle := {name: job for name, job in self._jobs.items() if name not in working}:
             waited = now - max(job.last_worker for job in idle.values())
@@ -79,7 +81,7 @@ class BatchJobs:
 
     def waiting_for(self) -> str:
         states = [f"job {job.id}: {job.state}" for job in self._jobs.values()]
-        return f" {self._batch['system']} has {'; '.join(states[:3])}{'; ...' * (len(states) > 3)}." * bool(states)
+        return f" {self._batch['system']} has {'; '.join(first_few(states, 3))}." if states else ""
 
     def _review(self, idle: dict[str, _Job], others_work: bool) -> None:
         """Of the jobs without a worker, drop those that have ended or can never start."""

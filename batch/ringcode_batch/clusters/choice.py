@@ -108,9 +108,11 @@ def _system_problems(batch: dict[str, Any]) -> Iterator[str]:
         yield f"SGE gives a job several cores only in a parallel environment. Name your site's, as in {example}."
     yield from _value_problems(batch)
     if system != "htcondor":
-        yield from ["disk applies only to htcondor. Drop it."] * ("disk" in batch)
+        if "disk" in batch:
+            yield ("disk applies only to htcondor. Drop it.")
         return
-    yield from ["HTCondor has no queues. Drop queue."] * ("queue" in batch)
+    if "queue" in batch:
+        yield ("HTCondor has no queues. Drop queue.")
     yield from (
         f'the directive {shown(line)} must have the form "name = value".' for line in directives if "=" not in line
     )

@@ -241,7 +241,8 @@ class Dispatcher:
                         f"about {usual:,.1f} s. It is {flight.task.label}."
                     )
         for flight in worker.flights if stuck else ():
-            self._copies += [flight.task] * (not flight.copied)
+            if not flight.copied:
+                self._copies.append(flight.task)
             flight.copied = True
             if flight is self._trial:  # the others must not wait for it
                 self._trial = None

@@ -47,7 +47,7 @@ def job_script(batch: Batch, scheduler: str, name: str, setup: Sequence[str], se
         "job_script_prologue": list(setup),
         "job_extra_directives": [*_log_directives(batch), *batch.get("directives", [])],
         "worker_extra_args": ["--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-        + ["--memory-limit", "0"] * ("memory" not in batch),
+        + (["--memory-limit", "0"] if "memory" not in batch else []),
     }
     _adapt(options, batch, setup_file)
     return str(_job_class(batch)(scheduler, name=name, **options).job_script())
@@ -105,7 +105,7 @@ def _adapt(options: dict[str, Any], batch: Batch, setup_file: Path) -> None:
     elif system == "sge":
         options["job_extra_directives"].insert(0, "-S /bin/bash")  # many queues ignore the script's first line
     elif system == "lsf":
-        options["job_directives_skip"] = ["#BSUB -M"] * (not has_memory)
+        options["job_directives_skip"] = ["#BSUB -M"] if not has_memory else []
     elif system == "htcondor":
         _adapt_to_htcondor(options, batch, setup_file)
 
@@ -129,7 +129,7 @@ def _adapt_to_htcondor(options: dict[str, Any], batch: Batch, setup_file: Path) 
         "disk": batch.get("disk", "1GB"),
         "job_script_prologue": [f". ./{setup_file.name}"],
         "job_extra_directives": directives,
-        "job_directives_skip": ["RequestMemory"] * ("memory" not in batch),
+        "job_directives_skip": ["RequestMemory"] if "memory" not in batch else [],
     }
 
 

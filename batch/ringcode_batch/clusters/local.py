@@ -84,7 +84,8 @@ class LocalWorkers:
             self._introduce(pipe)
 
     def tend(self, worker_names: Collection[str]) -> None:
-        self._failures *= self._joined.issuperset(worker_names)
+        if not self._joined.issuperset(worker_names):
+            self._failures = 0
         self._joined.update(worker_names)
         for name, process in list(self._processes.items()):
             if not process.is_alive():

@@ -22,6 +22,6 @@ class Voice(NamedTuple):
 
 
 def _print(message: str) -> None:
-    clearing = "\r\x1b[K" * bool(sys.stderr and sys.stderr.isatty())  # a bar may be on this line
+    clearing = "\r\x1b[K" if sys.stderr and sys.stderr.isatty() else ""  # a bar may be on this line
     with contextlib.suppress(OSError):  # a sweep carries on when nobody listens
         print(clearing + message, file=sys.stderr, flush=True)

@@ -55,7 +55,8 @@ def file_problems(file: InstanceFile, scenarios: Sequence[Scenario], schemes: Se
             with contextlib.suppress(InputError):
                 instance = stored_instance(line, scenarios[0])
                 found += (traffic_problem(scheme, instance) for scheme in narrow)
-                found += ["max_km needs the lengths of the spans. Add km."] * (needs_km and instance.km is None)
+                if needs_km and instance.km is None:
+                    found.append("max_km needs the lengths of the spans. Add km.")
             if any(found):
                 yield from (Message(problem, place=f"{file.name}, line {number}") for problem in found if problem)
                 return

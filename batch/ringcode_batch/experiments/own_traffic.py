@@ -53,7 +53,8 @@ def open_traffic(key: str, reference: Any, folder: Path) -> OwnTraffic:
         raise InputError(f'{key} is {shown(reference)}, but must be text such as "my.py:function" or "rings.jsonl".')
     content = read_bytes(find_file(str(reference), folder), caps.PLAN_BYTES)
     lines = [entry for entry in enumerate(decode(content, str(reference)).split("\n"), start=1) if entry[1].strip()]
-    refuse([f"{reference} is empty. Write one instance on each line."] * (not lines))
+    if not lines:
+        raise InputError(f"{reference} is empty. Write one instance on each line.")
     return InstanceFile(str(reference), hashlib.sha256(content).hexdigest(), lines)
 
 

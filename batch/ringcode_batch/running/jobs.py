@@ -166,8 +166,12 @@ def row_jobs(experiment: Experiment, store: Store, wanted: Mapping[Scenario, int
 def trial_seconds(scenario: Scenario, scheme: Scheme, recording: Recording) -> float:
     """A guess at a trial's cost, which serves until the run has measured it."""
     groups = scenario.traffic.groups if scenario.traffic else 10
-    seconds = scheme.seconds(groups, scenario.effort) + PROOF_SECONDS * scenario.settings["prove"]
-    return float(seconds + PLAN_SECONDS * groups * (not is_counted(scenario, scheme, recording)))
+    seconds = scheme.seconds(groups, scenario.effort)
+    if scenario.settings["prove"]:
+        seconds += PROOF_SECONDS
+    if not is_counted(scenario, scheme, recording):
+        seconds += PLAN_SECONDS * groups
+    return seconds
 
 
 def own_lines(store: Store, scenario: Scenario, trials: range) -> list[str]:

@@ -73,10 +73,9 @@ class Sweep:
             yield "The lower bound has become stronger, so the stored bounds are raised first."
         size = PartSize.of(seconds_left(jobs), self.cluster.workers, USUAL_TASK_COST)
         parts = counted(sum(job.parts(size) for job in jobs), "part")
-        yield (
-            f"\n{counted(len(wanted), 'scenario')}, seed {experiment.seed}. Work left: "
-            f"{'at most ' * bool(self.precision)}{sum(left.values()):,} of {sum(wanted.values()):,} trials, in {parts}."
-        )
+        trials = f"{sum(left.values()):,} of {sum(wanted.values()):,} trials"
+        work = f"at most {trials}" if self.precision else trials
+        yield f"\n{counted(len(wanted), 'scenario')}, seed {experiment.seed}. Work left: {work}, in {parts}."
         yield f"It would run on {self.cluster}, and write to {self.folder}."
         if batch := self.cluster.batch:
             from ringcode_batch.clusters.job_script import example_script

@@ -133,7 +133,8 @@ class Manifest:
         manifest = cls(int(document["seed"]), **told)
         for name, entry in document["scenarios"].items():
             scenario = Scenario.of({key: entry[key] for key in KINDS if key in entry})
-            refuse([f"the settings of {shown(name)} were changed"] * (scenario.id != name))
+            if scenario.id != name:
+                raise InputError(f"the settings of {shown(name)} were changed")
             manifest.wanted[scenario] = {scheme: int(trials) for scheme, trials in entry["trials"].items()}
             held = entry.get("contents", Recording().to_dict())
             manifest.recording[scenario] = Recording(

@@ -53,7 +53,7 @@ def outdated(manifest: Manifest, experiment: Experiment) -> dict[Key, Verdict]:
     changed = {}
     for name, scheme in schemes.items():
         if (before := manifest.revisions.get(name, scheme.revision)) != scheme.revision:
-            told = f" from revision {before} to {scheme.revision}" * scheme.built_in
+            told = f" from revision {before} to {scheme.revision}" if scheme.built_in else ""
             changed[name] = _changed(name, before, told)
     efforts = {replace(scenario, effort=1) for scenario in experiment.scenarios}
     for scenario, held in list(manifest.wanted.items()):

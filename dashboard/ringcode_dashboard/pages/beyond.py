@@ -42,7 +42,9 @@ def show(link: Link) -> None:
     with right if several else left, st.container(gap="xsmall"):
         results_page.say_what_is_missing(results)
         widgets.lead(answer.lead)
-        widgets.small(answer.terms + f" The results are those in {results.folder}." * (results.folder != folder))
+        widgets.small(
+            answer.terms + (f" The results are those in {results.folder}." if results.folder != folder else "")
+        )
         sweeps.offer_the_rest(link, results)
     for place, (sentence, chart) in enumerate(answer.charts):
         if several and place % 2 == 0:
@@ -74,5 +76,5 @@ def _card(question: str, found: dict[str, tuple[Results, Answer]]) -> widgets.Ca
         return widgets.Card(QUESTIONS[question], "Not run yet", "", [f'Needs the "{_experiment(question)}" experiment'])
     results, answer = found[question]
     return widgets.Card(
-        QUESTIONS[question], answer.figure, "", [answer.unit + ", from partial results" * results.partial]
+        QUESTIONS[question], answer.figure, "", [answer.unit + (", from partial results" if results.partial else "")]
     )

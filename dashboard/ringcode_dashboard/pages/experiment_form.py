@@ -11,6 +11,7 @@ from ringcode_dashboard.pages.controls import control
 from ringcode_dashboard.pages.link import Link
 from ringcode_dashboard.wording import words
 from ringcode_dashboard.wording.control_names import ControlNames
+from ringcode_engine.base.values import in_a_sentence
 from ringcode_engine.planning.schemes import SCHEMES
 
 WORDING = ControlNames(STUDY_OPTIONS, writes_keys=True)
@@ -57,7 +58,7 @@ def study(link: Link, name: str) -> dict[str, Any]:
         )
         explanation = "This builds every plan, which is much slower for the paper's schemes."
         further = [*ON_REQUEST, "seconds"]
-        label = f"Also measure {words.listed(MEASURES[name].noun for name in further)}"
+        label = f"Also measure {in_a_sentence(MEASURES[name].noun for name in further)}"
         if link.flag(label, "measures", False, help=explanation):
             found["measures"] = further
     return {key: value for key, value in found.items() if value is not None}

@@ -13,8 +13,7 @@ from ringcode_dashboard.pages.lessons import stepping
 from ringcode_dashboard.pages.lessons.decoding import shown_bytes
 from ringcode_dashboard.pages.link import Link
 from ringcode_dashboard.reports.tables import TitledTable
-from ringcode_dashboard.wording import words
-from ringcode_engine.base.values import ceil_div, counted
+from ringcode_engine.base.values import ceil_div, counted, in_a_sentence
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.instance import Instance
 from ringcode_engine.planning.optimality import optimality_text
@@ -86,7 +85,7 @@ def _sharing(link: Link, text: Any, picture: Any) -> None:
     instance = hub_sharing()
     apart, shared = (_plan(instance, scheme, False) for scheme in ("multi-hub", "hsm"))
     groups = pd.DataFrame(
-        {"Group": group.name, "Members": words.listed(group.members), "Each sends": counted(group.rate, "unit")}
+        {"Group": group.name, "Members": in_a_sentence(group.members), "Each sends": counted(group.rate, "unit")}
         for group in instance.groups
     )
     with text:
@@ -121,7 +120,7 @@ def _one_group(link: Link, example: str, text: Any, picture: Any) -> None:
     with told:
         _tell(example, saved if after < before else f"Here coding saves nothing: {before} {ports} either way.")
         widgets.sentence(
-            f"The one group has the members {words.listed(instance.groups[0].members)}. Each sends "
+            f"The one group has the members {in_a_sentence(instance.groups[0].members)}. Each sends "
             f"{counted(r, 'unit')} to all the others, and a wavelength carries {counted(g, 'unit')}. {_PORT} "
             + ("Downstream ports are those of the lightpaths that leave the hub." if chain else optimality_text(coded))
         )

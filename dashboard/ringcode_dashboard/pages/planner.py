@@ -121,7 +121,7 @@ def show(link: Link) -> None:
 def _keep_in_link(link: Link, ring: editor.Ring | None, instance: Instance | None, kept: Plan | None) -> list[str]:
     """Returns what the link has to go without."""
     held = ring.for_link(instance) if ring else {}
-    omitted = ["ring"] * bool(ring and not held) + ["kept"] * bool(kept)
+    omitted = [name for name, is_omitted in (("ring", ring and not held), ("kept", kept)) if is_omitted]
     for name, value in (held | ({"omitted": ",".join(omitted)} if omitted else {})).items():
         link.keep(name, value)
     return omitted

@@ -10,6 +10,7 @@ from ringcode_dashboard.pages import folders, results_page, sweeps, widgets
 from ringcode_dashboard.pages.link import Link
 from ringcode_dashboard.reports import tables
 from ringcode_dashboard.wording import words
+from ringcode_engine.base.values import in_a_sentence
 
 PURPOSE = (
     "Long and Kamal (2009) published four tables of the ports that rings need with and without network coding. "
@@ -70,7 +71,7 @@ def _terms(results: Results, table: str) -> str:
     return (
         "A port is an optical transmitter or receiver. A scenario has a number of sites, a rate (the units of traffic "
         "that each member of a group sends) and g (the units that one wavelength carries). "
-        f"Our figures come from planning with {words.listed(map(words.scheme_name, schemes))}."
+        f"Our figures come from planning with {in_a_sentence(map(words.scheme_name, schemes))}."
     )
 
 

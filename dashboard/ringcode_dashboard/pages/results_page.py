@@ -63,7 +63,7 @@ def say_what_is_missing(results: Results) -> None:
         with st.container(horizontal=True, vertical_alignment="center"):
             widgets.notice(
                 f"Partial results: {results.completeness:.0%} of the sweep is here. It is running, or was stopped."
-                + " Some parts are damaged, and running the sweep again mends them." * bool(results.damaged)
+                + (" Some parts are damaged, and running the sweep again mends them." if results.damaged else "")
             )
             st.button("Refresh")
 

@@ -17,7 +17,7 @@ from ringcode_dashboard.pages import results_page, trial, widgets
 from ringcode_dashboard.pages.link import Link
 from ringcode_dashboard.wording import words
 from ringcode_engine.base.errors import InputError
-from ringcode_engine.base.values import counted
+from ringcode_engine.base.values import counted, in_a_sentence
 
 PURPOSE = (
     "This page shows how many ports (optical transmitters and receivers) network coding saves on random fibre rings. "
@@ -58,7 +58,8 @@ def _cards(results: Results) -> dict[str, widgets.Card]:
         published = "" if pd.isna(row["published"]) else f"Published: {row['published']:.1f}%"
         # The paper may leave out some of a study's scenarios.
         alike = agreed.get((row["study"], row["scheme"]), row["saving"])
-        published += f" (same scenarios here: {alike:.1f}%)" * bool(published and abs(alike - row["saving"]) > 0.05)
+        if published and abs(alike - row["saving"]) > 0.05:
+            published += f" (same scenarios here: {alike:.1f}%)"
         cards[row["study"]] = widgets.Card(
             words.study_name(results, row["study"]),
             f"{row['saving']:z.1f}%",
@@ -71,7 +72,7 @@ def _cards(results: Results) -> dict[str, widgets.Card]:
 def _pooling(results: Results) -> list[str]:
     studies = list(headline(results).head(MOST_CARDS)["study"])
     pooled = [words.noun_of(key) for key in still_varying(results, results.select({"study": studies}))]
-    return [f"Each card is pooled over {words.listed(pooled)}."] if pooled else []
+    return [f"Each card is pooled over {in_a_sentence(pooled)}."] if pooled else []
 
 
 def _choose_schemes(link: Link, results: Results, study: str) -> Description:
@@ -85,7 +86,7 @@ def _choose_schemes(link: Link, results: Results, study: str) -> Description:
     rivals += [one for one in others if one.coding == scheme.coding and one.scheme != scheme.scheme]
     against = link.choice("Against", "baseline", names, str([*rivals, *others, scheme][0]), scope=(study, *scheme))
     usual_count = default_count(results, study, [Line(scheme, variants[against])])
-    counts = ["downstream"] * bool(results.select({"study": study, "topology": "hub"})) + ["ports"]
+    counts = (["downstream"] if results.select({"study": study, "topology": "hub"}) else []) + ["ports"]
     measure = link.choice(
         "Counting", "measure", {name: MEASURES[name].noun.capitalize() for name in counts}, usual_count,
         scope=(study, *scheme, against), help=" ".join(MEASURES[name].meaning for name in reversed(counts)),

@@ -15,7 +15,7 @@ from ringcode_dashboard.pages import planner, widgets
 from ringcode_dashboard.pages.link import Link
 from ringcode_dashboard.reports.tables import TitledTable
 from ringcode_dashboard.wording import words
-from ringcode_engine.base.values import counted
+from ringcode_engine.base.values import counted, in_a_sentence
 from ringcode_engine.files.service_rows import instance_rows
 from ringcode_engine.planning.schemes import SCHEMES
 
@@ -79,14 +79,18 @@ def show(link: Link, points: Points) -> None:
     unit = noun.removeprefix("all ").removesuffix("s")
     outcome = f"the scheme needs {counted(abs(saved), unit)} {'more' if saved < 0 else 'fewer'}"
     widgets.sentence(
-        f"This is trial {number} of scenario {name}, where {words.listed(_settings(results, name))}. Of the trials of "
+        f"This is trial {number} of scenario {name}, where {in_a_sentence(_settings(results, name))}. Of the trials of "
         f"{place}, it has {_RANKS[which]} saving: {outcome if saved else f'both need the same number of {unit}s'}."
     )
     if point == WHOLE_CHART and selection.x:
         widgets.sentence("Click a point of the chart to choose among its trials.", "small", recorded=False)
     frame = pd.DataFrame(
         {"Scheme": words.variant_name(variant)}
-        | {title + " (counted)" * (key == selection.measure): row[key] for key, title in _COLUMNS.items() if key in row}
+        | {
+            title + (" (counted)" if key == selection.measure else ""): row[key]
+            for key, title in _COLUMNS.items()
+            if key in row
+        }
         for variant, row in zip(variants, rows, strict=True)
     )
     widgets.plain_table(table := TitledTable("trial", f"The two rows of trial {number}", frame))
@@ -107,4 +111,4 @@ def _onward(link: Link, results: Results, name: str, number: int, variants: list
     if st.button("Open this ring in the Planner", icon=":material/arrow_forward:"):
         planner.open_trial(link, results, name, number, [*planned, Variant("best", variants[0].coding)][0], rows)
     if unplanned := dict.fromkeys(one.scheme for one in variants if one not in planned):
-        widgets.small(f"The Planner cannot build the plan of {words.listed(unplanned)}, so it shows another scheme's.")
+        widgets.small(f"The Planner cannot build the plan of {in_a_sentence(unplanned)}, so it shows another scheme's.")

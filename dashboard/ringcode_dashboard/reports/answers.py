@@ -19,7 +19,7 @@ from ringcode_dashboard.figures.results.variation import dimensions
 from ringcode_dashboard.reports import tables
 from ringcode_dashboard.reports.tables import TitledTable
 from ringcode_dashboard.wording import words
-from ringcode_engine.base.values import counted
+from ringcode_engine.base.values import counted, in_a_sentence
 from ringcode_engine.samples.traffic_kinds import TRAFFIC_KEYS
 
 QUESTIONS = {
@@ -99,7 +99,7 @@ def _words(question: str, data: pd.DataFrame) -> tuple[str, str, str, str]:
         ],
         "search": [f"The search needs {span} fewer ports than the paper's coded plans. {hops}", f"{_SEARCH} {_HOPS}"],
         "relaying": [
-            f"Relaying saves {span} of all ports against the paper's hub sharing: {words.listed(by_coding)}. {hops}",
+            f"Relaying saves {span} of all ports against the paper's hub sharing: {in_a_sentence(by_coding)}. {hops}",
             f"In the scheme relay, each member of a group passes on what it receives to the next few. {_HOPS}",
         ],
     }
@@ -119,7 +119,7 @@ def _traffic(results: Results) -> Answer | None:
         chart = savings_by_study(results, level)
         rows = chart.data.to_dict("records")
         savings = (f"{_interval(row, 'saving')} {_place(results, row['study'], level)}" for row in rows)
-        charts.append((f"Coding saves {words.listed(savings)}.", chart))
+        charts.append((f"Coding saves {in_a_sentence(savings)}.", chart))
     span = _span(pd.concat([chart.data["saving"] for _, chart in charts]))
     lead = f"Coding saves {span} of all ports, depending on the traffic."
     terms = "In the paper, every member of a group sends and receives at one rate. Each chart changes that in one way."

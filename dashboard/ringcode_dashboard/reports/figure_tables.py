@@ -19,6 +19,7 @@ from ringcode_dashboard.reports import tables
 from ringcode_dashboard.reports.tables import TitledTable
 from ringcode_dashboard.wording import words
 from ringcode_engine.base.errors import refuse
+from ringcode_engine.base.values import in_a_sentence
 
 _OF_MEANS = ("lines", "bars", "heat-map")
 _FOR_AXES = ("log_x", "log_y", "x_label", "y_label")
@@ -88,7 +89,7 @@ def _of_means(results: Results, asked: Description) -> TitledTable:
             if "wins" in point and not by_scheme:
                 row |= {key.capitalize(): f"{point[key]:,}" for key in ("wins", "ties", "losses")}
     frame = pd.DataFrame(row for _, row in sorted(rows.items(), key=lambda entry: entry[0][0]))
-    what = measure_title(first) if len(selections) == 1 else words.listed(MEASURES[y].noun for y in asked.measures)
+    what = measure_title(first) if len(selections) == 1 else in_a_sentence(MEASURES[y].noun for y in asked.measures)
     return TitledTable(
         " ".join([*first.studies[:2], *asked.measures, *(f"by {key}" for key in settings[-1:])]),
         what[0].upper() + what[1:],

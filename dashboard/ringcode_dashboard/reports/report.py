@@ -24,8 +24,8 @@ from ringcode_dashboard.reports.latex import figure_float, to_latex
 from ringcode_dashboard.reports.tables import TitledTable
 from ringcode_dashboard.wording import words
 from ringcode_engine.base.disk import PathLike, refuse_suffix
-from ringcode_engine.base.errors import collecting, refuse
-from ringcode_engine.base.values import counted
+from ringcode_engine.base.errors import InputError, collecting, refuse
+from ringcode_engine.base.values import counted, in_a_sentence
 
 USUAL_FORMATS = ("pdf", "svg", "png", "csv")
 ALL_IN_ONE = "all"
@@ -42,7 +42,8 @@ def report_files(
     style: Style,
 ) -> dict[Path, bytes]:
     refuse_suffix(Path(out).suffix, (".html", ".htm"))
-    refuse(["The formats are those of the charts' files. Name a folder for charts too."] * bool(formats and not charts))
+    if formats and not charts:
+        raise InputError("The formats are those of the charts' files. Name a folder for charts too.")
     names = formats.split(",") if isinstance(formats, str) else USUAL_FORMATS if formats is None else formats
     suffixes = [refuse_suffix(f".{name.strip()}", (*CHART_SUFFIXES, ".csv")) for name in names]
     sections = _listed(results) or _usual(results)
@@ -64,7 +65,7 @@ def report_files(
 
 
 def _page(results: Results, sections: Sequence[Section], style: Style | None = None) -> str:
-    partial = f" These results are partial: {results.completeness:.0%} of the sweep." * results.partial
+    partial = f" These results are partial: {results.completeness:.0%} of the sweep." if results.partial else ""
     lead = " ".join(
         [f"{counted(len(results.scenarios), 'scenario')}, seed {results.seed}.{partial}", *words.left_out(results)]
     )
@@ -87,10 +88,10 @@ def _listed(results: Results) -> list[Section]:
         for number, asked in enumerate(listed_descriptions(results.manifest.experiment, key), start=1):
             with collecting(problems, f"{results.folder}, {key} {number} of its experiment", as_keys=True):
                 items.append(make(results, asked))
-        sections += [(f"{key.capitalize()}s", items)] * bool(items)
-    refuse(
-        problems + ["Mend the experiment file, and run its sweep again, which computes nothing anew."] * bool(problems)
-    )
+        if items:
+            sections.append((f"{key.capitalize()}s", items))
+    if problems:
+        refuse([*problems, "Mend the experiment file, and run its sweep again, which computes nothing anew."])
     return sections
 
 
@@ -100,7 +101,7 @@ def _usual(results: Results) -> list[Section]:
         if own := own_schemes(results, study):
             figures = (catalogue.draw(results, asked) for asked in catalogue.own_figures(results, study))
             table = tabulate(results, catalogue.own_table(results, study))
-            sections.append((f"{words.listed(own)} in study {study}", [table, *figures]))
+            sections.append((f"{in_a_sentence(own)} in study {study}", [table, *figures]))
     savings = (catalogue.draw(results, asked) for asked in catalogue.savings_figures(results))
     sections.append(("Savings", [tables.savings_table(results), *savings]))
     if published := list(replication.agreement(results)["table"].unique()):

@@ -60,8 +60,10 @@ def agreement_table(results: Results) -> TitledTable:
         {
             "table": row["table"],
             "scheme": row["scheme"],
-            "means agree": f"{row['agree']} of {row['figures']}" * (row["verdict"] != replication.FEW_TRIALS),
-            "savings agree": f"{row['savings_agree']} of {row['savings']}" * (row["verdict"] != replication.FEW_TRIALS),
+            "means agree": f"{row['agree']} of {row['figures']}" if row["verdict"] != replication.FEW_TRIALS else "",
+            "savings agree": f"{row['savings_agree']} of {row['savings']}"
+            if row["verdict"] != replication.FEW_TRIALS
+            else "",
             "published saving": f"{row['published_saving']:.1f}%",
             "ours": f"{row['our_saving_there']:.1f}%",
             "verdict": row["verdict"],
@@ -81,10 +83,10 @@ def replication_tables(results: Results, table: str) -> Iterator[TitledTable]:
             g, rate, sites, side = row["g"], row["rate"], row["sites"], "coded" if row["coding"] else "uncoded"
             line = lines.setdefault((g, rate, sites), {"g": g, "mean rate": f"{rate:g}", "mean sites": sites})
             line[f"{side}, paper"] = f"{row['published']:.1f}"
-            line[f"{side}, ours"] = f"{row['ours']:.1f}" + " *" * (judged and not row["agrees"])
+            line[f"{side}, ours"] = f"{row['ours']:.1f}" + (" *" if judged and not row["agrees"] else "")
             if row["coding"]:
                 line["saved, paper"] = f"{row['published_saved']:.1f}"
-                line["saved, ours"] = f"{row['our_saved']:z.1f}" + " *" * (judged and not row["saving_agrees"])
+                line["saved, ours"] = f"{row['our_saved']:z.1f}" + (" *" if judged and not row["saving_agrees"] else "")
         marks = "An asterisk marks a figure that disagrees." if judged else "There are too few trials to judge them."
         fewest = own["trials"].min()
         basis = f"are means of {fewest:,} trials" if fewest > 1 else "come from a single trial"

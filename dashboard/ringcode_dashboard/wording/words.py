@@ -79,11 +79,6 @@ def in_order(values: Iterable[Any]) -> list[Any]:
     return sorted(set(values), key=lambda v: (0, v, "") if isinstance(v, int | float) else (1, 0, value_text(v)))
 
 
-def listed(words: Iterable[str]) -> str:
-    *others, last = words
-    return f"{', '.join(others)} and {last}" if others else last
-
-
 def scheme_name(scheme: str) -> str:
     """In words, with the code name second. A user's own scheme has only its name."""
     if scheme == BOUND:

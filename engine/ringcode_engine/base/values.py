@@ -1,6 +1,7 @@
 """Small helpers for single values."""
 
 import numbers
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 
@@ -36,3 +37,14 @@ def is_before_1_2(version: object) -> bool:
 def as_list(value: Any) -> list[Any]:
     """The entries of a list, a range or an array, or else the one value."""
     return list(value) if isinstance(value, list | tuple | range) or getattr(value, "ndim", 0) > 0 else [value]
+
+
+def in_a_sentence(words: Iterable[str]) -> str:
+    """As in `a, b and c`."""
+    *others, last = words
+    return f"{', '.join(others)} and {last}" if others else last
+
+
+def first_few(names: Sequence[str], most: int, rest: str = "...") -> list[str]:
+    """At most so many. `rest` stands for any others, and may have `{}` for their number."""
+    return list(names) if len(names) <= most else [*names[:most], rest.format(len(names) - most)]

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from ringcode_engine.base import caps
 from ringcode_engine.base.errors import shown
 from ringcode_engine.base.messages import Drop, Message, Named
+from ringcode_engine.base.values import first_few
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.group import Group
 from ringcode_engine.model.instance import Instance
@@ -160,7 +161,7 @@ def keep_problems(kept: PlanData, instance: Instance, options: Options) -> Itera
         *old.ring[old.position[order[0]] :],
         *old.ring[: old.position[order[0]]],
     ):
-        listed = ",".join([*old.ring[:20], "..."] if len(old.ring) > 20 else old.ring)
+        listed = ",".join(first_few(old.ring, 20))
         yield f"its sites lie in another order, {listed}. Give the ring in that order, with any new sites in between."
     if kept.topology != options.topology:
         yield Message(f"its topology is {kept.topology}, not {options.topology}. ", Drop("topology"), or_afresh)

@@ -22,7 +22,7 @@ class Distances:
 
     def forward(self, source: str, tap: str) -> float:
         start, end = self._position[source], self._position[tap]
-        return round(self._from_first[end] - self._from_first[start] + self._from_first[-1] * (end < start), 6)
+        return round(self._from_first[end] - self._from_first[start] + (self._from_first[-1] if end < start else 0), 6)
 
     def backward(self, source: str, tap: str) -> float:
         return self.forward(tap, source)

@@ -65,10 +65,8 @@ def parse_json(text: str, name: str, *, one_line: bool = False) -> Any:
 
 
 def parse_toml(content: bytes, name: str) -> dict[str, Any]:
-    refuse(
-        [Message("holds more than the limit of 1 MB. Use lists to span scenarios.", place=name)]
-        * (len(content) > 10**6)
-    )
+    if len(content) > 10**6:
+        raise InputError(Message("holds more than the limit of 1 MB. Use lists to span scenarios.", place=name))
     text = decode(content, name)
     _refuse_deep(re.sub(r"(?m)^\s*#.*", "", text), name)
     try:
@@ -111,4 +109,4 @@ def to_json(document: Mapping[str, Any], indent: str = "") -> str:
         return to_json(value, indent + " ") if key == "instance" else json.dumps(value)
 
     lines = (f"{indent} {json.dumps(key)}: {spread(key, value)}" for key, value in document.items())
-    return "{\n" + ",\n".join(lines) + f"\n{indent}}}" + "\n" * (not indent)
+    return "{\n" + ",\n".join(lines) + f"\n{indent}}}" + ("\n" if not indent else "")

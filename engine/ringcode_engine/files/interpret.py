@@ -51,7 +51,8 @@ def finish(draft: Draft, given: Overrides, *, describe: bool = False) -> Instanc
     problems += _case_clashes(draft, hub, ring)
     refuse(problems)
 
-    notes[:0] = [f"Read {described(groups)}."] * describe
+    if describe:
+        notes.insert(0, f"Read {described(groups)}.")
     notes += conversion.notes()
     places = [group.place for group in draft.groups]
     notes += itertools.islice(suspicions.huge_rates(groups, places, g), suspicions.MOST_WARNINGS)
@@ -60,7 +61,7 @@ def finish(draft: Draft, given: Overrides, *, describe: bool = False) -> Instanc
         sites = dict.fromkeys([*(draft.site_order or ()), *(site for group in groups for site in group.members)])
         notes += suspicions.unknown_hub(hub, sites)
         if draft.site_order:
-            ring = [hub] * (hub is not None and hub not in sites) + list(sites)
+            ring = list(sites) if hub is None or hub in sites else [hub, *sites]
             notes.append("No ring order was given, so the sites are assumed to lie in the order that the file lists.")
     return Instance(g, groups, ring, hub, line.name if line else None, notes, km)
 

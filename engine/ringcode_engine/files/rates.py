@@ -132,7 +132,7 @@ def _typed_amount(text: str, line: Line | None, prefix: str, marks: str) -> Amou
 
 def _marks_for(prefix: str, marks: str) -> str:
     """Nobody writes 1,250 Gbit/s as `1.250`."""
-    return marks or "." * (prefix in ("G", "T"))
+    return marks or ("." if prefix in ("G", "T") else "")
 
 
 def _count_and_client(text: str) -> tuple[int, str]:

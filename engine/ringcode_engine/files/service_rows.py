@@ -80,4 +80,4 @@ def _rate_text(rate: Rate) -> str:
     unit = (
         f" {rate.prefix}bit/s" if rate.prefix in MEGABITS and text.replace(",", "").replace(".", "").isdigit() else ""
     )
-    return f"{rate.quantity}x" * bool(rate.quantity) + text + unit
+    return (f"{rate.quantity}x" if rate.quantity else "") + text + unit

@@ -15,6 +15,7 @@ from ringcode_engine.base import caps
 from ringcode_engine.base.disk import refuse_size
 from ringcode_engine.base.errors import InputError, RunError
 from ringcode_engine.base.messages import Message, warning
+from ringcode_engine.base.values import plural
 from ringcode_engine.files.cells import Date, fault, may_be_faulty, typed_cell
 from ringcode_engine.model.names import clean
 
@@ -91,8 +92,8 @@ class Sheet(NamedTuple):
 
 def named(noun: str, names: Sequence[object]) -> str:
     """As in `rows 3, 7`."""
-    more = f" and {len(names) - MOST_NAMED:,} more" * (len(names) > MOST_NAMED)
-    return f"{noun}{'s' * (len(names) > 1)} {', '.join(map(str, names[:MOST_NAMED]))}{more}"
+    more = f" and {len(names) - MOST_NAMED:,} more" if len(names) > MOST_NAMED else ""
+    return f"{plural(noun, len(names))} {', '.join(map(str, names[:MOST_NAMED]))}{more}"
 
 
 def letter(column: int) -> str:

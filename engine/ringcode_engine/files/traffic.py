@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from ringcode_engine.base.errors import InputError, collecting, shown
 from ringcode_engine.base.messages import Give, Message, Named, warning
-from ringcode_engine.base.values import counted
+from ringcode_engine.base.values import counted, in_a_sentence
 from ringcode_engine.files.draft import DraftGroup, Rate
 from ringcode_engine.files.rates import Amount, amount, as_clients, decimal_marks, names_a_signal, whole_number
 from ringcode_engine.files.suspicions import MOST_WARNINGS
@@ -41,8 +41,10 @@ class Conversion:
         if self.line:
             clients = list(dict.fromkeys(_one_client(each, self.line) for each, _ in self._used if each.client))
             told = [f"{client} = {counted(units, 'unit')}" for client, units in clients[:MOST_CLIENTS_NAMED]]
-            told += ["and so on"] * (len(clients) > len(told))
-            told += ["a bare number is taken as units"] * any(not each.client for each, _ in self._used)
+            if len(clients) > len(told):
+                told.append("and so on")
+            if any(not each.client for each, _ in self._used):
+                told.append("a bare number is taken as units")
             yield f"{self.line.name} has g = {self.line.g}: {'; '.join(told)}."
         for prefix in () if self.line else self._prefixes():
             yield warning(
@@ -172,9 +174,9 @@ def _one_client(used: Amount, line: Line) -> tuple[str | None, int]:
 def described(groups: Sequence[Group]) -> str:
     """As in `66 two-way circuits between 12 sites`."""
     kinds = Counter(map(_kind, groups))
-    *others, last = (counted(times, noun) + rest for (noun, rest), times in kinds.items())
+    counts = in_a_sentence(counted(times, noun) + rest for (noun, rest), times in kinds.items())
     sites = len({site for group in groups for site in group.members})
-    return f"{', '.join(others)}{' and ' * bool(others)}{last} between {sites:,} sites"
+    return f"{counts} between {sites:,} sites"
 
 
 def _kind(group: Group) -> tuple[str, str]:

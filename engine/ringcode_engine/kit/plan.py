@@ -168,8 +168,8 @@ class Plan(PlanData):
             "topology", "scheme", "coding", "ports", "downstream", "lower_bound", "status", "hops",
             "wavelengths", "uncoded_ports", "cut_short", "version", "seed", "effort",
         )  # fmt: skip
-        newer = ("fibres", "protection", "transceivers", "minimise", "spacing") * (self.format > 1)
-        distances = ("longest_km", "delay_ms", "relay_ms") * bool(self.instance.km)
+        newer = ("fibres", "protection", "transceivers", "minimise", "spacing") if self.format > 1 else ()
+        distances = ("longest_km", "delay_ms", "relay_ms") if self.instance.km else ()
         figures = {name: getattr(self, name) for name in (*names, *newer, *distances)}
         return figures | (self.bound_figures() if self.format > 1 else {}) | {"limits": self.limits.to_dict()}
 

@@ -79,7 +79,7 @@ class Group:
         traffic = f"members={self.members!r}, rate={self.rate!r}"
         if not self.all_to_all:
             traffic = f"senders={self.senders!r}, receivers={self.receivers!r}"
-        several = f", client_rate={self.client_rate!r}" * (self.client_rate is not None)
+        several = f", client_rate={self.client_rate!r}" if self.client_rate is not None else ""
         return f"Group(name={self.name!r}, {traffic}, client={self.client!r}{several})"
 
     @property

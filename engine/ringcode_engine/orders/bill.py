@@ -40,7 +40,7 @@ def assumptions(plan: Plan) -> list[str]:
         if any(cut_clients(plan))
         else NO_CLIENT_CUT,
         "A duplex transceiver's transmitter and receiver can be tuned to different channels.",
-        *[delay] * bool(plan.instance.km),
+        *([delay] if plan.instance.km else []),
     ]
 
 
@@ -116,7 +116,7 @@ def order_table(plan: Plan, price: Price | None = None) -> Rows:
         rows.append({"item": "Optical switches, one for each tap (not priced)", "quantity": totals["switches"]})
     if price:
         rows.append({"item": "Total", "cost": price.of_plan(plan)})
-    columns = ["item", "quantity", *["unit_price", "cost"] * bool(price)]
+    columns = ["item", "quantity", "unit_price", "cost"] if price else ["item", "quantity"]
     currency = {"currency": price.currency} if price and price.currency else {}
     return [{name: row.get(name) for name in columns} | currency for row in rows]
 

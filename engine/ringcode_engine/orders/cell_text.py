@@ -14,7 +14,7 @@ def listed(names: Sequence[str], total: int | None = None) -> str:
         room -= len(names[shown]) + 2
         shown += 1
     more = (total or len(names)) - shown
-    return "; ".join([*(name[:CELL] for name in names[:shown]), *[f"and {more:,} more"] * (more > 0)])
+    return "; ".join([*(name[:CELL] for name in names[:shown]), *([f"and {more:,} more"] if more > 0 else [])])
 
 
 def from_to(numbers: range) -> str:

@@ -191,7 +191,6 @@ def _equipment(rows: Rows) -> str:
         return "nothing"
     sent, tapped, duplex, switches = (sum(row.get(name, 0) for row in rows) for name in EQUIPMENT)
     ports = f"{counted(sent, 'transmitter')} and {counted(tapped, 'receiver')}"
-    return (
-        f"{ports}, or {counted(duplex, 'duplex transceiver')}"
-        + f", and optical switches for {counted(switches, 'tap')}" * bool(switches)
+    return f"{ports}, or {counted(duplex, 'duplex transceiver')}" + (
+        f", and optical switches for {counted(switches, 'tap')}" if switches else ""
     )

@@ -46,9 +46,9 @@ class Comparison:
             "status",
         )
         first = self.entries[0].plan
-        newer = ("transceivers",) * (first.minimise == "transceivers") + ("longest_km", "delay_ms") * bool(
-            first.instance.km
-        )
+        newer = ["transceivers"] if first.minimise == "transceivers" else []
+        if first.instance.km:
+            newer += ["longest_km", "delay_ms"]
         return [
             {name: getattr(plan, name) for name in (*names, *newer)}
             | ({"cost": price.of_plan(plan)} if price else {})
@@ -132,7 +132,8 @@ def hop_curve(request: Request, entries: Sequence[Entry], progress: Progress | N
         tighter = replace(options, limits=replace(options.limits, max_hops=limit))
         known = limit == freest.plan.hops and "max_hops" not in freest.breaks
         plan, breaks = freest if known else _entry(request, SCHEMES["best"], tighter)
-        found += [plan] * (not breaks)
+        if not breaks:
+            found.append(plan)
         curve[limit] = min(found, key=lambda plan: getattr(plan, options.minimise), default=None)
     return curve
 

@@ -46,7 +46,7 @@ def metro_services() -> Instance:
 def one_group(n: int, r: int, g: int, hub: bool) -> Instance:
     """A single group of up to 26 sites. With n=3, r=1, g=2 and a hub, it is the paper's Fig. 2."""
     members = [chr(ord("A") + index) for index in range(n)]
-    return Instance(g, [Group("all", members, r)], ["Hub"] * hub + members, "Hub" if hub else None)
+    return Instance(g, [Group("all", members, r)], ["Hub", *members] if hub else members, "Hub" if hub else None)
 
 
 def hub_sharing() -> Instance:

@@ -28,7 +28,7 @@ def count_figures(plan: PlanData, delivery: Delivery) -> Figures:
         transmitters[source] += 1
         for site in taps:
             receivers[site] += 1
-        downstream += (1 + len(taps)) * (source == plan.instance.hub)
+        downstream += 1 + len(taps) if source == plan.instance.hub else 0
     bill = {site: (transmitters[site], receivers[site]) for site in plan.instance.ring}
     km = [0.0] * len(plan.lightpaths)
     for beam in beams(plan) if plan.instance.km else ():

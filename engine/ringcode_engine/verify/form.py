@@ -17,7 +17,7 @@ def malformed(plan: PlanData) -> Iterator[str]:
         yield "The topology is hub, but the instance names no hub."
     if plan.protection != "none" and plan.fibres != 2:
         yield f"The protection is {plan.protection}, but the plan has one fibre."
-    if len(plan.directions) != len(plan.lightpaths) * (plan.fibres == 2):
+    if len(plan.directions) != (len(plan.lightpaths) if plan.fibres == 2 else 0):
         yield "Each lightpath must have forward and backward on two fibres, and none may have them on one."
         return
     if len(plan.positions) not in (0, len(plan.lightpaths)):

@@ -12,8 +12,10 @@ PLAN_FIGURES: dict[str, Callable[[Plan], Figure]] = {"ring": ring_figure, "wavel
 
 def plan_figure(plan: Plan, kind: str | None, arguments: Mapping[str, object]) -> Figure:
     kind = kind or "ring"
-    unknown = [f"There is no chart {shown(kind)} of a plan. {suggestion(kind, PLAN_FIGURES)}"] * (
-        kind not in PLAN_FIGURES
+    unknown = (
+        [f"There is no chart {shown(kind)} of a plan. {suggestion(kind, PLAN_FIGURES)}"]
+        if kind not in PLAN_FIGURES
+        else []
     )
     unused = (key for key, value in arguments.items() if value is not None)
     refuse(

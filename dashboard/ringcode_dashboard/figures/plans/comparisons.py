@@ -77,6 +77,6 @@ def hop_limit_figure(curve: dict[int, Plan | None], plan: Plan) -> Figure:
         _bound(plan, "y"),
     )
     unmet = ", ".join(str(limit) for limit, found in curve.items() if found is None)
-    none = f" None was found for a limit of {unmet}." * bool(unmet)
+    none = f" None was found for a limit of {unmet}." if unmet else ""
     caption = f"The cheapest plan found within each limit.{none} {_caption(plan)}"
     return Figure("hop-limit", "Ports against the hop limit", caption, chart, data)

@@ -104,8 +104,10 @@ def _fibre_legend(plan: Plan) -> list[Any]:
     fill = alt.Fill(
         "fibre:N", title="Fibre", scale=alt.Scale(domain=_FIBRES, range=[INK, "transparent"]), legend=legend
     )
-    return [alt.Chart(inline(pd.DataFrame({"fibre": _FIBRES}))).mark_point(size=0).encode(fill=fill)] * (
-        plan.fibres == 2
+    return (
+        [alt.Chart(inline(pd.DataFrame({"fibre": _FIBRES}))).mark_point(size=0).encode(fill=fill)]
+        if plan.fibres == 2
+        else []
     )
 
 
@@ -193,7 +195,7 @@ def ring_figure(
     data, paths, ends = _tables(plan, only, fibre)
     ring, lanes = plan.instance.ring, int(max(paths["lane"], default=0)) + 1
     crowded = len(ring) > 24
-    gap = 0.8 * (paths["side"].nunique() > 1)  # in lanes, between the two fibres
+    gap = 0.8 if paths["side"].nunique() > 1 else 0  # in lanes, between the two fibres
     step, inner = 2 * math.pi / len(ring), max(0.3, 0.92 - 0.11 * (lanes + gap))
     pitch = (0.92 - inner) / (lanes + gap)
     # Sizes are expressions of the view, so that the ring fits a phone as well as a page.
@@ -256,7 +258,7 @@ def ring_figure(
     if plan.fibres == 2:
         light = "The forward fibre runs clockwise on the outside, and the backward fibre anticlockwise on the inside."
     if fibre:
-        light = f"This is the {fibre} fibre, which runs {'anti' * (fibre == 'backward')}clockwise."
+        light = f"This is the {fibre} fibre, which runs {'anticlockwise' if fibre == 'backward' else 'clockwise'}."
     reading = f"{light} Each arc has its lightpath's number, and each circle of arcs is one wavelength."
     return Figure("ring", _title(plan), _caption(plan, len(data), reading), _separate(chart), data)
 
@@ -276,7 +278,9 @@ def wavelength_figure(plan: Plan, only: Collection[int] | None = None, fibre: st
     # Sites run down the page, where any number of names stays readable.
     y = alt.Y("start:Q", title=None, scale=alt.Scale(domain=[0, len(ring)], reverse=True, nice=False), axis=None)
     labels = f"{json.dumps([name.split()[-1] for name in channels['channel']])}[datum.value]"
-    axis = alt.Axis(orient="top", values=ticks, labelExpr=labels, labelAngle=-90 * (lanes > 12), labelOverlap=True)
+    axis = alt.Axis(
+        orient="top", values=ticks, labelExpr=labels, labelAngle=-90 if lanes > 12 else 0, labelOverlap=True
+    )
     x = alt.X("lane:O", title="Channel", axis=axis)
     sites = alt.Chart(inline(pd.DataFrame({"site": [*ring, ring[0]], "start": range(len(ring) + 1)}))).encode(y=y)
     bars = alt.Chart().mark_bar(size=max(1, min(6, 200 / lanes)), strokeWidth=min(1, 40 / lanes))
@@ -287,7 +291,10 @@ def wavelength_figure(plan: Plan, only: Collection[int] | None = None, fibre: st
         bars.encode(x=x, y=y, y2="end:Q", **_arc_look(paths)),
         *_fibre_legend(plan),
         _end_marks(ends, max(8, min(42, 1800 / lanes))).encode(x=x, y="place:Q"),
-        *(text.encode(x=x, y="middle:Q") for text in _numbers(max(6, min(11, 500 / lanes)), angle=270 * (lanes > 24))),
+        *(
+            text.encode(x=x, y="middle:Q")
+            for text in _numbers(max(6, min(11, 500 / lanes)), angle=270 if lanes > 24 else 0)
+        ),
         height=min(4000, max(240, (36 if len(ring) < 20 else 13) * len(ring))),
     )
     light = "Light travels down the page, and on round the ring."

@@ -52,9 +52,8 @@ class Canvas:
         owners: dict[str, Line] = {}
         for point in self.points:
             line, name = point["line"], self.series(point)
-            refuse(
-                [f"Two series are both labelled {name}. Label them apart."] * (owners.setdefault(name, line) != line)
-            )
+            if owners.setdefault(name, line) != line:
+                raise InputError(f"Two series are both labelled {name}. Label them apart.")
             place = values.index(point[selection.by]) if selection.by else 0
             if line.variant == BOUND_VARIANT:
                 _, marker, dash, _ = looks.look(place, place)

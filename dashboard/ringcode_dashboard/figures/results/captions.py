@@ -8,6 +8,7 @@ from ringcode_batch.experiments.measures import MEASURES
 from ringcode_dashboard.figures.results.selection import Selection
 from ringcode_dashboard.figures.results.variation import unshown
 from ringcode_dashboard.wording import words
+from ringcode_engine.base.values import in_a_sentence
 from ringcode_engine.planning.schemes import SCHEMES
 
 
@@ -34,7 +35,7 @@ def caption(selection: Selection, reading: str) -> str:
 
 
 def _quoted(studies: Sequence[str]) -> str:
-    return words.listed(f'"{study}"' if "," in study else study for study in studies)
+    return in_a_sentence(f'"{study}"' if "," in study else study for study in studies)
 
 
 def _schemes(selection: Selection) -> str:
@@ -46,8 +47,8 @@ def _schemes(selection: Selection) -> str:
     both = [one.scheme for one in unlabelled if one.coding and one._replace(coding=False) in unlabelled]
     others = [selection.label_of(one) for one in variants if one.scheme not in both]
     if not both:
-        return words.listed(others)
-    return "; ".join([f"{words.listed(labels.get(name, name) for name in both)} without and with coding", *others])
+        return in_a_sentence(others)
+    return "; ".join([f"{in_a_sentence(labels.get(name, name) for name in both)} without and with coding", *others])
 
 
 def _warnings(selection: Selection) -> Iterator[str]:
@@ -67,4 +68,4 @@ def _warnings(selection: Selection) -> Iterator[str]:
         counting = (v for v in variants if v.scheme in SCHEMES and SCHEMES[v.scheme].count)
         names = dict.fromkeys(labels.get(str(v)) or labels.get(v.scheme, v.scheme) for v in counting)
         if names and not all(one.measured for one in contents):
-            yield f"The time of {words.listed(names)} may be that of counting ports without a plan."
+            yield f"The time of {in_a_sentence(names)} may be that of counting ports without a plan."

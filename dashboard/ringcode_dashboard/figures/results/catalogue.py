@@ -44,9 +44,8 @@ def draw(results: Results, asked: Description) -> Figure:
 def published_table(results: Results, table: str | None) -> str:
     if not (known := list(replication.agreement(results)["table"].unique())):
         raise InputError(f"{results.folder}: has none of the paper's scenarios. Run `ringcode sweep paper`.")
-    refuse(
-        [f"There is no published table {shown(table)} here. {suggestion(table, known)}"] * (table not in (None, *known))
-    )
+    if table not in (None, *known):
+        raise InputError(f"There is no published table {shown(table)} here. {suggestion(table, known)}")
     return str(table or known[0])
 
 
@@ -60,7 +59,8 @@ def savings_figures(results: Results) -> Iterator[Description]:
             yield Description("lines", study, "ports")
             continue
         yield from (Description("lines", study, x=x) for x in settings or ["study"])
-        yield from [Description("heat-map", study)] * (len(settings) > 1)
+        if len(settings) > 1:
+            yield (Description("heat-map", study))
         yield Description("spread", study)
         others = {variant.scheme: variant for variant in sorted(results.variants({"study": study}))}
         for name, other in others.items():
@@ -81,7 +81,7 @@ def own_figures(results: Results, study: str) -> Iterator[Description]:
     rivals = [variant for name, variant in latest.items() if name not in own]
     recorded, settings = recorded_measures(results, study), dimensions(results, study)
     along = partial(Description, "lines", study, x=max(settings, key=lambda key: len(settings[key]), default=None))
-    yield along("ports", schemes=(*schemes, *["lower_bound"] * ("gap" in recorded)))
+    yield along("ports", schemes=(*schemes, *(["lower_bound"] if "gap" in recorded else [])))
     if rivals and all(_meet(results, study, latest[name], rivals[0]) for name in own):
         yield along("saving", schemes=tuple(own), baseline=rivals[0].scheme, measure="ports")
     for measure in ("gap", "hops", *ON_REQUEST, "seconds"):

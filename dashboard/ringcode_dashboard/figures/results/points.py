@@ -14,7 +14,7 @@ from ringcode_batch.analysis.tally import Tally
 from ringcode_batch.experiments.measures import MEASURES
 from ringcode_dashboard.figures.results.selection import Line, Selection
 from ringcode_dashboard.wording import words
-from ringcode_engine.base.errors import refuse
+from ringcode_engine.base.errors import InputError
 
 Point = dict[str, Any]
 """A row of the CSV. Its `line` is for the drawing, and is left out of the file."""
@@ -24,7 +24,8 @@ MOST_STEPS = 200
 
 def as_frame(selection: Selection, points: Sequence[Point]) -> pd.DataFrame:
     """With the study, the measure and the filters in every row, so that the file stands alone."""
-    refuse(["These schemes have no trials in common. Loosen the choice, or finish the sweep."] * (not points))
+    if not points:
+        raise InputError("These schemes have no trials in common. Loosen the choice, or finish the sweep.")
     about: Point = {"study": ", ".join(selection.studies), "measure": selection.y}
     about |= {"counting": selection.measure} if selection.y == "saving" else {}
     about |= {"filters": words.filters_text(selection.filters), "seed": selection.results.seed}
@@ -68,7 +69,8 @@ def distributions(selection: Selection) -> list[Point]:
 
 def profiles(selection: Selection) -> list[Point]:
     """For each scheme, the share of trials in which it is within each factor of the best of them."""
-    refuse(["A profile compares schemes with each other. Name two or more."] * (len(selection.lines) < 2))
+    if len(selection.lines) < 2:
+        raise InputError("A profile compares schemes with each other. Name two or more.")
     variants, points = [line.variant for line in selection.lines], list[Point]()
     for settings, scenarios in selection.cells(selection.panels):
         tallies = selection.results.on_demand.ratios(scenarios, variants, selection.measure)

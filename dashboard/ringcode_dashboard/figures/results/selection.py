@@ -68,7 +68,8 @@ class Selection:
     def studies(self) -> list[str]:
         """One study; or all, if the figure is laid out by study."""
         results, asked = self.results, self.asked
-        refuse(["The study is given twice, once in where. Keep one."] * bool(asked.study and "study" in asked.where))
+        if asked.study and "study" in asked.where:
+            raise InputError("The study is given twice, once in where. Keep one.")
         if "study" in asked.where:
             return self._allowed("study", asked.where["study"], findings.studies(results))
         if not asked.study and "study" in (asked.x, asked.by, asked.panels):
@@ -85,7 +86,8 @@ class Selection:
     @cached_property
     def scenarios(self) -> list[str]:
         found = self.results.select({"study": self.studies} | self.filters)
-        refuse([f"No scenario has {words.filters_text(self.filters)} together. Loosen the choice."] * (not found))
+        if not found:
+            raise InputError(f"No scenario has {words.filters_text(self.filters)} together. Loosen the choice.")
         return found
 
     @property
@@ -189,7 +191,7 @@ class Selection:
         schemes = [variant for name in asked.schemes for variant in self._variants(name, known)]
         schemes = list(dict.fromkeys(self._variants(asked.scheme, known)[-1:] if asked.scheme else schemes))
         if self.y != "saving":
-            bound = [BOUND_VARIANT] * (self.y == "ports" and self.kind != "profile")
+            bound = [BOUND_VARIANT] if self.y == "ports" and self.kind != "profile" else []
             return [Line(variant) for variant in schemes or [*known, *bound]]
         usual = default_pair(self.results, self.studies[0])
         if len(self.studies) > 1 and not schemes:

@@ -17,7 +17,8 @@ from ringcode_dashboard.figures.results.means import PUBLISHED
 from ringcode_dashboard.figures.results.selection import Line, default_count, default_pair
 from ringcode_dashboard.figures.results.variation import unshown, values_of
 from ringcode_dashboard.wording import words
-from ringcode_engine.base.errors import refuse
+from ringcode_engine.base.errors import InputError
+from ringcode_engine.base.values import in_a_sentence
 
 Labels = tuple[str | None, str | None]
 """What the user wants on the two axes."""
@@ -45,11 +46,12 @@ def headline(results: Results) -> pd.DataFrame:
 def headline_figure(results: Results, study: str | None = None, labels: Labels = (None, None)) -> Figure:
     data = headline(results)
     data = data if study is None else data[data["study"] == findings.chosen_study(results, study)]
-    refuse(["No scheme here ran both with coding and without. Name schemes and a measure y."] * data.empty)
+    if data.empty:
+        raise InputError("No scheme here ran both with coding and without. Name schemes and a measure y.")
     rows = [words.study_name(results, name) for name in data["study"]]
     kinds = [f"Counting {MEASURES[measure].noun}" for measure in data["measure"]]
     schemes = "; ".join(
-        f"{scheme} in {words.listed(own['study'])}" for scheme, own in data.groupby("scheme", sort=False)
+        f"{scheme} in {in_a_sentence(own['study'])}" for scheme, own in data.groupby("scheme", sort=False)
     )
     remarks = [words.error_bars(data["saving_low"]), *unshown(results, _scenarios(results, data))]
     if data["published"][data["study"] == "II"].count():
@@ -70,7 +72,7 @@ def savings_by_study(results: Results, studies: Sequence[str]) -> Figure:
     chosen = [pair in usual for pair in zip(found["study"], found["scheme"], strict=True)]
     data = found[(found["measure"] == "ports") & pd.Series(chosen, found.index, bool)]
     names = [words.study_name(results, study) for study in data["study"]]
-    caption = f"The scheme {words.listed(data['scheme'].unique())} with coding against itself without."
+    caption = f"The scheme {in_a_sentence(data['scheme'].unique())} with coding against itself without."
     chart = _bars(data, names, [""] * len(data), ("Saving (% of all ports)", None))
     remarks = _remarks(results, data, "saving", _scenarios(results, data))
     return Figure("beyond-traffic", "What coding saves with other traffic", f"{caption} {remarks}", chart, data)
@@ -81,7 +83,7 @@ def replication_figure(results: Results, table: str, labels: Labels = (None, Non
     data = replication.replication(results)
     data = data[data["table"] == table]
     lead = min(data["scheme"].unique(), key=lambda scheme: scheme == replication.OTHER_READING)
-    data = data[data["scheme"].isin([lead, *[replication.OTHER_READING] * savings])]
+    data = data[data["scheme"].isin([lead, replication.OTHER_READING] if savings else [lead])]
     counted = MEASURES[str(replication.TABLES[table]["measure"])].noun
     if savings:
         data = data[data["coding"]]
@@ -92,7 +94,8 @@ def replication_figure(results: Results, table: str, labels: Labels = (None, Non
         titles = (f"Published mean ({counted})", "Ours less published (%)")
     judged, schemes = data["trials"].min() >= replication.LEAST_TRIALS, list(data["scheme"].unique())
     names = [
-        f"{scheme}: " * (len(schemes) > 1) + ("not judged" if not judged else "agrees" if agreed else "disagrees")
+        (f"{scheme}: " if len(schemes) > 1 else "")
+        + ("not judged" if not judged else "agrees" if agreed else "disagrees")
         for scheme, agreed in zip(data["scheme"], agrees, strict=True)
     ]
     cool, warm = iter([COLOURS[0], COLOURS[2]]), iter([COLOURS[5], COLOURS[3]])  # for two schemes at most
@@ -109,9 +112,9 @@ def replication_figure(results: Results, table: str, labels: Labels = (None, Non
         tooltip=["scheme:N", "coding:N", "g:Q", "rate:Q", "sites:Q", "published:Q", "ours:Q"],
     )  # fmt: skip
     return Figure(
-        words.file_name(f"table {table} {'savings' * savings}"),
+        words.file_name(f"table {table} savings" if savings else f"table {table}"),
         f"Table {table}: our {noun} against the published ones",
-        f"Table {table} of Long and Kamal (2009) against {words.listed(schemes)}: the {noun}, in {counted}, with one "
+        f"Table {table} of Long and Kamal (2009) against {in_a_sentence(schemes)}: the {noun}, in {counted}, with one "
         f"point for each published figure. {words.provenance(results, list(data['trials']))}",
         layers(data.assign(across=x, up=y, series=names), zero_line(), points),
         data,
@@ -124,7 +127,7 @@ def beyond_figures(results: Results) -> Iterator[Figure]:
         if len(data := found[found["question"] == question]):
             kinds = ["Both " + name.split(":")[1] if question == "relaying" else "" for name in data["scheme"]]
             rows = [
-                words.study_name(results, study) + f", {kind.removeprefix('Both ')}" * bool(kind)
+                words.study_name(results, study) + (f", {kind.removeprefix('Both ')}" if kind else "")
                 for study, kind in zip(data["study"], kinds, strict=True)
             ]
             remarks = _remarks(results, data, "saving", _scenarios(results, data, max_hops=None))

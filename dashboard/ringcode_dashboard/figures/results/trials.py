@@ -17,7 +17,7 @@ from ringcode_dashboard.figures.results.means import beside, box_channels
 from ringcode_dashboard.figures.results.selection import Selection
 from ringcode_dashboard.wording import words
 from ringcode_engine.base.declarations import only
-from ringcode_engine.base.errors import refuse
+from ringcode_engine.base.errors import InputError
 from ringcode_engine.base.values import counted
 
 BINS = 20
@@ -53,7 +53,8 @@ def profile(selection: Selection) -> Figure:
 
 
 def spread(selection: Selection) -> Figure:
-    refuse(["A spread shows one saving. Name one scheme, such as hsm:coded."] * (len(selection.lines) > 1))
+    if len(selection.lines) > 1:
+        raise InputError("A spread shows one saving. Name one scheme, such as hsm:coded.")
     line, noun = selection.lines[0], MEASURES[selection.measure].noun
     differences = selection.results.differences(selection.pairs(line, selection.scenarios))
     tally, width = (differences, 1.0) if MEASURES[selection.measure].is_count else _binned(differences)

@@ -6,6 +6,7 @@ from typing import Any
 
 from ringcode_batch.analysis.results import Results
 from ringcode_dashboard.wording import words
+from ringcode_engine.base.values import in_a_sentence
 
 _MADE_OF = {"sites": ("ring_size", "n", "n_max", "n_min", "groups"), "rate": ("r_max", "r_min")}
 """The paper's two labels for a scenario, and the settings from which each is worked out."""
@@ -40,7 +41,7 @@ def unshown(results: Results, scenarios: Sequence[str], shown: Sequence[str | No
     pooled = list(still_varying(results, scenarios, shown))
     tied = [key for key in still_varying(results, scenarios) if key not in {*named, *pooled}]
     return [
-        f"{start} {words.listed(map(words.noun_of, keys))}."
+        f"{start} {in_a_sentence(map(words.noun_of, keys))}."
         for start, keys in (("Pooled over", pooled), ("The points also differ in", tied))
         if keys
     ]

@@ -12,7 +12,7 @@ from ringcode_dashboard.pages import widgets
 from ringcode_dashboard.pages.lessons.decoding import shown_bytes, simplest_decoding
 from ringcode_dashboard.pages.link import Link
 from ringcode_dashboard.reports.tables import TitledTable
-from ringcode_dashboard.wording import words
+from ringcode_engine.base.values import in_a_sentence
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.verify.delivery import Decoded, Sent, deliver
 
@@ -71,9 +71,9 @@ def hop_names(story: Story) -> list[str]:
 
 def picture(plan: Plan, story: Story, hop: int) -> None:
     lit = {event.lightpath for event in story if isinstance(event, Sent) and event.hop == hop}
-    strong = f" The lightpaths that send in hop {hop} are drawn strong." * bool(hop)
+    strong = f" The lightpaths that send in hop {hop} are drawn strong." if hop else ""
     figure = ring_for_page(ring_figure(plan, lit=lit if hop else None), plan, strong)
-    downstream = f", of which {plan.downstream} are downstream" * bool(plan.downstream)
+    downstream = f", of which {plan.downstream} are downstream" if plan.downstream else ""
     widgets.show_figure(replace(figure, title=figure.title + downstream))
 
 
@@ -101,7 +101,7 @@ def _group_cell(plan: Plan, group: str) -> dict[str, str]:
 def _slot_row(plan: Plan, event: Sent) -> dict[str, object]:
     path = plan.lightpaths[event.lightpath]
     slot = path.slots[event.slot]
-    ends = {"Lightpath": event.lightpath, "From": path.source, "To": words.listed(path.receivers)}
+    ends = {"Lightpath": event.lightpath, "From": path.source, "To": in_a_sentence(path.receivers)}
     return ends | _group_cell(plan, slot.group) | {"Slot": slot.code_word, "Bytes": shown_bytes(event.payload)}
 
 

@@ -12,7 +12,7 @@ from ringcode_dashboard.pages.planning.saved_work import SavedWork
 from ringcode_dashboard.reports.plan_files import plan_file
 from ringcode_dashboard.wording import words
 from ringcode_engine.base.errors import InputError
-from ringcode_engine.base.values import counted
+from ringcode_engine.base.values import counted, in_a_sentence, plural
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.orders.bill import NEEDS_NO_CODING, warnings
 from ringcode_engine.orders.change import equipment_sentences, new_coding
@@ -87,7 +87,7 @@ def _is_proved(plan: Plan) -> bool:
 
 def _tiles(plan: Plan, price: Price | None) -> Iterator[tuple[str, str, str]]:
     def tile(count: int, noun: str, meaning: str) -> tuple[str, str, str]:
-        return f"{count:,}", noun + "s" * (count != 1), meaning
+        return f"{count:,}", plural(noun, count), meaning
 
     sent = len(plan.lightpaths)
     yield tile(plan.ports, "port", f"{counted(sent, 'transmitter')}, {counted(plan.ports - sent, 'receiver')}")
@@ -124,6 +124,6 @@ def _asked(plan: Plan) -> Iterator[str]:
     for name, value in plan.limits.in_force.items():
         label = LABELS[name].lower()
         if name == "relays":
-            yield f"relays only at {words.listed(value)}" if value else "no relays"
+            yield f"relays only at {in_a_sentence(value)}" if value else "no relays"
         elif name != "max_wavelengths":  # whose control is always in sight
-            yield label if value is True else f"{label} {words.listed(value) if isinstance(value, tuple) else value}"
+            yield label if value is True else f"{label} {in_a_sentence(value) if isinstance(value, tuple) else value}"

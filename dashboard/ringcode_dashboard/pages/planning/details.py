@@ -22,6 +22,7 @@ from ringcode_dashboard.reports.order_page import titled
 from ringcode_dashboard.reports.tables import TitledTable
 from ringcode_dashboard.wording import words
 from ringcode_engine.base.rows import Rows
+from ringcode_engine.base.values import in_a_sentence
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.orders import bill
 from ringcode_engine.orders.change import change_sentences, change_tables
@@ -152,7 +153,7 @@ def _schemes(shown: Shown) -> None:
         widgets.plain_table(TitledTable("schemes", "Every scheme", frame))
         if unable := not_applicable(request):
             widgets.small(
-                f"{words.listed(map(words.scheme_name, unable))} cannot carry this traffic. They need services whose "
+                f"{in_a_sentence(map(words.scheme_name, unable))} cannot carry this traffic. They need services whose "
                 "members all send at one rate and all receive."
             )
     with chart:

@@ -13,8 +13,7 @@ import streamlit as st
 from ringcode_dashboard.pages import widgets
 from ringcode_dashboard.pages.planning.messages import LABELS
 from ringcode_dashboard.pages.planning.saved_work import MOST_EARLIER, ROUND, SavedWork
-from ringcode_dashboard.wording import words
-from ringcode_engine.base.values import counted
+from ringcode_engine.base.values import counted, in_a_sentence
 
 Values = dict[str, Any]
 TABLE = "table"
@@ -136,4 +135,4 @@ def _without(values: Values, names: Iterable[str]) -> Values:
 
 
 def _named(edits: Iterable[str]) -> str:
-    return words.listed("the table" if name == TABLE else f'"{LABELS[name]}"' for name in edits)
+    return in_a_sentence("the table" if name == TABLE else f'"{LABELS[name]}"' for name in edits)

@@ -10,8 +10,7 @@ from ringcode_dashboard.figures.plans.comparisons import ring_for_page
 from ringcode_dashboard.figures.plans.ring import matching, ring_figure
 from ringcode_dashboard.pages import widgets
 from ringcode_dashboard.pages.link import Link
-from ringcode_dashboard.wording import words
-from ringcode_engine.base.values import counted
+from ringcode_engine.base.values import counted, in_a_sentence
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.orders.wiring import service_table
 from ringcode_engine.verify.failures import lost_to_cuts, lost_to_sites
@@ -37,7 +36,7 @@ def show(link: Link, plan: Plan) -> list[int]:
         failure = link.choice("Try a failure", "failure", {"": "No failure"} | failures)
     numbers = matching(plan, group or None, site or None)
     kind, _, where = failure.partition(":")
-    place = plan.instance.position[where] + 0.5 * (kind == "span") if failure else None
+    place = plan.instance.position[where] + (0.5 if kind == "span" else 0) if failure else None
     with st.container(gap="xsmall", key="picked"):
         if group:
             widgets.told(_route(plan, group))
@@ -55,7 +54,7 @@ def _figure(plan: Plan, numbers: tuple[int, ...], failed: float | None) -> Figur
     figure = ring_figure(plan, numbers, None if failed is None else _struck(plan, failed), failed=failed)
     struck = " The cross marks the failure, and the lightpaths that it strikes are drawn strong."
     title = f"The {plan.ports} ports, and the numbered lightpaths that join them"
-    return replace(ring_for_page(figure, plan, struck * (failed is not None)), title=title)
+    return replace(ring_for_page(figure, plan, "" if failed is None else struck), title=title)
 
 
 def _struck(plan: Plan, place: float) -> set[int]:
@@ -91,4 +90,5 @@ def _loss(plan: Plan, place: float) -> str:
 
 
 def _some(names: list[str], count: int) -> str:
-    return words.listed(names[:MOST_NAMED] + [f"{count - MOST_NAMED:,} more"] * (count > MOST_NAMED))
+    more = [f"{count - MOST_NAMED:,} more"] if count > MOST_NAMED else []
+    return in_a_sentence([*names[:MOST_NAMED], *more])

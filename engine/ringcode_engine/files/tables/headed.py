@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 
 from ringcode_engine.base.errors import shown
 from ringcode_engine.base.messages import Message
+from ringcode_engine.base.values import first_few
 from ringcode_engine.files.cells import Continued, fault, quantity
 from ringcode_engine.files.draft import Draft, Overrides, Rate
 from ringcode_engine.files.rates import names_a_signal
@@ -203,7 +204,5 @@ def report(table: HeadedTable, draft: Draft) -> None:
     filled = {column for row in rows for column, cell in enumerate(row.cells) if cell and column not in used}
     if names := [shown(header.at(column) or letter(column)) for column in sorted(filled)]:
         draft.notes.append(
-            Message(
-                f"these columns are not used: {', '.join(names[:10])}{', ...' * (len(names) > 10)}.", place=sheet.place
-            )
+            Message(f"these columns are not used: {', '.join(first_few(names, 10))}.", place=sheet.place)
         )

@@ -31,8 +31,10 @@ def holds_memberships(table: HeadedTable) -> bool:
 
 def read_memberships(table: HeadedTable, draft: Draft) -> None:
     roles = {headers.word(table.cell(row, "role")) for row in table.rows}
-    for unused in ("to", "A end", "Z end", "direction", *["role"] * roles.isdisjoint(_ROLES)):
+    for unused in ("to", "A end", "Z end", "direction"):
         table.columns.pop(unused, None)
+    if roles.isdisjoint(_ROLES):
+        table.columns.pop("role", None)
     # Beside listeners alone, a sender is simply a member that is not one.
     senders_receive = roles.isdisjoint(_RECEIVES + _BOTH)
     if not roles.isdisjoint(_SENDER):

@@ -34,7 +34,9 @@ def read_sndlib(text: str, name: str, given: Overrides, draft: Draft) -> None:
                 Message(f"{shown(site)} is not in NODES. {suggestion(site, nodes)}", place=place) for site in strangers
             )
         elif not is_zero(found[4]):
-            value = found[4] + "0" * bool(re.fullmatch(r"\d+\.\d{3}", found[4]))  # the dot is never a thousands mark
+            value = found[4] + (
+                "0" if re.fullmatch(r"\d+\.\d{3}", found[4]) else ""
+            )  # the dot is never a thousands mark
             draft.groups.append(DraftGroup(place, found[1], [found[2]], [Rate(place, value, prefix)], [found[3]]))
     draft.notes += doubts_on_direction(draft.groups, name, given)
     for circuit in draft.groups:

@@ -40,7 +40,7 @@ def displayed(number: float, code: str) -> str:
     whole, _, fraction = f"{number * 100 ** tokens.count('%') * (1 + 1e-15):.{len(decimals)}f}".partition(".")
     fraction = fraction.rstrip("0").ljust(decimals.count("0"), "0")
     after = "".join(map(_literal, tokens[end:]))
-    return (_filled(tokens[:point], whole) + f".{fraction}" * bool(fraction) + after).strip()
+    return (_filled(tokens[:point], whole) + (f".{fraction}" if fraction else "") + after).strip()
 
 
 def _section(number: float, code: str) -> list[str]:
