@@ -6,7 +6,6 @@ import json
 import shutil
 import tomllib
 import zipfile
-from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -17,6 +16,7 @@ import ringcode
 from ringcode import RingcodeError
 from ringcode_batch.clusters.choice import read_cluster_file
 from ringcode_batch.experiments.experiment import load_experiment
+from ringcode_engine.files.documents import decode
 from ringcode_engine.files.draft import Draft
 from ringcode_engine.files.instances import Overrides, finish, read_instance
 from ringcode_engine.files.plans import read_plan
@@ -71,7 +71,9 @@ def experiment(content):
 def results(document):
     shutil.copytree(FIXTURE, "folder", dirs_exist_ok=True)
     Path("folder/manifest.json").write_text(json.dumps(document))
-    return ringcode.replication("folder")
+    opened = ringcode.open_results("folder")
+    ringcode.replication(opened)
+    return opened
 
 
 @st.composite
@@ -98,49 +100,145 @@ def retyped(draw, document):
     return document
 
 
-def survives(read, damaged):
-    with suppress(RingcodeError):
-        assert read(damaged) is not None
+def read_rightly_or_refused(read, damaged, agrees):
+    """`agrees` holds what was read against what the damaged input says."""
+    try:
+        found = read(damaged)
+    except RingcodeError as refusal:
+        assert refusal.problems
+    else:
+        agrees(found, damaged)
+
+
+def as_text(content):
+    return decode(content, "file")
+
+
+def name(value):
+    return str(value).strip()
+
+
+def has_only_sites_of(found, text):
+    assert all(site in text or site.replace('"', '""') in text for site in found.ring)
+    assert ringcode.load(json.loads(json.dumps(found.to_dict()))) == found
+
+
+def table_agrees(found, content):
+    """A row that is still whole, below a header that is, gives its group."""
+    has_only_sites_of(found, text := as_text(content))
+    lines, groups = text.split("\n"), {group.name: (group.members, group.rate) for group in found.groups}
+    if lines[0] == "group,members,rate" and '"' not in text:
+        assert groups.get("a") == (("A", "B"), 1) or "a,A;B,1" not in lines
+        assert groups.get("b") == (("B", "C"), 2) or "b,B;C,2" not in lines
+
+
+def instance_agrees(found, document):
+    assert len(found.groups) == len(document["groups"])
+    assert document.get("ring") is None or list(found.ring) == list(map(name, document["ring"]))
+    assert document.get("km") is None or list(found.km) == document["km"]
+    for group, entry in zip(found.groups, document["groups"], strict=True):
+        rates = entry["senders"] if "senders" in entry else dict.fromkeys(entry["members"], entry["rate"])
+        assert {*group.members} == {name(site) for site in (*rates, *entry.get("receivers", ()))}
+        if found.line == document.get("line") and "receivers" not in entry:
+            assert all(group.senders[name(site)] == rate for site, rate in rates.items() if type(rate) is int)
+
+
+def plan_agrees(found, document):
+    instance_agrees(found.instance, document["instance"])
+    paths = document["lightpaths"]
+    assert found.ports == document["ports"] == sum(1 + len(path["receivers"]) for path in paths)
+    assert [(path.source, path.wavelength, len(path.slots)) for path in found.lightpaths] == [
+        (name(path["source"]), path["wavelength"], len(path["slots"])) for path in paths
+    ]
+
+
+def experiment_agrees(found, document):
+    (study,) = document["study"]
+    assert (found.seed, found.trials) == (document.get("seed", 1), document.get("trials", 500))
+    for key in study.keys() & {"g", "r_max", "n_max", "groups", "overlap", "topology"}:
+        values = study[key] if isinstance(study[key], list) else [study[key]]
+        assert {scenario.settings[key] for scenario in found.scenarios} == {*values}
+
+
+def cluster_agrees(found, document):
+    assert found == document
+
+
+def results_agree(found, document):
+    """The parts are whole, so any mean that is still given is the one that they hold."""
+    keys, whole = ["scenario", "scheme", "measure"], ringcode.Results(FIXTURE, read_only=True).summary
+    given = found.summary.set_index(keys)["coded"]
+    assert found.seed == document["seed"]
+    assert given.to_dict().items() <= whole.set_index(keys)["coded"].to_dict().items() or given.isna().any()
+
+
+def parsed(loads, agrees):
+    return lambda found, content: agrees(found, loads(as_text(content)))
+
+
+def json_agrees(found, content):
+    """Without its first brace, it may be read as a table."""
+    is_json = as_text(content).lstrip().startswith("{")
+    (parsed(json.loads, instance_agrees) if is_json else table_agrees)(found, content)
 
 
 @pytest.mark.parametrize(
-    ("read", "sample"),
+    ("read", "sample", "agrees"),
     [
-        (instance, b"group,members,rate\na,A;B,1\nb,B;C,2\n"),
-        (instance, b"group;site;rate\na;A;1\na;B;1\n"),
-        (instance, b"site,a,b\nA,x,\nB,x,x\nC,,x\nrate,1,2\n"),
-        (instance, b"from,to,rate,direction,qty\nA,B;C,1,,2\nB,C,2x2,both,\n"),
-        (instance, b"Gbit/s,A,B,C\nA,-,1.5,2\nB,1,0,\nC,3,1,\n"),
-        (instance, b"?SNDlib\nNODES (\n A ( 1 2 )\n B\n)\nDEMANDS (\n d ( A B ) 1 2.50 UNLIMITED\n)\n"),
-        (instance, json.dumps(chain().to_dict()).encode()),
-        (lambda content: ringcode.check(read_plan(content, "file")), json.dumps(PLAN).encode()),
-        (experiment, STARTER_EXPERIMENT.encode()),
-        (lambda content: read_cluster_file(content, "file"), (ROOT / "examples/cluster.toml").read_bytes()),
+        (instance, b"group,members,rate\na,A;B,1\nb,B;C,2\n", table_agrees),
+        (instance, b"group;site;rate\na;A;1\na;B;1\n", table_agrees),
+        (instance, b"site,a,b\nA,x,\nB,x,x\nC,,x\nrate,1,2\n", table_agrees),
+        (instance, b"from,to,rate,direction,qty\nA,B;C,1,,2\nB,C,2x2,both,\n", table_agrees),
+        (instance, b"Gbit/s,A,B,C\nA,-,1.5,2\nB,1,0,\nC,3,1,\n", table_agrees),
+        (instance, b"?SNDlib\nNODES (\n A ( 1 2 )\n B\n)\nDEMANDS (\n d ( A B ) 1 2.50 UNLIMITED\n)\n", table_agrees),
+        (instance, json.dumps(chain().to_dict()).encode(), json_agrees),
+        (
+            lambda content: ringcode.check(read_plan(content, "file")),
+            json.dumps(PLAN).encode(),
+            parsed(json.loads, plan_agrees),
+        ),
+        (experiment, STARTER_EXPERIMENT.encode(), parsed(tomllib.loads, experiment_agrees)),
+        (
+            lambda content: read_cluster_file(content, "file"),
+            (ROOT / "examples/cluster.toml").read_bytes(),
+            parsed(tomllib.loads, cluster_agrees),
+        ),
     ],
     ids=["groups", "memberships", "matrix", "circuits", "demands", "sndlib", "json", "plan", "experiment", "cluster"],
 )
 @settings(max_examples=300)
 @given(data=st.data())
-def test_damaged_text(read, sample, data):
-    assert read(sample)
-    survives(read, data.draw(splintered(sample)))
+def test_damaged_text(read, sample, agrees, data):
+    agrees(read(sample), sample)
+    read_rightly_or_refused(read, data.draw(splintered(sample)), agrees)
 
 
 @pytest.mark.parametrize(
-    ("read", "sample"),
+    ("read", "sample", "agrees"),
     [
-        (ringcode.load, chain().to_dict()),
-        (ringcode.load, metro_services().to_dict()),
-        (ringcode.check, PLAN),
-        (load_experiment, tomllib.loads(STARTER_EXPERIMENT)),
-        (results, json.loads((FIXTURE / "manifest.json").read_text())),
+        (ringcode.load, chain().to_dict(), instance_agrees),
+        (ringcode.load, metro_services().to_dict(), instance_agrees),
+        (ringcode.check, PLAN, plan_agrees),
+        (load_experiment, tomllib.loads(STARTER_EXPERIMENT), experiment_agrees),
+        (results, json.loads((FIXTURE / "manifest.json").read_text()), results_agree),
     ],
     ids=["instance", "services", "plan", "experiment", "manifest"],
 )
 @settings(max_examples=300)
 @given(data=st.data())
-def test_wrong_values(read, sample, data):
-    survives(read, data.draw(retyped(sample)))
+def test_wrong_values(read, sample, agrees, data):
+    read_rightly_or_refused(read, data.draw(retyped(sample)), agrees)
+
+
+def workbook_agrees(found, content):
+    """Damage may take a row away, or alter a text that the file still holds. It never moves a rate to another row."""
+    if content.startswith(b"PK"):
+        with zipfile.ZipFile(io.BytesIO(content)) as package:
+            content = b"".join(package.read(name) for name in package.namelist() if name.endswith(".xml"))
+    has_only_sites_of(found, content.decode(errors="replace") + content.decode("latin-1"))
+    for group in found.groups:
+        for title, members, rate in ROWS[1:]:
+            assert group.name != title or (";".join(group.members), group.rate) == (members, rate)
 
 
 @pytest.mark.parametrize("suffix", ["xlsx", "xls", "ods"])
@@ -149,7 +247,7 @@ def test_wrong_values(read, sample, data):
 def test_damaged_workbooks(suffix, data):
     sample = WORKBOOKS[suffix]
     if suffix == "xls" or data.draw(st.booleans()):
-        survives(instance, data.draw(splintered(sample)))
+        read_rightly_or_refused(instance, data.draw(splintered(sample)), workbook_agrees)
         return
     with zipfile.ZipFile(io.BytesIO(sample)) as old, zipfile.ZipFile(repacked := io.BytesIO(), "w") as new:
         for name in old.namelist():
@@ -159,7 +257,7 @@ def test_damaged_workbooks(suffix, data):
                 if name.endswith(("sheet1.xml", "content.xml"))
                 else old.read(name),
             )
-    survives(instance, repacked.getvalue())
+    read_rightly_or_refused(instance, repacked.getvalue(), workbook_agrees)
 
 
 WORKBOOKS = {suffix: workbook(suffix, Sheet=ROWS) for suffix in ("xlsx", "xls", "ods")}
@@ -199,4 +297,10 @@ def test_any_arrangement_of_cells(cells, as_ring):
         read_ring_sheet(sheet, draft) if as_ring else read_sheet(sheet, Overrides(), draft)
         return finish(draft, Overrides(g=4))
 
-    survives(read, Sheet("file", "Sheet", [Row(number, row) for number, row in enumerate(cells, start=1)]))
+    def agrees(found, sheet):
+        texts = {cell for row in cells for cell in row}
+        assert {*found.ring} <= {site for text in texts for site in text.split(";")}
+        assert {group.rate for group in found.groups} <= ({1, 2} if texts & {"2", "2x1", "1;2"} else {1})
+
+    sheet = Sheet("file", "Sheet", [Row(number, row) for number, row in enumerate(cells, start=1)])
+    read_rightly_or_refused(read, sheet, agrees)

@@ -12,8 +12,6 @@ from playwright.sync_api import expect
 from browser import choose, downloaded, open_page, settled
 from support import ROOT, background, experiment, free_port, listening, rows, skip_outside_ci, wait_for
 
-pytestmark = pytest.mark.journey
-
 PAGES = {
     "Compare": "This command draws the same figure",
     "Replication": "Table II replicates, in its means",
@@ -38,6 +36,7 @@ def on_first_screen(locator):
     expect(locator).to_be_in_viewport(ratio=0.95)
 
 
+# This one journey is part of `make test`.
 def test_every_page_has_its_answer_on_the_first_screen_and_draws_every_chart(page, site):
     page.goto(site)
     on_first_screen(page.locator(".card").last)
@@ -60,6 +59,7 @@ def test_every_page_has_its_answer_on_the_first_screen_and_draws_every_chart(pag
     on_first_screen(page.get_by_text("120 scenarios of 500 trials"))
 
 
+@pytest.mark.journey
 def test_a_download_has_the_width_that_was_only_just_typed(page, site):
     page.goto(f"{site}/?study=IV&g=8")
     expect(drawn(page).first).to_be_attached()
@@ -83,6 +83,7 @@ def test_a_download_has_the_width_that_was_only_just_typed(page, site):
     expect(page.locator("svg").get_by_text("saving against ring size")).to_be_visible()
 
 
+@pytest.mark.journey
 def test_the_comparison_outlives_other_pages_and_a_reload_there(page, site):
     page.goto(f"{site}/compare")
     choose(page, "Measure", "Hops")
@@ -113,6 +114,7 @@ def test_the_comparison_outlives_other_pages_and_a_reload_there(page, site):
     assert r"\begin{tabular}" in downloaded(page, button(page, "LaTeX table")).read_text()
 
 
+@pytest.mark.journey
 def test_back_from_a_trial_returns_to_the_same_chart_and_point(page, site):
     page.goto(f"{site}/?study=V&view=heat-map&trial=best")
     settled(page)
@@ -135,6 +137,7 @@ def upload(page, path):
     page.locator("input[type=file]").set_input_files(path)
 
 
+@pytest.mark.journey
 def test_an_uploaded_experiment_runs_is_found_after_a_reload_and_stops_quietly(page, site, tmp_path):
     Path("mine.py").write_text(f"open({str(tmp_path / 'ran')!r}, 'w')")
     page.goto(f"{site}/run?source=file")
@@ -177,6 +180,7 @@ def reverse_proxy(upstream, folder):
         yield f"http://127.0.0.1:{port}"
 
 
+@pytest.mark.journey
 def test_read_only_behind_a_reverse_proxy(page, shared_site, paper_folder, tmp_path):
     before = {path: path.stat().st_mtime_ns for path in paper_folder.rglob("*")}
     with reverse_proxy(shared_site, tmp_path) as site:
@@ -198,6 +202,7 @@ def test_read_only_behind_a_reverse_proxy(page, shared_site, paper_folder, tmp_p
     assert before == {path: path.stat().st_mtime_ns for path in paper_folder.rglob("*")}
 
 
+@pytest.mark.journey
 def test_with_no_results_a_button_runs_the_paper(page, site, tmp_path):
     page.goto(f"{site}/?folder={tmp_path / 'fresh'}")
     expect(page.get_by_text("does not exist")).to_be_visible()

@@ -11,6 +11,7 @@ from ringcode import Group, Instance, LimitError
 from ringcode_engine.samples.examples import hub_sharing, metro, one_group
 from ringcode_engine.solvers import best as best_scheme
 from ringcode_engine.solvers.search import problem, starts
+from ringcode_engine.verify.limits import cut_clients
 from support import chain, cli, instances, mixed_instances
 
 TOPOLOGIES = st.sampled_from(["hub", "unhubbed"])
@@ -35,7 +36,11 @@ def test_best_is_never_dearer_than_a_recipe_within_the_limits(instance, topology
 def test_hop_and_client_limits_can_always_be_met(instance, topology, hops, whole, coding):
     hops = 2 if (topology, hops) == ("hub", 1) else hops
     plan = ringcode.plan(instance, topology=topology, max_hops=hops, whole_clients=whole, coding=coding, effort=0.02)
-    assert plan.hops <= (hops or plan.hops)
+    rounds = ringcode.check(plan.to_dict()).findings.figures.hops
+    assert plan.limits == ringcode.Limits(max_hops=hops, whole_clients=whole)
+    assert hops is None or rounds <= hops
+    assert not (whole and any(cut_clients(plan)))
+    assert coding or not plan.codes
 
 
 @settings(max_examples=30)
