@@ -12,7 +12,7 @@ from typing import Any
 import highspy
 import pulp
 
-from ringcode_engine.base.background import interruptibly
+from ringcode_engine.kit.highs import Solution, loaded, run, solutions
 from ringcode_engine.kit.packing.streams import (
     Packing,
     Stream,
@@ -28,8 +28,8 @@ MOST_ARCS = 40_000
 MOST_PATTERNS = 30_000
 MOST_ASSIGNMENTS = 300
 
-Formulation = tuple[Any, Callable[[], list[list[int]]]]
-"""The ports as an expression, and a reader of the solved variables."""
+Formulation = tuple[Any, Callable[[Solution], list[list[int]]]]
+"""The ports as an expression, and a reader of a solution."""
 
 
 def beat(streams: Sequence[Stream], g: int, known: Packing, bound: int, options: Options) -> Packing:
@@ -49,22 +49,14 @@ def solve(
     problem.setObjective(ports)
     problem += ports <= known.ports - 1
     problem += ports >= bound
-    seconds = None if options.deadline is None else max(options.seconds_left, 0.01)
-    nodes = math.ceil(NODES * options.effort)
-    solver = pulp.HiGHS(msg=False, gapRel=0, gapAbs=0.99, timeLimit=seconds, mip_max_nodes=nodes)
-    try:
-        interruptibly(lambda: problem.solve(solver))
-    except KeyError:  # PuLP 3 has no name for the status that the node limit gives, and then reads no values
-        for variable, value in zip(problem.variables(), problem.solverModel.getSolution().col_value, strict=True):
-            variable.varValue = value
-    # PuLP calls a run that hit a limit "Optimal", so only HiGHS itself is believed.
-    highs = problem.solverModel
+    limits = {"time_limit": max(options.seconds_left, 0.01), "mip_max_nodes": math.ceil(NODES * options.effort)}
+    run(highs := loaded(problem, mip_rel_gap=0.0, mip_abs_gap=0.99, **limits))
     status = highs.getModelStatus()
     if status == highspy.HighsModelStatus.kInfeasible:
         return known._replace(proved=True)
-    if highs.getInfo().primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
+    if not (solved := solutions(problem)):
         return known
-    found = Packing.of(streams, read())
+    found = Packing.of(streams, read(solved[0]))
     carried = sorted(itertools.chain(*found.lightpaths)) == list(range(len(streams)))
     fits = all(sum(streams[index].size for index in shared) <= g for shared in found.lightpaths)
     if not (carried and fits and found.ports < known.ports):
@@ -99,11 +91,11 @@ def arc_flow(problem: Any, streams: Sequence[Stream], g: int, effort: float) -> 
     for size, variables in of_size.items():
         problem += pulp.lpSum(variables) >= demand[size]
 
-    def read() -> list[list[int]]:
+    def read(solution: Solution) -> list[list[int]]:
         waiting = {size: [i for i, stream in enumerate(streams) if stream.size == size] for size in demand}
         ending_at: dict[int, list[list[int]]] = defaultdict(list)
         for (load, size), variable in flow.items():
-            for _ in range(round(variable.varValue)):
+            for _ in range(round(solution[variable.name])):
                 shared = ending_at[load].pop() if ending_at[load] else []
                 ending_at[load + size].append(shared + ([waiting[size].pop()] if waiting[size] else []))
         return list(itertools.chain(*ending_at.values()))
@@ -118,16 +110,16 @@ def patterns(problem: Any, streams: Sequence[Stream], g: int, effort: float) -> 
         subsets += [(load + stream.size, (*shared, index)) for load, shared in subsets if load + stream.size <= g]
         if len(subsets) > MOST_PATTERNS * effort:
             return None
-    lit = {shared: problem.add_variable(f"p_{i}", 0, 1, "Integer") for i, (_, shared) in enumerate(subsets[1:])}
+    chosen = {shared: problem.add_variable(f"p_{i}", 0, 1, "Integer") for i, (_, shared) in enumerate(subsets[1:])}
     carrying = defaultdict(list)
-    for shared, variable in lit.items():
+    for shared, variable in chosen.items():
         for index in shared:
             carrying[index].append(variable)
     for variables in carrying.values():
         problem += pulp.lpSum(variables) == 1
-    problem += pulp.lpSum(lit.values()) >= fewest_lightpaths([stream.size for stream in streams], g)
-    ports = pulp.lpSum(lightpath_ports(streams, shared) * variable for shared, variable in lit.items())
-    return ports, lambda: [list(shared) for shared, variable in lit.items() if variable.varValue > 0.5]
+    problem += pulp.lpSum(chosen.values()) >= fewest_lightpaths([stream.size for stream in streams], g)
+    ports = pulp.lpSum(lightpath_ports(streams, shared) * variable for shared, variable in chosen.items())
+    return ports, lambda solution: [list(shared) for shared, one in chosen.items() if solution[one.name] > 0.5]
 
 
 def assignment(problem: Any, streams: Sequence[Stream], g: int, effort: float) -> Formulation | None:
@@ -158,6 +150,7 @@ def assignment(problem: Any, streams: Sequence[Stream], g: int, effort: float) -
                 problem += rides[index, path] <= port
         problem += pulp.lpSum(own) >= fewest_lightpaths([sizes[index] for index in indices], g)
         ports += own
-    return pulp.lpSum(ports), lambda: [
-        [index for (index, on), ride in rides.items() if on == path and ride.varValue > 0.5] for path in lightpaths
+    return pulp.lpSum(ports), lambda solution: [
+        [index for (index, on), ride in rides.items() if on == path and solution[ride.name] > 0.5]
+        for path in lightpaths
     ]

@@ -1,15 +1,18 @@
 """Finds lightpaths that would make the hub's relaxation cheaper, or proves that there is none."""
 
+import itertools
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+import pulp
 
+from ringcode_engine.kit.highs import whole_values
 from ringcode_engine.model.trials import Ints
 from ringcode_engine.solvers.exact.network import HUB
 from ringcode_engine.solvers.exact.pricing import Prices, climb, exhaust, fill_every_tap_set
-from ringcode_engine.solvers.exact.programme import Budget, Floats, Programme
+from ringcode_engine.solvers.exact.programme import Budget, Floats, solve
 
 LEAST_GAIN = 1e-5  # in ports. A lightpath that gains less is not worth adding
 MOST_EXHAUSTING = 2e8  # work. Past this an integer programme is quicker
@@ -82,22 +85,30 @@ class Offers:
         return np.unique(starts[values > cost + LEAST_GAIN], axis=0)
 
     def _solved(self, prices: Prices, cost: float) -> tuple[Ints, float]:
-        programme = Programme()
-        slots = np.array([programme.variable(most) for most in prices.most])
-        programme.require(((own, -1) for own in slots), -prices.g)
-        for buyer, tap_cost in enumerate(prices.tap_cost):
-            taps = programme.variable(1, tap_cost, least=prices.floor[buyer] < 0)
+        problem, costs = pulp.LpProblem("pricing", pulp.LpMinimize), []
+        slots = [
+            problem.add_variable(f"slots_{n:06}", 0, most, "Integer") for n, most in enumerate(prices.most.tolist())
+        ]
+        problem += -pulp.lpSum(slots) >= -prices.g
+        for buyer, tap_cost in enumerate(prices.tap_cost.tolist()):
+            taps = problem.add_variable(f"tap_{buyer:06}", int(prices.floor[buyer] < 0), 1, "Integer")
+            costs.append(tap_cost * taps)
             for row in range(prices.starts[buyer], prices.starts[buyer + 1]):
-                cap, price, counted = prices.cap[row], prices.price[row], slots[prices.counts[:, row] > 0]
-                used = programme.variable(cap, -price, integer=price < 0)
+                cap, price = int(prices.cap[row]), float(prices.price[row])
+                counted = pulp.lpSum(itertools.compress(slots, prices.counts[:, row]))
+                used = problem.add_variable(
+                    f"tap_{buyer:06}_{row:06}", 0, cap, "Integer" if price < 0 else "Continuous"
+                )
+                costs.append(-price * used)
                 if price > 0:
-                    programme.require([(used, -1), (taps, cap)])
-                    programme.require([(used, -1), *((own, 1) for own in counted)])
+                    problem += cap * taps - used >= 0
+                    problem += counted - used >= 0
                 else:  # only a row of the hub's, with a cap of 1
-                    programme.require([(used, prices.g), *((own, -1) for own in counted)])
+                    problem += prices.g * used - counted >= 0
+        problem.setObjective(pulp.lpSum(costs))
         self._budget.spend(PRESOLVE_WORK * len(prices.cap))
-        bound, solutions = programme.solve(-cost - 10 * LEAST_GAIN, self._budget, share=0.2)
-        found = np.rint([values[slots] for values in solutions]).astype(np.int64)
+        bound, solutions = solve(problem, -cost - 10 * LEAST_GAIN, self._budget, share=0.2)
+        found = np.array([whole_values(solution, slots) for solution in solutions], np.int64)
         return found.reshape(-1, len(slots)), -bound - cost
 
 

@@ -5,11 +5,13 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+import pulp
 
 from ringcode_engine.base.values import ceil_div
+from ringcode_engine.kit.highs import whole_values
 from ringcode_engine.model.trials import Ints
 from ringcode_engine.solvers.exact.network import Commodity, Network, TapSet
-from ringcode_engine.solvers.exact.programme import Budget, Programme, whole
+from ringcode_engine.solvers.exact.programme import Budget, solve, whole
 
 
 class Design(NamedTuple):
@@ -28,25 +30,29 @@ class Model:
         whole_slots: bool,
     ) -> None:  # fmt: skip
         """At most `counts` lightpaths of each kind. Fractional slots are quicker to solve, and still give a bound."""
-        g, self.programme = network.instance.g, Programme()
-        add, require = self.programme.variable, self.programme.require
-        self.lit = [add(count) for count in counts]
-        self.slots = [
-            [add(_most_slots(network, commodity, kind), integer=whole_slots) for kind in kinds]
-            for commodity in commodities
+        g, self.problem = network.instance.g, pulp.LpProblem("tap_sets", pulp.LpMinimize)
+        problem, slot_kind = self.problem, "Integer" if whole_slots else "Continuous"
+        # PuLP orders the columns by name, and the solver's path depends on their order.
+        self.lightpaths = [
+            problem.add_variable(f"lightpaths_{place:06}", 0, count, "Integer") for place, count in enumerate(counts)
         ]
-        for kind, lit in enumerate(self.lit):
-            loads = ((slots[kind], -commodity.size) for slots, commodity in zip(self.slots, commodities, strict=True))
-            require([(lit, g), *loads])
-            for slots, commodity in zip(self.slots, commodities, strict=True):
-                if not whole_slots and 0 < (most := _most_slots(network, commodity, kinds[kind])) < g:
-                    require([(lit, most), (slots[kind], -1)])
+        most = [[int(_most_slots(network, commodity, kind)) for kind in kinds] for commodity in commodities]
+        self.slots = [
+            [problem.add_variable(f"slots_{number:06}_{place:06}", 0, cap, slot_kind) for place, cap in enumerate(caps)]
+            for number, caps in enumerate(most)
+        ]
+        for place, lightpaths in enumerate(self.lightpaths):
+            load = pulp.lpSum(one.size * slots[place] for one, slots in zip(commodities, self.slots, strict=True))
+            problem += g * lightpaths - load >= 0
+            for caps, slots in zip(most, self.slots, strict=True):
+                if not whole_slots and 0 < caps[place] < g:
+                    problem += caps[place] * lightpaths - slots[place] >= 0
         for cut in network.cuts(commodities):
-            crossing, demand = [number for number, kind in enumerate(kinds) if cut.crosses(kind)], cut.demand
-            for number, units in demand.items():
-                require(((self.slots[number][kind], 1) for kind in crossing), units)
-            load = sum(commodities[number].size * units for number, units in demand.items())
-            require(((self.lit[kind], 1) for kind in crossing), ceil_div(load, g))
+            crossing = [place for place, kind in enumerate(kinds) if cut.crosses(kind)]
+            for number, units in cut.demand.items():
+                problem += pulp.lpSum(self.slots[number][place] for place in crossing) >= units
+            needed = sum(commodities[number].size * units for number, units in cut.demand.items())
+            problem += pulp.lpSum(self.lightpaths[place] for place in crossing) >= ceil_div(needed, g)
 
 
 def cheapest(
@@ -58,25 +64,29 @@ def cheapest(
     No kind is lit more often than the ceiling pays for, so the limit on their number cuts off nothing cheaper.
     """
     model = Model(network, network.commodities(), kinds, [ceiling] * len(kinds), whole_slots=False)
-    programme, prices = model.programme, {}
+    problem, bought, prices = model.problem, list[Any](), []
     for index, node in enumerate(network.nodes):
-        sent = [(lit, -1) for lit, kind in zip(model.lit, kinds, strict=True) if kind.source == index]
-        tapped = [(lit, -1) for lit, kind in zip(model.lit, kinds, strict=True) if kind.taps >> index & 1]
-        bought = [(node.transmitters, [sent]), (node.receivers, [tapped])]
+        of_each_kind = list(zip(model.lightpaths, kinds, strict=True))
+        sent = pulp.lpSum(lightpaths for lightpaths, kind in of_each_kind if kind.source == index)
+        tapped = pulp.lpSum(lightpaths for lightpaths, kind in of_each_kind if kind.taps >> index & 1)
+        equipment = [(node.transmitters, [sent]), (node.receivers, [tapped])]
         if network.scope.minimise == "transceivers":
-            bought = [(max(node.transmitters, node.receivers), [sent, tapped])]
-        for least, uses in bought:
-            units = programme.variable(max(ceiling, least), len(node.sites), least=least)
-            prices[units] = len(node.sites)
+            equipment = [(max(node.transmitters, node.receivers), [sent, tapped])]
+        for least, uses in equipment:
+            bought.append(problem.add_variable(f"units_{len(bought):06}", least, max(ceiling, least), "Integer"))
+            prices.append(len(node.sites))
             for use in uses:
-                programme.require([(units, 1), *use])
-    programme.require(((units, -price) for units, price in prices.items()), 1 - ceiling)
-    bound, solutions = programme.solve(ceiling - 0.99, budget, share, mip_abs_gap=0.9, **settings)
+                problem += bought[-1] - use >= 0
+    cost = pulp.lpSum(price * units for price, units in zip(prices, bought, strict=True))
+    problem.setObjective(cost)
+    problem += -cost >= 1 - ceiling
+    bound, solutions = solve(problem, ceiling - 0.99, budget, share, mip_abs_gap=0.9, **settings)
     designs = []
-    for values in (np.rint(values).astype(np.int64) for values in solutions):
-        used = [(kind, count) for kind, count in zip(kinds, values[model.lit].tolist(), strict=True) if count]
-        cost = int(values[list(prices)] @ list(prices.values()))
-        designs.append(Design(cost, [kind for kind, _ in used], [count for _, count in used]))
+    for solution in solutions:
+        used = {
+            kind: count for kind, count in zip(kinds, whole_values(solution, model.lightpaths), strict=True) if count
+        }
+        designs.append(Design(int(np.dot(prices, whole_values(solution, bought))), list(used), list(used.values())))
     return whole(max(bound, 0)), designs
 
 
@@ -85,8 +95,9 @@ def allot(network: Network, commodities: Sequence[Commodity], design: Design, bu
     if not commodities:  # all the traffic ends at the hub
         return np.zeros((0, len(design.kinds)), np.int64)
     model = Model(network, commodities, design.kinds, design.counts, whole_slots=True)
-    solutions = model.programme.solve(math.inf, budget, share=0.05).solutions
-    return np.rint(solutions[0][np.array(model.slots)]).astype(np.int64) if solutions else None
+    model.problem.setObjective(pulp.lpSum(0 * lightpaths for lightpaths in model.lightpaths))  # any allotment will do
+    solutions = solve(model.problem, math.inf, budget, share=0.05).solutions
+    return np.array([whole_values(solutions[0], slots) for slots in model.slots], np.int64) if solutions else None
 
 
 def _most_slots(network: Network, commodity: Commodity, kind: TapSet) -> int:
