@@ -43,12 +43,7 @@ def one_ring(name: str, file: Path, scratch: Path, seconds: float | None = None)
 def _paper_scenarios(scratch: Path) -> None:
     studies = (paper_study("V", "unhubbed", "hsm", "best"), paper_study("III", "hub", "exact", "best"))
     command(
-        "sweep",
-        experiment_file(scratch / "quality.toml", *studies),
-        "--trials",
-        TRIALS,
-        "--out",
-        scratch / "quality",
+        "sweep", experiment_file(scratch / "quality.toml", *studies), "--trials", TRIALS, "--out", scratch / "quality"
     )
     rows = pd.read_parquet(scratch / "quality" / "trials").query("coding")
     totals = rows.groupby(["study", "scheme"])[["ports", "lower_bound"]].sum()
@@ -80,8 +75,4 @@ def _colouring() -> None:
             excess[scenario.topology][plan.wavelengths - link_loads(arcs, len(ring.ring)).max()] += 1
     for topology, tally in excess.items():
         share = 100 * (tally[0] + tally[1]) / tally.total()
-        report(
-            f"wavelengths within one of the busiest link, {topology} (worst +{max(tally)})",
-            share,
-            "% of plans",
-        )
+        report(f"wavelengths within one of the busiest link, {topology} (worst +{max(tally)})", share, "% of plans")

@@ -46,12 +46,7 @@ def one_node_slurm(home: Path) -> Iterator[dict[str, str]]:
     environment["SLURM_CONF"] = str(home / "slurm.conf")
     munge = [
         f"--{name}={home}/{file}"
-        for name, file in {
-            "socket": "munge",
-            "key-file": "key",
-            "pid-file": "m.pid",
-            "seed-file": "seed",
-        }.items()
+        for name, file in {"socket": "munge", "key-file": "key", "pid-file": "m.pid", "seed-file": "seed"}.items()
     ]
     with ExitStack() as stack:
 

@@ -23,20 +23,10 @@ def run(scratch: Path) -> None:
     runs = {trials: sweep("paper", trials) for trials in (500, 5000, 50_000)}
     report("the paper experiment, cold", runs[500].seconds, "s", most=20)
     again = command("sweep", "--out", scratch / "sweep0")
-    report(
-        f"the same again ({'a' if 'Running' in again.log else 'no'} cluster started)",
-        again.seconds,
-        "s",
-        most=2,
-    )
+    report(f"the same again ({'a' if 'Running' in again.log else 'no'} cluster started)", again.seconds, "s", most=2)
     for few, many in itertools.pairwise(runs):
         name = f"{few:,} to {many:,} trials"
-        report(
-            f"{name}, time ({runs[many].seconds:.1f} s)",
-            runs[many].seconds / runs[few].seconds,
-            "times",
-            most=10,
-        )
+        report(f"{name}, time ({runs[many].seconds:.1f} s)", runs[many].seconds / runs[few].seconds, "times", most=10)
         ratio = runs[many].megabytes / runs[few].megabytes
         report(f"{name}, peak memory ({runs[many].megabytes:.0f} MB)", ratio, "times", most=1.3)
 
@@ -49,9 +39,7 @@ def run(scratch: Path) -> None:
     report("against one PuLP model a trial", _fastest_solver(table) / row, "times faster", least=10_000)
     plan = command("sweep", table, "--trials", 100_000_000 // 24 + 1, "--dry-run", "--out", next(folders)).output
     report(
-        "parts for 100 million trials of exact",
-        int(plan.split(" parts.")[0].split()[-1].replace(",", "")),
-        most=2000,
+        "parts for 100 million trials of exact", int(plan.split(" parts.")[0].split()[-1].replace(",", "")), most=2000
     )
     feeding.run(scratch)
 

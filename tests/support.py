@@ -18,13 +18,7 @@ from ringcode import Group, Instance
 
 ROOT = Path(__file__).parent.parent
 RINGCODE = [sys.executable, "-m", "ringcode"]
-HOSTILE = [
-    "=A1",
-    "</script><script>window.hacked=1</script>",
-    "![x](/none.png)",
-    "a_b & 50% \\input{x}",
-    "Zürich",
-]
+HOSTILE = ["=A1", "</script><script>window.hacked=1</script>", "![x](/none.png)", "a_b & 50% \\input{x}", "Zürich"]
 
 
 def chain():
@@ -143,11 +137,7 @@ def background(command, log, **keywords):
     """A process with its output in a file. It and its children are ended afterwards."""
     with Path(log).open("w") as output:
         process = psutil.Popen(
-            list(map(str, command)),
-            stdout=output,
-            stderr=subprocess.STDOUT,
-            start_new_session=True,
-            **keywords,
+            list(map(str, command)), stdout=output, stderr=subprocess.STDOUT, start_new_session=True, **keywords
         )
     try:
         yield process
@@ -162,18 +152,7 @@ def background(command, log, **keywords):
 @contextmanager
 def dask_scheduler(folder, *options, protocol="tcp", python=sys.executable):
     port = free_port()
-    command = [
-        python,
-        "-m",
-        "dask",
-        "scheduler",
-        "--host",
-        "127.0.0.1",
-        "--port",
-        port,
-        "--protocol",
-        protocol,
-    ]
+    command = [python, "-m", "dask", "scheduler", "--host", "127.0.0.1", "--port", port, "--protocol", protocol]
     with background(
         [*command, "--dashboard-address", "127.0.0.1:0", *options], folder / "scheduler.log", cwd=folder
     ) as process:
@@ -182,18 +161,7 @@ def dask_scheduler(folder, *options, protocol="tcp", python=sys.executable):
 
 
 def dask_worker(address, folder, *options, python=sys.executable, **keywords):
-    command = [
-        python,
-        "-m",
-        "dask",
-        "worker",
-        address,
-        "--host",
-        "127.0.0.1",
-        "--nthreads",
-        1,
-        "--no-nanny",
-    ]
+    command = [python, "-m", "dask", "worker", address, "--host", "127.0.0.1", "--nthreads", 1, "--no-nanny"]
     command += ["--dashboard-address", "127.0.0.1:0", *options]
     return background(command, folder / f"worker{time.monotonic_ns()}.log", cwd=folder, **keywords)
 

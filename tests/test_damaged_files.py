@@ -287,10 +287,7 @@ CELLS = st.sampled_from(
 
 
 @settings(max_examples=1500)
-@given(
-    st.lists(st.lists(CELLS, min_size=1, max_size=5).filter(lambda cells: cells[-1]), max_size=6),
-    st.booleans(),
-)
+@given(st.lists(st.lists(CELLS, min_size=1, max_size=5).filter(lambda cells: cells[-1]), max_size=6), st.booleans())
 def test_any_arrangement_of_cells(cells, as_ring):
     def read(sheet):
         draft = Draft("file: ")

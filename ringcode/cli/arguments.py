@@ -38,25 +38,10 @@ def parser() -> Parser:
         ("example", planning.example, _example, "write example rings and an experiment to start from"),
         ("draw", planning.draw, _draw, "print a random ring and its traffic, as a sweep draws it"),
         ("sweep", research.sweep, options.sweep, "run an experiment into a results folder, or finish it"),
-        (
-            "summary",
-            research.summary,
-            options.summary,
-            "print a results folder's means, savings and intervals",
-        ),
+        ("summary", research.summary, options.summary, "print a results folder's means, savings and intervals"),
         ("figure", research.figure, options.figure, "draw any measure of any schemes from a results folder"),
-        (
-            "report",
-            research.report,
-            options.report,
-            "write a results folder's charts and tables as offline HTML",
-        ),
-        (
-            "dashboard",
-            research.dashboard,
-            options.dashboard,
-            "open the charts and the live planner in a browser",
-        ),
+        ("report", research.report, options.report, "write a results folder's charts and tables as offline HTML"),
+        ("dashboard", research.dashboard, options.dashboard, "open the charts and the live planner in a browser"),
     ]
     for name, run, add_options, purpose in table:
         command = commands.add_parser(

@@ -38,12 +38,7 @@ def summary(command: Parser) -> None:
         metavar=("A", "B"),
         help="the paired difference A - B; each is NAME, NAME:coded, NAME:uncoded or lower_bound",
     )
-    add(
-        "--no-coding",
-        dest="coding",
-        action="store_false",
-        help="with --compare: take a plain NAME as NAME:uncoded",
-    )
+    add("--no-coding", dest="coding", action="store_false", help="with --compare: take a plain NAME as NAME:uncoded")
     add("--measure", choices=SAVABLE, help="what to count; all but ports and downstream need --compare")
     add("--study", metavar="NAME", help="only this study")
     add("--csv", action="store_true", help="print CSV")

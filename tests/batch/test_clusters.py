@@ -131,15 +131,13 @@ def test_tls_settings_are_honoured(tmp_path):
         command = ["sweep", experiment(), "--out", "out", "--scheduler", address]
         assert "TLS settings" in cli(*command, "--worker-timeout", 2, status=1).stderr
         cli(
-            *command,
-            env=os.environ | {f"DASK_DISTRIBUTED__COMM__TLS__{key}": value for key, value in settings.items()},
+            *command, env=os.environ | {f"DASK_DISTRIBUTED__COMM__TLS__{key}": value for key, value in settings.items()}
         )
     assert len(rows("out")) == 320
 
 
 @pytest.mark.parametrize(
-    ("first_line", "message"),
-    [('__version__ = "0.0.1"', "has 0.0.1"), ("raise ImportError", "no working ringcode")],
+    ("first_line", "message"), [('__version__ = "0.0.1"', "has 0.0.1"), ("raise ImportError", "no working ringcode")]
 )
 def test_a_worker_with_another_version_stops_the_run_before_any_work(tmp_path, first_line, message):
     shutil.copytree(
@@ -207,11 +205,7 @@ def test_a_terminal_gets_a_bar():
     screen, terminal = pty.openpty()
     environment = os.environ | {"TQDM_NCOLS": "100", "TQDM_NROWS": "30"}
     subprocess.run(
-        [*RINGCODE, "sweep", experiment()],
-        stdout=subprocess.DEVNULL,
-        stderr=terminal,
-        check=True,
-        env=environment,
+        [*RINGCODE, "sweep", experiment()], stdout=subprocess.DEVNULL, stderr=terminal, check=True, env=environment
     )
     shown = os.read(screen, 10_000).decode()
     assert "100% |" in shown

@@ -33,17 +33,7 @@ def test_the_example_runs_on_late_workers_that_cannot_see_its_file(tmp_path_fact
     far = tmp_path_factory.mktemp("far")
     shutil.copytree(EXAMPLE, "mine")
     with dask_scheduler(far) as (address, _):
-        command = [
-            *RINGCODE,
-            "sweep",
-            "mine/experiment.toml",
-            "--trials",
-            15,
-            "--out",
-            "out",
-            "--scheduler",
-            address,
-        ]
+        command = [*RINGCODE, "sweep", "mine/experiment.toml", "--trials", 15, "--out", "out", "--scheduler", address]
         with background(command, "sweep.log") as sweep:
             wait_for(lambda: "Waiting" in Path("sweep.log").read_text())
             shutil.rmtree("mine")
@@ -120,10 +110,7 @@ def test_an_own_plan_is_believed_only_as_far_as_it_is_checked():
     for scheme, fault in (
         (always_codes, "coded slot"),
         (lambda instance, options: None, "not a plan"),
-        (
-            lambda instance, options: ringcode.plan(replace(instance, g=9), "ffd", coding=False),
-            "a wavelength holds 2",
-        ),
+        (lambda instance, options: ringcode.plan(replace(instance, g=9), "ffd", coding=False), "a wavelength holds 2"),
         (lambda instance, options: ringcode.Plan(instance, "hub", [("A", "H")]), "not made of Lightpath"),
     ):
         with pytest.raises(ringcode.CheckError, match=fault):

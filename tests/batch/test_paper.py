@@ -21,11 +21,7 @@ def test_it_has_a_row_for_every_scenario_trial_scheme_and_coding(paper_folder):
     assert frame["downstream"].isna().equals(frame["topology"] == "unhubbed")
     assert (frame.query("study == 'IV' and scheme == 'relay' and coding")["status"] == "optimal").all()
     manifest = json.loads((paper_folder / "manifest.json").read_text())
-    assert (manifest["format"], manifest["seed"], manifest["versions"]["ringcode"]) == (
-        1,
-        1,
-        ringcode.__version__,
-    )
+    assert (manifest["format"], manifest["seed"], manifest["versions"]["ringcode"]) == (1, 1, ringcode.__version__)
 
 
 def test_the_summary_equals_the_trials(paper_folder):

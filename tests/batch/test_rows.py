@@ -28,11 +28,7 @@ def computed(scenario, scheme, trials, seed=1):
 @settings(max_examples=25)
 @given(
     st.builds(
-        Traffic,
-        n_max=st.integers(2, 9),
-        r_max=st.integers(1, 10),
-        groups=st.integers(1, 16),
-        overlap=st.booleans(),
+        Traffic, n_max=st.integers(2, 9), r_max=st.integers(1, 10), groups=st.integers(1, 16), overlap=st.booleans()
     ),
     st.sampled_from([1, 3, 4, 8, 16]),
     st.sampled_from([None, 2, 3]),
@@ -43,13 +39,7 @@ def test_the_plan_passes_the_checker_and_has_the_figures_of_its_row(scheme, topo
     for row in computed(scenario, scheme, range(trial, trial + 2), seed=trial).to_dict("records"):
         instance = traffic.instance(g, trial, row["trial"])
         plan = ringcode.plan(
-            instance,
-            scheme,
-            topology=topology,
-            coding=row["coding"],
-            max_hops=max_hops,
-            effort=0.02,
-            seed=trial,
+            instance, scheme, topology=topology, coding=row["coding"], max_hops=max_hops, effort=0.02, seed=trial
         )
         checked = ringcode.check(plan.to_dict())
         assert [getattr(checked, name) for name in FIGURES] == [

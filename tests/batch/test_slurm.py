@@ -40,9 +40,7 @@ def test_a_job_that_slurm_ends_is_replaced(slurm):
     Path("cluster.toml").write_text(CLUSTER)
     experiment(trials=4000, g=list(range(5, 25)), n_max=[4, 8], groups=11)
     with background(
-        [*RINGCODE, "sweep", "experiment.toml", "--out", "out", "--cluster", "cluster.toml"],
-        "sweep.log",
-        env=slurm,
+        [*RINGCODE, "sweep", "experiment.toml", "--out", "out", "--cluster", "cluster.toml"], "sweep.log", env=slurm
     ) as sweep:
         wait_for(lambda: len(parts("out")) > 5 or sweep.poll() is not None)
         (job,) = queued(slurm)
@@ -58,16 +56,7 @@ def test_a_job_that_slurm_ends_is_replaced(slurm):
 
 def test_the_client_runs_as_a_job_of_its_own(slurm):
     Path("cluster.toml").write_text(CLUSTER)
-    ask(
-        slurm,
-        "sbatch",
-        ROOT / "examples/sweep.sbatch",
-        experiment(),
-        "--out",
-        "out",
-        "--cluster",
-        "cluster.toml",
-    )
+    ask(slurm, "sbatch", ROOT / "examples/sweep.sbatch", experiment(), "--out", "out", "--cluster", "cluster.toml")
     wait_for(lambda: not queued(slurm))
     assert len(rows("out")) == 320
     assert "The results are in out" in next(Path().glob("ringcode-*.log")).read_text()

@@ -39,10 +39,7 @@ asyncio.run(serve())
 def test_a_task_survives_the_loss_of_job_after_job(tmp_path):
     Path("my.py").write_text(HELD)
     command = [*RINGCODE, "sweep", experiment(schemes=["my.py:held"], g=8, trials=1), "--out", "out"]
-    with (
-        dask_scheduler(tmp_path) as (address, _),
-        background([*command, "--scheduler", address], "sweep.log") as sweep,
-    ):
+    with dask_scheduler(tmp_path) as (address, _), background([*command, "--scheduler", address], "sweep.log") as sweep:
         for _ in range(3):
             with background([sys.executable, "-c", EIGHT_WORKERS, address], "job.log") as job:
                 wait_for(Path(f"busy-{job.pid}").exists)

@@ -45,7 +45,7 @@ def test_savings_has_a_card_for_each_study_and_spells_out_its_defaults(visit):
     text = " ".join(said(page).split())
     card = "Hub ring, separate groups (Table II) 12.5% of downstream ports saved"
     assert f"{card} 95% interval: 12.4 to 12.6% Published: 13.4%" in text
-    assert "Hubless ring, overlapping groups (Table V) 2.0% of all ports" in text
+    assert "Un-hubbed ring, overlapping groups (Table V) 2.0% of all ports" in text
     defaults = {"study": "II", "measure": "downstream", "g": "all", "view": "lines", "x": "sites"}
     assert link_of(page).items() >= defaults.items()
 

@@ -51,10 +51,7 @@ def test_without_other_limits_the_fewest_possible_wavelengths_are_reached(instan
 
 
 def test_it_finds_the_optimum_of_the_hub_sharing_example():
-    assert [ringcode.plan(hub_sharing(), topology=topology).ports for topology in ("unhubbed", "hub")] == [
-        10,
-        16,
-    ]
+    assert [ringcode.plan(hub_sharing(), topology=topology).ports for topology in ("unhubbed", "hub")] == [10, 16]
 
 
 @pytest.mark.parametrize(
@@ -112,9 +109,7 @@ def test_a_seed_gives_one_plan_in_any_process():
 
 def test_a_time_limit_cuts_a_long_search_short():
     plan = ringcode.plan(
-        ringcode.draw(g=16, n_max=8, r_max=3, groups=40, overlap=True, ring_size=12),
-        effort=10_000,
-        time_limit=1,
+        ringcode.draw(g=16, n_max=8, r_max=3, groups=40, overlap=True, ring_size=12), effort=10_000, time_limit=1
     )
     assert (plan.cut_short, plan.status) == (True, "feasible")
 

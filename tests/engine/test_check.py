@@ -38,11 +38,7 @@ def test_any_independent_coefficients_decode():
     ("number", "change", "fault"),
     [
         (0, {"slots": [slot(("A", 0, 1))] * 3}, r"Lightpath 0 .* 3 slots, but a wavelength holds 2"),
-        (
-            1,
-            {"wavelength": 0},
-            r"Lightpath 0 .* lightpath 1 clash on wavelength 0, on the link that leaves 'B'",
-        ),
+        (1, {"wavelength": 0}, r"Lightpath 0 .* lightpath 1 clash on wavelength 0, on the link that leaves 'B'"),
         (3, {"wavelength": 1}, r"Lightpath 3 .* clash on wavelength 1"),
         (0, {"receivers": ["H", "B"]}, r"Lightpath 0 .* bypasses the hub"),
         (0, {"receivers": []}, r"Lightpath 0 .* no receivers"),
@@ -57,16 +53,8 @@ def test_any_independent_coefficients_decode():
         (0, {"slots": [slot()]}, r"no terms"),
         (0, {"slots": [{"group": "audio", "terms": []}]}, r"unknown group 'audio'"),
         (0, {"wavelength": -1}, r"the wavelength -1"),
-        (
-            3,
-            {"slots": [slot(("A", 0, 1), ("B", 0, 1)), slot(("A", 0, 7), ("B", 0, 7))]},
-            r"Site 'C' cannot decode 2",
-        ),
-        (
-            3,
-            {"slots": [slot(("A", 0, 1), ("B", 0, 1)), slot(("B", 0, 1), ("C", 0, 0))]},
-            r"Site 'A' cannot decode 1",
-        ),
+        (3, {"slots": [slot(("A", 0, 1), ("B", 0, 1)), slot(("A", 0, 7), ("B", 0, 7))]}, r"Site 'C' cannot decode 2"),
+        (3, {"slots": [slot(("A", 0, 1), ("B", 0, 1)), slot(("B", 0, 1), ("C", 0, 0))]}, r"Site 'A' cannot decode 1"),
         (None, {"coding": False}, r"Lightpath 3 .* coded slot"),
         (None, {"ports": 9}, r"states ports 9"),
         (None, {"hops": 1}, r"states hops 1"),

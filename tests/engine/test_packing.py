@@ -42,10 +42,7 @@ def assert_valid(packing, streams, g=G):
 
 
 def by_programme(formulate, streams):
-    apart, problem = (
-        Packing.of(streams, [[i] for i in range(len(streams))]),
-        pulp.LpProblem("test", pulp.LpMinimize),
-    )
+    apart, problem = (Packing.of(streams, [[i] for i in range(len(streams))]), pulp.LpProblem("test", pulp.LpMinimize))
     return programmes.solve(problem, formulate(problem, streams, G, 1), streams, G, apart, 0, Options())
 
 

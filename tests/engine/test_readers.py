@@ -79,13 +79,7 @@ def test_names_are_never_retyped(suffix):
     [
         [["site", "hub", "line"], ["Hub", "Hub", "OTU2"], *([site] for site in RING)],
         [["Our ring"], ["Line", "otu-2"], ["Hub", "Hub"], [], ["Sites"], ["Hub"], *([site] for site in RING)],
-        [
-            ["Order", "Node", "Hub?", "Line"],
-            [3, RING[1]],
-            [1, "Hub", "x", "OTU2"],
-            [4, RING[2]],
-            [2, RING[0]],
-        ],
+        [["Order", "Node", "Hub?", "Line"], [3, RING[1]], [1, "Hub", "x", "OTU2"], [4, RING[2]], [2, RING[0]]],
         [["ring", "; ".join(["Hub", *RING])], ["hub", "Hub"], ["line", "OTU2"]],
         [["site"], ["Hub"], *([site] for site in RING), [], ["hub", "Hub"], ["line", "OTU2"]],
     ],
@@ -153,17 +147,9 @@ def test_all_errors_come_at_once_with_their_places():
 @pytest.mark.parametrize(
     ("content", "keywords", "message"),
     [
-        (
-            "group,site,rate\na,A,1\na,B,2\na,A,3",
-            {"g": 4},
-            "row 4: group 'a': 'A' is listed twice",
-        ),
+        ("group,site,rate\na,A,1\na,B,2\na,A,3", {"g": 4}, "row 4: group 'a': 'A' is listed twice"),
         ("group,site,rate\na,A,1\na,B,1\na,A,1", {"g": 4}, "row 4: group 'a': 'A' is listed twice"),
-        (
-            "group,members,rate\na,Leeds;B,1\nb,leeds;B,1",
-            {"g": 4},
-            "row 3: the site 'leeds' differs only in case",
-        ),
+        ("group,members,rate\na,Leeds;B,1\nb,leeds;B,1", {"g": 4}, "row 3: the site 'leeds' differs only in case"),
         ("group,members,rate\na,A;B,1\na,B;C,1", {"g": 4}, "row 3: group 'a': another group has this name"),
         ("group,members,rate\na,A;B,1.000", {"g": 4}, "decimal mark or a thousands mark"),
         ("group,members,rate\na,A;B,", {"g": 4}, "row 2: group 'a': the rate is missing"),
@@ -231,10 +217,7 @@ def test_a_declared_range_far_wider_than_the_data_does_no_harm():
     ("make", "message"),
     [
         (lambda: "group,members,rate\n" + "".join(f"g{i},A;B,1\n" for i in range(50_001)), "limit is 50,000"),
-        (
-            lambda: "group,site,rate\n" + "".join(f"g{i // 2},s{i},1\n" for i in range(10_002)),
-            "limit is 10,000",
-        ),
+        (lambda: "group,site,rate\n" + "".join(f"g{i // 2},s{i},1\n" for i in range(10_002)), "limit is 10,000"),
         (lambda: "group,members,rate\na,A;B,999999999", "limit is 5,000,000"),
         (lambda: '{"g": ' + "[" * 100_000, "nested deeper"),
         (lambda: "x" * 50_000_001, "limit of 50 MB"),
@@ -250,11 +233,7 @@ def test_input_past_a_limit_is_refused(make, message):
 def test_python_values_work_as_they_come():
     groups = [Group("a", np.array([1, 2, 3]), np.int64(2))]
     plan = ringcode.plan(
-        Instance(np.int32(4), groups),
-        max_hops=np.int8(2),
-        seed=np.uint8(3),
-        effort=np.float32(0.5),
-        coding=np.True_,
+        Instance(np.int32(4), groups), max_hops=np.int8(2), seed=np.uint8(3), effort=np.float32(0.5), coding=np.True_
     )
     assert json.loads(json.dumps(plan.to_dict()))["instance"]["ring"] == ["1", "2", "3"]
     assert ringcode.draw(g=np.int64(8), n_max=np.int64(4), r_max=3, trial=np.int64(2)) == ringcode.draw(

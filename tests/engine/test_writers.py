@@ -44,22 +44,12 @@ def test_the_workbook_has_the_bill_and_its_assumptions():
         "Slots",
         "Guide",
     ]
-    assert book["Bill"][:2] == [
-        ("site", "transmitters", "receivers", "transceivers", "cost"),
-        ("H", 1, 3, 3, 80_000),
-    ]
+    assert book["Bill"][:2] == [("site", "transmitters", "receivers", "transceivers", "cost"), ("H", 1, 3, 3, 80_000)]
     assert {("cost", 200_000), ("price", "20,000 per port (one transmitter or one receiver)")} < set(book["Summary"])
     assumed = " ".join(value for item, value in book["Summary"] if item == "assumes")
     assert all(
         words in assumed
-        for words in (
-            "one-way",
-            "unprotected",
-            "Client cards",
-            "optical budget",
-            "Needs coding",
-            "Cuts no client",
-        )
+        for words in ("one-way", "unprotected", "Client cards", "optical budget", "Needs coding", "Cuts no client")
     )
     assert "A[0] + B[0]" in [row[-1] for row in book["Slots"]]
 

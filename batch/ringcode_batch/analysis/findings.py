@@ -13,19 +13,9 @@ from ringcode_batch.analysis.walk import Series
 from ringcode_batch.experiments.measures import SUMMARISED
 from ringcode_batch.experiments.settings import DEFAULTS, KINDS
 from ringcode_engine.base.errors import InputError, shown, suggestion
-from ringcode_engine.base.messages import Give, Message
+from ringcode_engine.base.messages import Give
 
-_FIGURES = [
-    "scenarios",
-    "trials",
-    "baseline",
-    "mean",
-    "saving",
-    "saving_low",
-    "saving_high",
-    "baseline_hops",
-    "hops",
-]
+_FIGURES = ["scenarios", "trials", "baseline", "mean", "saving", "saving_low", "saving_high", "baseline_hops", "hops"]
 QUESTIONS = {
     "coding": "What coding saves against the best uncoded plan",
     "relaying": "What relaying alone saves against the paper's plans",
@@ -33,10 +23,7 @@ QUESTIONS = {
 }
 BEYOND = {
     "coding": [(Variant("best", True), Variant("best", False))],
-    "relaying": [
-        (Variant("relay", False), Variant("hsm", False)),
-        (Variant("relay", True), Variant("hsm", True)),
-    ],
+    "relaying": [(Variant("relay", False), Variant("hsm", False)), (Variant("relay", True), Variant("hsm", True))],
     "search": [(Variant("best", True), Variant(paper, True)) for paper in ("exact", "hsm")],
 }
 
@@ -51,9 +38,9 @@ def studies(results: Results) -> list[str]:
 def chosen_study(results: Results, study: str | None) -> str:
     """This study, or else the first."""
     if not (known := studies(results)):
-        raise InputError(Message("has no rows yet. Run its sweep.", place=str(results.folder)))
+        raise InputError.of("has no rows yet. Run its sweep.", place=str(results.folder))
     if study not in (None, *known):
-        raise InputError(Message(f"has no study {shown(study)}. {suggestion(study, known)}", place=str(results.folder)))
+        raise InputError.of(f"has no study {shown(study)}. {suggestion(study, known)}", place=str(results.folder))
     return study or known[0]
 
 
@@ -71,10 +58,8 @@ def has_best(results: Results) -> bool:
 def summary(results: Results, measure: str | None, study: str | None) -> pd.DataFrame:
     chosen_study(results, study)
     if measure not in (None, *SUMMARISED):
-        raise InputError(
-            Message(
-                f"The summary counts {' or '.join(SUMMARISED)}. For {measure}, ", Give("compare"), " or draw a figure."
-            )
+        raise InputError.of(
+            f"The summary counts {' or '.join(SUMMARISED)}. For {measure}, ", Give("compare"), " or draw a figure."
         )
     frame = results.summary
     for column, value in (("measure", measure), ("study", study)):
@@ -106,11 +91,9 @@ def verdict(results: Results, a: str, b: str, coding: bool, measure: str | None,
         if first != second
     ]
     if not (found := [frame for frame in frames if len(frame)]):
-        raise InputError(
-            Message(
-                f"no scenario has {measure or 'ports'} of both {a} and {b}. Run them in one study.",
-                place=str(results.folder),
-            )
+        raise InputError.of(
+            f"no scenario has {measure or 'ports'} of both {a} and {b}. Run them in one study.",
+            place=str(results.folder),
         )
     frame = pd.concat(found, ignore_index=True).fillna({"scenario": "all"})
     return results.typed(frame)[["scenario", *settings, "a", "b", "measure", *COMPARISON_COLUMNS]]
@@ -160,11 +143,7 @@ def hop_limit_costs(results: Results, scheme: str = "best") -> pd.DataFrame:
             pairs.setdefault((scenario.study, scenario.max_hops), []).append(pair)
     rows = [{"study": study, "max_hops": limit} | _row(results, own) for (study, limit), own in pairs.items()]
     frame = _frame(rows, "study", "max_hops")
-    extra = {
-        "extra": -frame["saving"],
-        "extra_low": -frame["saving_high"],
-        "extra_high": -frame["saving_low"],
-    }
+    extra = {"extra": -frame["saving"], "extra_low": -frame["saving_high"], "extra_high": -frame["saving_low"]}
     return frame.drop(columns=["saving", "saving_low", "saving_high"]).assign(**extra)
 
 
@@ -175,11 +154,7 @@ def _row(results: Results, pairs: list[Pair]) -> dict[str, Any]:
     hops = [pd.Series([results.mean(pair[side]._replace(figure="hops")) for pair in pairs]).mean() for side in (1, 0)]
     interval = (found.saving, found.saving - found.saving_margin, found.saving + found.saving_margin)
     return dict(
-        zip(
-            _FIGURES,
-            (found.scenarios, found.trials, found.baseline, found.mean, *interval, *hops),
-            strict=True,
-        )
+        zip(_FIGURES, (found.scenarios, found.trials, found.baseline, found.mean, *interval, *hops), strict=True)
     )
 
 

@@ -29,7 +29,6 @@ from ringcode_batch.store.own_parts import OwnParts
 from ringcode_batch.store.parts import gaps, listing, slug
 from ringcode_engine.base.disk import PathLike, write_whole
 from ringcode_engine.base.errors import InputError, RunError, refuse, shown, suggestion
-from ringcode_engine.base.messages import Message
 from ringcode_engine.model.instance import Instance
 
 COMPARISON_COLUMNS = (
@@ -162,9 +161,7 @@ class Results:
         known = {variant.scheme: variant for variant in sorted(self.variants())}
         known |= {str(variant): variant for variant in (*self.variants(), BOUND_VARIANT)}
         if str(name) not in known:
-            raise InputError(
-                Message(f"has no rows of {shown(str(name))}. {suggestion(name, known)}", place=str(self.folder))
-            )
+            raise InputError.of(f"has no rows of {shown(str(name))}. {suggestion(name, known)}", place=str(self.folder))
         return known[str(name)]
 
     def compare(
@@ -300,9 +297,7 @@ class Results:
                 row["lower_bound"] = self.mean(series._replace(figure="lower_bound")) if self.has(bound) else None
         if found := self.pooled([(sides["coded"], sides["uncoded"])]):
             row |= zip(
-                ("saving", "saving_low", "saving_high"),
-                _interval(found.saving, found.saving_margin),
-                strict=True,
+                ("saving", "saving_low", "saving_high"), _interval(found.saving, found.saving_margin), strict=True
             )
         return (
             row | scenario.settings | {"scenario": scenario.id, "scheme": scheme, "measure": measure} if row else None

@@ -30,10 +30,7 @@ Load = Callable[[Part, int], Iterator[tuple[range, Columns]]]
 
 
 def walk(
-    wanted: Iterable[tuple[str, str]],
-    parts: Mapping[Key, Sequence[Part]],
-    load: Load,
-    within: range = ALL_TRIALS,
+    wanted: Iterable[tuple[str, str]], parts: Mapping[Key, Sequence[Part]], load: Load, within: range = ALL_TRIALS
 ) -> Iterator[tuple[int, Block]]:
     """Each block's first trial and its series, for the wanted pairs of a scenario's id and a scheme."""
     readers = [_Reader(name, scheme, sorted(parts.get((name, slug(scheme)), ())), load) for name, scheme in wanted]

@@ -256,10 +256,8 @@ class Dispatcher:
         if now - self._last_worker > self._timeout:
             fix = "Give workers more memory" if paused else "Start some"
             state = "could take a task" if self._workers else "was there"
-            raise RunError(
-                Message(
-                    f"No worker {state} for {self._timeout:g} s.{known} {fix}, or raise ", Named("worker_timeout"), "."
-                )
+            raise RunError.of(
+                f"No worker {state} for {self._timeout:g} s.{known} {fix}, or raise ", Named("worker_timeout"), "."
             )
         # Workers that this run has started need a few seconds to join.
         if now >= self._next_reminder and (paused or not self._link.pool or now - self._last_worker > 10):

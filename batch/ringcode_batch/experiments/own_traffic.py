@@ -16,7 +16,6 @@ from ringcode_batch.experiments.scenario import Scenario
 from ringcode_engine.base import caps
 from ringcode_engine.base.disk import read_bytes
 from ringcode_engine.base.errors import CheckError, InputError, collecting, refuse, shown
-from ringcode_engine.base.messages import Message
 from ringcode_engine.base.seeds import stream_key
 from ringcode_engine.files.documents import decode, parse_json
 from ringcode_engine.files.instances import Overrides, document_draft, finish
@@ -88,6 +87,6 @@ def _line(document: Any, where: str, scenario: Scenario) -> str:
     draft = document_draft(document, where)
     has_own = draft.g is not None or draft.line is not None
     if not has_own and scenario.g is None:
-        raise InputError(Message("g is missing. Give it there, or in the study.", place=where))
+        raise InputError.of("g is missing. Give it there, or in the study.", place=where)
     stored = finish(draft, Overrides(g=None if has_own else scenario.g)).to_dict()
     return json.dumps({key: value for key, value in stored.items() if has_own or key != "g"}) + "\n"

@@ -7,7 +7,7 @@ from ringcode_engine.base.declarations import option, options_of, settle
 from ringcode_engine.base.disk import PathLike
 from ringcode_engine.base.errors import InputError
 from ringcode_engine.base.forms import Flag, Positive, Text, Whole
-from ringcode_engine.base.messages import Drop, Give, Message, Named
+from ringcode_engine.base.messages import Drop, Give, Named
 
 MOST_WORKERS = 10_000
 
@@ -46,9 +46,9 @@ class SweepOptions:
         settle(self)
         places = [name for name in ("scheduler", "cluster", "in_process") if getattr(self, name)]
         if len(places) > 1:
-            raise InputError(Message(Give(places[0]), " or ", Named(places[1]), ", not both."))
+            raise InputError.of(Give(places[0]), " or ", Named(places[1]), ", not both.")
         if self.workers and (self.scheduler or self.in_process):
-            raise InputError(Message(Named(places[0]), " starts no workers of its own. ", Drop("workers"), "."))
+            raise InputError.of(Named(places[0]), " starts no workers of its own. ", Drop("workers"), ".")
 
 
 SWEEP_OPTIONS = options_of(SweepOptions)

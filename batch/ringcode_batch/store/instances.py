@@ -11,7 +11,6 @@ from ringcode_batch.store.own_parts import OwnParts
 from ringcode_batch.store.parts import INSTANCES, Part, listing
 from ringcode_engine.base.errors import InputError, refuse, shown, suggestion
 from ringcode_engine.base.forms import Whole
-from ringcode_engine.base.messages import Message
 from ringcode_engine.base.values import plain
 from ringcode_engine.model.instance import Instance
 
@@ -20,7 +19,7 @@ def trial_instance(folder: Path, name: str, trial: int) -> tuple[Scenario, Insta
     manifest = Manifest.read(folder)
     scenarios = {scenario.id: scenario for scenario in manifest.wanted}
     if name not in scenarios:
-        raise InputError(Message(f"has no scenario {shown(name)}. {suggestion(name, scenarios)}", place=str(folder)))
+        raise InputError.of(f"has no scenario {shown(name)}. {suggestion(name, scenarios)}", place=str(folder))
     scenario, trial = scenarios[name], plain(trial)
     refuse(Whole(0).problems("trial", trial))
     if scenario.traffic and scenario.g:
@@ -36,8 +35,8 @@ def stored_lines(folder: Path, parts: Sequence[Part], trials: range) -> list[str
         if part.start <= (following := trials.start + len(lines)):
             lines += _lines(folder, part)[following - part.start : trials.stop - part.start]
     if len(lines) < len(trials):
-        raise InputError(
-            Message(f"holds no instance for trial {trials.start}. Choose a trial that was run.", place=str(folder))
+        raise InputError.of(
+            f"holds no instance for trial {trials.start}. Choose a trial that was run.", place=str(folder)
         )
     return lines
 
@@ -45,5 +44,5 @@ def stored_lines(folder: Path, parts: Sequence[Part], trials: range) -> list[str
 @lru_cache(maxsize=16)
 def _lines(folder: Path, part: Part) -> list[str]:
     if (content := part.read(folder)) is None:
-        raise InputError(Message("is damaged. Run the sweep again to mend it.", place=str(folder / part.path)))
+        raise InputError.of("is damaged. Run the sweep again to mend it.", place=str(folder / part.path))
     return content.decode().splitlines()

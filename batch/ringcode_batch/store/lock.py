@@ -10,7 +10,7 @@ from pathlib import Path
 import filelock
 
 from ringcode_engine.base.errors import InputError, RunError
-from ringcode_engine.base.messages import Message, Named
+from ringcode_engine.base.messages import Named
 
 _NO_FLOCK = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP)
 
@@ -22,14 +22,12 @@ def locked(folder: Path) -> Iterator[None]:
             folder.mkdir(parents=True, exist_ok=True)
             _lock(folder, stack)
         except filelock.Timeout:
-            raise InputError(
-                Message(
-                    "is in use by another sweep. Wait for it, or choose another ", Named("out"), ".", place=str(folder)
-                )
+            raise InputError.of(
+                "is in use by another sweep. Wait for it, or choose another ", Named("out"), ".", place=str(folder)
             ) from None
         except OSError as error:
-            raise RunError(
-                Message(f"cannot be written ({error.strerror}). Choose another ", Named("out"), ".", place=str(folder))
+            raise RunError.of(
+                f"cannot be written ({error.strerror}). Choose another ", Named("out"), ".", place=str(folder)
             ) from None
         yield
 
@@ -54,10 +52,8 @@ def _lock_by_file(path: Path, stack: ExitStack) -> None:
         holder = ""
         with suppress(OSError, ValueError):
             holder = f" ({path.read_text()[:100]})"
-        raise InputError(
-            Message(
-                f"is locked by another sweep{holder}. Its file system has no flock, so a run that was "
-                f"killed leaves its lock behind. If that sweep is no longer running, delete {path} and try again.",
-                place=str(path.parent),
-            )
+        raise InputError.of(
+            f"is locked by another sweep{holder}. Its file system has no flock, so a run that was "
+            f"killed leaves its lock behind. If that sweep is no longer running, delete {path} and try again.",
+            place=str(path.parent),
         ) from None

@@ -9,7 +9,6 @@ import pyarrow.parquet as pq
 
 from ringcode_batch.store.parts import Key, Part, slug
 from ringcode_engine.base.errors import InputError
-from ringcode_engine.base.messages import Message
 
 
 def trial_row(
@@ -21,4 +20,4 @@ def trial_row(
             table = pq.read_table(pa.BufferReader(content), filters=[("trial", "=", trial), ("coding", "=", coding)])
             for row in table.to_pylist():
                 return {key: value for key, value in row.items() if value is not None}
-    raise InputError(Message(f"no longer holds trial {trial} of {scheme}. Run its sweep again.", place=str(folder)))
+    raise InputError.of(f"no longer holds trial {trial} of {scheme}. Run its sweep again.", place=str(folder))

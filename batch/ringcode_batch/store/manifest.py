@@ -17,7 +17,7 @@ from ringcode_engine import __version__
 from ringcode_engine.base.disk import read_bytes, write_whole
 from ringcode_engine.base.errors import InputError, refuse, shown
 from ringcode_engine.base.forms import Number, Whole
-from ringcode_engine.base.messages import KEYS, Message
+from ringcode_engine.base.messages import KEYS
 from ringcode_engine.base.validation import Boolean, String, document_problems, shaped, table
 from ringcode_engine.base.values import is_before_1_2
 from ringcode_engine.files.documents import decode, parse_json, refuse_newer
@@ -111,8 +111,8 @@ class Manifest:
     def read(cls, folder: Path) -> Self:
         path = folder / FILE
         if not path.is_file():
-            raise InputError(
-                Message(f"holds no results, for it has no {FILE}. `ringcode sweep` makes them.", place=str(folder))
+            raise InputError.of(
+                f"holds no results, for it has no {FILE}. `ringcode sweep` makes them.", place=str(folder)
             )
         content = read_bytes(path)
         try:
@@ -172,10 +172,8 @@ def library_versions() -> dict[str, str]:
 
 
 def _damaged(path: Path, reason: str) -> InputError:
-    return InputError(
-        Message(
-            f"is damaged ({reason}). Restore it from a backup, or sweep into a new folder. "
-            "pandas can still read the trials.",
-            place=str(path),
-        )
+    return InputError.of(
+        f"is damaged ({reason}). Restore it from a backup, or sweep into a new folder. "
+        "pandas can still read the trials.",
+        place=str(path),
     )

@@ -21,7 +21,7 @@ from ringcode_batch.store.staging import Product, Staged
 from ringcode_engine import bounds
 from ringcode_engine.base.disk import write_whole
 from ringcode_engine.base.errors import InputError, RunError
-from ringcode_engine.base.messages import Message, Named
+from ringcode_engine.base.messages import Named
 
 SET_ASIDE = "set-aside"
 _REPEATED = Verdict("repeated", "Some trials were there twice, and each is kept once.")
@@ -117,11 +117,9 @@ class Store:
         try:
             yield
         except OSError as error:
-            raise RunError(
-                Message(
-                    f"cannot be written ({error.strerror}). Free some space, or choose another place.",
-                    place=str(self.folder),
-                )
+            raise RunError.of(
+                f"cannot be written ({error.strerror}). Free some space, or choose another place.",
+                place=str(self.folder),
             ) from None
 
     def _set_aside(self, path: Path, destination: str) -> None:
@@ -142,8 +140,8 @@ class Store:
                 if path not in needed:
                     path.unlink()
         except OSError as error:
-            raise RunError(
-                Message(f"cannot be set aside ({error.strerror}). Move it away.", place=str(error.filename))
+            raise RunError.of(
+                f"cannot be set aside ({error.strerror}). Move it away.", place=str(error.filename)
             ) from None
         for destination, reason in dict.fromkeys(self.unfit.values()):
             warn(f"{reason} Set aside in {self.folder / SET_ASIDE / destination}.")
@@ -162,13 +160,8 @@ class Store:
 
 def _refuse_foreign(folder: Path) -> None:
     if os.path.lexists(folder) and not folder.is_dir():
-        raise InputError(Message("is not a folder. Choose another ", Named("out"), ".", place=str(folder)))
+        raise InputError.of("is not a folder. Choose another ", Named("out"), ".", place=str(folder))
     if folder.is_dir() and not (folder / FILE).exists() and any(listing(folder)):
-        raise InputError(
-            Message(
-                f"holds trials but no {FILE}. Restore that file, or choose another ",
-                Named("out"),
-                ".",
-                place=str(folder),
-            )
+        raise InputError.of(
+            f"holds trials but no {FILE}. Restore that file, or choose another ", Named("out"), ".", place=str(folder)
         )

@@ -50,12 +50,7 @@ def show(link: Link) -> None:
         except InputError as error:
             widgets.problems(error, wording=experiment_form.WORDING if source == "form" else KEYS)
             return
-        _plan(
-            link,
-            experiment,
-            sweeps.Job(name, trials, content),
-            source == "bundled",
-        )
+        _plan(link, experiment, sweeps.Job(name, trials, content), source == "bundled")
 
 
 def _bundled(link: Link) -> tuple[str, bytes]:

@@ -146,7 +146,7 @@ def _place(results: Results, study: str, studies: list[str]) -> str:
     rings = {one: results.settings[results.select({"study": one})[0]]["topology"] for one in studies}
     if len(set(rings.values())) < len(rings):
         return f"in study {study}"
-    return "on a hub ring" if rings[study] == "hub" else "on a hubless ring"
+    return "on a hub ring" if rings[study] == "hub" else "on an un-hubbed ring"
 
 
 def _at(key: str, value: Any) -> str:

@@ -19,6 +19,7 @@ from ringcode_dashboard.reports import tables
 from ringcode_dashboard.reports.tables import TitledTable
 from ringcode_dashboard.wording import words
 from ringcode_engine.base.errors import refuse
+from ringcode_engine.base.messages import Message, Named
 from ringcode_engine.base.values import in_a_sentence
 
 _OF_MEANS = ("lines", "bars", "heat-map")
@@ -27,7 +28,11 @@ _ABOUT = ("study", "measure", "counting", "filters", "seed")
 
 
 def tabulate(results: Results, asked: Description) -> TitledTable:
-    refuse(f"A table has no axes, so it has no use for {key}. Drop it." for key in _FOR_AXES if key in asked.given)
+    refuse(
+        Message("A table has no axes, so it has no use for ", Named(key), ". Drop it.")
+        for key in _FOR_AXES
+        if key in asked.given
+    )
     if asked.drawn_as in _OF_MEANS:
         table = _of_means(results, asked)
     elif asked.drawn_as == "headline":

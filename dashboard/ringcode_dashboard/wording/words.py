@@ -94,7 +94,7 @@ def variant_name(variant: Variant) -> str:
 
 
 def kind_of_ring(settings: Mapping[str, Any]) -> str:
-    ring = {"hub": "Hub ring", "unhubbed": "Hubless ring"}.get(settings.get("topology", ""), "Rings")
+    ring = {"hub": "Hub ring", "unhubbed": "Un-hubbed ring"}.get(settings.get("topology", ""), "Rings")
     groups = {True: "overlapping groups", False: "separate groups", None: "own traffic"}.get(
         settings.get("overlap", "")
     )

@@ -8,7 +8,6 @@ from typing import BinaryIO
 
 from ringcode_engine.base import caps
 from ringcode_engine.base.errors import InputError, RunError
-from ringcode_engine.base.messages import Message
 
 PathLike = str | os.PathLike[str]
 
@@ -24,7 +23,7 @@ def read_bytes(path: PathLike, most: int = caps.FILE_BYTES) -> bytes:
         raise
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
-        raise InputError(Message(f"cannot be read ({reason}). Check the path.", place=str(path))) from None
+        raise InputError.of(f"cannot be read ({reason}). Check the path.", place=str(path)) from None
 
 
 def read_stream(file: BinaryIO, name: str, most: int) -> bytes:
@@ -38,9 +37,7 @@ def read_stream(file: BinaryIO, name: str, most: int) -> bytes:
 
 def refuse_size(name: str, size: int, most: int) -> None:
     if size > most:
-        raise InputError(
-            Message(f"holds more than the limit of {most // 10**6:,} MB. Keep only what is needed.", place=name)
-        )
+        raise InputError.of(f"holds more than the limit of {most // 10**6:,} MB. Keep only what is needed.", place=name)
 
 
 def refuse_suffix(suffix: str, known: Collection[str]) -> str:
@@ -62,10 +59,8 @@ def write_whole(path: PathLike, content: bytes | str) -> None:
             os.fsync(file.fileno())
         hidden.replace(target)
     except OSError as error:
-        raise RunError(
-            Message(
-                f"cannot be written ({error.strerror}). Free some space, or choose another place.", place=str(target)
-            )
+        raise RunError.of(
+            f"cannot be written ({error.strerror}). Free some space, or choose another place.", place=str(target)
         ) from None
     finally:
         if os.path.lexists(hidden):

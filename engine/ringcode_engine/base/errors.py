@@ -5,8 +5,9 @@ from __future__ import annotations
 import difflib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from typing import Self
 
-from ringcode_engine.base.messages import PYTHON, Message, Wording
+from ringcode_engine.base.messages import PYTHON, Kind, Message, Named, Wording
 
 MOST_PROBLEMS_SHOWN = 50
 
@@ -15,6 +16,11 @@ class RingcodeError(Exception):
     """The base of ringcode's errors. Each argument is one problem, with its place and its fix."""
 
     exit_status = 1
+
+    @classmethod
+    def of(cls, *parts: str | Named, place: str = "", kind: Kind = Kind.PLAIN) -> Self:
+        """An error with one problem, from the parts of its `Message`."""
+        return cls(Message(*parts, place=place, kind=kind))
 
     @property
     def problems(self) -> tuple[Message, ...]:

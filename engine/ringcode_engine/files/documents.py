@@ -7,7 +7,6 @@ import tomllib
 from collections.abc import Mapping
 from typing import Any
 
-import charset_normalizer
 import numpy as np
 
 from ringcode_engine import __version__
@@ -25,6 +24,8 @@ _STRINGS = re.compile(r'"[^"\\]*+(?:\\.[^"\\]*+)*+"')
 
 def decode(content: bytes, name: str, notes: list[str] | None = None) -> str:
     """The text, with plain line ends. A guess at the encoding is added to the notes."""
+    import charset_normalizer  # a workbook is read without it
+
     # Names may look like noise, so no text is ruled out for that, and what can be UTF-8 is taken to be.
     matches = charset_normalizer.from_bytes(content, cp_isolation=_ENCODINGS, threshold=math.inf)
     found = min(
@@ -33,7 +34,7 @@ def decode(content: bytes, name: str, notes: list[str] | None = None) -> str:
         default=None,
     )
     if found is None or "\0" in (text := str(found)):
-        raise InputError(Message("is not text in UTF-8, UTF-16 or Windows-1252. Save it again as UTF-8.", place=name))
+        raise InputError.of("is not text in UTF-8, UTF-16 or Windows-1252. Save it again as UTF-8.", place=name)
     if found.encoding == "cp1252" and notes is not None:
         notes.append(f"{name} is not UTF-8, so it was read as Windows-1252. Check any names with accents.")
     return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
@@ -45,7 +46,7 @@ def parse_json(text: str, name: str, *, one_line: bool = False) -> Any:
     def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         if len(table := dict(pairs)) < len(pairs):
             twice = next(key for key, _ in pairs if table.pop(key, table) is table)
-            raise InputError(Message(f"the key {shown(twice)} appears twice in one object. Keep one.", place=name))
+            raise InputError.of(f"the key {shown(twice)} appears twice in one object. Keep one.", place=name)
         return table
 
     refuse_unless_it_fits(Message("reading it", place=name), JSON_GROWTH * len(text), "Use a machine with more.")
@@ -61,19 +62,19 @@ def parse_json(text: str, name: str, *, one_line: bool = False) -> Any:
     except InputError:
         raise
     except ValueError:
-        raise InputError(Message("holds a number too long to read. Shorten it.", place=name)) from None
+        raise InputError.of("holds a number too long to read. Shorten it.", place=name) from None
 
 
 def parse_toml(content: bytes, name: str) -> dict[str, Any]:
     if len(content) > 10**6:
-        raise InputError(Message("holds more than the limit of 1 MB. Use lists to span scenarios.", place=name))
+        raise InputError.of("holds more than the limit of 1 MB. Use lists to span scenarios.", place=name)
     text = decode(content, name)
     _refuse_deep(re.sub(r"(?m)^\s*#.*", "", text), name)
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        raise InputError(
-            Message(f"this is not TOML: {error}. Text needs quotes, and a list needs [ ].", place=name)
+        raise InputError.of(
+            f"this is not TOML: {error}. Text needs quotes, and a list needs [ ].", place=name
         ) from None
 
 
@@ -81,9 +82,7 @@ def _refuse_deep(text: str, name: str) -> None:
     signs = np.frombuffer(_STRINGS.sub("", text).encode(errors="replace"), np.uint8) | 0x20  # "[" becomes "{"
     steps = (signs == ord("{")).view(np.int8) - (signs == ord("}")).view(np.int8)
     if steps[steps != 0].cumsum(dtype=np.int32).max(initial=0) > caps.NESTING:
-        raise InputError(
-            Message(f"is nested deeper than the limit of {caps.NESTING}. Is it the right file?", place=name)
-        )
+        raise InputError.of(f"is nested deeper than the limit of {caps.NESTING}. Is it the right file?", place=name)
 
 
 def refuse_newer(document: object, name: str, newest: int) -> None:
@@ -91,12 +90,10 @@ def refuse_newer(document: object, name: str, newest: int) -> None:
     version = plain(document.get("format", 1)) if isinstance(document, Mapping) else 1
     refuse(Message(problem, place=name) for problem in Whole(1).problems("format", version))
     if version > newest:
-        raise InputError(
-            Message(
-                f"has format {shown(version)}, which is newer than the {newest} that ringcode {__version__} "
-                "reads. Upgrade ringcode.",
-                place=name,
-            )
+        raise InputError.of(
+            f"has format {shown(version)}, which is newer than the {newest} that ringcode {__version__} "
+            "reads. Upgrade ringcode.",
+            place=name,
         )
 
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from ringcode_engine.base.declarations import option, settle
 from ringcode_engine.base.errors import InputError
 from ringcode_engine.base.forms import Flag, OneOf, Text
-from ringcode_engine.base.messages import Give, Message, Named
+from ringcode_engine.base.messages import Give, Named
 from ringcode_engine.files.rates import ROUND_UP
 from ringcode_engine.model.instance import G_MEANING
 
@@ -42,7 +42,7 @@ class Overrides:
     def __post_init__(self) -> None:
         settle(self)
         if self.both_ways and self.one_way:
-            raise InputError(Message(Give("both_ways", True), " or ", Named("one_way", True), ", not both."))
+            raise InputError.of(Give("both_ways", True), " or ", Named("one_way", True), ", not both.")
 
     def prefix(self, stated: str) -> str:
         """The unit of a table's bare numbers, where the table states this one."""

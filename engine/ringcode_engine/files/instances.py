@@ -7,7 +7,7 @@ from typing import Any
 from ringcode_engine.base import caps
 from ringcode_engine.base.disk import read_bytes, refuse_size
 from ringcode_engine.base.errors import InputError, shown
-from ringcode_engine.base.messages import Kind, Message, Named, warning
+from ringcode_engine.base.messages import Kind, Named, warning
 from ringcode_engine.files.documents import decode, parse_json
 from ringcode_engine.files.draft import Draft, Overrides
 from ringcode_engine.files.instance_document import document_draft
@@ -49,12 +49,10 @@ def read_draft(content: bytes, name: str, given: Overrides) -> Draft:
     if is_workbook(content):
         read_workbook(workbook_sheets(content, name), given, draft)
     elif not (text := decode(content, name, draft.notes)).strip():
-        raise InputError(Message("is empty.", place=name, kind=Kind.NO_TRAFFIC))
+        raise InputError.of("is empty.", place=name, kind=Kind.NO_TRAFFIC)
     elif text.lstrip().startswith("{") or name.lower().endswith(".json"):
         if text.count('"members"') + text.count('"senders"') > caps.GROUPS:
-            raise InputError(
-                Message(f"has more groups than the limit of {caps.GROUPS:,}. Split the instance.", place=name)
-            )
+            raise InputError.of(f"has more groups than the limit of {caps.GROUPS:,}. Split the instance.", place=name)
         return _json_draft(parse_json(text, name), name, given, draft.notes)
     elif is_sndlib(text):
         read_sndlib(text, name, given, draft)

@@ -7,7 +7,7 @@ from typing import Any
 
 from ringcode_engine.base import caps
 from ringcode_engine.base.errors import InputError, collecting, refuse, shown
-from ringcode_engine.base.messages import Give, Message, Named, warning
+from ringcode_engine.base.messages import Give, Named, warning
 from ringcode_engine.base.values import as_list, plain
 from ringcode_engine.files import spans, suspicions
 from ringcode_engine.files.cells import split_sites
@@ -23,8 +23,8 @@ def finish(draft: Draft, given: Overrides, *, describe: bool = False) -> Instanc
     """With `describe`, the first note says how the file was read."""
     refuse(draft.unreadable and [*draft.unreadable, *draft.problems])
     if len(draft.groups) > caps.GROUPS:
-        raise InputError(
-            Message(f"has {len(draft.groups):,} groups, and the limit is {caps.GROUPS:,}. Split it.", place=draft.place)
+        raise InputError.of(
+            f"has {len(draft.groups):,} groups, and the limit is {caps.GROUPS:,}. Split it.", place=draft.place
         )
     problems, notes = list(draft.problems), list(draft.notes)
     g, line = 1, None
@@ -83,14 +83,8 @@ def written_for(draft: Draft, otherwise: Line | None) -> Line | None:
 def _capacity(draft: Draft, given: Overrides) -> tuple[int, Line | None]:
     g, name = (draft.g, draft.line) if given.g is None and given.line is None else (given.g, given.line)
     if name is None and g is None:
-        raise InputError(
-            Message(
-                "g is missing. ",
-                Give("g"),
-                ", the units of a wavelength, or ",
-                Give("line", "OTU4"),
-                " or another line.",
-            )
+        raise InputError.of(
+            "g is missing. ", Give("g"), ", the units of a wavelength, or ", Give("line", "OTU4"), " or another line."
         )
     if name is None:
         return whole_number("g", g), None

@@ -8,7 +8,7 @@ from typing_extensions import TypedDict
 from ringcode_engine.base.declarations import options_of
 from ringcode_engine.base.errors import InputError, refuse
 from ringcode_engine.base.forms import Number, OneOf, Such, Whole
-from ringcode_engine.base.messages import Kind, Message
+from ringcode_engine.base.messages import Kind
 from ringcode_engine.base.validation import Boolean, Integer, List, String, document_problems, shaped, table
 from ringcode_engine.base.values import plain
 from ringcode_engine.files.documents import decode, parse_json, refuse_newer
@@ -81,7 +81,7 @@ def read_plan(content: bytes, name: str) -> Plan:
 def plan_from_document(document: Any, name: str) -> Plan:
     refuse_newer(document, name, PLAN_FORMAT)
     if isinstance(document, Mapping) and "groups" in document and "lightpaths" not in document:
-        raise InputError(Message("is an instance, not a plan.", place=name, kind=Kind.NOT_A_PLAN))
+        raise InputError.of("is an instance, not a plan.", place=name, kind=Kind.NOT_A_PLAN)
     refuse(document_problems(_PLAN, document, name, _ENTRIES))
     limits = Limits(**{key: value for key, value in (document.get("limits") or {}).items() if value is not None})
     instance = finish(document_draft(document["instance"], f"{name}, instance"), Overrides())

@@ -8,7 +8,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from ringcode_engine.base.errors import InputError, shown, suggestion
-from ringcode_engine.base.messages import Give, Message, Named
+from ringcode_engine.base.messages import Give, Named
 from ringcode_engine.base.values import plain
 from ringcode_engine.model.lines import MEGABITS, Line, is_client
 from ringcode_engine.model.signals import spelling
@@ -95,26 +95,22 @@ def _typed_amount(text: str, line: Line | None, prefix: str, marks: str) -> Amou
         if line and prefix in MEGABITS and number > 0:
             return _by_bit_rate(count, number, prefix, line, f"{float(number):.15g}{prefix}")
         if number.denominator > 1 and not prefix:
-            raise InputError(
-                Message(
-                    f"the rate {shown(text)} is not a whole number. If it is a bit rate, ",
-                    Give("line"),
-                    " and ",
-                    Named("unit", "Gbit/s"),
-                    ". To round it up as it is, ",
-                    Give("unit", "units"),
-                    ".",
-                )
+            raise InputError.of(
+                f"the rate {shown(text)} is not a whole number. If it is a bit rate, ",
+                Give("line"),
+                " and ",
+                Named("unit", "Gbit/s"),
+                ". To round it up as it is, ",
+                Give("unit", "units"),
+                ".",
             )
         return Amount(count, math.ceil(number), rounded=number.denominator > 1)
     bit_rate = _bit_rate(name)
     if line is None and (bit_rate or is_client(name)):
-        raise InputError(
-            Message(
-                f"the rate {shown(text)} is a client signal, so it needs a line in place of g. ",
-                Give("line", "OTU4"),
-                " or another line.",
-            )
+        raise InputError.of(
+            f"the rate {shown(text)} is a client signal, so it needs a line in place of g. ",
+            Give("line", "OTU4"),
+            " or another line.",
         )
     if line is None or not name:
         return Amount(count, whole_number("the rate", name))

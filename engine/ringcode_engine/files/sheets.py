@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import re
+import signal
 import subprocess
 import sys
 import zipfile
@@ -17,13 +18,13 @@ from ringcode_engine.base.errors import InputError, RunError
 from ringcode_engine.base.messages import Message, warning
 from ringcode_engine.base.values import plural
 from ringcode_engine.files.cells import Date, fault, may_be_faulty, typed_cell
+from ringcode_engine.files.workbook.process import NO_LIBRARY, NO_MEMORY, TOO_LARGE
 from ringcode_engine.model.names import clean
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _SEPARATORS = ",;\t|"
 _PARSER = "import sys; sys.path.insert(0, {!r}); from ringcode_engine.files.workbook.process import main; main({})"
 _PARSER_SECONDS = 120
-_TOO_LARGE = 3
 MOST_NAMED = 20
 
 
@@ -122,10 +123,8 @@ def workbook_sheets(content: bytes, file: str) -> list[Sheet]:
 
 
 def _parsed(content: bytes, file: str) -> bytes:
-    unreadable = InputError(
-        Message(
-            "cannot be read as a workbook. It is damaged or has a password. Save it again as xlsx or CSV.", place=file
-        )
+    unreadable = InputError.of(
+        "cannot be read as a workbook. It is damaged or has a password. Save it again as xlsx or CSV.", place=file
     )
     if content.startswith(_ZIP):
         try:
@@ -137,24 +136,20 @@ def _parsed(content: bytes, file: str) -> bytes:
     try:
         parsed = subprocess.run(command, input=content, capture_output=True, timeout=_PARSER_SECONDS)
     except subprocess.TimeoutExpired:
-        raise InputError(
-            Message(f"was not read within {_PARSER_SECONDS} s. Save its table as CSV.", place=file)
-        ) from None
+        raise InputError.of(f"was not read within {_PARSER_SECONDS} s. Save its table as CSV.", place=file) from None
     if not parsed.returncode:
         return parsed.stdout
-    if missing := re.search(rb"(?m)^(?:ModuleNotFound|Import)Error: (.*)", parsed.stderr):
-        raise RunError(
-            Message(f"its reader cannot be loaded ({missing[1].decode()}). Install ringcode again.", place=file)
+    if parsed.returncode == NO_LIBRARY:
+        raise RunError.of(
+            f"its reader cannot be loaded ({parsed.stdout.decode()}). Install ringcode again.", place=file
         )
-    if parsed.returncode == _TOO_LARGE or b"cell limit" in parsed.stderr.lower():
+    if parsed.returncode == TOO_LARGE:
         raise _too_many_cells(file)
-    if re.search(rb"(?i)memory", parsed.stderr):
-        raise InputError(
-            Message(
-                f"reading it ran out of memory. It is damaged, or spans more than {caps.SHEET_CELLS:,} cells. "
-                "Delete stray cells far from the table, or save it as CSV.",
-                place=file,
-            )
+    if parsed.returncode in (NO_MEMORY, -signal.SIGABRT):  # native code aborts when it is refused memory
+        raise InputError.of(
+            f"reading it ran out of memory. It is damaged, or spans more than {caps.SHEET_CELLS:,} cells. "
+            "Delete stray cells far from the table, or save it as CSV.",
+            place=file,
         )
     raise unreadable
 
@@ -189,9 +184,6 @@ def numbered_rows(raw: list[list[Any]], first: int = 1) -> list[Row]:
 
 
 def _too_many_cells(file: str) -> InputError:
-    return InputError(
-        Message(
-            f"spans more than the limit of {caps.SHEET_CELLS:,} cells. Delete stray cells far from the table.",
-            place=file,
-        )
+    return InputError.of(
+        f"spans more than the limit of {caps.SHEET_CELLS:,} cells. Delete stray cells far from the table.", place=file
     )

@@ -10,7 +10,7 @@ from ringcode_engine.base import caps
 from ringcode_engine.base.declarations import only, option, options_of, settle, values_of
 from ringcode_engine.base.errors import InputError, collecting, refuse
 from ringcode_engine.base.forms import Flag, Number, OneOf, Positive, Whole
-from ringcode_engine.base.messages import Drop, Give, Message
+from ringcode_engine.base.messages import Drop, Give
 from ringcode_engine.model.names import Sites
 
 
@@ -121,10 +121,7 @@ class Options:
     )  # fmt: skip
     limits: Limits = field(default_factory=Limits)
     effort: float = option(
-        1,
-        Positive(most=caps.EFFORT),
-        "Effort",
-        "Twice the effort is twice the work, and may find a cheaper plan.",
+        1, Positive(most=caps.EFFORT), "Effort", "Twice the effort is twice the work, and may find a cheaper plan."
     )
     seed: int = option(
         1, Whole(0, caps.SEED), "Search seed", "The same seed gives the same plan.",
@@ -163,7 +160,7 @@ class Options:
         settle(self)
         if self.protection != Protection.NONE and self.fibres == 1:
             fault = f"The protection {self.protection} needs two fibres. "
-            raise InputError(Message(fault, Give("fibres", 2), ", or ", Drop("protection"), "."))
+            raise InputError.of(fault, Give("fibres", 2), ", or ", Drop("protection"), ".")
 
     @classmethod
     def of(cls, values: Mapping[str, Any]) -> Self:

@@ -34,17 +34,7 @@ class Comparison:
 
     def rows(self, price: Price | None = None) -> Rows:
         """One for each scheme, with and without coding. `breaks` names the limits that a plan breaks."""
-        names = (
-            "scheme",
-            "coding",
-            "ports",
-            "downstream",
-            "lower_bound",
-            "gap",
-            "hops",
-            "wavelengths",
-            "status",
-        )
+        names = ("scheme", "coding", "ports", "downstream", "lower_bound", "gap", "hops", "wavelengths", "status")
         first = self.entries[0].plan
         newer = ["transceivers"] if first.minimise == "transceivers" else []
         if first.instance.km:

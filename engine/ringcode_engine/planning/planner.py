@@ -131,7 +131,7 @@ def checked_entry(request: Request, scheme: Scheme) -> Entry:
     if scheme.plan is None:
         raise InputError(f"{scheme.name} builds no plan, and is for sweeps only. Use exact.")
     if not options.coding and False not in scheme.codings:
-        raise InputError(Message(f"{scheme.name} always codes. ", Drop("coding", False), ", or choose another scheme."))
+        raise InputError.of(f"{scheme.name} always codes. ", Drop("coding", False), ", or choose another scheme.")
     options = replace(options, coding=options.coding and True in scheme.codings)
     refuse_too_large(instance, scheme.name)
     with phase(f"{scheme.name}, {'with' if options.coding else 'without'} coding"):

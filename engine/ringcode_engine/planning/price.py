@@ -7,7 +7,7 @@ from typing import Any, Literal
 from ringcode_engine.base.declarations import option, settle
 from ringcode_engine.base.errors import InputError
 from ringcode_engine.base.forms import OneOf, Positive, Text
-from ringcode_engine.base.messages import Give, Message
+from ringcode_engine.base.messages import Give
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.names import name_problem
 
@@ -36,7 +36,7 @@ class Price:
     def __post_init__(self) -> None:
         settle(self)
         if self.amount is None:
-            raise InputError(Message("A currency needs a price. ", Give("port_price"), "."))
+            raise InputError.of("A currency needs a price. ", Give("port_price"), ".")
 
     @classmethod
     def of(cls, port_price: Any = None, price_per: PriceUnit = "port", currency: str | None = None) -> "Price | None":

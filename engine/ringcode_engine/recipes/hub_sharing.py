@@ -14,8 +14,7 @@ def share_hubs(trials: Trials, offers: Ints) -> tuple[Ints, Ints]:
     # One entry for each member of each group on offer, sorted by trial and then by site.
     on_offer = offer[members.cell] > 0
     place, group = np.divmod(
-        np.sort(((members.trial * members.sites + members.site) * offers.size + members.cell)[on_offer]),
-        offers.size,
+        np.sort(((members.trial * members.sites + members.site) * offers.size + members.cell)[on_offer]), offers.size
     )
     while len(place):
         starts = np.flatnonzero(np.diff(place, prepend=-1))

@@ -77,10 +77,7 @@ def _last_stage(n: int, r: int, width: int) -> list[dict[Behind, int]]:
     mixed = mixtures([(behind - tap, unit) for behind, unit in share] for tap, share in shares)
     lacking = {unit for _, share in shares for unit in share}
     view = [
-        (
-            slot,
-            {(back, unit): (back + tap, unit) for back, unit in mixed[slot] if (back + tap, unit) in lacking},
-        )
+        (slot, {(back, unit): (back + tap, unit) for back, unit in mixed[slot] if (back + tap, unit) in lacking})
         for tap, share in shares
         for slot in range(len(share))
     ]

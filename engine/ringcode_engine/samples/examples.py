@@ -14,12 +14,7 @@ def metro() -> Instance:
         Group("Imaging", ["Hospital", "Campus", "Central"], 8, "10GbE"),
         Group("Trading", ["Central", "Harbour"], 31, "40GbE"),
         Group("Signalling", ["Harbour", "Airport", "Depot", "Stadium", "Old Town"], 2, "2.5G"),
-        Group(
-            "Telemetry",
-            ["Central", "Harbour", "Airport", "Depot", "Hospital", "Campus", "Old Town"],
-            1,
-            "1GbE",
-        ),
+        Group("Telemetry", ["Central", "Harbour", "Airport", "Depot", "Hospital", "Campus", "Old Town"], 1, "1GbE"),
     ]
     ring = ["Central", "Harbour", "Airport", "Depot", "Stadium", "Hospital", "Campus", "Old Town"]
     return Instance(80, groups, ring, line="OTU4")

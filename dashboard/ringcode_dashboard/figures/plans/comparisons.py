@@ -66,8 +66,7 @@ def schemes_figure(entries: Sequence[Entry]) -> Figure:
 def hop_limit_figure(curve: dict[int, Plan | None], plan: Plan) -> Figure:
     data = pd.DataFrame(hop_rows(curve))
     base = alt.Chart().encode(
-        x=alt.X("max_hops:O", title="Most hops", axis=alt.Axis(labelAngle=0)),
-        y=alt.Y("ports:Q", title="Ports"),
+        x=alt.X("max_hops:O", title="Most hops", axis=alt.Axis(labelAngle=0)), y=alt.Y("ports:Q", title="Ports")
     )
     chart = layers(
         data,

@@ -101,7 +101,7 @@ class Canvas:
         if getattr(asked, f"log_{channel}"):
             if min(found) <= 0:
                 fault = f"A log axis cannot show {title} of {min(found):g}. "
-                raise InputError(Message(fault, Drop(f"log_{channel}", True), "."))
+                raise InputError.of(fault, Drop(f"log_{channel}", True), ".")
             scale = {"type": "log", "nice": False, "padding": scale.get("padding", 10)}
             axis = {"labelOverlap": True, "values": _log_ticks(min(found), max(found)), "format": "~g"}
         title = label(getattr(asked, f"{channel}_label") or title)

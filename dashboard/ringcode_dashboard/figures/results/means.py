@@ -24,7 +24,7 @@ from ringcode_dashboard.figures.results.selection import Selection
 from ringcode_dashboard.wording import words
 from ringcode_engine.base.declarations import only
 from ringcode_engine.base.errors import InputError
-from ringcode_engine.base.messages import Drop, Message, Named
+from ringcode_engine.base.messages import Drop, Named
 
 PUBLISHED = "Published"
 
@@ -66,7 +66,7 @@ def bars(selection: Selection) -> Figure:
 def heat_map(selection: Selection) -> Figure:
     if len(selection.lines) > 1:
         fault = "A heat map shows one series. Name one in "
-        raise InputError(Message(fault, Named("schemes"), ", such as hsm:coded, or draw lines."))
+        raise InputError.of(fault, Named("schemes"), ", such as hsm:coded, or draw lines.")
     canvas = Canvas(selection, points.means(selection))
     rows = _rows(canvas)
     digits = min(words.digits_for(rows["mean"]), 8 if MEASURES[selection.y].has_any_size else 1)
@@ -94,7 +94,7 @@ def heat_map(selection: Selection) -> Figure:
 def trade_off(selection: Selection) -> Figure:
     canvas, measure = Canvas(selection, points.trade_offs(selection)), str(selection.x)
     if measure == selection.y:
-        raise InputError(Message(f"Both axes would show {measure}. Change ", Named("x"), " or ", Named("y"), "."))
+        raise InputError.of(f"Both axes would show {measure}. Change ", Named("x"), " or ", Named("y"), ".")
     rows = _rows(canvas).assign(**{f"along{end}": canvas.data[measure + end] for end in ("", "_low", "_high")})
     if selection.asked.log_x:
         rows["along_low"] = rows["along_low"].where(rows["along_low"] > 0, rows["along"])
@@ -169,9 +169,7 @@ def _along(canvas: Canvas, setting: str) -> Any:
     values = canvas.selection.values(setting)
     if len(values) < 2 or not all(type(value) in (int, float) for value in values):
         if canvas.selection.asked.log_x:
-            raise InputError(
-                Message(f"A log axis needs two numbers or more along {setting}. ", Drop("log_x", True), ".")
-            )
+            raise InputError.of(f"A log axis needs two numbers or more along {setting}. ", Drop("log_x", True), ".")
         return canvas.categories("x", "x", setting)
     along = canvas.axis("x", "number", words.title_of(setting), values, zero=False, nice=False, padding=14)
     return along.axis(values=values, format=".6~g", labelOverlap=True, grid=False)

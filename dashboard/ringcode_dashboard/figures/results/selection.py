@@ -206,14 +206,12 @@ class Selection:
         different = [line for line in lines if line.variant != line.baseline]
         for line in lines:
             if line not in different and not (different and asked.baseline):
-                raise InputError(
-                    Message(
-                        f"{line.variant} would be held against itself. Name another scheme in ",
-                        Named("baseline"),
-                        ", or ",
-                        Give("y", "ports"),
-                        f". {suggestion('', sorted(_names(known)))}",
-                    )
+                raise InputError.of(
+                    f"{line.variant} would be held against itself. Name another scheme in ",
+                    Named("baseline"),
+                    ", or ",
+                    Give("y", "ports"),
+                    f". {suggestion('', sorted(_names(known)))}",
                 )
         return different
 

@@ -100,8 +100,8 @@ def read_demands(sheet: Sheet, matrix: Demands, given: Overrides, draft: Draft) 
         )
     rates = _rates(sheet, matrix, rows, given.prefix(stated), draft)
     if len(rates) > 2 * caps.GROUPS:
-        raise InputError(
-            Message(f"has {len(rates):,} demands, and the limit is {caps.GROUPS:,}. Split it.", place=sheet.place)
+        raise InputError.of(
+            f"has {len(rates):,} demands, and the limit is {caps.GROUPS:,}. Split it.", place=sheet.place
         )
     rates = {pair[::-1]: rate for pair, rate in rates.items()} if transposed else rates
     orders = [list(dict.fromkeys(names)) for names in ([*side, *top.values()], [*top.values(), *side])]

@@ -85,13 +85,11 @@ def read_workbook(sheets: list[Sheet], given: Overrides, draft: Draft) -> None:
         alike = some and set(map(_kind, some)) == set(map(_kind, more))
         repeated = {group.name for group in some} & {group.name for group in more}
         if given.sheet is None and (alike or any(group.name in repeated and not group.is_circuit for group in more)):
-            raise InputError(
-                Message(
-                    f"the sheets {_listing([first, second])} each hold groups. Choose one with ",
-                    Named("sheet"),
-                    ", or name there each sheet to plan.",
-                    place=draft.place,
-                )
+            raise InputError.of(
+                f"the sheets {_listing([first, second])} each hold groups. Choose one with ",
+                Named("sheet"),
+                ", or name there each sheet to plan.",
+                place=draft.place,
             )
         for group in more:
             group.name = f"{group.name} ({second.name})" if group.name in repeated else group.name
@@ -117,7 +115,7 @@ def _named_sheets(sheets: list[Sheet], given: Overrides, draft: Draft) -> list[S
     for folded, name in wanted.items():
         if folded not in by_name:
             names = (str(sheet.name) for sheet in sheets)
-            raise InputError(Message(f"has no sheet {shown(name)}. {suggestion(name, names)}", place=draft.place))
+            raise InputError.of(f"has no sheet {shown(name)}. {suggestion(name, names)}", place=draft.place)
     return [by_name[folded] for folded in wanted]
 
 

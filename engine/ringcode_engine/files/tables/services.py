@@ -31,8 +31,8 @@ _ANSWERS = dict.fromkeys(("yes", "y", "true", "x", "1"), BOTH) | dict.fromkeys((
 def read_services(table: HeadedTable, given: Overrides, draft: Draft) -> None:
     sheet, columns = table.sheet, table.columns
     if len(table.rows) > caps.GROUPS:
-        raise InputError(
-            Message(f"has {len(table.rows):,} groups, and the limit is {caps.GROUPS:,}. Split it.", place=sheet.place)
+        raise InputError.of(
+            f"has {len(table.rows):,} groups, and the limit is {caps.GROUPS:,}. Split it.", place=sheet.place
         )
     has_ends = {"A end", "Z end"} <= columns.keys()
     directed = has_ends or "from" in columns or "to" in columns

@@ -15,17 +15,28 @@ import sys
 import zipfile
 from typing import Any
 
-from ringcode_engine.files.workbook import ods
 from ringcode_engine.files.workbook.formatting import Address, Formatting
 from ringcode_engine.files.workbook.number_formats import displayed, in_full, unrounded
 
 MEMORY = 1_000_000_000
-TOO_LARGE = 3
+TOO_LARGE, NO_MEMORY, NO_LIBRARY = 3, 4, 5  # exit statuses
 
 Grid = list[list[Any]]
 
 
 def main(most_cells: int) -> None:
+    try:
+        _print_sheets(most_cells)
+    except MemoryError:
+        sys.exit(NO_MEMORY)
+    except ImportError as error:
+        print(error, end="")
+        sys.exit(NO_LIBRARY)
+    except Exception as error:
+        sys.exit(TOO_LARGE if "cell limit" in str(error).lower() else 1)  # calamine has no class for that error
+
+
+def _print_sheets(most_cells: int) -> None:
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     with contextlib.suppress(ImportError, ValueError, OSError):  # not every system has this cap
@@ -76,6 +87,8 @@ def _read_formatting(content: bytes, corners: dict[str, Address]) -> dict[str, F
             return xls.read_formatting(content)
         package = zipfile.ZipFile(io.BytesIO(content))
         if "content.xml" in package.namelist():
+            from ringcode_engine.files.workbook import ods
+
             return ods.read_formatting(package)
         sys.modules.update(dict.fromkeys(("numpy", "PIL")))  # type: ignore[arg-type]  # openpyxl starts sooner without
         from ringcode_engine.files.workbook import xlsx

@@ -13,13 +13,7 @@ import highspy
 import pulp
 
 from ringcode_engine.kit.highs import Solution, loaded, run, solutions
-from ringcode_engine.kit.packing.streams import (
-    Packing,
-    Stream,
-    fewest_lightpaths,
-    lightpath_ports,
-    numbered_receivers,
-)
+from ringcode_engine.kit.packing.streams import Packing, Stream, fewest_lightpaths, lightpath_ports, numbered_receivers
 from ringcode_engine.model.options import Options
 
 # At effort 1. Nodes do not bound the work at the root, so a model's size is bounded too.
