@@ -230,15 +230,21 @@ def test_wrong_values(read, sample, agrees, data):
     read_rightly_or_refused(read, data.draw(retyped(sample)), agrees)
 
 
-def workbook_agrees(found, content):
-    """Damage may take a row away, or alter a text that the file still holds. It never moves a rate to another row."""
-    if content.startswith(b"PK"):
-        with zipfile.ZipFile(io.BytesIO(content)) as package:
-            content = b"".join(package.read(name) for name in package.namelist() if name.endswith(".xml"))
-    has_only_sites_of(found, content.decode(errors="replace") + content.decode("latin-1"))
-    for group in found.groups:
-        for title, members, rate in ROWS[1:]:
-            assert group.name != title or (";".join(group.members), group.rate) == (members, rate)
+def workbook_agrees(found, text):
+    """Damage may take a row away, or alter a text that the file still holds. A row that is left keeps its rate."""
+    has_only_sites_of(found, text.decode(errors="replace") + text.decode("latin-1"))
+    rates = {(title, members): rate for title, members, rate in ROWS[1:]}
+    assert all(rates.get((group.name, ";".join(group.members)), group.rate) == group.rate for group in found.groups)
+
+
+def unpacked_agrees(found, content):
+    with zipfile.ZipFile(io.BytesIO(content)) as package:
+        workbook_agrees(found, b"".join(map(package.read, package.namelist())))
+
+
+def is_whole(found, content):
+    """A zip file has checksums, so damage from outside is noticed, or lies in a part that is not needed."""
+    assert [[group.name, ";".join(group.members), group.rate] for group in found.groups] == ROWS[1:]
 
 
 @pytest.mark.parametrize("suffix", ["xlsx", "xls", "ods"])
@@ -247,7 +253,9 @@ def workbook_agrees(found, content):
 def test_damaged_workbooks(suffix, data):
     sample = WORKBOOKS[suffix]
     if suffix == "xls" or data.draw(st.booleans()):
-        read_rightly_or_refused(instance, data.draw(splintered(sample)), workbook_agrees)
+        read_rightly_or_refused(
+            instance, data.draw(splintered(sample)), workbook_agrees if suffix == "xls" else is_whole
+        )
         return
     with zipfile.ZipFile(io.BytesIO(sample)) as old, zipfile.ZipFile(repacked := io.BytesIO(), "w") as new:
         for name in old.namelist():
@@ -257,7 +265,7 @@ def test_damaged_workbooks(suffix, data):
                 if name.endswith(("sheet1.xml", "content.xml"))
                 else old.read(name),
             )
-    read_rightly_or_refused(instance, repacked.getvalue(), workbook_agrees)
+    read_rightly_or_refused(instance, repacked.getvalue(), unpacked_agrees)
 
 
 WORKBOOKS = {suffix: workbook(suffix, Sheet=ROWS) for suffix in ("xlsx", "xls", "ods")}

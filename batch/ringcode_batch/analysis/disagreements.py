@@ -34,7 +34,7 @@ _CAUSES = {
     "V": (
         "The saving is a small difference between two large means, and it depends on how each group's layout is "
         "chosen. The scheme hsm lets each group take its cheapest layout, and the uncoded one in a tie. Giving ties "
-        "to the coded layout saves more, and docs/paper.md has that figure with its method. Giving "
+        "to the coded layout saves about 2.9% (docs/paper.md says where that is computed). Giving "
         "all groups one layout, as the paper's section IV.D is "
         "printed (the scheme hsm-printed), saves under 1%. The published saving lies between these readings.",
         "The paper does not say how it broke ties, or how overlapping groups were drawn. No reading was tuned to fit.",
