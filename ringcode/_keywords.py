@@ -29,8 +29,8 @@ def takes(
 
         @wraps(function)
         def call(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Result:
-            if not checks_names:
-                signature.bind(*arguments, **keywords)
+            if not checks_names and (unknown := keywords.keys() - signature.parameters.keys()):
+                raise TypeError(f"{function.__name__}() got an unexpected keyword argument {min(unknown)!r}")
             return function(*arguments, **keywords)
 
         vars(call)["__signature__"] = signature

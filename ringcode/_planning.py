@@ -44,7 +44,7 @@ def load(source: InstanceLike, **overrides: Any) -> Instance:
     return load_instance(source, Overrides(**overrides))
 
 
-@takes(TRAFFIC_OPTIONS)
+@takes({name: replace(own, default=None) for name, own in TRAFFIC_OPTIONS.items()})  # each suits only some traffic
 def draw(*, g: int, r_max: int, seed: int = 1, trial: int = 0, **settings: Any) -> Instance:
     """The very instance that a sweep with these settings and this seed uses for this trial.
 

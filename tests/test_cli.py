@@ -88,6 +88,8 @@ def test_an_unmet_limit_shows_the_nearest_plan_and_writes_nothing():
         ("plan missing.json", "missing.json: cannot be read"),
         ("check chain.json", "is an instance, not a plan"),
         ("draw -g 8", "draw needs"),
+        ("draw -g 4 --r-max 2 -n 3 --one-way", "--one-way applies only"),
+        ("plan chain.json -g x", "argument -g: invalid int"),
         ("summary nowhere", "holds no results"),
         ("sweep papre", "Did you mean 'paper'"),
         ("sweep --trials 0", "trials is 0"),
@@ -117,3 +119,10 @@ def test_an_own_scheme_may_print_without_spoiling_the_json():
     assert (json.loads(done.stdout)["scheme"], done.stderr) == ("my.py:mine", "hello\n")
     assert "my.py:mine" in cli("compare", "chain.json", "--scheme", "my.py:mine").stdout
     assert "Did you mean 'mine'" in cli("plan", "chain.json", "--scheme", "my.py:mien", status=2).stderr
+
+
+def test_no_sentence_is_printed_twice():
+    cli("example")
+    lines = [line for line in cli("plan", "services.xlsx").stdout.splitlines() if line.endswith(".")]
+    assert any(line.startswith("Light travels") for line in lines)
+    assert len(lines) == len(set(lines))

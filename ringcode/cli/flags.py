@@ -23,7 +23,7 @@ def _manner(option: Option) -> dict[str, Any]:
     form, default, purpose = option.form, option.default, option.help.replace("%", "%%")
     if isinstance(form, Flag):
         if default:
-            return {"action": "store_false", "help": f'Turn off "{option.label}". {purpose}'}
+            return {"action": "store_false", "help": f"{purpose} This flag turns that off."}
         return {"action": "store_true", "help": purpose}
     if default not in (None, REQUIRED, (), {}) and option.name != "topology":  # whose default depends on the ring
         purpose += f" The default is {default}."
@@ -40,7 +40,7 @@ def _manner(option: Option) -> dict[str, Any]:
         case Text(repeats=True):
             manner |= {"action": "append", "metavar": form.example, "help": f"{purpose} It may be repeated."}
         case Text():
-            manner |= {"metavar": form.example}
+            manner |= {"type": form.parse, "metavar": form.example}
     return manner
 
 

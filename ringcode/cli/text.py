@@ -108,9 +108,8 @@ def fibre_sentences(plan: Plan) -> list[str]:
     distances = (
         f"Light travels at most {plan.longest_km or 0:,.6g} km, and the longest delay is {plan.delay_ms or 0:.3f} ms."
     )
-    return [
-        text for text, applies in ((survived, plan.protection != "none"), (distances, plan.instance.km)) if applies
-    ] + ([distances] if plan.instance.km else [])
+    sentences = ((survived, plan.protection != "none"), (distances, plan.instance.km))
+    return [text for text, applies in sentences if applies]
 
 
 def failures_text(plan: Plan) -> str:

@@ -250,3 +250,14 @@ def test_python_values_work_as_they_come():
 def test_a_number_in_quotes_is_told_so(option):
     with pytest.raises(ringcode.InputError, match=f"{option} is '2', but must be .*, without quotes"):
         ringcode.plan(ringcode.draw(g=4, n_max=3, r_max=2), **{option: "2"})
+
+
+@pytest.mark.parametrize(
+    "content", [TABLE.encode("cp850"), TABLE.encode("cp850") + b"\n", b"\xef\xbb\xbf" + TABLE.encode("cp1252")]
+)
+def test_text_in_no_known_encoding_is_refused(content):
+    assert "Save it again as UTF-8" in refusal(content, g=4)
+
+
+def test_a_comment_does_not_choose_the_encoding():
+    assert "Zürich" in load(f"# coding: cp1252\n\n{TABLE}".encode(), g=4).ring

@@ -36,6 +36,17 @@ def xlsx(rows, *merged, change=lambda sheet: None, **formats):
     return saved(book)
 
 
+def patched(content, changes):
+    with zipfile.ZipFile(io.BytesIO(content)) as old, zipfile.ZipFile(changed := io.BytesIO(), "w") as new:
+        parts = {name: old.read(name) for name in old.namelist()}
+        for before, after in changes.items():
+            assert any(before in part for part in parts.values())
+            parts = {name: part.replace(before, after) for name, part in parts.items()}
+        for name, part in parts.items():
+            new.writestr(name, part)
+    return changed.getvalue()
+
+
 def groups(instance):
     return {group.name: (" ".join(group.members), group.rate) for group in instance.groups}
 
@@ -74,10 +85,24 @@ def test_a_saved_formula_counts_and_a_placeholder_does_not():
 
 
 def test_an_error_of_a_newer_spreadsheet_is_refused_by_its_address():
-    with zipfile.ZipFile(io.BytesIO(formulas(2, "#N/A"))) as old, zipfile.ZipFile(content := io.BytesIO(), "w") as new:
-        for name in old.namelist():
-            new.writestr(name, old.read(name).replace(b"#N/A", b"#SPILL!"))
-    assert "cell C3 holds '#SPILL!'" in refusal(content.getvalue(), g=4)
+    assert "cell C3 holds '#SPILL!'" in refusal(patched(formulas(2, "#N/A"), {b"#N/A": b"#SPILL!"}), g=4)
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {
+            b"schemas.openxmlformats.org/spreadsheetml/2006/main": b"purl.oclc.org/ooxml/spreadsheetml/main",
+            b"schemas.openxmlformats.org/officeDocument/2006/": b"purl.oclc.org/ooxml/officeDocument/",
+        },
+        {b'<family val="2"': b'<family val="34"'},
+        {b'<mergeCell ref="C2:C3"': b'<mergeCell ref="E1:H1048576"/><mergeCell ref="C2:C3"'},
+    ],
+    ids=["strict form", "unknown font family", "whole columns merged"],
+)
+def test_an_unusual_workbook_keeps_its_formats(changes):
+    usual = xlsx([HEADER, ["a", "A;B", 10], ["b", "B;C"]], "C2:C3", C2='0"G"')
+    assert groups(load(patched(usual, changes), line="OTU4")) == {"a": ("A B", 8), "b": ("B C", 8)}
 
 
 def test_an_error_in_a_column_that_is_not_used_does_no_harm():

@@ -41,7 +41,10 @@ def gather(
     query: Query = SUMMARY,
 ) -> Statistics:
     """For pairs of a scenario's id and a scheme. `brought` has the parts, for a worker without them."""
-    found = Statistics()
+    found, needs_bounds = Statistics(), query.measure in ("ports", "gap")
+    columns = [query.measure] if query.measure else rows.FIGURES
+    if needs_bounds:
+        columns = ["ports", BOUND]
 
     def load(part: Part, first_trial: int) -> Iterator[tuple[range, Columns]]:
         if not (source := part.source(folder) if brought is None else brought[part]):
@@ -51,17 +54,10 @@ def gather(
             return read_seconds(folder, part, first_trial)
         if query.measure == "optimal":
             return rows.proved_optimal(source, first_trial)
-        names = (
-            ("ports", BOUND)
-            if query.measure in ("ports", "gap")
-            else [query.measure]
-            if query.measure
-            else rows.FIGURES
-        )
-        return rows.figures(source, names, first_trial)
+        return rows.figures(source, columns, first_trial)
 
     for first, block in walk(wanted, parts, load, trials):
-        if query.measure in ("ports", "gap"):
+        if needs_bounds:
             block = _with_bounds(block)
         found.add(first, _gaps(block) if query.measure == "gap" else block, query)
     return found

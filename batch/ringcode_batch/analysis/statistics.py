@@ -40,7 +40,7 @@ class Stratum:
 
 @dataclass
 class Statistics:
-    """Sums of whole numbers are exact, so any split of the trials gives the same."""
+    """The summary counts whole numbers, whose sums are exact, so any split of its trials gives the same."""
 
     strata: list[Stratum] = field(default_factory=list)
     totals: dict[Series, list[Any]] = field(default_factory=dict)

@@ -109,10 +109,10 @@ def _system_problems(batch: dict[str, Any]) -> Iterator[str]:
     yield from _value_problems(batch)
     if system != "htcondor":
         if "disk" in batch:
-            yield ("disk applies only to htcondor. Drop it.")
+            yield "disk applies only to htcondor. Drop it."
         return
     if "queue" in batch:
-        yield ("HTCondor has no queues. Drop queue.")
+        yield "HTCondor has no queues. Drop queue."
     yield from (
         f'the directive {shown(line)} must have the form "name = value".' for line in directives if "=" not in line
     )

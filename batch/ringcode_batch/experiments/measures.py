@@ -27,6 +27,11 @@ class Measure(NamedTuple):
         return self.in_words or self.label[0].lower() + self.label[1:]
 
     @property
+    def bare_noun(self) -> str:
+        """As it follows a number or an adjective."""
+        return self.noun.removeprefix("the ").removeprefix("all ")
+
+    @property
     def axis(self) -> str:
         return f"{self.label} ({self.unit})" if self.unit else self.label
 

@@ -111,9 +111,7 @@ class Manifest:
     def read(cls, folder: Path) -> Self:
         path = folder / FILE
         if not path.is_file():
-            raise InputError.of(
-                f"holds no results, for it has no {FILE}. `ringcode sweep` makes them.", place=str(folder)
-            )
+            raise InputError.of(f"holds no results, for it has no {FILE}. A sweep makes them.", place=str(folder))
         content = read_bytes(path)
         try:
             document = parse_json(decode(content, FILE), FILE)

@@ -17,8 +17,8 @@ class Style:
     )
     font_size: float | None = option(None, Number(*FONT_SIZES), "Font size (pt)", "The size of the text, in points.")
     titled: bool = option(
-        True, Flag(), "Title and caption in the picture", "Without them, they go to the file NAME.caption.txt.",
-        opposite="no_title",
+        True, Flag(), "Title and caption in the picture",
+        "The picture has its title and caption, which otherwise go to NAME.caption.txt.",        opposite="no_title",
     )  # fmt: skip
 
     def __post_init__(self) -> None:

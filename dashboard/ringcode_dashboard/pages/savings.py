@@ -133,7 +133,7 @@ def _explore(link: Link, results: Results, asked: Description) -> None:
     interval = words.with_interval(found["saving"], found["saving_low"], found["saving_high"])
     widgets.sentence(
         f"Over {counted(found['scenarios'], 'scenario')}, {_named(line.variant)} needs {found['mean']:.1f} "
-        f"{noun.noun.removeprefix('all ')} on average, and {_named(line.baseline or line.variant)} needs "
+        f"{noun.bare_noun} on average, and {_named(line.baseline or line.variant)} needs "
         f"{found['baseline']:.1f}. That is a saving of {interval}."
     )
     widgets.small("A scenario is one combination of the settings, and a trial is one random ring.")

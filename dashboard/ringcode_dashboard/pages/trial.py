@@ -74,9 +74,9 @@ def show(link: Link, points: Points) -> None:
     name, number = results.notable_trial(points.pairs(point), which)
     variants = [variant for variant in selection.lines[0] if variant]
     rows = [trial_row(results.folder, results.parts, name, *variant, number) for variant in variants]
-    saved, noun = rows[1][selection.measure] - rows[0][selection.measure], MEASURES[selection.measure].noun
+    saved = rows[1][selection.measure] - rows[0][selection.measure]
     place = "the whole chart" if point == WHOLE_CHART else f"the point at {points.names[point]}"
-    unit = noun.removeprefix("all ").removesuffix("s")
+    unit = MEASURES[selection.measure].bare_noun.removesuffix("s")
     outcome = f"the scheme needs {counted(abs(saved), unit)} {'more' if saved < 0 else 'fewer'}"
     widgets.sentence(
         f"This is trial {number} of scenario {name}, where {in_a_sentence(_settings(results, name))}. Of the trials of "

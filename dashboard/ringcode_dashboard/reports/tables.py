@@ -92,7 +92,7 @@ def replication_tables(results: Results, table: str) -> Iterator[TitledTable]:
         basis = f"are means of {fewest:,} trials" if fewest > 1 else "come from a single trial"
         yield TitledTable(
             file_name(f"table {table} {scheme}"),
-            f"Table {table}, {scheme}: mean {MEASURES[own['measure'].iloc[0]].noun.removeprefix('all ')}",
+            f"Table {table}, {scheme}: mean {MEASURES[own['measure'].iloc[0]].bare_noun}",
             pd.DataFrame(lines.values()),
             f"Ours {basis}, seed {results.seed}. {marks}",
             keys=3,

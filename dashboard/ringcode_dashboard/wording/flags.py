@@ -3,11 +3,15 @@
 from collections.abc import Iterator, Mapping
 from typing import Any, ClassVar
 
-from ringcode_engine.base.declarations import Declared, Option
+from ringcode_engine.base.declarations import Declared, Option, options_of
 from ringcode_engine.base.forms import Form
 from ringcode_engine.base.messages import Kind, Wording
 from ringcode_engine.base.values import as_list
 from ringcode_engine.model.names import Sites
+from ringcode_engine.model.options import Options
+from ringcode_engine.samples.traffic_kinds import TRAFFIC_OPTIONS
+
+_ON_BY_DEFAULT = {name: own for name, own in (TRAFFIC_OPTIONS | options_of(Options)).items() if own.default is True}
 
 
 class _Flags(Wording):
@@ -17,6 +21,8 @@ class _Flags(Wording):
     }
 
     def named(self, option: str, value: Any) -> str:
+        if value in (None, False) and option in _ON_BY_DEFAULT:
+            return flags_of(_ON_BY_DEFAULT[option])[0]
         if isinstance(value, bool):
             return flag(option if value else f"no_{option}")
         return flag(option) if value is None else f"{flag(option)} {value}"

@@ -9,6 +9,7 @@ from typing import Any
 from ringcode_batch.analysis.replication import TABLES
 from ringcode_batch.analysis.results import Results, Variant
 from ringcode_batch.experiments.measures import BOUND
+from ringcode_batch.experiments.settings import STUDY_OPTIONS
 from ringcode_engine.base.values import counted
 from ringcode_engine.planning.schemes import SCHEMES
 
@@ -36,13 +37,19 @@ SETTING_TITLES = {
     "protection": "Protection",
     "overlap": "Overlapping groups",
     "prove": "Proof attempted",
+    "topology": "Topology",
+    "whole_clients": "Whole clients",
+    "relays": "Relays",
 }
+"""Axes in the order that captions name them. An option that is not here has the label of its control."""
 NO_INTERVAL = "One trial gives no interval."
 
 
 def title_of(setting: str) -> str:
     if setting.startswith("params."):
         return setting.replace("params.", "Parameter ", 1)
+    if setting in STUDY_OPTIONS and setting not in SETTING_TITLES:
+        return STUDY_OPTIONS[setting].label
     return SETTING_TITLES.get(setting) or setting.replace("_", " ").capitalize()
 
 

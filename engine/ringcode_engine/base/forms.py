@@ -139,6 +139,8 @@ class Text(Such):
 
     example: str = field(default="NAME", kw_only=True)
     """What stands for it in a command's help."""
+    parse: Callable[[str], Any] = field(default=str, kw_only=True)
+    """What the command line makes of it."""
     repeats: bool = field(default=False, kw_only=True)
     """Whether several may be given."""
 

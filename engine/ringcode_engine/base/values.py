@@ -1,4 +1,4 @@
-"""Small helpers for single values."""
+"""Small helpers for plain values, and for putting them into a sentence."""
 
 import numbers
 from collections.abc import Iterable, Sequence
@@ -45,6 +45,6 @@ def in_a_sentence(words: Iterable[str]) -> str:
     return f"{', '.join(others)} and {last}" if others else last
 
 
-def first_few(names: Sequence[str], most: int, rest: str = "...") -> list[str]:
-    """At most so many. `rest` stands for any others, and may have `{}` for their number."""
-    return list(names) if len(names) <= most else [*names[:most], rest.format(len(names) - most)]
+def first_few(names: Sequence[str], most: int) -> list[str]:
+    """At most so many, with dots for any others."""
+    return list(names) if len(names) <= most else [*names[:most], "..."]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ringcode_engine.base import caps
 from ringcode_engine.base.errors import shown
-from ringcode_engine.base.messages import Drop, Message, Named
+from ringcode_engine.base.messages import Drop, Give, Message, Named
 from ringcode_engine.base.values import first_few
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.group import Group
@@ -146,7 +146,7 @@ def origins(kept: PlanData, plan: PlanData) -> dict[int, int]:
 
 def keep_problems(kept: PlanData, instance: Instance, options: Options) -> Iterator[str]:
     """Why the plan in service cannot be the start of a plan for this instance."""
-    old, or_afresh = kept.instance, Message(", or ", Drop("keep"), ".")
+    old, or_afresh = kept.instance, Message(", or ", Drop("keep"), " to plan afresh.")
     if old.g != instance.g or len({old.line, instance.line} - {None}) > 1:
         was, now = (f"g = {one.g} ({one.line})" if one.line else f"g = {one.g}" for one in (old, instance))
         yield Message(f"its line has {was}, but the instance's has {now}. Use the same line", or_afresh)
@@ -164,7 +164,11 @@ def keep_problems(kept: PlanData, instance: Instance, options: Options) -> Itera
         listed = ",".join(first_few(old.ring, 20))
         yield f"its sites lie in another order, {listed}. Give the ring in that order, with any new sites in between."
     if kept.topology != options.topology:
-        yield Message(f"its topology is {kept.topology}, not {options.topology}. ", Drop("topology"), or_afresh)
+        yield Message(
+            f"its topology is {kept.topology}, not {options.topology}. ",
+            Give("topology", str(kept.topology)),
+            or_afresh,
+        )
     elif kept.topology == "hub" and old.hub != instance.hub:
         yield Message(
             f"its hub is {shown(old.hub)}, not {shown(instance.hub)}. Name that site with ", Named("hub"), "."

@@ -18,7 +18,9 @@ from ringcode_engine.base.messages import Message
 from ringcode_engine.base.values import plain
 
 JSON_GROWTH = 8  # the least bytes of memory for each character of a plan file
-_ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252"]  # with more, small files are misread
+_ENCODINGS = ["utf_8", "cp1252", "utf_16", "utf_32"]  # with more, small files are misread
+_UNMARKED = ["utf_16_le", "utf_16_be"]  # nearly any bytes can be read as these, so they need the zeros of Latin text
+_MISREAD_MARK = "\ufeff".encode().decode("cp1252")
 _STRINGS = re.compile(r'"[^"\\]*+(?:\\.[^"\\]*+)*+"')
 
 
@@ -27,13 +29,16 @@ def decode(content: bytes, name: str, notes: list[str] | None = None) -> str:
     import charset_normalizer  # a workbook is read without it
 
     # Names may look like noise, so no text is ruled out for that, and what can be UTF-8 is taken to be.
-    matches = charset_normalizer.from_bytes(content, cp_isolation=_ENCODINGS, threshold=math.inf)
+    encodings = _ENCODINGS + _UNMARKED if 4 * content.count(0) > len(content) else _ENCODINGS
+    matches = charset_normalizer.from_bytes(
+        content, cp_isolation=encodings, threshold=math.inf, preemptive_behaviour=False
+    )
     found = min(
         matches,
         key=lambda match: ("\0" in str(match), match.encoding != "utf_8", match.encoding != "cp1252"),
         default=None,
     )
-    if found is None or "\0" in (text := str(found)):
+    if found is None or "\0" in (text := str(found)) or text.startswith(_MISREAD_MARK):
         raise InputError.of("is not text in UTF-8, UTF-16 or Windows-1252. Save it again as UTF-8.", place=name)
     if found.encoding == "cp1252" and notes is not None:
         notes.append(f"{name} is not UTF-8, so it was read as Windows-1252. Check any names with accents.")

@@ -18,14 +18,14 @@ UNITS = {"Gbit/s": "G", "Mbit/s": "M", "kbit/s": "k", "units": ROUND_UP}
 class Overrides:
     """What the user gave beside the file, which wins over it."""
 
-    g: int | None = option(None, Text(example="N"), "g", G_MEANING)
+    g: int | None = option(None, Text(example="N", parse=int), "g", G_MEANING)
     line: str | None = option(
         None, Text(), "Line",
         "The signal on each wavelength, such as OTU4. It fixes g, and lets rates be client signals, such as 10GbE.",
     )  # fmt: skip
     hub: str | None = option(None, Text(example="SITE"), "Hub", "A site through which all data must pass.")
     ring: Sequence[str] | None = option(
-        None, Text(example="A,B,C"), "Sites in ring order", "The sites in the direction of the light, as in A; B; C."
+        None, Text(example="A,B,C"), "Sites in ring order", "The sites in the direction of the light, as in A,B,C."
     )
     sheet: str | Sequence[str] | None = option(None, Text(repeats=True), "Sheets", "The sheets of a workbook to plan.")
     both_ways: bool = option(False, Flag(), "Both ways", "Each circuit of a table or a matrix runs in both directions.")
@@ -36,7 +36,7 @@ class Overrides:
     )  # fmt: skip
     km: Sequence[float] | str | None = option(
         None, Text(example="12,8,30"), "Span lengths (km)",
-        "A span is the fibre between two neighbours. Give the km from each site to the next, as in 12; 8; 30.",
+        "A span is the fibre between two neighbours. Give the km from each site to the next, as in 12,8,30.",
     )  # fmt: skip
 
     def __post_init__(self) -> None:

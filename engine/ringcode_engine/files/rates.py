@@ -8,7 +8,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from ringcode_engine.base.errors import InputError, shown, suggestion
-from ringcode_engine.base.messages import Give, Named
+from ringcode_engine.base.messages import Give
 from ringcode_engine.base.values import plain
 from ringcode_engine.model.lines import MEGABITS, Line, is_client
 from ringcode_engine.model.signals import spelling
@@ -99,7 +99,7 @@ def _typed_amount(text: str, line: Line | None, prefix: str, marks: str) -> Amou
                 f"the rate {shown(text)} is not a whole number. If it is a bit rate, ",
                 Give("line"),
                 " and ",
-                Named("unit", "Gbit/s"),
+                Give("unit", "Gbit/s"),
                 ". To round it up as it is, ",
                 Give("unit", "units"),
                 ".",

@@ -17,7 +17,10 @@ Matching = Callable[[Instance, Instance], dict[str, str]]
 
 
 def accepted(kept: Plan, instance: Instance, options: Options, matching: Matching = renamings) -> tuple[Plan, Instance]:
-    """The checked plan with its wiring on record and its groups under their new names, and the instance with notes."""
+    """The plan with its wiring on record and its groups under their new names, and the instance with notes.
+
+    The caller has checked the plan.
+    """
     if doubts := tuple(_doubts(kept)):
         instance = replace(instance, notes=(*instance.notes, *doubts))
     kept = recorded(kept)

@@ -64,6 +64,7 @@ class Request:
     @classmethod
     def of(cls, instance: Instance, **given: Any) -> "Request":
         """From any of `PLAN_OPTIONS`. What is not given is as in the kept plan, or else as in the paper."""
+        given["topology"] = given.get("topology") or None
         given = {name: value for name, value in given.items() if value is not None or not PLAN_OPTIONS[name].inherited}
         keep = given.get("keep")
         usual = {"topology": Topology.UNHUBBED if instance.hub is None else Topology.HUB}
@@ -95,7 +96,7 @@ _FOR_THE_FIBRE = ("fibres", "protection")
 def _unfit_limits(instance: Instance, limits: Limits) -> Iterator[str]:
     if limits.max_km is not None and instance.km is None:
         yield Message(
-            Named("max_km"), " needs the length of each span. ", Give("km"), ", or put them in the ring's file."
+            Named("max_km"), " needs the length of each span. ", Give("km"), " with the ring, or put them in its file."
         )
     for site in limits.relays or ():
         if site not in instance.position:

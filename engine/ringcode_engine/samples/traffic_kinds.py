@@ -103,7 +103,7 @@ class Circuits(Traffic):
     kind: ClassVar[str] = "circuits"
 
     n_max: int = option(2, Whole(2, caps.SITES), "Largest group (sites)", "A circuit has two sites.")
-    two_way: bool = option(True, Flag(), "Both ends send", "For circuits, whether both ends send.", opposite="one_way")
+    two_way: bool = option(True, Flag(), "Both ends send", "Both ends of a circuit send.", opposite="one_way")
 
     def own_problems(self) -> Iterator[str]:
         if (self.n_min, self.n_max) != (2, 2):
@@ -132,7 +132,7 @@ _KINDS = {
     Circuits.kind: "Circuits between two sites",
 }
 _KIND = Option(Traffic.kind, OneOf(_KINDS, "traffic"), "Traffic", "Who sends to whom in a group.", "traffic")
-_SIZE = Option(None, Whole(2, caps.SITES), "Size of every group", "It sets the smallest and the largest.", "n")
+_SIZE = Option(None, Whole(2, caps.SITES), "Size of every group", "The number of sites in every group.", "n")
 TRAFFIC_OPTIONS = {"traffic": _KIND, **options_of(*TRAFFIC_KINDS.values()), **options_of(Traffic), "n": _SIZE}
 DRAW_OPTIONS = TRAFFIC_OPTIONS | {"g": Option(REQUIRED, Whole(1, caps.G), "Units on a wavelength (g)", G_MEANING, "g")}
 TRAFFIC_KEYS = tuple(name for name in TRAFFIC_OPTIONS if name != "n")

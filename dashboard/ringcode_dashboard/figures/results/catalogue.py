@@ -60,7 +60,7 @@ def savings_figures(results: Results) -> Iterator[Description]:
             continue
         yield from (Description("lines", study, x=x) for x in settings or ["study"])
         if len(settings) > 1:
-            yield (Description("heat-map", study))
+            yield Description("heat-map", study)
         yield Description("spread", study)
         others = {variant.scheme: variant for variant in sorted(results.variants({"study": study}))}
         for name, other in others.items():

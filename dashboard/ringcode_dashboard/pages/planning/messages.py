@@ -35,7 +35,7 @@ class _PlannerWording(ControlNames):
         return super().drop(option, True if option == "keep" else value)  # a box beside the plan in service
 
 
-WORDING = _PlannerWording(OPTIONS, writes_keys=True)
+WORDING = _PlannerWording(OPTIONS)
 
 
 def problems(error: RingcodeError, heading: str) -> None:

@@ -36,11 +36,10 @@ def read_services(table: HeadedTable, given: Overrides, draft: Draft) -> None:
         )
     has_ends = {"A end", "Z end"} <= columns.keys()
     directed = has_ends or "from" in columns or "to" in columns
-    unused = (
-        ["role"] if has_ends else ["role", "A end", "Z end"] if directed else ["role", "A end", "Z end", "direction"]
-    )
-    for role in unused:
-        columns.pop(role, None)
+    is_used = {"role": False, "A end": has_ends, "Z end": has_ends, "direction": directed}
+    for role, used in is_used.items():
+        if not used:
+            columns.pop(role, None)
     if "group" not in columns and not directed:
         draft.notes.append(f"{sheet.place} has no group column, so each group is named after its row.")
     sites = {*map(str, given_ring(given) or draft.ring or ()), *(table.cell(row, "from") for row in table.rows)}

@@ -34,9 +34,8 @@ def read_sndlib(text: str, name: str, given: Overrides, draft: Draft) -> None:
                 Message(f"{shown(site)} is not in NODES. {suggestion(site, nodes)}", place=place) for site in strangers
             )
         elif not is_zero(found[4]):
-            value = found[4] + (
-                "0" if re.fullmatch(r"\d+\.\d{3}", found[4]) else ""
-            )  # the dot is never a thousands mark
+            # A further zero shows that the dot is no thousands mark.
+            value = f"{found[4]}0" if re.fullmatch(r"\d+\.\d{3}", found[4]) else found[4]
             draft.groups.append(DraftGroup(place, found[1], [found[2]], [Rate(place, value, prefix)], [found[3]]))
     draft.notes += doubts_on_direction(draft.groups, name, given)
     for circuit in draft.groups:

@@ -51,7 +51,7 @@ def _print_sheets(most_cells: int) -> None:
     values = [workbook.get_sheet_by_name(about.name) for about in listed]
     corners = [sheet.end or (0, 0) for sheet in values]
     _refuse_beyond(most_cells, corners)
-    by_name = _read_formatting(content, {about.name: end for about, end in zip(listed, corners, strict=True)})
+    by_name = _read_formatting(content)
     formatting = [by_name.get(about.name, Formatting()) for about in listed]
     corners = [_corner([end, *each.errors, *each.unsaved]) for end, each in zip(corners, formatting, strict=True)]
     _refuse_beyond(most_cells, corners)
@@ -79,7 +79,7 @@ def _refuse_beyond(most_cells: int, corners: list[Address]) -> None:
         sys.exit(TOO_LARGE)
 
 
-def _read_formatting(content: bytes, corners: dict[str, Address]) -> dict[str, Formatting]:
+def _read_formatting(content: bytes) -> dict[str, Formatting]:
     try:
         if not content.startswith(b"PK"):
             from ringcode_engine.files.workbook import xls
@@ -90,10 +90,9 @@ def _read_formatting(content: bytes, corners: dict[str, Address]) -> dict[str, F
             from ringcode_engine.files.workbook import ods
 
             return ods.read_formatting(package)
-        sys.modules.update(dict.fromkeys(("numpy", "PIL")))  # type: ignore[arg-type]  # openpyxl starts sooner without
         from ringcode_engine.files.workbook import xlsx
 
-        return xlsx.read_formatting(content, corners)
+        return xlsx.read_formatting(package)
     except (MemoryError, ImportError):
         raise
     except Exception:  # as for xlsb: the values can still be used, and the reader warns that they are all it has

@@ -1,73 +1,124 @@
-"""The formatting of an xlsx file."""
+"""The formatting of an xlsx file, from one pass over its XML.
 
-import io
-import re
-from collections.abc import Mapping
-from typing import Any
+openpyxl rejects the strict form of the format and many a harmless flaw, and makes an object for each merged cell.
+"""
+
+import posixpath
+from collections.abc import Iterator
+from functools import cache
+from typing import NamedTuple
+from xml.etree.ElementTree import Element, fromstring, iterparse
 from zipfile import ZipFile
-
-import openpyxl
-from openpyxl.cell.rich_text import CellRichText, TextBlock
 
 from ringcode_engine.files.workbook.formatting import MOST_COLUMNS, Address, Formatting
 
-MARGIN = 100
-"""How far beyond the last value to look for formulas without one. Empty cells may have formats in any corner."""
+_BUILT_IN = {"1": "0", "2": "0.00", "3": "#,##0", "4": "#,##0.00", "9": "0%", "10": "0.00%"}
+_TRUE = ("1", "true")
 
 
-def read_formatting(content: bytes, last_values: Mapping[str, Address]) -> dict[str, Formatting]:
-    book = openpyxl.load_workbook(io.BytesIO(content), rich_text=True, keep_links=False)
-    found = {sheet.title: _formatting(sheet, last_values[sheet.title]) for sheet in book.worksheets}
-    if any(formatting.unsaved for formatting in found.values()):  # openpyxl gives formulas, or their values
-        values = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
-        for name, formatting in found.items():
-            _add_results(values[name], formatting, _awaits_calculation(content))
-    return found
+class _Book(NamedTuple):
+    formats: dict[str | None, str]
+    """By the number of a style."""
+    struck_styles: set[str]
+    struck_texts: set[str]
+    """The numbers of the shared texts of which a part is struck out."""
+    awaits_calculation: bool
 
 
-def _formatting(sheet: Any, last_value: Address) -> Formatting:
-    """Every formula is taken to be unsaved, until its result is found."""
-    found = Formatting(
-        hidden_rows={number - 1 for number, row in sheet.row_dimensions.items() if row.hidden or row.ht == 0},
-        merged=[
-            (range(own.min_row - 1, own.max_row), range(own.min_col - 1, own.max_col)) for own in sheet.merged_cells
-        ],
+def read_formatting(package: ZipFile) -> dict[str, Formatting]:
+    main = next(path for _, kind, path in _relations(package, "") if kind == "officeDocument")
+    parts = list(_relations(package, main))
+    by_id, by_kind = {key: path for key, _, path in parts}, {kind: path for _, kind, path in parts}
+    workbook = fromstring(package.read(main))
+    styles = fromstring(package.read(by_kind["styles"])) if "styles" in by_kind else Element("none")
+    texts = package.read(by_kind["sharedStrings"]) if "sharedStrings" in by_kind else b""
+    codes = _BUILT_IN | {
+        entry.attrib["numFmtId"]: entry.attrib["formatCode"] for entry in styles.iterfind("{*}numFmts/*")
+    }
+    struck_fonts = {str(number) for number, font in enumerate(styles.iterfind("{*}fonts/*")) if _strikes(font)}
+    numbered = [(str(number), style) for number, style in enumerate(styles.iterfind("{*}cellXfs/*"))]
+    book = _Book(
+        {number: code for number, style in numbered if (code := codes.get(style.get("numFmtId", "")))},
+        {number for number, style in numbered if style.get("fontId") in struck_fonts},
+        {str(number) for number, text in enumerate(fromstring(texts) if b"strike" in texts else ()) if _strikes(text)},
+        any(entry.get("fullCalcOnLoad") in _TRUE for entry in workbook.iterfind("{*}calcPr")),
     )
-    for column in sheet.column_dimensions.values():
-        if column.hidden or column.width == 0:
-            found.hidden_columns.update(range(column.min - 1, min(column.max, MOST_COLUMNS)))
-    rows, columns = min(sheet.max_row, last_value[0] + MARGIN), min(sheet.max_column, last_value[1] + MARGIN)
-    for cell in (cell for row in sheet.iter_rows(1, rows, 1, columns) for cell in row if cell.value is not None):
-        address = cell.row - 1, cell.column - 1
-        if cell.data_type == "e":
-            found.errors[address] = cell.value
-        elif cell.data_type == "f":
-            found.unsaved.add(address)
-        if cell.data_type in ("n", "f") and cell.number_format != "General":
-            found.formats[address] = cell.number_format
-        runs = cell.value if isinstance(cell.value, CellRichText) else ()
-        if cell.font.strike or any(run.font.strike for run in runs if isinstance(run, TextBlock)):
-            found.struck.add(address)
-    return found
+    return {
+        sheet.attrib["name"]: _sheet_formatting(package, by_id[key], book)
+        for sheet in workbook.iterfind("{*}sheets/*")
+        for attribute, key in sheet.items()
+        if attribute.endswith("}id") and key in by_id
+    }
 
 
-def _add_results(sheet: Any, found: Formatting, awaits_calculation: bool) -> None:
-    results: dict[Address, Any] = {}
-    sheet.reset_dimensions()
-    for cell in (
-        cell for row in sheet.iter_rows() for cell in row if cell.value is not None or cell.data_type == "str"
-    ):
-        if (address := (cell.row - 1, cell.column - 1)) in found.unsaved:
-            results[address] = cell.value
-            if cell.data_type == "e":
-                found.errors[address] = cell.value
+def _relations(package: ZipFile, part: str) -> Iterator[tuple[str, str, str]]:
+    """The id, the kind and the path of each part that this one refers to."""
+    folder, name = posixpath.split(part)
+    paths = {path.casefold(): path for path in package.namelist()}
+    for link in fromstring(package.read(posixpath.join(folder, "_rels", f"{name}.rels"))):
+        target = posixpath.normpath(posixpath.join(folder, link.attrib["Target"])).lstrip("/").casefold()
+        if target in paths:
+            yield link.attrib["Id"], posixpath.basename(link.attrib["Type"]), paths[target]
+
+
+def _strikes(element: Element) -> bool:
+    return any(strike.get("val", "1") in _TRUE for strike in element.iterfind(".//{*}strike"))
+
+
+def _sheet_formatting(package: ZipFile, path: str, book: _Book) -> Formatting:
+    formatting, row = Formatting(), -1
+    formulas: dict[Address, str | None] = {}
+    for _, element in iterparse(package.open(path)):
+        if (tag := _local(element.tag)) == "row":
+            row = int(element.get("r", row + 2)) - 1
+            if element.get("hidden") in _TRUE or element.get("ht") == "0":
+                formatting.hidden_rows.add(row)
+            _read_row(element, row, book, formatting, formulas)
+            element.clear()
+        elif tag == "col" and (element.get("hidden") in _TRUE or element.get("width") == "0"):
+            last = min(int(element.attrib["max"]), MOST_COLUMNS)
+            formatting.hidden_columns.update(range(int(element.attrib["min"]) - 1, last))
+        elif tag == "mergeCell":
+            corners = [_address(corner) for corner in element.attrib["ref"].split(":")]
+            (top, left), (bottom, right) = corners[0], corners[-1]
+            formatting.merged.append((range(top, bottom + 1), range(left, right + 1)))
     # Some programs that cannot calculate save 0 for every formula, and ask the spreadsheet to calculate on opening.
-    if not (awaits_calculation and all(value == 0 and value is not False for value in results.values())):
-        found.unsaved -= results.keys()
+    placeholders = book.awaits_calculation and set(formulas.values()) <= {"0", None}
+    formatting.unsaved = {address for address, value in formulas.items() if value is None or placeholders}
+    return formatting
 
 
-def _awaits_calculation(content: bytes) -> bool:
-    """openpyxl cannot tell, since it takes a workbook that is silent on this to say yes."""
-    package = ZipFile(io.BytesIO(content))
-    books = (package.read(name) for name in package.namelist() if name.endswith("workbook.xml"))
-    return any(re.search(rb'fullCalcOnLoad="(1|true)"', book) for book in books)
+def _read_row(
+    cells: Element, row: int, book: _Book, formatting: Formatting, formulas: dict[Address, str | None]
+) -> None:
+    column = -1
+    for cell in cells:
+        column = _column(name.rstrip("0123456789")) if (name := cell.get("r")) else column + 1
+        if not (parts := {_local(part.tag): part.text for part in cell}):
+            continue
+        kind, style, value = cell.get("t", "n"), cell.get("s", "0"), parts.get("v")
+        if kind == "e" and value:
+            formatting.errors[row, column] = value
+        elif "f" in parts and "is" not in parts:
+            formulas[row, column] = "" if value is None and kind == "str" and "v" in parts else value
+        if kind == "n" and style in book.formats:
+            formatting.formats[row, column] = book.formats[style]
+        if style in book.struck_styles or (
+            value in book.struck_texts if kind == "s" else "is" in parts and _strikes(cell)
+        ):
+            formatting.struck.add((row, column))
+
+
+@cache
+def _local(tag: str) -> str:
+    return tag.rpartition("}")[2]
+
+
+@cache
+def _column(letters: str) -> int:
+    return sum(26**power * (ord(letter) - ord("A") + 1) for power, letter in enumerate(letters.upper()[::-1])) - 1
+
+
+def _address(name: str) -> Address:
+    letters = name.rstrip("0123456789")
+    return int(name[len(letters) :]) - 1, _column(letters)

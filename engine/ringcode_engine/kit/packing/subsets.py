@@ -15,18 +15,18 @@ from ringcode_engine.model.trials import Ints, SiteSets, population
 MOST_STREAMS = 14
 TABLE_CELLS = 1 << 18  # keeps a block of trials in the processor's cache
 
-Table = NDArray[np.signedinteger[Any]]
-Taps = Callable[[Ints, SiteSets, type], Iterator[Table]]
+BySubset = NDArray[np.signedinteger[Any]]
+Taps = Callable[[Ints, SiteSets, type], Iterator[BySubset]]
 """Gives, for one block of trials after another, the receivers charged to each subset."""
 
 
-def true_taps(sizes: Ints, receivers: SiteSets, dtype: type) -> Iterator[Table]:
+def true_taps(sizes: Ints, receivers: SiteSets, dtype: type) -> Iterator[BySubset]:
     """The size of each subset's union."""
     streams = sizes.shape[1]
     patterns = receivers.per_site(receivers.spread((sizes > 0) << np.arange(streams)))
     for block in _blocks(patterns, streams):
         cells = (block * len(block) + np.arange(len(block))[:, None]).ravel()
-        within: Table = np.bincount(cells, minlength=len(block) << streams).astype(dtype)
+        within: BySubset = np.bincount(cells, minlength=len(block) << streams).astype(dtype)
         for stream in range(streams):
             halves = within.reshape(-1, 2, len(block) << stream)
             halves[:, 1] += halves[:, 0]
@@ -35,12 +35,12 @@ def true_taps(sizes: Ints, receivers: SiteSets, dtype: type) -> Iterator[Table]:
         yield within[-1] - within[::-1]
 
 
-def pairwise_taps(sizes: Ints, receivers: SiteSets, dtype: type) -> Iterator[Table]:
+def pairwise_taps(sizes: Ints, receivers: SiteSets, dtype: type) -> Iterator[BySubset]:
     """The paper's printed count: all members, less those shared by each pair of groups."""
     streams = sizes.shape[1]
     for block in _blocks(receivers.bits * (sizes > 0)[:, :, None], streams):
-        shared: Table = population(block[:, :, None] & block[:, None]).astype(dtype).transpose(1, 2, 0)
-        taps: Table = np.zeros((1, len(block)), dtype)
+        shared: BySubset = population(block[:, :, None] & block[:, None]).astype(dtype).transpose(1, 2, 0)
+        taps: BySubset = np.zeros((1, len(block)), dtype)
         for stream in range(streams):
             taps = np.concatenate([taps, taps + shared[stream, stream] - _subset_sums(shared[stream, :stream])])
         yield taps
@@ -67,7 +67,7 @@ def cheapest_lightpaths(sizes: Ints, receivers: SiteSets, g: int) -> list[list[i
     return lightpaths
 
 
-def _tables(sizes: Ints, receivers: SiteSets, g: int, taps: Taps) -> Iterator[tuple[Table, Table]]:
+def _tables(sizes: Ints, receivers: SiteSets, g: int, taps: Taps) -> Iterator[tuple[BySubset, BySubset]]:
     """Each subset's cost as one lightpath, and its cheapest packing if it lacks the last stream."""
     streams = sizes.shape[1]
     largest = max(streams * (int(receivers.sizes.sum(axis=1).max()) + 1), streams * g, receivers.sites)
@@ -98,7 +98,7 @@ def _splits(last: int) -> list[tuple[Ints, Ints, Ints]]:
     return splits
 
 
-def _subset_sums(values: Table) -> Table:
+def _subset_sums(values: BySubset) -> BySubset:
     sums = np.zeros((1 << len(values), values.shape[1]), values.dtype)
     for index, value in enumerate(values):
         np.add(sums[: 1 << index], np.ascontiguousarray(value), out=sums[1 << index : 2 << index])
