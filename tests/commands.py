@@ -14,7 +14,10 @@ def printed(*arguments, status=0):
     thresholds, handlers = gc.get_threshold(), {one: signal.getsignal(one) for one in (signal.SIGINT, signal.SIGTERM)}
     out, err = io.StringIO(), io.StringIO()
     with contextlib.redirect_stdout(out), contextlib.redirect_stderr(err):
-        found = main(list(map(str, arguments)))
+        try:
+            found = main(list(map(str, arguments)))
+        except SystemExit as usage:
+            found = usage.code
     gc.unfreeze()
     gc.set_threshold(*thresholds)
     for number, handler in handlers.items():

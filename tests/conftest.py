@@ -1,4 +1,8 @@
+import gc
+import os
+
 import pytest
+from filelock import FileLock
 from hypothesis import HealthCheck, settings
 
 from support import sweep_paper
@@ -7,6 +11,7 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+gc.set_threshold(50_000, 10, 100)  # with every library loaded, each search for cycles takes long
 
 
 @pytest.fixture(autouse=True)
@@ -16,5 +21,9 @@ def _in_scratch_folder(tmp_path, monkeypatch):
 
 @pytest.fixture(scope="session")
 def paper_folder(tmp_path_factory):
-    """The paper's experiment at full size. Tests only read it."""
-    return sweep_paper(tmp_path_factory.mktemp("results") / "paper")
+    """The paper's experiment at full size. Tests only read it, so all of pytest's workers share one."""
+    own = tmp_path_factory.getbasetemp()
+    folder = (own.parent if "PYTEST_XDIST_WORKER" in os.environ else own) / "shared-results" / "paper"
+    folder.parent.mkdir(exist_ok=True)
+    with FileLock(folder.parent.with_suffix(".lock")):
+        return folder if folder.with_suffix(".txt").exists() else sweep_paper(folder)

@@ -3,15 +3,16 @@
 import csv
 from collections import Counter, defaultdict
 
-import ringcode
+from ringcode_engine.files.spreadsheets import to_csv
+from ringcode_engine.orders.order import Order, plan_tables
 
 FIBRES = {"forward": {1}, "backward": {-1}, "both, by a splitter": {1, -1}, "both, by a switch": {1, -1}}
 
 
 def printed(plan, *names):
     """The rows of these tables of the order, as text, and without their empty cells."""
-    tables = ringcode.tables(plan)
-    read = (csv.DictReader(tables[name].to_csv(index=False).splitlines()) for name in names)
+    tables = plan_tables(Order(plan))
+    read = (csv.DictReader(to_csv(tables[name]).splitlines()) for name in names)
     rows = [[{column: cell for column, cell in row.items() if cell} for row in table] for table in read]
     return rows if len(names) > 1 else rows[0]
 

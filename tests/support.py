@@ -18,6 +18,7 @@ from ringcode import Group, Instance
 
 ROOT = Path(__file__).parent.parent
 RINGCODE = [sys.executable, "-m", "ringcode"]
+DASK = "import gc, runpy; gc.set_threshold(50_000); runpy.run_module('dask', run_name='__main__')"  # starts sooner
 HOSTILE = ["=A1", "</script><script>window.hacked=1</script>", "![x](/none.png)", "a_b & 50% \\input{x}", "Zürich"]
 
 
@@ -152,7 +153,7 @@ def background(command, log, **keywords):
 @contextmanager
 def dask_scheduler(folder, *options, protocol="tcp", python=sys.executable):
     port = free_port()
-    command = [python, "-m", "dask", "scheduler", "--host", "127.0.0.1", "--port", port, "--protocol", protocol]
+    command = [python, "-c", DASK, "scheduler", "--host", "127.0.0.1", "--port", port, "--protocol", protocol]
     with background(
         [*command, "--dashboard-address", "127.0.0.1:0", *options], folder / "scheduler.log", cwd=folder
     ) as process:
@@ -161,7 +162,7 @@ def dask_scheduler(folder, *options, protocol="tcp", python=sys.executable):
 
 
 def dask_worker(address, folder, *options, python=sys.executable, **keywords):
-    command = [python, "-m", "dask", "worker", address, "--host", "127.0.0.1", "--nthreads", 1, "--no-nanny"]
+    command = [python, "-c", DASK, "worker", address, "--host", "127.0.0.1", "--nthreads", 1, "--no-nanny"]
     command += ["--dashboard-address", "127.0.0.1:0", *options]
     return background(command, folder / f"worker{time.monotonic_ns()}.log", cwd=folder, **keywords)
 

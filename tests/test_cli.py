@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 
 import ringcode
+from commands import printed
 from support import chain, cli
 
 
@@ -14,8 +15,8 @@ def _files(_in_scratch_folder):
 
 
 def test_plan_then_check():
-    printed = cli("plan", "chain.json", "--json", "--out", "plan.json").stdout
-    plan = json.loads(printed)
+    output = cli("plan", "chain.json", "--json", "--out", "plan.json").stdout
+    plan = json.loads(output)
     assert plan == json.loads(Path("plan.json").read_text())
     assert [plan[key] for key in ("format", "scheme", "topology", "ports", "status", "seed")] == [
         1,
@@ -25,7 +26,7 @@ def test_plan_then_check():
         "optimal",
         1,
     ]
-    assert "valid: 10 ports, 2 hops" in cli("check", "-", input=printed).stdout
+    assert "valid: 10 ports, 2 hops" in cli("check", "-", input=output).stdout
     plan["lightpaths"][-1]["receivers"].pop()
     Path("plan.json").write_text(json.dumps(plan))
     failed = cli("check", "plan.json", "--json", status=1)
@@ -34,7 +35,7 @@ def test_plan_then_check():
 
 
 def test_a_plan_reads_well():
-    done = cli("plan", "table.csv", "-g", 2, "--topology", "hub", "--port-price", 15000)
+    done = printed("plan", "table.csv", "-g", 2, "--topology", "hub", "--port-price", 15000)
     assert all(
         words in done.stdout
         for words in ("10 ports (4 downstream)", "Cost 150,000", "best uncoded plan", "unprotected")
@@ -44,7 +45,7 @@ def test_a_plan_reads_well():
 
 def test_options_override_the_file():
     plan = json.loads(
-        cli("plan", "chain.json", "-g", 3, "--hub", "A", "--ring", "C,B,A", "--no-coding", "--json").stdout
+        printed("plan", "chain.json", "-g", 3, "--hub", "A", "--ring", "C,B,A", "--no-coding", "--json").stdout
     )
     assert (plan["instance"]["g"], plan["instance"]["hub"], plan["instance"]["ring"], plan["coding"]) == (
         3,
@@ -55,11 +56,11 @@ def test_options_override_the_file():
 
 
 def test_compare():
-    found = json.loads(cli("compare", "chain.json", "--json", "--out", "all.xlsx").stdout)
+    found = json.loads(printed("compare", "chain.json", "--json", "--out", "all.xlsx").stdout)
     ports = {(row["scheme"], row["coding"]): row["ports"] for row in found["schemes"]}
     assert (ports["exact", False], ports["exact", True], ports["star", False], len(ports)) == (14, 10, 12, 7)
     assert [(row["max_hops"], row["ports"]) for row in found["hop_limits"]] == [(1, None), (2, 10)]
-    text = cli("compare", "chain.json", "--topology", "unhubbed", "--max-hops", 1).stdout
+    text = printed("compare", "chain.json", "--topology", "unhubbed", "--max-hops", 1).stdout
     assert all(words in text for words in ("gap", "wavelengths", "max_hops", "best at each hop limit"))
 
 
@@ -70,7 +71,7 @@ def test_an_unmet_limit_shows_the_nearest_plan_and_writes_nothing():
     assert not Path("plan.json").exists()
     assert (
         "exact breaks a limit"
-        in cli("plan", "chain.json", "--scheme", "exact", "--max-wavelengths", 2, status=1).stderr
+        in printed("plan", "chain.json", "--scheme", "exact", "--max-wavelengths", 2, status=1).stderr
     )
 
 
@@ -98,16 +99,16 @@ def test_an_unmet_limit_shows_the_nearest_plan_and_writes_nothing():
     ],
 )
 def test_bad_usage_exits_2(arguments, message):
-    done = cli(*arguments.split(), status=2)
+    done = printed(*arguments.split(), status=2)
     assert message in done.stderr
     assert not done.stdout
 
 
 def test_example_writes_starters_and_overwrites_nothing():
-    cli("example")
+    printed("example")
     assert ringcode.load("ring.xlsx") == ringcode.load("ring.json")
-    assert "12 scenarios" in cli("sweep", "experiment.toml", "--dry-run").stdout
-    assert "is there already" in cli("example", status=2).stderr
+    assert "12 scenarios" in printed("sweep", "experiment.toml", "--dry-run").stdout
+    assert "is there already" in printed("example", status=2).stderr
 
 
 def test_an_own_scheme_may_print_without_spoiling_the_json():
@@ -122,7 +123,7 @@ def test_an_own_scheme_may_print_without_spoiling_the_json():
 
 
 def test_no_sentence_is_printed_twice():
-    cli("example")
-    lines = [line for line in cli("plan", "services.xlsx").stdout.splitlines() if line.endswith(".")]
+    printed("example")
+    lines = [line for line in printed("plan", "services.xlsx").stdout.splitlines() if line.endswith(".")]
     assert any(line.startswith("Light travels") for line in lines)
     assert len(lines) == len(set(lines))

@@ -10,7 +10,8 @@ import pytest
 
 import ringcode
 from browser import chromium
-from support import ROOT, background, cli, free_port, listening, rows, wait_for
+from commands import printed
+from support import ROOT, background, free_port, listening, rows, wait_for
 
 V1 = ROOT / "tests/fixtures/v1"
 
@@ -20,8 +21,8 @@ def test_version_1_files_still_open():
     shutil.copytree(V1, ".", dirs_exist_ok=True)
     plan = ringcode.check("plan.json")
     assert (plan.ports, plan.limits.max_hops, plan.instance) == (20, 2, ringcode.load("instance.json"))
-    assert "Work left: 0 of" in cli("sweep", "experiment.toml", "--out", "results", "--dry-run").stdout
-    assert "#SBATCH" in cli("sweep", "--cluster", "cluster.toml", "--dry-run").stdout
+    assert "Work left: 0 of" in printed("sweep", "experiment.toml", "--out", "results", "--dry-run").stdout
+    assert "#SBATCH" in printed("sweep", "--cluster", "cluster.toml", "--dry-run").stdout
     stored = ringcode.open_results("results").summary
     for cache in Path("results").glob("summary*"):
         cache.unlink()
@@ -49,7 +50,7 @@ def test_a_newer_format_is_refused(file, command):
     Path(file).write_text(
         Path(file).read_text().replace('"format": 1', '"format": 99').replace("format = 1", "format = 99")
     )
-    assert "format 99, which is newer" in cli(*command.split(), status=2).stderr
+    assert "format 99, which is newer" in printed(*command.split(), status=2).stderr
 
 
 def run(*command):

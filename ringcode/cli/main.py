@@ -15,9 +15,8 @@ from ringcode_engine.base.errors import RingcodeError
 
 def main(argv: Sequence[str] | None = None) -> int:
     survive_closed_streams()
-    gc.set_threshold(
-        20_000, 10, 100
-    )  # searching large libraries, or a plan's millions of tuples, for cycles takes long
+    # Searching large libraries, or a plan's millions of tuples, for cycles takes long.
+    gc.set_threshold(20_000, 10, 100)
     status, message = _run(argv)
     if message:
         print(message, file=sys.stderr, flush=True)

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import ringcode
+from commands import printed
 from ringcode import Group, Instance
 from ringcode_batch.experiments.experiment import load_experiment
 from ringcode_batch.experiments.own_traffic import generate, stored_instance
@@ -48,7 +49,7 @@ def test_the_example_runs_on_late_workers_that_cannot_see_its_file(tmp_path_fact
 
     Path("my.py").write_text("raise SystemExit('a folder must never run this')")
     row = frame.query("trial == 11 and coding and scheme == 'my.py:busiest'").iloc[0]
-    instance = json.loads(cli("draw", "--from", "out", "--scenario", row["scenario"], "--trial", 11).stdout)
+    instance = json.loads(printed("draw", "--from", "out", "--scenario", row["scenario"], "--trial", 11).stdout)
     assert ringcode.plan(instance, f"{EXAMPLE}/my.py:busiest").ports == row["ports"]
     cli("report", "out")
     assert all(words in Path("report.html").read_text() for words in ("my.py:busiest", "Parameter skew"))
@@ -92,7 +93,7 @@ def test_a_wrong_plan_stops_the_sweep_and_is_never_counted(fault, reasons):
     message = cli("sweep", experiment(schemes=["my.py:flawed"], g=8), "--out", "out", status=1).stderr
     assert all(reason in message for reason in reasons)
     draw = shlex.split(message.splitlines()[-1])
-    assert len(json.loads(cli(*draw[1:]).stdout)["ring"]) == 44
+    assert len(json.loads(printed(*draw[1:]).stdout)["ring"]) == 44
     assert int(draw[-1]) not in set(rows("out")["trial"])
 
 
@@ -142,9 +143,11 @@ def test_a_file_of_instances_is_one_trial_a_line():
     lines = [json.dumps(instance.to_dict()) for instance in drawn]
     experiment(instances="rings.jsonl", schemes=["exact"], **dict.fromkeys(["overlap", "g", "r_max", "n_max"]))
     Path("rings.jsonl").write_text("\n".join([*lines, '{"g": 2, "groups": [{"members": ["A"], "rate": 1}]}']))
-    assert "rings.jsonl, line 6" in cli("sweep", "experiment.toml", "--out", "out", status=2).stderr
+    assert "rings.jsonl, line 6" in printed("sweep", "experiment.toml", "--out", "out", status=2).stderr
     Path("rings.jsonl").write_text("\n".join([lines[0], "{"]))
-    assert "rings.jsonl, line 2, column 2: this" in cli("sweep", "experiment.toml", "--out", "torn", status=2).stderr
+    assert (
+        "rings.jsonl, line 2, column 2: this" in printed("sweep", "experiment.toml", "--out", "torn", status=2).stderr
+    )
     Path("rings.jsonl").write_text("\r\n\r\n".join(lines))
     results = ringcode.sweep("experiment.toml", "out", in_process=True, quiet=True)
     Path("rings.jsonl").unlink()

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import ringcode
+from commands import printed
 from support import cli, rows
 
 COLUMNS = (
@@ -52,7 +53,7 @@ def test_a_pooled_interval_first_sums_each_trial_over_the_scenarios(paper_folder
 
 def test_the_verdict_counts_wins_ties_and_losses(paper_folder):
     cli_rows = pd.read_csv(
-        io.StringIO(cli("summary", paper_folder, "--compare", "relay", "hsm", "--study", "V", "--csv").stdout)
+        io.StringIO(printed("summary", paper_folder, "--compare", "relay", "hsm", "--study", "V", "--csv").stdout)
     )
     ports = (
         rows(paper_folder).query("study == 'V' and not coding").pivot_table("ports", ["scenario", "trial"], "scheme")
@@ -69,7 +70,7 @@ def test_the_verdict_counts_wins_ties_and_losses(paper_folder):
     assert one["difference_high"] - one["difference"] == pytest.approx(
         1.96473 * difference[one["scenario"]].sem(), rel=1e-4
     )
-    assert "no scenario has" in cli("summary", paper_folder, "--compare", "ffd", "hsm", status=2).stderr
+    assert "no scenario has" in printed("summary", paper_folder, "--compare", "ffd", "hsm", status=2).stderr
 
 
 def test_notable_trials_are_what_they_claim(paper_folder):
@@ -91,6 +92,6 @@ def test_draw_recovers_a_trial(paper_folder):
         .query("study == 'V' and g == 8 and n_max == 6 and r_max == 5 and trial == 77 and scheme == 'hsm' and coding")
         .iloc[0]
     )
-    drawn = cli("draw", "--from", paper_folder, "--scenario", row["scenario"], "--trial", 77).stdout
-    assert drawn == cli("draw", "-g", 8, "--n-max", 6, "--r-max", 5, "--overlap", "--trial", 77).stdout
+    drawn = printed("draw", "--from", paper_folder, "--scenario", row["scenario"], "--trial", 77).stdout
+    assert drawn == printed("draw", "-g", 8, "--n-max", 6, "--r-max", 5, "--overlap", "--trial", 77).stdout
     assert json.loads(cli("plan", "-", "--scheme", "hsm", "--json", input=drawn).stdout)["ports"] == row["ports"]

@@ -6,6 +6,7 @@ from xml.etree import ElementTree
 import pytest
 
 import ringcode
+from commands import printed
 from ringcode_dashboard.pages import widgets
 from support import HOSTILE, cli, experiment, hostile
 
@@ -69,7 +70,7 @@ def test_a_studys_name_stays_text_and_one_trial_still_charts():
     assert "<script" not in Path("report.html").read_text()
     assert r"a\_b \& 50\% \textbackslash{}input\{x\}" in Path("tables/savings.tex").read_text()
     assert "\n'=A1" in Path("charts/coding-saving.csv").read_text()
-    assert ",'=A1" in cli("summary", "out", "--csv").stdout
+    assert ",'=A1" in printed("summary", "out", "--csv").stdout
 
 
 def test_a_plan_draws_itself_with_its_names_as_text():

@@ -117,6 +117,7 @@ def test_the_folder_of_a_first_sweep_is_not_said_to_be_missing(visit, monkeypatc
     try:
         assert "The first results will appear here" in text(page)
         assert "does not exist" not in text(page)
+        control(page, "Stop").click().run()
     finally:
         wait_for(lambda: not sweeps.is_running(Path("results/paper")))
 

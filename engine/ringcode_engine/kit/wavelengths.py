@@ -54,16 +54,17 @@ def first_fit(masks: Sequence[int], order: Iterable[int], in_use: Sequence[int] 
     """In this order, give each set of links the first wavelength that has them free, beside what is `in_use`."""
     colours, taken = [0] * len(masks), list(in_use)
     window = 1 + FIRST_FITS // max(1, len(masks))
+    last_fit: dict[int, int] = {}  # wavelengths only fill up, so the same links never fit an earlier one
     for index in order:
         mask = masks[index]
-        for own in range(max(0, len(taken) - window), len(taken)):
+        for own in range(max(last_fit.get(mask, 0), len(taken) - window), len(taken)):
             if not taken[own] & mask:
                 break
         else:
             own = len(taken)
             taken.append(0)
         taken[own] |= mask
-        colours[index] = own
+        colours[index] = last_fit[mask] = own
     return colours
 
 
