@@ -43,8 +43,9 @@ lint: $(READY)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+# Many tests wait for other processes, so it takes three workers to keep two cores busy.
 test: lint
-	$(BIN)/pytest --numprocesses 2 --dist worksteal
+	$(BIN)/pytest --numprocesses 3 --dist worksteal
 
 test-journeys: $(READY)
 	$(BIN)/pytest --numprocesses 2 --dist worksteal -m journey

@@ -16,7 +16,7 @@ def run(scratch: Path) -> None:
     workbook = _fastest(lambda: ringcode.load(path))
     report("15,000 groups from a workbook", workbook, "s")
     as_json = _fastest(lambda: ringcode.load(path.with_suffix(".json")))
-    # Reading only a workbook's values took about 1.3 times as long as JSON. Seeing its looks may double that.
+    # Reading only a workbook's values took about 1.3 times as long as JSON. Seeing its formats may double that.
     report("the same, against JSON", workbook / as_json, "times", most=2.6)
 
 

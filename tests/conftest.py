@@ -27,3 +27,7 @@ def paper_folder(tmp_path_factory):
     folder.parent.mkdir(exist_ok=True)
     with FileLock(folder.parent.with_suffix(".lock")):
         return folder if folder.with_suffix(".txt").exists() else sweep_paper(folder)
+
+
+def pytest_collection_finish():
+    gc.freeze()  # the libraries stay for good

@@ -82,9 +82,9 @@ def channels(looks: dict[str, Look], title: str | None = None, *, legend: bool =
     scale = alt.Scale(domain=list(looks), range=[one.colour for one in own])
     return {
         "color": alt.Color("series:N", scale=scale, legend=shown if legend else None),
-        "shape": alt.value(picked([marker_path(one.marker) for one in own], place)),
-        "strokeDash": alt.value(picked([one.dash or SOLID for one in own], place)),
-        "fillOpacity": alt.value(picked([one.opacity for one in own], place)),
+        "shape": alt.ShapeValue(picked([marker_path(one.marker) for one in own], place)),
+        "strokeDash": alt.StrokeDashValue(picked([one.dash or SOLID for one in own], place)),
+        "fillOpacity": alt.FillOpacityValue(picked([one.opacity for one in own], place)),
     }
 
 

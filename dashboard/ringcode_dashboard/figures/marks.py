@@ -1,4 +1,7 @@
-"""The layers that figures are built from. An encoding is a dict of Altair's channels, by name."""
+"""The layers that figures are built from. An encoding is a dict of Altair's channels, by name.
+
+A channel is given as its own class, such as `alt.Y`. Altair searches its whole schema for any other form.
+"""
 
 import json
 from collections.abc import Mapping
@@ -15,7 +18,7 @@ HEIGHT = 300
 PICKABLE = "points"
 """The name of the layer in which the dashboard lets a point be clicked."""
 HOLLOW: dict[str, Any] = {"filled": False, "size": (2 * looks.MARKER_RADIUS) ** 2, "strokeWidth": 1.1, "opacity": 1}
-IN_INK: Encoding = {"color": alt.value(INK)}
+IN_INK: Encoding = {"color": alt.ColorValue(INK)}
 _BACKGROUND = alt.expr("background && background != 'transparent' ? background : 'white'")
 
 
@@ -31,16 +34,17 @@ def rows_where(test: str | None) -> Any:
 
 def zero_line() -> Any:
     one_row = alt.Chart().transform_aggregate(rows="count()")  # or every row would draw it again
-    return one_row.mark_rule(color=INK, opacity=0.6).encode(y=alt.datum(0))
+    return one_row.mark_rule(color=INK, opacity=0.6).encode(y=alt.YDatum(0))
 
 
 def capped(axis: str, others: Encoding, low: str = "low", high: str = "high", **shift: Any) -> list[Any]:
     """Intervals along an axis, with a cap at each end."""
     base = rows_where(f"isValid(datum.{low})").encode(**others)
     cap = base.mark_tick(orient="horizontal" if axis == "y" else "vertical", size=4, thickness=0.8, opacity=1, **shift)
+    start, stop = (alt.Y, alt.Y2) if axis == "y" else (alt.X, alt.X2)
     return [
-        base.mark_rule(strokeWidth=0.8, **shift).encode(**{axis: f"{low}:Q", f"{axis}2": f"{high}:Q"}),
-        *(cap.encode(**{axis: f"{end}:Q"}) for end in (low, high)),
+        base.mark_rule(strokeWidth=0.8, **shift).encode(start(f"{low}:Q"), stop(f"{high}:Q")),
+        *(cap.encode(start(f"{end}:Q")) for end in (low, high)),
     ]
 
 

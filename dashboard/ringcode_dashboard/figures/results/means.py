@@ -42,11 +42,15 @@ def lines(selection: Selection) -> Figure:
     styles = canvas.looks | ({PUBLISHED: looks.PUBLISHED_LOOK} if has_paper else {})
     channels = looks.channels(styles, canvas.legend_title)
     along = {"x": x, "color": channels["color"]}
-    line = alt.Chart().mark_line(strokeWidth=1.2).encode(y=y, strokeDash=channels["strokeDash"], order="order:Q")
+    line = (
+        alt.Chart()
+        .mark_line(strokeWidth=1.2)
+        .encode(y=y, strokeDash=channels["strokeDash"], order=alt.Order("order:Q"))
+    )
     marks = [
         zero_line() if selection.y == "saving" and not selection.asked.log_y else None,
         line.encode(**along),
-        published_marks(along | {"y": "published:Q"}) if has_paper else None,
+        published_marks(along | {"y": alt.Y("published:Q")}) if has_paper else None,
         *markers(along | {"y": y, "shape": channels["shape"]}, _tooltip(canvas)),
         *capped("y", along),
     ]
