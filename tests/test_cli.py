@@ -78,7 +78,7 @@ def test_an_unmet_limit_shows_the_nearest_plan_and_writes_nothing():
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ("plan chain.json --scheme hsm", "needs the topology unhubbed"),
+        ("plan chain.json --scheme hsm", "not hub. Give --topology unhubbed"),
         ("plan table.csv -g 2 --scheme one-hub --no-coding", "always codes"),
         ("plan chain.json --scheme pairwise", "sweeps only"),
         ("plan chain.json --scheme exatc", "Did you mean 'exact'"),
@@ -90,6 +90,8 @@ def test_an_unmet_limit_shows_the_nearest_plan_and_writes_nothing():
         ("check chain.json", "is an instance, not a plan"),
         ("draw -g 8", "draw needs"),
         ("draw -g 4 --r-max 2 -n 3 --one-way", "--one-way applies only"),
+        ("plan chain.json --km 1,2", "error: --km has 2 lengths"),
+        ("plan chain.json --km 1,x", "error: The length of span 2 is 'x'"),
         ("plan chain.json -g x", "argument -g: invalid int"),
         ("summary nowhere", "holds no results"),
         ("sweep papre", "Did you mean 'paper'"),

@@ -118,7 +118,7 @@ def test_an_upload_is_planned_downloaded_and_shared(page, site):
     expect(page.get_by_text("Upload a file with your services")).to_be_visible()
     for members, count in (("A;B;C", "6"), ("A;B;C;D;E", "10")):
         upload(page, "ring.csv", f"group,members,rate\nvideo,{members},1")
-        expect(page.get_by_text('g is missing. Choose a "Line", or type "g"')).to_be_visible()
+        expect(page.get_by_text('g is missing. Set "g", the units of a wavelength, or set "Line"')).to_be_visible()
         if count == "6":
             type_in(page, "g", "8")
         else:

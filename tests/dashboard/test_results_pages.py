@@ -11,6 +11,9 @@ import pytest
 import ringcode
 from commands import command
 from pages import buttons, codes, control, link_of, said, words
+from ringcode_batch.experiments.figure_description import Description
+from ringcode_dashboard.figures.marks import with_ring
+from ringcode_dashboard.figures.results.catalogue import draw
 from ringcode_dashboard.pages import folders, sweeps
 from ringcode_dashboard.reports.answers import answers as answered
 from ringcode_dashboard.server import FOLDER_VARIABLE, READ_ONLY_VARIABLE
@@ -228,3 +231,8 @@ def test_a_mistake_in_the_form_is_named_by_its_control_and_kept(visit):
     assert "\"Largest group (sites)\" is 'x'" in said(page)
     control(page, "Start from").set_value("bundled").run()
     assert control(control(page, "Start from").set_value("form").run(), "Largest group (sites)").value == "4, x"
+
+
+def test_a_picked_cell_of_a_heat_map_is_ringed(paper_folder):
+    figure = draw(ringcode.open_results(paper_folder), Description("heat-map", "V"))
+    assert with_ring(figure.chart, {"x": "20"}).layer[-1].mark.type == "rect"

@@ -68,7 +68,8 @@ def read_study(written: Mapping[str, Any], place: str, folder: Path, room: int) 
         with collecting(found):
             schemes.append(find_scheme(reference, folder, portable=True))
     if _TOPOLOGY.form.fits(study.get("topology")):
-        found += filter(None, (topology_problem(scheme, written["topology"]) for scheme in schemes))
+        unfit = (topology_problem(scheme, written["topology"]) for scheme in schemes)
+        found += (Message.of(problem).with_keys() for problem in unfit if problem)
     if len(own) == 1:
         with collecting(found):
             traffic = open_traffic(own[0], study[own[0]], folder)

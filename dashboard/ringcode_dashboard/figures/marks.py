@@ -66,8 +66,9 @@ def with_ring(chart: Any, picked: Mapping[str, str]) -> Any:
     """The chart with a ring around the point that has these values."""
     layer = next(one for one in chart.layer if one.name == PICKABLE)
     base = rows_where(" && ".join(f"datum.{field} == {json.dumps(text)}" for field, text in picked.items()))
-    size: dict[str, Any] = {"size": 190, "strokeWidth": 1.7} if layer.mark.type == "point" else {"strokeWidth": 2.5}
-    base.mark = alt.MarkDef(layer.mark.type, filled=False, stroke=INK, opacity=1, **size)
+    mark: Any = layer.mark if isinstance(layer.mark, str) else layer.mark.type
+    size: dict[str, Any] = {"size": 190, "strokeWidth": 1.7} if mark == "point" else {"strokeWidth": 2.5}
+    base.mark = alt.MarkDef(mark, filled=False, stroke=INK, opacity=1, **size)
     base.encoding = alt.FacetedEncoding(**{name: layer.encoding[name] for name in ("x", "y", "xOffset")})
     ringed = chart.copy(deep=False)
     ringed.layer = [*chart.layer, base]

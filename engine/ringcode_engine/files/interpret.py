@@ -35,7 +35,7 @@ def finish(draft: Draft, given: Overrides, *, describe: bool = False) -> Instanc
     hub = draft.hub if given.hub is None else site_name(given.hub)
     ring = draft.ring if given.ring is None else given_ring(given)
     km = None
-    with collecting(problems, draft.place):
+    with collecting(problems, draft.place if given.km is None else ""):
         km = _spans(draft, given, ring, notes)
 
     def place_of(index: int, member: int | None) -> str:
@@ -97,7 +97,7 @@ def _capacity(draft: Draft, given: Overrides) -> tuple[int, Line | None]:
 def _spans(draft: Draft, given: Overrides, ring: list[Any] | None, notes: list[str]) -> list[float] | None:
     if given.km is not None:
         km = spans.lengths(given.km) if isinstance(given.km, str) else list(map(plain, as_list(given.km)))
-        refuse(km_problems(km, ring))
+        refuse(km_problems(km, ring, is_key=False))
         return km
     if draft.km is None:
         return None

@@ -22,7 +22,7 @@ def length(what: str, text: str, marks: str = ".") -> float:
 
 def lengths(text: str) -> list[float]:
     parts = re.split("[;|\n]" if re.search("[;|\n]", text) else ",", text.strip())
-    return [length(f"km[{index}]", part.strip()) for index, part in enumerate(parts)]
+    return [length(f"The length of span {number}", part.strip()) for number, part in enumerate(parts, start=1)]
 
 
 def carried_over(ring: Sequence[str], km: Sequence[float], new_ring: Sequence[str]) -> list[float] | None:

@@ -186,19 +186,19 @@ def _ring_problems(ring: Sequence[str] | None, hub: str | None) -> Iterator[str]
             yield f"The hub {shown(hub)} is not on the ring. {suggestion(hub, map(str, ring))}"
 
 
-def km_problems(km: Sequence[float] | None, ring: Sequence[str] | None) -> Iterator[str]:
+def km_problems(km: Sequence[float] | None, ring: Sequence[str] | None, *, is_key: bool = True) -> Iterator[str]:
     if km is None:
         return
     if ring is None:
         yield Message(
-            Named("km", is_key=True),
+            Named("km", is_key=is_key),
             " gives the lengths between neighbours on the ring, so it needs the ring's order. ",
             Give("ring"),
             ".",
         )
     elif len(km) != len(ring):
         yield Message(
-            Named("km", is_key=True),
+            Named("km", is_key=is_key),
             f" has {len(km)} lengths, but a ring of {len(ring)} sites has {len(ring)} spans. "
             "Give one for each site: the length from it to the next.",
         )

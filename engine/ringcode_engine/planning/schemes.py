@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from ringcode_engine.base.errors import InputError, shown, suggestion
+from ringcode_engine.base.messages import Give, Message
 from ringcode_engine.kit.packing.subsets import MOST_STREAMS
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.instance import Instance
@@ -137,9 +138,10 @@ def topology_problem(scheme: Scheme, topology: str) -> str | None:
     if topology in scheme.topologies:
         return None
     fitting = ", ".join(name for name, other in SCHEMES.items() if topology in other.topologies and other.plan)
-    return (
-        f"The scheme {scheme.name} needs the topology {scheme.topologies[0]}, not {topology}. "
-        f"Change the topology, or choose from {fitting}."
+    return Message(
+        f"The scheme {scheme.name} needs the topology {scheme.topologies[0]}, not {topology}. ",
+        Give("topology", str(scheme.topologies[0])),
+        f", or choose from {fitting}.",
     )
 
 
