@@ -60,7 +60,8 @@ def type_cell(page, row, column, text):
 def upload(page, name, text):
     settled(page)
     file = {"name": name, "mimeType": "text/csv", "buffer": text.encode()}
-    page.locator("input[type=file]").first.set_input_files(file)
+    # The plan in service has an input too, which is the only one until the page has caught up with "File".
+    page.get_by_role("region", name="A list of groups or circuits").locator("input[type=file]").set_input_files(file)
 
 
 def ports(page):
