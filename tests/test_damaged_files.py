@@ -298,7 +298,7 @@ CELLS = st.sampled_from(
 @given(st.lists(st.lists(CELLS, min_size=1, max_size=5).filter(lambda cells: cells[-1]), max_size=6), st.booleans())
 def test_any_arrangement_of_cells(cells, as_ring):
     def read(sheet):
-        draft = Draft("file: ")
+        draft = Draft("file")
         read_ring_sheet(sheet, draft) if as_ring else read_sheet(sheet, Overrides(), draft)
         return finish(draft, Overrides(g=4))
 

@@ -5,6 +5,7 @@ import json
 import os
 import pickle
 import shutil
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
@@ -59,7 +60,7 @@ def test_a_study_says_why_it_cannot_have_the_other_options():
     assert PLAN_OPTIONS.keys() - UNUSUAL.keys() == {"max_km", "seed", "time_limit", "keep"}
     with pytest.raises(ringcode.InputError) as refusal:
         load_experiment({"study": [STUDY | {"seed": 2, "time_limit": 5, "keep": "plan.json"}]})
-    assert [problem.options for problem in refusal.value.problems] == [("seed",), ("time_limit",), ("keep",)]
+    assert [problem.options for problem in refusal.value.messages] == [("seed",), ("time_limit",), ("keep",)]
     assert "depend on the speed of the machine" in str(refusal.value)
 
 
@@ -81,7 +82,7 @@ def test_the_flags_for_some_values_give_those_values():
 def test_each_way_in_names_an_option_in_its_own_way():
     with pytest.raises(ringcode.InputError) as refusal:
         ringcode.plan(chain(), fibres=1, protection="switched")
-    (problem,) = pickle.loads(pickle.dumps(refusal.value)).problems
+    (problem,) = pickle.loads(pickle.dumps(refusal.value)).messages
     assert problem.options == ("fibres", "protection")
     assert problem.endswith("Give fibres=2, or drop protection.")
     assert FLAGS(problem).endswith("Give --fibres 2, or drop --protection.")
@@ -94,10 +95,22 @@ def test_a_problem_has_its_place_and_its_kind_and_leaves_a_users_text_alone():
     Path("ring.csv").write_text("group,members,rate\n--line,A;B,10GbE")
     with pytest.raises(ringcode.InputError) as refusal:
         ringcode.load("ring.csv", g=8)
-    (problem,) = refusal.value.problems
+    (problem,) = refusal.value.messages
     assert (problem.place, problem.kind, problem.options) == ("ring.csv, row 2", Kind.PLAIN, ("line",))
     assert WORDING(problem).startswith("ring.csv, row 2: group '--line': ")
     assert WORDING(problem).endswith('Set "Line" to OTU4 or another line.')
+
+
+def test_problems_and_notes_are_plain_text_which_any_library_can_store():
+    Path("ring.csv").write_text("from,to,rate\nA,B,1")
+    ring = ringcode.load("ring.csv", g=8)
+    with pytest.raises(ringcode.InputError) as refusal:
+        ringcode.plan(ring, fibres=1, protection="switched")
+    assert {type(text) for text in (*ring.notes, *refusal.value.problems)} == {str}
+    assert "\n".join(refusal.value.problems) == str(refusal.value)
+    assert ("both_ways", "one_way") in [getattr(note, "options", ()) for note in ring.with_hub().messages]
+    assert replace(ring, g=4).notes == ring.notes
+    assert replace(ring, notes=["Mine."]).notes == ("Mine.",)
 
 
 @pytest.fixture

@@ -65,7 +65,7 @@ def _written_first(out: str | None, content: Callable[[str], bytes]) -> Iterator
 
 
 def _show(made: ringcode.Plan, read: Instance, price: Price | None, arguments: Namespace, preface: str = "") -> None:
-    _tell([*made.instance.notes[len(read.notes) :], *warnings(made)])
+    _tell([*made.instance.messages[len(read.messages) :], *warnings(made)])
     if made.cut_short:
         note("note: The time limit cut the search short, so another run may give another plan.")
     with busy("Writing the plan"):
@@ -85,7 +85,7 @@ def compare(arguments: Namespace) -> None:
         found = ringcode.compare(
             instance, arguments.scheme, hop_limits=arguments.hop_limits, progress=progress, **options
         )
-    _tell(found.entries[0].plan.instance.notes[len(instance.notes) :])
+    _tell(found.entries[0].plan.instance.messages[len(instance.messages) :])
     with _written_first(arguments.out, lambda suffix: comparison_file(found, suffix, price, FLAGS)):
         print(
             to_json(found.to_dict(price, FLAGS)).rstrip() if arguments.json else comparison_text(found, price),
@@ -98,11 +98,11 @@ def check(arguments: Namespace) -> None:
         with busy("Checking"):
             read = read_plan(*_read(arguments.file, caps.PLAN_BYTES))
             read = ringcode.check(read, prove=arguments.prove, keep=arguments.keep)
-            doubts = list(map(FLAGS, unconfirmed(read)))
+            doubts = unconfirmed(read, FLAGS)
     except CheckError as error:
         if arguments.json:
-            print(to_json({"valid": False, "faults": list(map(FLAGS, error.problems))}), end="")
-        raise CheckError(f"{arguments.file} fails its check.", *error.problems) from None
+            print(to_json({"valid": False, "faults": list(map(FLAGS, error.messages))}), end="")
+        raise CheckError(f"{arguments.file} fails its check.", *error.messages) from None
     _tell([*map(warning, doubts), *warnings(read)])
     if arguments.json:
         failures = failure_document(read) if arguments.failures else {}
@@ -159,7 +159,7 @@ def _ring(arguments: Namespace, suffixes: tuple[str, ...]) -> tuple[Instance, di
     content, name = _read(arguments.file, caps.FILE_BYTES)
     with busy(f"Reading {name}"):
         instance = read_instance(content, name, overrides)
-    _tell(instance.notes)
+    _tell(instance.messages)
     if getattr(arguments, "price_per", None) == "transceiver":
         options.setdefault("minimise", "transceivers")
     return instance, options, price

@@ -53,7 +53,7 @@ def test_pieces_and_merged_windows_give_the_sums_of_the_rows(monkeypatch):
     own = [shared.columns[walk.Series(*column, "ports")] for column in table.columns]
     assert shared.products[own][:, own].tolist() == (table.T @ table).to_numpy().tolist()
     series = walk.Series(*family[0], True, "seconds")
-    assert ringcode.open_results("out").on_demand.tally([series]).trials == 40
+    assert ringcode.open_results("out").samples.tally([series]).trials == 40
 
 
 @pytest.mark.parametrize("sees_folder", [True, False])

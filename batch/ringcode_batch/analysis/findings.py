@@ -79,7 +79,8 @@ def verdict(results: Results, a: str, b: str, coding: bool, measure: str | None,
         wanted = variant._replace(coding=coded)
         return wanted if name == variant.scheme and wanted in known else variant
 
-    pairs = [(side(a, named[0], coded), side(b, named[1], coded)) for coded in (False, True)[: 1 + coding]]
+    codings = (False, True) if coding else (False,)
+    pairs = [(side(a, named[0], coded), side(b, named[1], coded)) for coded in codings]
     if a == b:
         pairs = [(side(a, named[0], True), side(b, named[1], False))]
     frames = [

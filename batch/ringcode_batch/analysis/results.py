@@ -16,7 +16,7 @@ import pandas as pd
 
 from ringcode_batch.analysis.cache import SUMMARY_FILE, load_statistics, read_cache, summed_parts
 from ringcode_batch.analysis.intervals import Estimate, Pair, estimate
-from ringcode_batch.analysis.on_demand import OnDemand
+from ringcode_batch.analysis.samples import Samples
 from ringcode_batch.analysis.statistics import Statistics
 from ringcode_batch.analysis.tally import Tally
 from ringcode_batch.analysis.walk import Series
@@ -69,7 +69,7 @@ class Results:
         """Why some parts are left out as those of another run, in sentences."""
         self._statistics, fresh = load_statistics(self.folder, self.manifest, self.parts, cached, read_only)
         self.scenarios: dict[str, Scenario] = {scenario.id: scenario for scenario in self.manifest.wanted}
-        self.on_demand = OnDemand(self.folder, self.manifest.wanted, self.parts)
+        self.samples = Samples(self.folder, self.manifest.wanted, self.parts)
         self.damaged = sorted({name for statistics in self._statistics.values() for name in statistics.damaged})
         """Parts that failed their checksum, and are left out."""
         if not read_only and (fresh or not (self.folder / SUMMARY_FILE).exists()):
@@ -234,7 +234,7 @@ class Results:
         pairs = list(pairs)
         stored = all(map(_is_stored, pairs))
         firsts = [pair[0] for pair in pairs]
-        sums = [self._statistics[series.scenario] for series in firsts] if stored else self.on_demand.statistics(firsts)
+        sums = [self._statistics[series.scenario] for series in firsts] if stored else self.samples.statistics(firsts)
         families: dict[int, tuple[Statistics, list[Pair]]] = {}
         for statistics, pair in zip(sums, pairs, strict=True):
             families.setdefault(id(statistics), (statistics, []))[1].append(pair)
@@ -243,7 +243,7 @@ class Results:
     def differences(self, pairs: Iterable[Pair]) -> Counter[float]:
         """How many trials have each difference."""
         pairs = list(pairs)
-        tally = self.on_demand.differences([pair for pair in pairs if not _is_stored(pair)])
+        tally = self.samples.differences([pair for pair in pairs if not _is_stored(pair)])
         for pair in filter(_is_stored, pairs):
             tally.merge(self._kept_differences(pair))
         return Counter(dict(zip(tally.values.tolist(), tally.counts.tolist(), strict=True)))

@@ -61,7 +61,8 @@ class BatchJobs:
         try:
             self._logs.mkdir(parents=True, exist_ok=True)
         except OSError as error:
-            raise InputError(f"{self._logs}: cannot be made ({error.strerror}). Change log_directory.") from None
+            fault = f"cannot be made ({error.strerror}). Change log_directory."
+            raise InputError.of(fault, place=str(self._logs)) from None
         stack.callback(lambda: self._cancel(self._jobs.values()))
 
     def tend(self, worker_names: Collection[str]) -> None:

@@ -18,6 +18,7 @@ from ringcode_engine.base import caps
 from ringcode_engine.base.disk import PathLike, read_bytes
 from ringcode_engine.base.errors import InputError, collecting, refuse, shown, suggestion
 from ringcode_engine.base.forms import Such
+from ringcode_engine.base.messages import Message
 from ringcode_engine.base.validation import document_problems, shaped, table
 from ringcode_engine.base.values import as_list, plain
 from ringcode_engine.files.documents import parse_toml, refuse_newer
@@ -107,11 +108,8 @@ def load_upload(content: bytes, name: str) -> Experiment:
     for study in document["study"]:
         named = [study[key] for key in ("generator", "instances") if key in study]
         named += (scheme for scheme in as_list(study.get("schemes", [])) if re.search(r":|\.py", str(scheme)))
-        refuse(
-            f"{name}: names the file in {shown(reference)}, and an uploaded experiment may not open files or run code. "
-            "Run it with `ringcode sweep`."
-            for reference in named
-        )
+        why = "and an uploaded experiment may not open files or run code. Run it with `ringcode sweep`."
+        refuse(Message(f"names the file in {shown(reference)}, {why}", place=name) for reference in named)
     return _experiment(document, name, Path(Path(name).name), None, None)
 
 
@@ -125,11 +123,12 @@ def _experiment(document: dict[str, Any], place: str, path: Path, trials: int | 
         where = f"{place}, study {shown(written.get('name', number))}"
         with collecting(problems):
             study = read_study(written, where, path.parent, caps.SCENARIOS - len(experiment.scenarios))
-            with collecting(problems, f"{where}: "):
+            with collecting(problems, where):
                 experiment.add(study)
     sharing = Counter((scenario.source, scenario.topology) for scenario in experiment.scenarios)
     if (most := max(sharing.values(), default=0)) > MOST_SHARING:
-        problems.append(f"{place}: {most} scenarios share their instances, and the limit is {MOST_SHARING}. Split it.")
+        fault = f"{most} scenarios share their instances, and the limit is {MOST_SHARING}. Split it."
+        problems.append(Message(fault, place=place))
     refuse(problems)
     listed = [[dict(entry) for entry in document.get(key, [])] for key in ("figure", "table")]
     experiment.figures, experiment.tables = json.loads(json.dumps(listed, default=jsonable))

@@ -11,13 +11,16 @@ from ringcode_engine.base.messages import Message, Named
 from ringcode_engine.planning.schemes import SCHEMES, Scheme, traffic_problem
 from ringcode_engine.samples.draw import Traffic
 
+_NEEDS_KM = Message(Named("max_km"), " needs the lengths of the spans")
+
 
 def scenario_problems(scenario: Scenario, schemes: Sequence[Scheme]) -> Iterator[str]:
     if scenario.topology == "hub" and scenario.max_hops == 1:
         yield Message(Named("max_hops"), " is 1, but data that passes a hub takes 2 hops. Raise it.")
     for scheme in (scheme for scheme in schemes if scheme.plan is None):
         for key, _ in scenario.planning:
-            yield f"{scheme.name} builds no plan, so {key} cannot apply to it. Drop it from this study."
+            fault = f"{scheme.name} builds no plan, so "
+            yield Message(fault, Named(key), " cannot apply to it. Drop it from this study.")
     if scenario.traffic:
         yield from _drawn_problems(scenario, scenario.traffic, schemes)
 
@@ -34,7 +37,7 @@ def _drawn_problems(scenario: Scenario, traffic: Traffic, schemes: Sequence[Sche
                 f"all send at one rate and all receive. Choose from {able}."
             )
     if scenario.settings["max_km"] is not None:
-        yield "max_km needs the lengths of the spans, and drawn rings have none. Use instances or a generator with km."
+        yield Message(_NEEDS_KM, ", and drawn rings have none. Use instances or a generator with km.")
     if relays := json.loads(scenario.settings["relays"] or "[]"):
         fewest = traffic.ring_size or traffic.groups * traffic.sizes[0]
         sites = {f"S{number + 1}" for number in range(fewest)} | ({"Hub"} if scenario.topology == "hub" else set())
@@ -56,7 +59,7 @@ def file_problems(file: InstanceFile, scenarios: Sequence[Scenario], schemes: Se
                 instance = stored_instance(line, scenarios[0])
                 found += (traffic_problem(scheme, instance) for scheme in narrow)
                 if needs_km and instance.km is None:
-                    found.append("max_km needs the lengths of the spans. Add km.")
+                    found.append(Message(_NEEDS_KM, ". Add km."))
             if any(found):
                 yield from (Message(problem, place=f"{file.name}, line {number}") for problem in found if problem)
                 return

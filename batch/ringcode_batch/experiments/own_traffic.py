@@ -65,7 +65,7 @@ def generate(code: UserCode, scenario: Scenario, seed: int, trials: range) -> by
         try:
             lines.append(_line(_as_document(code(random, **scenario.keywords)), where, scenario))
         except (CheckError, InputError) as error:
-            raise CheckError(f"Drawing trial {trial} of scenario {scenario} failed.", *error.problems) from None
+            raise CheckError(f"Drawing trial {trial} of scenario {scenario} failed.", *error.messages) from None
     return "".join(lines).encode()
 
 

@@ -58,7 +58,7 @@ class Progress:
         if spent:
             elapsed = max(now - self._started, 1e-3)
             left, rate = round(elapsed * to_spend / spent), (done - self._at_start) / elapsed
-            text += f", {rate:,.{int(rate < 100)}f} trials/s"
+            text += f", {rate:,.{1 if rate < 100 else 0}f} trials/s"
             if spent >= min(2 * PART_SECONDS, to_spend / 100):  # until then, overhead swamps the estimate
                 text += f", {left // 3600}:{left // 60 % 60:02}:{left % 60:02} left"
         with contextlib.suppress(OSError):

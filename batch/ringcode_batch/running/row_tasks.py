@@ -97,7 +97,7 @@ class RowsTask:
             draw = ["ringcode", "draw", "--from", self.folder, "--scenario", self.scenario.id, "--trial", str(trial)]
             raise CheckError(
                 f"{scheme.name} failed on trial {trial} of scenario {self.scenario}",
-                *(problem.with_keys() for problem in error.problems[:10]),
+                *(problem.with_keys() for problem in error.messages[:10]),
                 f"That trial is not counted. This prints its instance:\n{shlex.join(draw)}",
             ) from None
 
@@ -106,7 +106,7 @@ class RowsTask:
         try:
             plan, broken = checked_entry(request, replace(scheme, plan=stopwatch))
         except CheckError as error:
-            raise CheckError(f"With{'' if request.options.coding else 'out'} coding:", *error.problems) from None
+            raise CheckError(f"With{'' if request.options.coding else 'out'} coding:", *error.messages) from None
         measures = (MEASURES[name] for name in (*IN_EVERY_ROW, *self.recording.measures))
         figures = {measure.name: measure.of_plan(plan) for measure in measures if measure.of_plan}
         figures |= {

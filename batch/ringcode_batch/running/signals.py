@@ -16,7 +16,7 @@ def resumable() -> Iterator[None]:
     try:
         yield
     except (KeyboardInterrupt, RunError) as error:
-        problems = error.problems if isinstance(error, RunError) else ["Stopped."]
+        problems = error.messages if isinstance(error, RunError) else ["Stopped."]
         raise RunError(*problems, "Finished parts are kept. Run the same command again to resume.") from None
 
 

@@ -122,7 +122,7 @@ class Manifest:
             refuse(document_problems(_Document, document, ""))
             return cls._of(document)
         except InputError as error:
-            raise _damaged(path, KEYS(error.problems[0]).rstrip(".")) from None
+            raise _damaged(path, KEYS(error.messages[0]).rstrip(".")) from None
 
     @classmethod
     def _of(cls, document: dict[str, Any]) -> Self:

@@ -96,7 +96,8 @@ def _symbol(one: Look) -> str:
         if start >= SYMBOL_RADIUS:
             break
         end = SYMBOL_RADIUS if one.dash == SOLID else min(start + length, SYMBOL_RADIUS)
-        pieces += [(start, end), (-start, -end)][: 1 + bool(clear)] if drawn else []
+        if drawn:
+            pieces += [(start, end), (-start, -end)] if clear else [(start, end)]
         start = end
     line = "".join(f"M{a / SYMBOL_RADIUS:.3f},0L{b / SYMBOL_RADIUS:.3f},0" for a, b in pieces)
     # An outline that is traced both ways has no inside, so it stays hollow in a legend that fills its symbols.

@@ -83,7 +83,7 @@ def show(link: Link) -> None:
     if ring and not ring.is_blank and not prompts:
         with collecting(problems), remarks:
             instance = ring.instance()
-            messages.notes(instance.notes)
+            messages.notes(instance.messages)
     omitted = _keep_in_link(link, ring, instance, kept)
 
     with right, st.container(gap="xsmall"):
@@ -98,7 +98,9 @@ def show(link: Link) -> None:
             with st.container(gap="xsmall"):
                 _trial(start.trial, instance)
                 price, (request, scheme) = asked.price, _request(instance, asked, kept)
-                for change in request.instance.notes[len(instance.notes) :]:  # such as a hub that is not in the table
+                for change in request.instance.messages[
+                    len(instance.messages) :
+                ]:  # such as a hub that is not in the table
                     widgets.notice(messages.WORDING.sentence(change))
                 entry = _planned(link, request, scheme)
         except RingcodeError as error:

@@ -85,7 +85,7 @@ def _uploaded(link: Link) -> tuple[str, bytes | None]:
 @lru_cache(maxsize=8)
 def _checked(content: bytes, name: str, trials: int | None) -> Experiment:
     if len(content) > MOST_BYTES:
-        raise InputError(f"{name}: holds more than {MOST_BYTES // 1000} kB, so it is hardly an experiment file.")
+        raise InputError.of(f"holds more than {MOST_BYTES // 1000} kB, so it is hardly an experiment file.", place=name)
     experiment = load_upload(content, name)
     experiment.trials = trials or experiment.trials
     return experiment

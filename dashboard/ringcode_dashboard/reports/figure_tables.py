@@ -83,7 +83,9 @@ def _of_means(results: Results, asked: Description) -> TitledTable:
         lows += (point["low"] for point in found)
         points.as_frame(selection, found)
         margins = [point["high"] - point["mean"] for point in found]
-        digits = words.digits_for(point["mean"] for point in found) + any(0 < margin < 0.05 for margin in margins)
+        digits = words.digits_for(point["mean"] for point in found)
+        if any(0 < margin < 0.05 for margin in margins):
+            digits += 1
         for point, margin in zip(found, margins, strict=True):
             name = first.name_of(point["line"])
             head = {words.title_of(key): words.value_name(point[key]) for key in settings}

@@ -142,7 +142,8 @@ def file_name(text: str) -> str:
 
 def with_interval(value: float, low: float, high: float, digits: int = 1, unit: str = "%") -> str:
     """As `13.1% (12.9 to 13.3)`. A single trial has no interval."""
-    digits += 0 < high - low < 2 * 10**-digits  # or a narrow interval would look like none
+    if 0 < high - low < 2 * 10**-digits:  # a narrow interval would look like none
+        digits += 1
     return f"{value:z.{digits}f}{unit}" + ("" if math.isnan(low) else f" ({low:z.{digits}f} to {high:z.{digits}f})")
 
 

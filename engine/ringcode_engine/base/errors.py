@@ -23,12 +23,17 @@ class RingcodeError(Exception):
         return cls(Message(*parts, place=place, kind=kind))
 
     @property
-    def problems(self) -> tuple[Message, ...]:
-        """Every problem found. Each is text, and also has its `place`, its `kind` and the `options` it mentions."""
+    def problems(self) -> tuple[str, ...]:
+        """Every problem found, as plain text."""
+        return tuple(map(PYTHON, self.messages))
+
+    @property
+    def messages(self) -> tuple[Message, ...]:
+        """The same as data. Each has its `place`, its `kind` and the `options` that it mentions."""
         return tuple(map(Message.of, self.args))
 
     def worded(self, wording: Wording) -> str:
-        lines = list(map(wording, self.problems[:MOST_PROBLEMS_SHOWN]))
+        lines = list(map(wording, self.messages[:MOST_PROBLEMS_SHOWN]))
         if len(self.args) > len(lines):
             lines.append(f"... and {len(self.args) - len(lines):,} more")
         return "\n".join(lines)
@@ -66,7 +71,7 @@ def collecting(problems: list[str], place: str = "", *, as_keys: bool = False) -
     try:
         yield
     except InputError as error:
-        problems.extend((problem.with_keys() if as_keys else problem).at(place) for problem in error.problems)
+        problems.extend((problem.with_keys() if as_keys else problem).at(place) for problem in error.messages)
 
 
 def shown(value: object) -> str:

@@ -12,11 +12,10 @@ from ringcode_engine.base.errors import InputError
 ALWAYS_FITS = 100_000_000
 
 
-def refuse_unless_it_fits(what: str, size: float, fix: str) -> None:
+def refuse_unless_it_fits(what: str, size: float, fix: str, place: str = "") -> None:
     if size > ALWAYS_FITS and size > (free := room()):
-        raise InputError(
-            f"{what} needs about {size / 1e9:,.1f} GB of memory, and {free / 1e9:,.1f} GB can be had here. {fix}"
-        )
+        amounts = f"about {size / 1e9:,.1f} GB of memory, and {free / 1e9:,.1f} GB can be had here"
+        raise InputError.of(f"{what} needs {amounts}. {fix}", place=place)
 
 
 def room(root: Path = Path("/")) -> float:

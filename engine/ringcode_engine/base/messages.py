@@ -57,7 +57,7 @@ class Message(str):
 
     def __new__(cls, *parts: str | Named, place: str = "", kind: Kind = Kind.PLAIN) -> Message:
         """A part may itself be a message."""
-        flat, place = tuple(_flattened(parts)), place.removesuffix(": ")
+        flat = tuple(_flattened(parts))
         message = super().__new__(cls, _marked(PYTHON.joined(flat, place), kind))
         message.parts, message.place, message.kind = flat, place, kind
         return message
@@ -72,7 +72,7 @@ class Message(str):
 
     def at(self, place: str) -> Message:
         """The same message, within this place."""
-        places = filter(None, (place.removesuffix(": "), self.place))
+        places = filter(None, (place, self.place))
         return Message(*self.parts, place=": ".join(places), kind=self.kind)
 
     def with_keys(self) -> Message:
@@ -83,6 +83,12 @@ class Message(str):
 
 def warning(*parts: str | Named, place: str = "") -> Message:
     return Message(*parts, place=place, kind=Kind.WARNING)
+
+
+def all_named(*options: str) -> Message:
+    """As in `x, by and panels`."""
+    *others, last = map(Named, options)
+    return Message(joined(", ", others), " and ", last)
 
 
 def kind_of(text: str) -> Kind:

@@ -124,7 +124,8 @@ def copies(plan: PlanData) -> list[tuple[int, ...]]:
     alike: dict[object, tuple[list[int], list[int]]] = defaultdict(lambda: ([], []))
     for number, path in enumerate(plan.lightpaths):
         content = (path.source, frozenset(path.receivers), path.slots, tuple(plan.positions_of(number)))
-        alike[content][not plan.directions[number].forward].append(number)
+        forward, backward = alike[content]
+        (forward if plan.directions[number].forward else backward).append(number)
     return sorted(pair for forward, backward in alike.values() for pair in zip(forward, backward, strict=True))
 
 

@@ -54,15 +54,15 @@ def parse_json(text: str, name: str, *, one_line: bool = False) -> Any:
             raise InputError.of(f"the key {shown(twice)} appears twice in one object. Keep one.", place=name)
         return table
 
-    refuse_unless_it_fits(Message("reading it", place=name), JSON_GROWTH * len(text), "Use a machine with more.")
+    refuse_unless_it_fits("reading it", JSON_GROWTH * len(text), "Use a machine with more.", name)
     _refuse_deep(text, name)
     try:
         return json.loads(text, object_pairs_hook=without_repeats)
     except json.JSONDecodeError as error:
         line, fix = ("", " Each line holds one whole object.") if one_line else (f", line {error.lineno}", "")
-        raise InputError(
-            f"{name}{line}, column {error.colno}: this is not JSON ({error.msg}). "
-            f"Look for a missing or extra comma, quote or bracket, or a comment.{fix}"
+        raise InputError.of(
+            f"this is not JSON ({error.msg}). Look for a missing or extra comma, quote or bracket, or a comment.{fix}",
+            place=f"{name}{line}, column {error.colno}",
         ) from None
     except InputError:
         raise

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from ringcode_engine.base.declarations import option, settle
 from ringcode_engine.base.errors import InputError
 from ringcode_engine.base.forms import Flag, OneOf, Text
-from ringcode_engine.base.messages import Give, Named
+from ringcode_engine.base.messages import Give, Message, Named, warning
 from ringcode_engine.files.rates import ROUND_UP
 from ringcode_engine.model.instance import G_MEANING
 
@@ -60,7 +60,7 @@ class Rate(NamedTuple):
 @dataclass
 class DraftGroup:
     place: str
-    """A prefix for messages, such as `ring.xlsx, sheet 'Groups', row 7: `."""
+    """Such as `ring.xlsx, sheet 'Groups', row 7`."""
     name: Any
     senders: list[Any]
     rates: list[Rate]
@@ -95,3 +95,12 @@ class Draft:
     notes: list[str] = field(default_factory=list)
     needs_describing: bool = True
     """Whether to say how the file was read. JSON of format 1 can be read in only one way."""
+
+    def problem(self, place: str, *parts: str | Named) -> None:
+        self.problems.append(Message(*parts, place=place))
+
+    def warn(self, place: str, *parts: str | Named) -> None:
+        self.notes.append(warning(*parts, place=place))
+
+    def note(self, place: str, *parts: str | Named) -> None:
+        self.notes.append(Message(*parts, place=place))

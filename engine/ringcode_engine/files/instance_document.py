@@ -6,7 +6,6 @@ from typing import Any, Required
 from typing_extensions import TypedDict
 
 from ringcode_engine.base.errors import refuse
-from ringcode_engine.base.messages import Message
 from ringcode_engine.base.validation import List, document_problems
 from ringcode_engine.files.documents import refuse_newer
 from ringcode_engine.files.draft import Draft, DraftGroup, Rate
@@ -47,7 +46,7 @@ def document_draft(document: Any, name: str, notes: Sequence[str] = ()) -> Draft
     if isinstance(document, Mapping) and "lightpaths" in document:
         document = document.get("instance")
     refuse_newer(document, name, INSTANCE_FORMAT)
-    draft = Draft(f"{name}: ", notes=list(notes), problems=document_problems(_Instance, document, name))
+    draft = Draft(name, notes=list(notes), problems=document_problems(_Instance, document, name))
     if not isinstance(document, Mapping) or not isinstance(document.get("groups"), list | tuple):
         refuse(draft.problems)
     draft.g, draft.line, draft.hub = document.get("g"), document.get("line"), site_name(document.get("hub"))
@@ -59,13 +58,11 @@ def document_draft(document: Any, name: str, notes: Sequence[str] = ()) -> Draft
         where = f"{name}, groups[{index}]"
         general = isinstance(entry, Mapping) and ("senders" in entry or "receivers" in entry)
         if general and ("members" in entry or "rate" in entry):
-            draft.problems.append(
-                Message("give members and a rate, or senders and receivers, but not a mixture.", place=where)
-            )
+            draft.problem(where, "give members and a rate, or senders and receivers, but not a mixture.")
         elif found := document_problems(_General if general else _AllToAll, entry, where):
             draft.problems += found
         else:
-            draft.groups.append(_group(entry, f"{where}: ", f"G{index + 1}"))
+            draft.groups.append(_group(entry, where, f"G{index + 1}"))
     return draft
 
 

@@ -45,7 +45,7 @@ def read_instance(content: bytes, name: str, given: Overrides) -> Instance:
 def read_draft(content: bytes, name: str, given: Overrides) -> Draft:
     """The content decides the format, whatever the name ends in."""
     refuse_size(name, len(content), caps.FILE_BYTES)
-    draft = Draft(f"{name}: ")
+    draft = Draft(name)
     if is_workbook(content):
         read_workbook(workbook_sheets(content, name), given, draft)
     elif not (text := decode(content, name, draft.notes)).strip():
@@ -59,13 +59,8 @@ def read_draft(content: bytes, name: str, given: Overrides) -> Draft:
     else:
         read_text_table(text, name, given, draft)
     if (given.both_ways or given.one_way) and not any(group.is_circuit for group in draft.groups):
-        draft.notes.append(
-            warning(
-                f"{name} has no circuits, so ",
-                Named("both_ways" if given.both_ways else "one_way", True),
-                " changes nothing.",
-            )
-        )
+        idle = Named("both_ways" if given.both_ways else "one_way", True)
+        draft.notes.append(warning(f"{name} has no circuits, so ", idle, " changes nothing."))
     return draft
 
 

@@ -123,6 +123,6 @@ def _case_clashes(draft: Draft, hub: Any, ring: list[Any] | None) -> Iterator[st
             for group in draft.groups
             for site, place in group.site_places or zip(group.sites, itertools.repeat(group.place))
         ]
-        sites = [entry for entry in [*named, ("the hub: ", hub)] if isinstance(entry[1], str)]
+        sites = [entry for entry in [*named, ("the hub", hub)] if isinstance(entry[1], str)]
         yield from suspicions.case_clashes(sites, "site")
     yield from suspicions.case_clashes([(each.place, each.name) for each in draft.groups if each.site_places], "group")

@@ -8,7 +8,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from ringcode_engine.base.errors import InputError, shown, suggestion
-from ringcode_engine.base.messages import Give
+from ringcode_engine.base.messages import Give, Message
 from ringcode_engine.base.values import plain
 from ringcode_engine.model.lines import MEGABITS, Line, is_client
 from ringcode_engine.model.signals import spelling
@@ -20,6 +20,10 @@ _NUMBER = r"(?:\d{1,18}(?:[.,]\d{0,20})?|[.,]\d{1,20})(?:[eE][+-]?\d{1,2})?"
 _GROUPED = r"[1-9]\d{0,2}([ ,.'\u202f])\d{3}(?:\1\d{3}){0,4}(?:(?!\1)[.,]\d{1,20})?"
 _EITHER_MARK = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
 _TIMES = r"\s*[xX*\u00d7]\s*"
+_FOR_A_FRACTION = Message(
+    "If it is a bit rate, ", Give("line"), " and ", Give("unit", "Gbit/s"), ". To round it up as it is, ",
+    Give("unit", "units"), ".",
+)  # fmt: skip
 
 
 class Amount(NamedTuple):
@@ -95,15 +99,7 @@ def _typed_amount(text: str, line: Line | None, prefix: str, marks: str) -> Amou
         if line and prefix in MEGABITS and number > 0:
             return _by_bit_rate(count, number, prefix, line, f"{float(number):.15g}{prefix}")
         if number.denominator > 1 and not prefix:
-            raise InputError.of(
-                f"the rate {shown(text)} is not a whole number. If it is a bit rate, ",
-                Give("line"),
-                " and ",
-                Give("unit", "Gbit/s"),
-                ". To round it up as it is, ",
-                Give("unit", "units"),
-                ".",
-            )
+            raise InputError.of(f"the rate {shown(text)} is not a whole number. ", _FOR_A_FRACTION)
         return Amount(count, math.ceil(number), rounded=number.denominator > 1)
     bit_rate = _bit_rate(name)
     if line is None and (bit_rate or is_client(name)):

@@ -54,7 +54,7 @@ class Sheet(NamedTuple):
         return self.file if self.name is None else f"{self.file}, sheet {self.name!r}"
 
     def where(self, row: Row, column: int | None = None) -> str:
-        return f"{self.place}, row {row.number}{'' if column is None else f', column {letter(column)}'}: "
+        return f"{self.place}, row {row.number}{'' if column is None else f', column {letter(column)}'}"
 
     def faults(
         self, rows: Sequence[Row], columns: Collection[int] | None = None, *, dates: bool = True
@@ -80,13 +80,8 @@ class Sheet(NamedTuple):
             ("row", struck, "struck out, wholly or in part"),
         ):
             if names:
-                verb = "is" if len(names) == 1 else "are"
-                yield (
-                    warning(
-                        f"{named(what, names)} {verb} {state}, and still planned. Delete what you do not want.",
-                        place=self.place,
-                    )
-                )
+                found = f"{named(what, names)} {'is' if len(names) == 1 else 'are'} {state}"
+                yield warning(f"{found}, and still planned. Delete what you do not want.", place=self.place)
         if self.values_only:
             yield warning("errors, merged cells and hidden rows could not be seen. Save it as xlsx.", place=self.place)
 
@@ -168,7 +163,8 @@ def delimited_sheet(text: str, file: str, separator: str) -> Sheet:
     try:
         rows = numbered_rows(list(reader))
     except (csv.Error, ValueError) as error:
-        raise InputError(f"{file}, row {reader.line_num}: {error}. Look for a quote that is never closed.") from None
+        place = f"{file}, row {reader.line_num}"
+        raise InputError.of(f"{error}. Look for a quote that is never closed.", place=place) from None
     return Sheet(file, None, [row for row in rows if row.number > 1 or not row.at(0).startswith("sep=")])
 
 

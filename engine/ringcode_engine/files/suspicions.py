@@ -19,13 +19,8 @@ def case_clashes(names: Sequence[tuple[str, str]], what: str) -> Iterator[str]:
     for place, name in names:
         first_place, other = first.setdefault(" ".join(name.casefold().split()), (place, name))
         if other != name:
-            yield (
-                Message(
-                    f"the {what} {shown(name)} differs only in case or spacing from {shown(other)} "
-                    f"({first_place.rstrip(': ')}). Spell them alike, or make them plainly different.",
-                    place=place,
-                )
-            )
+            fault = f"the {what} {shown(name)} differs only in case or spacing from {shown(other)} ({first_place})."
+            yield Message(f"{fault} Spell them alike, or make them plainly different.", place=place)
 
 
 def near_duplicates(groups: Sequence[Group]) -> Iterator[str]:
@@ -57,10 +52,5 @@ def _in_one_series(first: str, second: str) -> bool:
 def huge_rates(groups: Sequence[Group], places: Sequence[str], g: int) -> Iterator[str]:
     for group, place in zip(groups, places, strict=True):
         if group.rate >= MANY_WAVELENGTHS * g:
-            yield (
-                warning(
-                    f"group {shown(group.name)} has the rate {group.rate}, "
-                    f"which is {group.rate / g:.3g} wavelengths for each member. Rates are in units, not in Mbit/s.",
-                    place=place,
-                )
-            )
+            size = f"has the rate {group.rate}, which is {group.rate / g:.3g} wavelengths for each member"
+            yield warning(f"group {shown(group.name)} {size}. Rates are in units, not in Mbit/s.", place=place)

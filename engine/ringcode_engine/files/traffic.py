@@ -54,6 +54,9 @@ class Conversion:
             size = f" of {float(self.line.unit_megabits) / 1000:g} Gbit/s" if self.line else ""
             yield f"{counted(rounded, 'rate')} {'was' if rounded == 1 else 'were'} rounded up to whole units{size}."
 
+    def _problem(self, draft: DraftGroup, place: str, problem: str) -> None:
+        self.problems.append(Message(f"group {shown(draft.name)}: ", problem, place=place))
+
     def _prefixes(self) -> set[str]:
         return {prefix for _, prefix in self._used if prefix in MEGABITS}
 
@@ -69,15 +72,9 @@ class Conversion:
         for index, site in enumerate(draft.senders):
             place = draft.rates[index % len(rates)].place if rates else draft.place
             if not isinstance(site, str):
-                self.problems.append(
-                    Message(f"group {shown(draft.name)}: {shown(site)} is not a name. Give some text.", place=place)
-                )
+                self._problem(draft, place, f"{shown(site)} is not a name. Give some text.")
             elif site in senders:
-                self.problems.append(
-                    Message(
-                        f"group {shown(draft.name)}: {shown(site)} is listed twice. List each member once.", place=place
-                    )
-                )
+                self._problem(draft, place, f"{shown(site)} is listed twice. List each member once.")
             else:
                 senders[site] = rates[index % len(rates)]
         receivers = list(senders) if draft.receivers is None else draft.receivers
@@ -86,13 +83,8 @@ class Conversion:
     def _amounts(self, draft: DraftGroup) -> list[Amount]:
         """One for each of the draft's rates. A stand-in takes the place of any that is refused."""
         if len(draft.rates) not in (1, len(draft.senders)):
-            self.problems.append(
-                Message(
-                    f"group {shown(draft.name)}: it has {len(draft.rates)} rates for "
-                    f"{counted(len(draft.senders), 'sender')}. Give one rate, or one for each sender.",
-                    place=draft.place,
-                )
-            )
+            fault = f"it has {len(draft.rates)} rates for {counted(len(draft.senders), 'sender')}."
+            self._problem(draft, draft.place, f"{fault} Give one rate, or one for each sender.")
             return [Amount(1, 1)]
         stated = [self._amount(draft, rate) for rate in draft.rates if rate.value != ""]
         if len(stated) == len(draft.rates):
@@ -113,9 +105,8 @@ class Conversion:
             if rate.quantity:
                 found = found._replace(clients=found.clients * whole_number("the quantity", rate.quantity))
         except InputError as error:
-            self.problems += (
-                Message(f"group {shown(draft.name)}: ", problem, place=rate.place) for problem in error.problems
-            )
+            for problem in error.messages:
+                self._problem(draft, rate.place, problem)
             return Amount(1, 1)
         self._used[found, rate.prefix] += 1
         return found
@@ -138,13 +129,8 @@ class Conversion:
             if (expected := amount(draft.client, line)).units == each or expected.units == found.units:
                 return found if found.client else found._replace(client=draft.client)
         why = f"which cannot ride {line.name}" if problems else f"which takes {expected.units} on {line.name}"
-        self.warnings.append(
-            warning(
-                f"group {shown(draft.name)}: {counted(found.units, 'unit')} are not "
-                f"{shown(draft.client)}, {why}. The rate is planned, and the client is only a label.",
-                place=rate.place,
-            )
-        )
+        fault = f"group {shown(draft.name)}: {counted(found.units, 'unit')} are not {shown(draft.client)}, {why}."
+        self.warnings.append(warning(fault, " The rate is planned, and the client is only a label.", place=rate.place))
         return found
 
     def _client_rate(self, draft: DraftGroup, amounts: list[Amount]) -> int | None:
@@ -154,14 +140,9 @@ class Conversion:
             return None if converted else draft.client_rate
         if len(several) == 1 and max(each.each for each in amounts) in several:
             return several.pop()
-        self.warnings.append(
-            warning(
-                f"group {shown(draft.name)} mixes clients of several sizes, so ",
-                Named("whole_clients"),
-                " treats all that one sender produces as one client.",
-                place=draft.place,
-            )
-        )
+        fault = f"group {shown(draft.name)} mixes clients of several sizes, so "
+        effect = Message(Named("whole_clients"), " treats all that one sender produces as one client.")
+        self.warnings.append(warning(fault, effect, place=draft.place))
         return None
 
 

@@ -10,7 +10,7 @@ from ringcode_engine.bounds.cheap import scope_bound
 from ringcode_engine.model.bound import BOUND_KEYS, Bound, Scope, named_scopes
 from ringcode_engine.model.channels import terahertz
 from ringcode_engine.model.options import LIMITS_SINCE, SPACINGS, Objective
-from ringcode_engine.model.plan import PLAN_FORMAT, STATUSES, PlanData, SiteBill
+from ringcode_engine.model.plan import PLAN_FORMAT, PlanData, SiteBill
 from ringcode_engine.verify.check import Findings, examine
 from ringcode_engine.verify.delay import delays
 from ringcode_engine.verify.delivery import Delivery
@@ -91,7 +91,9 @@ class Plan(PlanData):
     @property
     def status(self) -> str:
         """`optimal` at the lower bound, `scheme-optimal` if `exact` finished, else `feasible`."""
-        return STATUSES[2 if self.ports == self.lower_bound else self.search_finished]
+        if self.ports == self.lower_bound:
+            return "optimal"
+        return "scheme-optimal" if self.search_finished else "feasible"
 
     @cached_property
     def findings(self) -> Findings:

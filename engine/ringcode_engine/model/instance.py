@@ -12,7 +12,7 @@ from typing import Any
 from ringcode_engine.base import caps
 from ringcode_engine.base.errors import MOST_PROBLEMS_SHOWN, refuse, shown, suggestion
 from ringcode_engine.base.forms import Whole
-from ringcode_engine.base.messages import Give, Message, Named
+from ringcode_engine.base.messages import PYTHON, Give, Message, Named
 from ringcode_engine.base.values import plain
 from ringcode_engine.model.group import Group
 from ringcode_engine.model.names import name_problem, site_name, site_names
@@ -35,8 +35,8 @@ class Instance:
     hub: str | None
     line: str | None
     """The line signal that `g` was given as, such as `OTU4`."""
-    notes: tuple[str, ...] = field(compare=False, repr=False)
-    """What was assumed, converted or found suspect on the way in."""
+    messages: tuple[str, ...] = field(compare=False, repr=False)
+    """Its `notes` as data, which each way into ringcode puts into its own words."""
     km: tuple[float, ...] | None = None
     """The length of each span: `km[i]` is the distance from `ring[i]` to the next site."""
 
@@ -47,10 +47,12 @@ class Instance:
         ring: Iterable[str] | None = None,
         hub: str | None = None,
         line: str | None = None,
-        notes: Iterable[str] = (),
+        notes: Iterable[str] | None = None,
         km: Iterable[float] | None = None,
+        *,
+        messages: Iterable[str] = (),
     ) -> None:
-        g, groups, hub, notes = plain(g), tuple(groups), site_name(hub), tuple(notes)
+        g, groups, hub, notes = plain(g), tuple(groups), site_name(hub), tuple(messages if notes is None else notes)
         sites = None if ring is None else site_names(ring)
         refuse(
             f"{shown(group)} is not a Group. Write Group(name, members, rate)."
@@ -65,7 +67,16 @@ class Instance:
             sites = tuple(dict.fromkeys(site for group in groups for site in group.members))
             sites = sites if hub is None or hub in sites else (hub, *sites)
             notes += ("No ring order was given, so the sites are assumed to lie in order of first appearance.",)
-        vars(self).update(g=g, groups=groups, ring=sites, hub=hub, line=line, notes=notes, km=spans)
+        vars(self).update(g=g, groups=groups, ring=sites, hub=hub, line=line, messages=notes, km=spans)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What was assumed, converted or found suspect on the way in."""
+        return tuple(map(PYTHON, self.messages))
+
+    def noting(self, *notes: str) -> Instance:
+        """This instance, with further notes."""
+        return replace(self, messages=(*self.messages, *notes)) if notes else self
 
     @property
     def format(self) -> int:
@@ -96,7 +107,7 @@ class Instance:
         note = f"No hub was given, so a new site, {hub}, is put at the front of the ring."
         if self.km:
             note += f" It is taken to stand beside {self.ring[0]}, 0 km away."
-        return replace(self, ring=(hub, *self.ring), hub=hub, notes=(*self.notes, note), km=self.km and (0, *self.km))
+        return replace(self, ring=(hub, *self.ring), hub=hub, km=self.km and (0, *self.km)).noting(note)
 
     def to_dict(self) -> dict[str, Any]:
         """The content of an instance file."""
@@ -119,7 +130,7 @@ def instance_problems(
     place_of: Callable[[int, int | None], str] = lambda group, member: "",
     ring_place: str = "",
 ) -> Iterator[str]:
-    """All that is wrong with these parts. `place_of` gives a group's or a member's prefix, such as its row."""
+    """All that is wrong with these parts. `place_of` gives a group's or a member's place, such as its row."""
     yield from (Message(problem, place=ring_place) for problem in Whole(1, caps.G).problems("g", g))
     if not groups:
         yield Message("There are no groups. Add one with at least two members.", place=ring_place)
@@ -190,12 +201,8 @@ def km_problems(km: Sequence[float] | None, ring: Sequence[str] | None, *, is_ke
     if km is None:
         return
     if ring is None:
-        yield Message(
-            Named("km", is_key=is_key),
-            " gives the lengths between neighbours on the ring, so it needs the ring's order. ",
-            Give("ring"),
-            ".",
-        )
+        fault = " gives the lengths between neighbours on the ring, so it needs the ring's order. "
+        yield Message(Named("km", is_key=is_key), fault, Give("ring"), ".")
     elif len(km) != len(ring):
         yield Message(
             Named("km", is_key=is_key),

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from ringcode_engine.base.errors import CheckError, InputError, shown
-from ringcode_engine.base.messages import Give, Kind, Message, Named, kind_of
+from ringcode_engine.base.messages import PYTHON, Give, Kind, Message, Named, Wording, kind_of
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.orders.bill import FIBRE_WORDS, NEEDS_NO_CODING, NO_CLIENT_CUT
 from ringcode_engine.orders.change import IN_USE_AGAIN
@@ -29,12 +29,12 @@ def checked_for_keeping(plan: Plan) -> Plan:
         return checked(plan, within_limits=False)
     except CheckError as error:
         fix = Message("The plan given for ", Named("keep"), " fails its check. Use the file as it was written.")
-        raise InputError(fix, *error.problems) from None
+        raise InputError(fix, *error.messages) from None
 
 
-def unconfirmed(plan: Plan) -> list[str]:
+def unconfirmed(plan: Plan, wording: Wording = PYTHON) -> list[str]:
     """What a plan file states that `check` can neither confirm nor refute, one sentence each."""
-    return [remark for remark in _claims(plan) if kind_of(remark) is Kind.UNCONFIRMED]
+    return [wording(remark) for remark in _claims(plan) if kind_of(remark) is Kind.UNCONFIRMED]
 
 
 def _claims(plan: Plan) -> Iterator[str]:
@@ -101,7 +101,7 @@ def _on_money(plan: Plan, figures: Figures) -> Iterator[str]:
         try:
             price = Price(terms.get("amount"), terms.get("per", "port"), terms.get("currency"))
         except InputError as error:
-            yield from (Message("The plan's price cannot be used: ", problem.with_keys()) for problem in error.problems)
+            yield from (Message("The plan's price cannot be used: ", problem.with_keys()) for problem in error.messages)
     rows: dict[str, dict[str, float]] = {}
     for site, (transmitters, receivers) in figures.bill.items():
         row = rows[site] = {"transmitters": transmitters, "receivers": receivers}

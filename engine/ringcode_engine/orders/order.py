@@ -67,7 +67,7 @@ class Order(NamedTuple):
 
     @property
     def notes(self) -> list[str]:
-        return list(map(self.wording, self.plan.instance.notes))
+        return list(map(self.wording, self.plan.instance.messages))
 
 
 def summary_table(order: Order) -> Rows:

@@ -56,7 +56,7 @@ class Comparison:
             "schemes": self.rows(price),
             "not_applicable": self.not_applicable,
             "hop_limits": hop_rows(self.by_hop_limit),
-            "notes": list(map(wording, plan.instance.notes)),
+            "notes": list(map(wording, plan.instance.messages)),
         }
 
     def to_frame(self) -> pd.DataFrame:

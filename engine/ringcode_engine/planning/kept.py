@@ -21,16 +21,14 @@ def accepted(kept: Plan, instance: Instance, options: Options, matching: Matchin
 
     The caller has checked the plan.
     """
-    if doubts := tuple(_doubts(kept)):
-        instance = replace(instance, notes=(*instance.notes, *doubts))
-    kept = recorded(kept)
+    kept, instance = recorded(kept), instance.noting(*_doubts(kept))
     if names := matching(kept.instance, instance):
         old, new = next(iter(names.items()))
         note = (
             f"{counted(len(names), 'group')} without a name of its own had another in the kept plan. Only the name "
             f"is taken to have changed, such as {shown(old)} to {shown(new)}. If one is a new service, name it."
         )
-        kept, instance = renamed(kept, names), replace(instance, notes=(*instance.notes, note))
+        kept, instance = renamed(kept, names), instance.noting(note)
     refuse(
         Message("The plan in service cannot be kept, because ", problem)
         for problem in keep_problems(kept, instance, options)

@@ -151,7 +151,7 @@ def checked_entry(request: Request, scheme: Scheme) -> Entry:
         with phase(f"checking the plan of {scheme.name}"):
             verified(plan, within_limits=False)
     except CheckError as error:
-        raise CheckError(f"The plan of {scheme.name} failed its check.", *error.problems) from None
+        raise CheckError(f"The plan of {scheme.name} failed its check.", *error.messages) from None
     except (TypeError, ValueError, AttributeError) as error:
         if scheme.built_in:
             raise

@@ -33,8 +33,7 @@ def proved(plan: Plan, options: Options, *, improve: bool) -> Plan:
     found, proofs, too_large = _proved_best(plan.instance, options)
     if improve:
         plan = replace(plan, lightpaths=found.lightpaths, uncoded_ports=found.uncoded_ports)
-    notes = (*plan.instance.notes, TOO_LARGE) if too_large else plan.instance.notes
-    plan = replace(plan, proofs=proofs, instance=replace(plan.instance, notes=notes))
+    plan = replace(plan, proofs=proofs, instance=plan.instance.noting(TOO_LARGE) if too_large else plan.instance)
     return replace(plan, cut_short=plan.cut_short or (not options.seconds_left and plan.status != "optimal"))
 
 

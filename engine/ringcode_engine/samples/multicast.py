@@ -29,7 +29,7 @@ def cheapest_multicast(coding: bool) -> Multicast:
     noise = random.Random(0)
     a, b = (noise.getrandbits(8 * PAYLOAD_BYTES) for _ in range(2))
     payloads = {"a": a, "b": b, "a+b": a ^ b}
-    words = list(WORDS)[: 2 + coding]
+    words = list(WORDS) if coding else ["a", "b"]
     choices = [chosen for size in (1, 2, 0) for chosen in itertools.combinations(words, size)]
     runs = (_run(feeds, payloads) for feeds in itertools.product(choices, repeat=3))
     return min((run for run in runs if run.decoded == [{"a": a, "b": b}] * 3), key=lambda run: run.transmitters)

@@ -46,8 +46,11 @@ def _caption(plan: Plan) -> str:
 
 def schemes_figure(entries: Sequence[Entry]) -> Figure:
     data = Comparison(tuple(entries), {}).to_frame()
-    kinds = ["Within the limits", "Breaks a limit"][: 1 + any(entry.breaks for entry in entries)]
-    frame = data.assign(row=list(map(entry_label, entries)), kind=[kinds[bool(entry.breaks)] for entry in entries])
+    within, breaking = "Within the limits", "Breaks a limit"
+    kinds = [within, breaking] if any(entry.breaks for entry in entries) else [within]
+    frame = data.assign(
+        row=list(map(entry_label, entries)), kind=[breaking if one.breaks else within for one in entries]
+    )
     x = alt.X("ports:Q", title="Ports", scale=alt.Scale(domainMax=1.12 * max(data["ports"]), nice=False))
     y = alt.Y("row:N", title=None, scale=alt.Scale(domain=list(frame["row"])), axis=alt.Axis(labelLimit=280))
     legend = alt.Legend(orient="bottom") if len(kinds) > 1 else None

@@ -43,7 +43,7 @@ def draw(results: Results, asked: Description) -> Figure:
 
 def published_table(results: Results, table: str | None) -> str:
     if not (known := list(replication.agreement(results)["table"].unique())):
-        raise InputError(f"{results.folder}: has none of the paper's scenarios. Run `ringcode sweep paper`.")
+        raise InputError.of("has none of the paper's scenarios. Run `ringcode sweep paper`.", place=str(results.folder))
     if table not in (None, *known):
         raise InputError(f"There is no published table {shown(table)} here. {suggestion(table, known)}")
     return str(table or known[0])

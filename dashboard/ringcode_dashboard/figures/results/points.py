@@ -73,7 +73,7 @@ def profiles(selection: Selection) -> list[Point]:
         raise InputError("A profile compares schemes with each other. Name two or more.")
     variants, points = [line.variant for line in selection.lines], list[Point]()
     for settings, scenarios in selection.cells(selection.panels):
-        tallies = selection.results.on_demand.ratios(scenarios, variants, selection.measure)
+        tallies = selection.results.samples.ratios(scenarios, variants, selection.measure)
         for line, tally in zip(selection.lines, tallies, strict=True):
             points += (_head(settings, line) | step for step in _steps(tally, "ratio"))
     return points
@@ -93,7 +93,7 @@ def _head(settings: dict[str, Any], line: Line) -> Point:
 
 def _tallies(selection: Selection, x: str | None) -> Iterator[tuple[Point, Tally]]:
     for head, line, scenarios in _cells(selection, x):
-        if (tally := selection.results.on_demand.tally([pair[0] for pair in selection.pairs(line, scenarios)])).trials:
+        if (tally := selection.results.samples.tally([pair[0] for pair in selection.pairs(line, scenarios)])).trials:
             yield head, tally
 
 

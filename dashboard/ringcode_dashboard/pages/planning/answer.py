@@ -55,7 +55,7 @@ def show(work: SavedWork, plan: Plan, request: Request, price: Price | None) -> 
     widgets.sentence(f"{optimality_text(plan)} {_coding(plan)}")
     if asked := list(_asked(plan)):
         widgets.small(f"Planned with: {'; '.join(asked)}.")
-    messages.notes([*warnings(plan), *plan.instance.notes[len(request.instance.notes) :]])
+    messages.notes([*warnings(plan), *plan.instance.messages[len(request.instance.messages) :]])
     order, name = Order(plan, price, messages.WORDING), "change order" if plan.kept else "order"
     with st.container(horizontal=True, gap="xsmall"):
         widgets.download(

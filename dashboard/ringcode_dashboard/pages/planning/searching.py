@@ -20,7 +20,7 @@ COMPILING = "This is the first such search here, so it is being compiled. That t
 
 def found(link: Link, what: Hashable, request: Request, search: Callable[[], Found], doing: str) -> Found:
     # Requests that differ only in their notes are equal, but the notes go into the order.
-    key = (what, request, request.instance.notes, link.recall("attempt", 0))
+    key = (what, request, request.instance.messages, link.recall("attempt", 0))
     future = _searches().put(key, _searches().get(key) or in_background(search))
     place, started = st.empty(), time.monotonic()
     if not wait([future], QUIET_SECONDS).done and not link.arrived:

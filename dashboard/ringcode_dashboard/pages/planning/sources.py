@@ -139,7 +139,7 @@ def _follow_link(work: SavedWork) -> None:
         elif wanted:
             raise InputError("This link names a trial, but does not hold its ring. Open the trial from its chart.")
     except InputError as error:
-        link.notices.append(f"{WORDING(error.problems[0])} The table below starts blank.")
+        link.notices.append(f"{WORDING(error.messages[0])} The table below starts blank.")
         edits.reset(work.of("blank"))
         work.put("source", "blank")
 

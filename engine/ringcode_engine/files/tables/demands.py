@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ringcode_engine.base import caps
 from ringcode_engine.base.errors import InputError, shown
-from ringcode_engine.base.messages import Drop, Give, Message, Named, warning
+from ringcode_engine.base.messages import Drop, Give, Named
 from ringcode_engine.files.cells import fault, quantity
 from ringcode_engine.files.draft import Draft, DraftGroup, Overrides, Rate
 from ringcode_engine.files.rates import is_zero
@@ -95,9 +95,7 @@ def read_demands(sheet: Sheet, matrix: Demands, given: Overrides, draft: Draft) 
     labels = [headers.word(part) for part in re.split(r"[/\\]", corner)]
     transposed = len(labels) > 1 and labels[0] in headers.TO and labels[1] in headers.FROM
     if transposed:
-        draft.notes.append(
-            Message(f"the corner says {shown(corner)}, so each column sends to the rows.", place=sheet.place)
-        )
+        draft.note(sheet.place, f"the corner says {shown(corner)}, so each column sends to the rows.")
     rates = _rates(sheet, matrix, rows, given.prefix(stated), draft)
     if len(rates) > 2 * caps.GROUPS:
         raise InputError.of(
@@ -106,17 +104,16 @@ def read_demands(sheet: Sheet, matrix: Demands, given: Overrides, draft: Draft) 
     rates = {pair[::-1]: rate for pair, rate in rates.items()} if transposed else rates
     orders = [list(dict.fromkeys(names)) for names in ([*side, *top.values()], [*top.values(), *side])]
     # A triangle may leave out its empty first row or column.
-    draft.site_order += orders[bool(side) and side[0] in top.values() and set(side) != set(top.values())]
+    lacks_first_row = side and side[0] in top.values() and set(side) != set(top.values())
+    draft.site_order += orders[1] if lacks_first_row else orders[0]
     if not (given.both_ways or given.one_way) and any(_is_triangle(rates, order) for order in orders):
-        draft.problems.append(
-            Message(
-                "only one triangle of the matrix is filled. ",
-                Give("both_ways", True),
-                " if each number is a circuit in both directions, or ",
-                Named("one_way", True),
-                " if it runs only from the row to the column.",
-                place=sheet.place,
-            )
+        draft.problem(
+            sheet.place,
+            "only one triangle of the matrix is filled. ",
+            Give("both_ways", True),
+            " if each number is a circuit in both directions, or ",
+            Named("one_way", True),
+            " if it runs only from the row to the column.",
         )
     draft.groups += _circuits(rates, given, draft)
 
@@ -133,19 +130,17 @@ def _site_rows(sheet: Sheet, matrix: Demands, draft: Draft) -> list[Row]:
         else:
             skipped.append(row.number)
     if skipped:
-        draft.notes.append(Message(f"no circuit was taken from {named('row', skipped)}.", place=sheet.place))
+        draft.note(sheet.place, f"no circuit was taken from {named('row', skipped)}.")
     for row in rows:
         beside = (column for column in range(label + 1, len(row.cells)) if column not in top and row.at(column))
-        draft.problems += (
-            Message(
-                f"{shown(row.at(column))} has no site above it. Name the column, or empty it.",
-                place=sheet.where(row, column),
-            )
-            for column in beside
-            if not matrix.header.at(column)
-        )
+        for column in beside:
+            if not matrix.header.at(column):
+                draft.problem(
+                    sheet.where(row, column),
+                    f"{shown(row.at(column))} has no site above it. Name the column, or empty it.",
+                )
     if aside := [shown(name) for name in matrix.header.cells[label + 1 :] if headers.word(name) in headers.ASIDE]:
-        draft.notes.append(Message(f"these columns are not used: {', '.join(aside)}.", place=sheet.place))
+        draft.note(sheet.place, f"these columns are not used: {', '.join(aside)}.")
     return rows
 
 
@@ -156,21 +151,19 @@ def _check_names(sheet: Sheet, matrix: Demands, rows: list[Row], draft: Draft) -
         for name, place in zip(names, places, strict=True):
             if not name or name in seen:
                 what = f"the site {shown(name)} is listed twice" if name else "the row has no site"
-                draft.problems.append(Message(f"{what}. Give each site one row and one column.", place=place))
+                draft.problem(place, f"{what}. Give each site one row and one column.")
             seen.add(name)
     one_sided = set(side) ^ set(top)
     slips = [(row, name) for row, name in zip(rows, top, strict=False) if {row.at(matrix.label), name} <= one_sided]
     if slips and len(side) == len(top):
-        draft.problems += (
-            Message(
+        for row, name in slips:
+            draft.problem(
+                sheet.where(row),
                 f"the site is {shown(row.at(matrix.label))} here, but {shown(name)} along the top. Spell them alike.",
-                place=sheet.where(row),
             )
-            for row, name in slips
-        )
     elif one_sided:
         lone = [shown(name) for name in (*side, *top) if name in one_sided]
-        draft.notes.append(warning(f"only one side of the matrix has the {named('site', lone)}.", place=sheet.place))
+        draft.warn(sheet.place, f"only one side of the matrix has the {named('site', lone)}.")
 
 
 def _rates(sheet: Sheet, matrix: Demands, rows: list[Row], prefix: str, draft: Draft) -> dict[tuple[str, ...], Rate]:
@@ -183,9 +176,7 @@ def _rates(sheet: Sheet, matrix: Demands, rows: list[Row], prefix: str, draft: D
                 continue
             place = sheet.where(row, column)
             if source == target:
-                draft.problems.append(
-                    Message(f"{shown(source)} sends {shown(text)} to itself. Write 0 or a dash there.", place=place)
-                )
+                draft.problem(place, f"{shown(source)} sends {shown(text)} to itself. Write 0 or a dash there.")
             else:
                 rates[source, target] = Rate(place, "1") if text.casefold() in YES else Rate(place, text, prefix)
     return rates
@@ -211,14 +202,12 @@ def _circuits(rates: dict[tuple[str, ...], Rate], given: Overrides, draft: Draft
             if two_way:
                 make_two_way(circuits[pair])
         elif not mirrors(pair):
-            draft.problems.append(
-                Message(
-                    f"{shown(pair[0])} sends {shown(rate.value)} to {shown(pair[1])}, but gets "
-                    f"{shown(rates[pair[::-1]].value)} back. ",
-                    Drop("both_ways", True),
-                    " to carry each as it is written.",
-                    place=rate.place,
-                )
+            draft.problem(
+                rate.place,
+                f"{shown(pair[0])} sends {shown(rate.value)} to {shown(pair[1])}, but gets "
+                f"{shown(rates[pair[::-1]].value)} back. ",
+                Drop("both_ways", True),
+                " to carry each as it is written.",
             )
     name_services(groups := list(circuits.values()))
     return groups

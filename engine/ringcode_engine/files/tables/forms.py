@@ -64,12 +64,10 @@ def read_workbook(sheets: list[Sheet], given: Overrides, draft: Draft) -> None:
     others = [sheet for sheet in sheets if sheet not in rings]
     chosen = _traffic_sheets(others) if given.sheet is None else _named_sheets(sheets, given, draft)
     if not chosen:
-        raise _no_table(draft.place[:-2], others)
+        raise _no_table(draft.place, others)
     unused = [sheet for sheet in others if sheet.rows and sheet not in chosen]
     if names := [shown(sheet.name) for sheet in unused if headers.word(str(sheet.name)) != _HELP_SHEET]:
-        draft.notes.append(
-            Message(f"the traffic comes from {_listing(chosen)}. Not used: {', '.join(names[:10])}.", place=draft.place)
-        )
+        draft.note(draft.place, f"the traffic comes from {_listing(chosen)}. Not used: {', '.join(names[:10])}.")
     for sheet in unused if given.sheet is None else ():
         if not sheet.hidden and headers.word(str(sheet.name)) not in (*_FIBRE_SHEETS, _HELP_SHEET):
             draft.notes += (warning(problem, " Until then, it is not planned.") for problem in _lacks([sheet], 1))

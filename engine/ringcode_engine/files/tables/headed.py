@@ -7,7 +7,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from ringcode_engine.base.errors import shown
-from ringcode_engine.base.messages import Message
 from ringcode_engine.base.values import first_few
 from ringcode_engine.files.cells import Continued, fault, quantity
 from ringcode_engine.files.draft import Draft, Overrides, Rate
@@ -146,7 +145,7 @@ def select_rows(table: HeadedTable, given: Overrides, draft: Draft) -> None:
         else:
             skipped.append(row.number)
     if skipped:
-        draft.notes.append(Message(f"no group was taken from {named('row', skipped)}.", place=sheet.place))
+        draft.note(sheet.place, f"no group was taken from {named('row', skipped)}.")
 
 
 def _is_units_row(table: HeadedTable, row: Row) -> bool:
@@ -183,26 +182,20 @@ def report(table: HeadedTable, draft: Draft) -> None:
     for role, (first, *others) in table.columns.items():
         used |= {first, *(others if role in SITE_ROLES else ())}
         if twins := [column for column in others if not isinstance(header.cells[column], Continued)]:
-            draft.problems.append(
-                Message(
-                    f"columns {' and '.join(map(letter, [first, *twins]))} are both headed "
-                    f"{shown(header.cells[first])}. Rename or delete one.",
-                    place=sheet.where(header),
-                )
+            draft.problem(
+                sheet.where(header),
+                f"columns {' and '.join(map(letter, [first, *twins]))} are both headed "
+                f"{shown(header.cells[first])}. Rename or delete one.",
             )
     draft.unreadable += sheet.faults(rows, used)
     draft.notes += sheet.warnings(rows, used)
-    draft.problems += (
-        Message(
-            f"{shown(row.cells[-1])} lies beyond the last header. Put quotes round a list "
-            "of members or a decimal comma, or give the column a header.",
-            place=sheet.where(row),
-        )
-        for row in rows
-        if sheet.name is None and len(row.cells) > len(header.cells)
-    )
+    for row in rows:
+        if sheet.name is None and len(row.cells) > len(header.cells):
+            draft.problem(
+                sheet.where(row),
+                f"{shown(row.cells[-1])} lies beyond the last header. Put quotes round a list "
+                "of members or a decimal comma, or give the column a header.",
+            )
     filled = {column for row in rows for column, cell in enumerate(row.cells) if cell and column not in used}
     if names := [shown(header.at(column) or letter(column)) for column in sorted(filled)]:
-        draft.notes.append(
-            Message(f"these columns are not used: {', '.join(first_few(names, 10))}.", place=sheet.place)
-        )
+        draft.note(sheet.place, f"these columns are not used: {', '.join(first_few(names, 10))}.")

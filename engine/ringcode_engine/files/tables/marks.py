@@ -4,7 +4,6 @@ import re
 from typing import NamedTuple
 
 from ringcode_engine.base.errors import shown
-from ringcode_engine.base.messages import Message
 from ringcode_engine.files.cells import fault, quantity
 from ringcode_engine.files.draft import Draft, DraftGroup, Overrides, Rate
 from ringcode_engine.files.sheets import Row, Sheet
@@ -121,12 +120,10 @@ def read_marks(sheet: Sheet, matrix: Marks, given: Overrides, draft: Draft) -> N
     found = [_group(sheet, name, cells, prefix, draft) for name, cells in lines]
     unequal = any(len({rate.value for rate in group.rates} - {""}) > 1 for group in found)
     if unequal and not rate_name and not _corner(header, label):
-        draft.problems.append(
-            Message(
-                "these numbers could be demands between sites, or the rates of groups' members. For "
-                "demands, list the same sites along the top and down the side. For groups, write 'site' in the corner.",
-                place=sheet.where(header),
-            )
+        draft.problem(
+            sheet.where(header),
+            "these numbers could be demands between sites, or the rates of groups' members. For "
+            "demands, list the same sites along the top and down the side. For groups, write 'site' in the corner.",
         )
     draft.groups += found
 
@@ -151,9 +148,7 @@ def _used_lines(sheet: Sheet, matrix: Marks, rows: list[Row], draft: Draft) -> t
     unused = [row.at(label) for row in body if row.number not in kept]
     unused += (header.at(column) for column in sorted(set(range(len(header.cells))) - {label, *columns}))
     if names := [shown(name) for name in unused if name]:
-        draft.notes.append(
-            Message(f"these hold no memberships, and are not used: {', '.join(names[:20])}.", place=sheet.place)
-        )
+        draft.note(sheet.place, f"these hold no memberships, and are not used: {', '.join(names[:20])}.")
     return rows, columns
 
 
@@ -162,14 +157,12 @@ def _group(sheet: Sheet, name: str, cells: list[tuple[str, _Cell]], prefix: str,
         return Rate(sheet.where(cell.row, cell.column), cell.text, prefix)
 
     members = [(site, rate_in(cell)) for site, cell in cells if not _is_blank(cell.text) and not names_rate(site)]
-    draft.problems += (
-        Message(
-            f"{shown(rate.value)} is not a mark. Write x for a member, and leave the cell empty otherwise.",
-            place=rate.place,
-        )
-        for _, rate in members
-        if not _is_mark(rate.value) and not fault(rate.value, "")
-    )
+    for _, rate in members:
+        if not _is_mark(rate.value) and not fault(rate.value, ""):
+            draft.problem(
+                rate.place,
+                f"{shown(rate.value)} is not a mark. Write x for a member, and leave the cell empty otherwise.",
+            )
     place = members[0][1].place if members else rate_in(cells[0][1]).place
     common = next((rate_in(cell) for site, cell in cells if names_rate(site)), None)
     # A number is that member's own rate. Beside a rate row, 1 is only a mark.

@@ -1,7 +1,6 @@
 """A table with one row for each membership: a group, one of its sites, and that site's rate or role."""
 
 from ringcode_engine.base.errors import shown
-from ringcode_engine.base.messages import Message
 from ringcode_engine.files.cells import quantity, split_sites
 from ringcode_engine.files.draft import Draft, DraftGroup, Rate
 from ringcode_engine.files.rates import is_zero
@@ -39,9 +38,7 @@ def read_memberships(table: HeadedTable, draft: Draft) -> None:
     senders_receive = roles.isdisjoint(_RECEIVES + _BOTH)
     if not roles.isdisjoint(_SENDER):
         meaning = "also receives from the other senders" if senders_receive else "does not receive"
-        draft.notes.append(
-            Message(f"a sender {meaning}. The roles 'both' and 'send only' say which.", place=table.sheet.place)
-        )
+        draft.note(table.sheet.place, f"a sender {meaning}. The roles 'both' and 'send only' say which.")
     rows_of: dict[str, list[Row]] = {}
     name, filled = "", []
     for row in table.rows:
@@ -50,9 +47,7 @@ def read_memberships(table: HeadedTable, draft: Draft) -> None:
         name = table.cell(row, "group") or name
         rows_of.setdefault(name, []).append(row)
     if filled:
-        draft.notes.append(
-            Message(f"a row without a group continues the one above ({named('row', filled)}).", place=table.sheet.place)
-        )
+        draft.note(table.sheet.place, f"a row without a group continues the one above ({named('row', filled)}).")
     for name, rows in rows_of.items():
         group = DraftGroup(table.sheet.where(rows[0]), name, [], [], client=table.signal(rows[0]))
         group.site_places = [(table.cell(row, "members"), table.sheet.where(row)) for row in rows]
@@ -70,11 +65,9 @@ def _add_members(table: HeadedTable, rows: list[Row], group: DraftGroup, senders
     for row in rows:
         site, role = table.cell(row, "members"), headers.word(table.cell(row, "role"))
         if table.cell(row, "role") and role not in _ROLES:
-            draft.problems.append(
-                Message(
-                    f"there is no role {shown(table.cell(row, 'role'))}. Write listener, send only or both.",
-                    place=table.sheet.where(row),
-                )
+            draft.problem(
+                table.sheet.where(row),
+                f"there is no role {shown(table.cell(row, 'role'))}. Write listener, send only or both.",
             )
         sends_only = role in _SENDS_ONLY or (role in _SENDER and not senders_receive)
         silent = is_zero(quantity(table.cell(row, "rate"))) and not sends_only
@@ -96,12 +89,10 @@ def _add_sources(table: HeadedTable, rows: list[Row], group: DraftGroup, draft: 
         if source not in rates or not rates[source].value:
             rates[source] = rate
         elif rate.value not in ("", rates[source].value):
-            draft.problems.append(
-                Message(
-                    f"group {shown(group.name)}: {shown(source)} sends at {shown(rate.value)} here, and at "
-                    f"{shown(rates[source].value)} above. Give a sender one rate, or make two groups.",
-                    place=rate.place,
-                )
+            draft.problem(
+                rate.place,
+                f"group {shown(group.name)}: {shown(source)} sends at {shown(rate.value)} here, and at "
+                f"{shown(rates[source].value)} above. Give a sender one rate, or make two groups.",
             )
     group.senders, group.rates = list(rates), list(rates.values())
     group.site_places += [(source, rate.place) for source, rate in rates.items()]

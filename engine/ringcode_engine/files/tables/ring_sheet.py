@@ -3,7 +3,6 @@
 import re
 
 from ringcode_engine.base.errors import collecting, shown
-from ringcode_engine.base.messages import Message, warning
 from ringcode_engine.base.values import plain
 from ringcode_engine.files import spans
 from ringcode_engine.files.cells import quantity, split_sites
@@ -50,14 +49,12 @@ def read_ring_sheet(sheet: Sheet, draft: Draft) -> None:
                 unused.append(row.number)
         _read_columns(sheet, header, column, listed, draft)
     if unused:
-        draft.notes.append(warning(f"nothing was taken from {named('row', unused)}.", place=sheet.place))
+        draft.warn(sheet.place, f"nothing was taken from {named('row', unused)}.")
     if draft.ring is None and draft.hub is None and draft.line is None and draft.g is None:
-        draft.problems.append(
-            Message(
-                "nothing was understood. List the sites in order below the header 'site', "
-                "with 'hub' and 'line' as further headers.",
-                place=sheet.place,
-            )
+        draft.problem(
+            sheet.place,
+            "nothing was understood. List the sites in order below the header 'site', "
+            "with 'hub' and 'line' as further headers.",
         )
 
 
@@ -112,12 +109,10 @@ def _read_columns(sheet: Sheet, header: Row, column: int, listed: list[Row], dra
     draft.notes += sheet.warnings(listed, used)
     filled = sorted({other for row in listed for other, cell in enumerate(row.cells) if cell} - used)
     if unknown := [shown(header.at(other) or letter(other)) for other in filled]:
-        draft.notes.append(
-            warning(
-                f"nothing was taken from the {named('column', unknown)}. "
-                "The known ones are site, order, km, hub, line and g.",
-                place=sheet.place,
-            )
+        draft.warn(
+            sheet.place,
+            f"nothing was taken from the {named('column', unknown)}. "
+            "The known ones are site, order, km, hub, line and g.",
         )
     if order:
         listed = _in_order(sheet, listed, order[0], draft)
@@ -137,9 +132,8 @@ def _read_columns(sheet: Sheet, header: Row, column: int, listed: list[Row], dra
 def _in_order(sheet: Sheet, listed: list[Row], order: int, draft: Draft) -> list[Row]:
     numbers = {row.number: quantity(row.at(order)) for row in listed}
     odd = [row for row in listed if not re.fullmatch(r"\d{1,9}", numbers[row.number])]
-    draft.problems += (
-        Message(f"the order {shown(row.at(order))} is not a number.", place=sheet.where(row)) for row in odd
-    )
+    for row in odd:
+        draft.problem(sheet.where(row), f"the order {shown(row.at(order))} is not a number.")
     return listed if odd else sorted(listed, key=lambda row: int(numbers[row.number]))
 
 
@@ -158,7 +152,5 @@ def _set(sheet: Sheet, row: Row, key: str, column: int, draft: Draft) -> None:
     value = quantity(row.at(column)) if key == "g" else row.at(column)
     draft.unreadable += sheet.faults([row], [column])
     if (earlier := getattr(draft, key)) not in (None, value):
-        draft.problems.append(
-            Message(f"the {key} is given as {shown(value)} and as {shown(earlier)}. Keep one.", place=sheet.where(row))
-        )
+        draft.problem(sheet.where(row), f"the {key} is given as {shown(value)} and as {shown(earlier)}. Keep one.")
     setattr(draft, key, value)

@@ -6,7 +6,7 @@ from collections.abc import Collection
 
 from ringcode_engine.base import caps
 from ringcode_engine.base.errors import InputError, collecting, shown
-from ringcode_engine.base.messages import Give, Message, Named, warning
+from ringcode_engine.base.messages import Give, Named
 from ringcode_engine.files.cells import quantity, split_sites
 from ringcode_engine.files.draft import Draft, DraftGroup, Overrides
 from ringcode_engine.files.interpret import given_ring
@@ -61,11 +61,9 @@ def read_services(table: HeadedTable, given: Overrides, draft: Draft) -> None:
             if group.is_circuit and table.cell(row, "from") and not table.cell(row, "direction"):
                 undecided.append(group)
     if empty:
-        draft.notes.append(
-            Message(f"no circuit was taken from {named('row', empty)}, with a rate of 0.", place=sheet.place)
-        )
+        draft.note(sheet.place, f"no circuit was taken from {named('row', empty)}, with a rate of 0.")
     if "members" not in columns:  # which would be the way to write a two-way circuit
-        draft.notes += doubts_on_direction(undecided, sheet.place, given)
+        doubt_directions(undecided, sheet.place, given, draft)
     if directed or table.word("group") in headers.LABEL:
         name_services(groups, repeats_allowed="members" not in columns or table.word("group") in headers.LABEL)
     draft.groups += groups
@@ -85,7 +83,7 @@ def _set_sites(table: HeadedTable, row: Row, group: DraftGroup, known: Collectio
     group.senders, group.receivers = senders or a_end or members, receivers or z_end or members
     if not group.senders or not group.receivers:
         ends = ("from", "to") if "from" in table.columns and not (a_end or z_end) else ("A end", "Z end")
-        raise InputError(f"there is no site under {shown(ends[bool(group.senders)])}. Name one.")
+        raise InputError(f"there is no site under {shown(ends[1] if group.senders else ends[0])}. Name one.")
     group.is_circuit = len(group.senders) == len(group.receivers) == 1
     stated = _direction(table, row)
     if stated == BACKWARD:
@@ -109,31 +107,17 @@ def make_two_way(circuit: DraftGroup) -> None:
     circuit.senders, circuit.receivers = circuit.sites, None
 
 
-def doubts_on_direction(circuits: list[DraftGroup], place: str, given: Overrides) -> list[str]:
+def doubt_directions(circuits: list[DraftGroup], place: str, given: Overrides, draft: Draft) -> None:
     """For circuits that are written from one site to another."""
     pairs = {tuple(circuit.sites): circuit for circuit in circuits}
     mirrored = next((pair for pair in pairs if pair[::-1] in pairs), None)
     if mirrored and given.both_ways:
-        return [
-            warning(
-                f"the circuit from {shown(mirrored[0])} to {shown(mirrored[1])} has its reverse in the file too. With ",
-                Named("both_ways", True),
-                ", each of the two is carried both ways.",
-                place=pairs[mirrored].place,
-            )
-        ]
-    if circuits and not (mirrored or given.both_ways or given.one_way):
-        return [
-            warning(
-                "no circuit has its reverse, and each is carried one way only, as written. ",
-                Give("both_ways", True),
-                " to carry them both ways, or ",
-                Named("one_way", True),
-                " to confirm this.",
-                place=place,
-            )
-        ]
-    return []
+        found = f"the circuit from {shown(mirrored[0])} to {shown(mirrored[1])} has its reverse in the file too. With "
+        draft.warn(pairs[mirrored].place, found, Named("both_ways", True), ", each of the two is carried both ways.")
+    elif circuits and not (mirrored or given.both_ways or given.one_way):
+        found = "no circuit has its reverse, and each is carried one way only, as written. "
+        both, one = Give("both_ways", True), Named("one_way", True)
+        draft.warn(place, found, both, " to carry them both ways, or ", one, " to confirm this.")
 
 
 def name_services(groups: list[DraftGroup], *, repeats_allowed: bool = True) -> None:

@@ -4,11 +4,10 @@ import re
 from collections.abc import Iterator
 
 from ringcode_engine.base.errors import shown, suggestion
-from ringcode_engine.base.messages import Message
 from ringcode_engine.files.draft import Draft, DraftGroup, Overrides, Rate
 from ringcode_engine.files.rates import ROUND_UP, is_zero
 from ringcode_engine.files.tables import headers
-from ringcode_engine.files.tables.services import doubts_on_direction, make_two_way, name_services
+from ringcode_engine.files.tables.services import doubt_directions, make_two_way, name_services
 
 _DEMAND = re.compile(r"([^\s(]+)\s*\(\s*(\S+)\s+([^\s)]+)\s*\)\s*\S+\s+(\S+)(\s+\S+)?")
 
@@ -26,18 +25,15 @@ def read_sndlib(text: str, name: str, given: Overrides, draft: Draft) -> None:
     prefix = given.prefix("".join(units[:1]) or ROUND_UP)
     for place, line in sections["DEMANDS"]:
         if not (found := _DEMAND.fullmatch(line)):
-            draft.problems.append(
-                Message(f"{shown(line)} is not a demand. Write: id ( source target ) 1 value UNLIMITED", place=place)
-            )
+            draft.problem(place, f"{shown(line)} is not a demand. Write: id ( source target ) 1 value UNLIMITED")
         elif strangers := [site for site in found.group(2, 3) if nodes and site not in nodes]:
-            draft.problems += (
-                Message(f"{shown(site)} is not in NODES. {suggestion(site, nodes)}", place=place) for site in strangers
-            )
+            for site in strangers:
+                draft.problem(place, f"{shown(site)} is not in NODES. {suggestion(site, nodes)}")
         elif not is_zero(found[4]):
             # A further zero shows that the dot is no thousands mark.
             value = f"{found[4]}0" if re.fullmatch(r"\d+\.\d{3}", found[4]) else found[4]
             draft.groups.append(DraftGroup(place, found[1], [found[2]], [Rate(place, value, prefix)], [found[3]]))
-    draft.notes += doubts_on_direction(draft.groups, name, given)
+    doubt_directions(draft.groups, name, given, draft)
     for circuit in draft.groups:
         circuit.is_circuit = True
         if given.both_ways:
@@ -45,7 +41,7 @@ def read_sndlib(text: str, name: str, given: Overrides, draft: Draft) -> None:
     name_services(draft.groups)
     draft.site_order += nodes
     if "LINKS" in sections:
-        draft.notes.append(Message("its LINKS are not used, since the sites are planned as a ring.", place=name))
+        draft.note(name, "its LINKS are not used, since the sites are planned as a ring.")
 
 
 def _entries(text: str, name: str, draft: Draft) -> Iterator[tuple[str, str, str]]:
@@ -56,6 +52,6 @@ def _entries(text: str, name: str, draft: Draft) -> Iterator[tuple[str, str, str
         if depth == 0 and (found := re.fullmatch(r"(\w+)\s*\(", line)):
             section, depth = found[1], 1
         elif depth and line and (depth := depth + line.count("(") - line.count(")")) > 0:
-            yield section, f"{name}, line {number}: ", line
+            yield section, f"{name}, line {number}", line
     if depth:
-        draft.problems.append(Message(f"the section {section} is never closed. Is the file cut short?", place=name))
+        draft.problem(name, f"the section {section} is never closed. Is the file cut short?")

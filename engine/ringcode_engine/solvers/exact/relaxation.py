@@ -102,7 +102,7 @@ class Relaxation:
             value, duals = self._optimise()
             duals = np.where((duals > 1e-9) | ((duals < -1e-9) & (most < np.inf)), duals, 0)
             # Duals swing wildly at first. Pricing near the best ones so far finds more lasting lightpaths.
-            for mixed in (pull * centre + (1 - pull) * duals, duals)[not pull :]:
+            for mixed in (pull * centre + (1 - pull) * duals, duals) if pull else (duals,):
                 tap_costs = self.weights - mixed[: len(self.weights)]
                 slots, tapped, gain = self._offers.best(
                     self._rows, mixed, tap_costs, self.lit()[0], whole(value) > known

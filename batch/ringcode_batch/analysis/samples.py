@@ -22,7 +22,7 @@ Asked = tuple[tuple[str, ...], Query]
 """Some scenarios that share their instances, and what to gather of them."""
 
 
-class OnDemand:
+class Samples:
     """Whatever has been gathered is kept, so that a second figure of the same measure costs nothing."""
 
     def __init__(
