@@ -12,11 +12,11 @@ from functools import partial
 from pathlib import Path
 
 from benchmarks.measure import report
-from ringcode_batch.clusters.choice import ClusterChoice
+from ringcode_batch.clusters.cluster_choice import ClusterChoice
 from ringcode_batch.clusters.dispatch import Dispatcher
 from ringcode_batch.clusters.local import silence_dask, start_scheduler
+from ringcode_batch.clusters.log import Log
 from ringcode_batch.clusters.task import fingerprint
-from ringcode_batch.clusters.voice import Voice
 from ringcode_batch.experiments.experiment import load_experiment
 from ringcode_batch.experiments.recording import Recording
 from ringcode_batch.experiments.scenario import Scenario
@@ -81,7 +81,7 @@ def _client_cost(folder: Path, workers: int, sleep: float, parts: int, size: int
         crowd.start()
         stack.callback(crowd.kill)
         dispatcher = Dispatcher(
-            ClusterChoice.of(SweepOptions(scheduler=address)), stack, Voice(True), store.staging if shared else None, ""
+            ClusterChoice.of(SweepOptions(scheduler=address)), stack, Log(True), store.staging if shared else None, ""
         )
         while dispatcher.threads < workers:
             dispatcher.run(iter(()))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -10,6 +10,8 @@ from ringcode._keywords import takes
 from ringcode_batch.experiments.figure_description import FIGURE_OPTIONS, Description
 from ringcode_batch.experiments.sweep_options import SWEEP_OPTIONS, SweepOptions
 from ringcode_dashboard.figures.style import STYLE_OPTIONS, Style
+from ringcode_dashboard.reports.report_options import REPORT_OPTIONS, ReportOptions
+from ringcode_engine.base.declarations import only
 from ringcode_engine.base.disk import PathLike, write_whole
 from ringcode_engine.kit.plan import Plan
 
@@ -34,10 +36,10 @@ def sweep(
     in which schemes and generators may be functions. `out` defaults to `results/NAME`. Raises `RunError` if the run
     cannot finish; nothing is lost.
     """
-    from ringcode_batch.clusters.voice import Voice
+    from ringcode_batch.clusters.log import Log
     from ringcode_batch.running.sweep import Sweep
 
-    return open_results(Sweep.of(experiment, SweepOptions(out, **options)).run(Voice(quiet)))
+    return open_results(Sweep.of(experiment, SweepOptions(out, **options)).run(Log(quiet)))
 
 
 def open_results(folder: PathLike | Results) -> Results:
@@ -88,43 +90,26 @@ def figure(results: PathLike | Results, out: PathLike, kind: str | None = None, 
     return _written(described_files(open_results(results), asked, Path(out), style))
 
 
-def save_chart(
-    chart: alt.LayerChart,
-    path: PathLike,
-    *,
-    width_mm: float | None = None,
-    font_size: float | None = None,
-    title: bool = True,
-) -> None:
-    """Write a chart from `chart` as png, svg, pdf or offline html. The font size is in points.
-
-    Without its title, the chart comes with its caption in `NAME.caption.txt`.
-    """
+@takes(STYLE_OPTIONS)
+def save_chart(chart: alt.LayerChart, path: PathLike, *, title: bool = True, **style: Any) -> None:
+    """Write a chart from `chart` as png, svg, pdf or offline html. `title` is another name for `titled`."""
     from ringcode_dashboard.figures.export import chart_files
 
-    _written(chart_files(chart, Path(path), Style(width_mm, font_size, title)))
+    _written(chart_files(chart, Path(path), Style(**{"titled": title} | style)))
 
 
+@takes(REPORT_OPTIONS | STYLE_OPTIONS)
 def report(
-    results: PathLike | Results,
-    out: PathLike = "report.html",
-    *,
-    charts: PathLike | None = None,
-    formats: Sequence[str] | None = None,
-    latex: PathLike | None = None,
-    width_mm: float | None = None,
-    font_size: float | None = None,
-    title: bool = True,
+    results: PathLike | Results, out: PathLike = "report.html", *, title: bool = True, **options: Any
 ) -> list[Path]:
-    """Write one offline HTML file, and return all that was written.
+    """Write one offline HTML file, and return all that was written. `title` is another name for `titled`.
 
-    It holds the figures and tables that the experiment lists, or else the usual ones. `charts` is a folder for
-    each figure in the `formats` (by default pdf, svg, png and csv), and `latex` one for each table. Both get the
-    given width and font size.
+    It holds the figures and tables that the experiment lists, or else the usual ones.
     """
     from ringcode_dashboard.reports.report import report_files
 
-    return _written(report_files(open_results(results), out, charts, formats, latex, Style(width_mm, font_size, title)))
+    given, style = only(REPORT_OPTIONS, options), only(STYLE_OPTIONS, {"titled": title} | options)
+    return _written(report_files(open_results(results), out, ReportOptions(**given), Style(**style)))
 
 
 def _written(files: Mapping[Path, bytes]) -> list[Path]:

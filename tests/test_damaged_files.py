@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 
 import ringcode
 from ringcode import RingcodeError
-from ringcode_batch.clusters.choice import read_cluster_file
+from ringcode_batch.clusters.cluster_file import read_cluster_file
 from ringcode_batch.experiments.experiment import load_experiment
 from ringcode_engine.files.documents import decode
 from ringcode_engine.files.draft import Draft
@@ -22,7 +22,7 @@ from ringcode_engine.files.instances import Overrides, finish, read_instance
 from ringcode_engine.files.plans import read_plan
 from ringcode_engine.files.sheets import Row, Sheet
 from ringcode_engine.files.starters import STARTER_EXPERIMENT
-from ringcode_engine.files.tables.forms import read_sheet
+from ringcode_engine.files.tables.recognition import read_sheet
 from ringcode_engine.files.tables.ring_sheet import read_ring_sheet
 from ringcode_engine.samples.examples import metro_services
 from support import ROOT, chain

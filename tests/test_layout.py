@@ -18,7 +18,7 @@ LAYERS = {
         "files",
     ],
     "batch/ringcode_batch": ["experiments", "store", "analysis", "clusters", "running"],
-    "dashboard/ringcode_dashboard": ["wording", "figures", "reports", "server", "pages", "app"],
+    "dashboard/ringcode_dashboard": ["templates", "wording", "figures", "reports", "server", "pages", "app"],
     "ringcode": None,
 }  # fmt: skip
 ENGINE, BATCH, DASHBOARD, _ = LAYERS

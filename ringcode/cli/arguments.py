@@ -4,8 +4,13 @@ import argparse
 from collections.abc import Callable
 
 from ringcode.cli import planning, research
-from ringcode.cli import research_arguments as options
-from ringcode.cli.flags import add_flags
+from ringcode.cli.parsing import add_flags
+from ringcode_batch.experiments.figure_description import FIGURE_OPTIONS
+from ringcode_batch.experiments.measures import SAVABLE
+from ringcode_batch.experiments.sweep_options import SWEEP_OPTIONS
+from ringcode_dashboard.figures.style import STYLE_OPTIONS
+from ringcode_dashboard.reports.report_options import REPORT_OPTIONS
+from ringcode_dashboard.server import ServerOptions
 from ringcode_engine import __version__
 from ringcode_engine.base.declarations import options_of
 from ringcode_engine.files.draft import Overrides
@@ -16,6 +21,7 @@ from ringcode_engine.samples.draw import TRIAL_OPTIONS
 from ringcode_engine.samples.traffic_kinds import DRAW_OPTIONS
 
 Parser = argparse.ArgumentParser
+DEFAULT_RESULTS = "results/paper"
 _ABOUT = "Plans an optical ring's traffic with few ports (transmitters and receivers), and checks every plan."
 _TERMS = """terms:
   A lightpath is light from one site on one wavelength. Other sites tap it, which
@@ -37,11 +43,11 @@ def parser() -> Parser:
         ("check", planning.check, _check, "verify a plan file, byte for byte"),
         ("example", planning.example, _example, "write example rings and an experiment to start from"),
         ("draw", planning.draw, _draw, "print a random ring and its traffic, as a sweep draws it"),
-        ("sweep", research.sweep, options.sweep, "run an experiment into a results folder, or finish it"),
-        ("summary", research.summary, options.summary, "print a results folder's means, savings and intervals"),
-        ("figure", research.figure, options.figure, "draw any measure of any schemes from a results folder"),
-        ("report", research.report, options.report, "write a results folder's charts and tables as offline HTML"),
-        ("dashboard", research.dashboard, options.dashboard, "open the charts and the live planner in a browser"),
+        ("sweep", research.sweep, _sweep, "run an experiment into a results folder, or finish it"),
+        ("summary", research.summary, _summary, "print a results folder's means, savings and intervals"),
+        ("figure", research.figure, _figure, "draw any measure of any schemes from a results folder"),
+        ("report", research.report, _report, "write a results folder's charts and tables as offline HTML"),
+        ("dashboard", research.dashboard, _dashboard, "open the charts and the live planner in a browser"),
     ]
     for name, run, add_options, purpose in table:
         command = commands.add_parser(
@@ -106,3 +112,49 @@ def _draw(command: Parser) -> None:
     add("--from", dest="folder", metavar="DIR", help="take the settings from a results folder")
     add("--scenario", metavar="ID", help="with --from: a scenario's id, as `summary` lists them")
     add("--json", action="store_true", help="the output is JSON either way")
+
+
+def _folder(command: Parser) -> None:
+    purpose = f"a results folder (default: {DEFAULT_RESULTS})"
+    command.add_argument("folder", nargs="?", default=DEFAULT_RESULTS, metavar="DIR", help=purpose)
+
+
+def _sweep(command: Parser) -> None:
+    add, kinds = command.add_argument, "paper (default), beyond, traffic or a TOML file"
+    add("experiment", nargs="?", default="paper", metavar="EXPERIMENT", help=kinds)
+    add_flags(command, SWEEP_OPTIONS)
+    add("--dry-run", action="store_true", help="print the scenarios, the work left and the job script")
+
+
+def _summary(command: Parser) -> None:
+    add = command.add_argument
+    _folder(command)
+    add(
+        "--compare",
+        nargs=2,
+        metavar=("A", "B"),
+        help="the paired difference A - B; each is NAME, NAME:coded, NAME:uncoded or lower_bound",
+    )
+    add("--no-coding", dest="coding", action="store_false", help="with --compare: take a plain NAME as NAME:uncoded")
+    add("--measure", choices=SAVABLE, help="what to count; all but ports and downstream need --compare")
+    add("--study", metavar="NAME", help="only this study")
+    add("--csv", action="store_true", help="print CSV")
+
+
+def _figure(command: Parser) -> None:
+    add = command.add_argument
+    _folder(command)
+    add("--out", required=True, metavar="FILE", help="pdf, svg, png or html; csv for the data; tex for a table")
+    add_flags(command, FIGURE_OPTIONS | STYLE_OPTIONS)
+
+
+def _report(command: Parser) -> None:
+    add = command.add_argument
+    _folder(command)
+    add("--out", default="report.html", metavar="FILE.html", help="default: report.html")
+    add_flags(command, REPORT_OPTIONS | STYLE_OPTIONS)
+
+
+def _dashboard(command: Parser) -> None:
+    _folder(command)
+    add_flags(command, options_of(ServerOptions))

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import ringcode
-from ringcode.cli.flags import given
+from ringcode.cli.parsing import given
 from ringcode.cli.status import busy
 from ringcode.cli.text import comparison_text, failures_text, fibre_sentences, note, plan_text
 from ringcode_dashboard.reports.plan_files import PLAN_SUFFIXES, plan_file

@@ -7,14 +7,16 @@ from argparse import Namespace
 from typing import TYPE_CHECKING
 
 import ringcode
-from ringcode.cli.flags import given
+from ringcode.cli.parsing import given
 from ringcode.cli.text import note, table
 from ringcode_batch.experiments.figure_description import FIGURE_OPTIONS
 from ringcode_batch.experiments.sweep_options import SWEEP_OPTIONS, SweepOptions
 from ringcode_batch.running.signals import resumable
 from ringcode_dashboard.figures.style import STYLE_OPTIONS
+from ringcode_dashboard.reports.report_options import REPORT_OPTIONS
+from ringcode_dashboard.server import ServerOptions, serve
 from ringcode_dashboard.wording.flags import FLAGS
-from ringcode_engine.base.declarations import only
+from ringcode_engine.base.declarations import options_of
 from ringcode_engine.base.errors import InputError, refuse, shown
 from ringcode_engine.base.messages import Message, Named
 from ringcode_engine.files.spreadsheets import frame_rows, to_csv
@@ -25,14 +27,14 @@ if TYPE_CHECKING:
 
 def sweep(arguments: Namespace) -> None:
     with resumable():
-        from ringcode_batch.clusters.voice import Voice
+        from ringcode_batch.clusters.log import Log
         from ringcode_batch.running.sweep import Sweep
 
         job = Sweep.of(arguments.experiment, SweepOptions(**given(arguments, SWEEP_OPTIONS)))
         if arguments.dry_run:
             print("\n".join(job.describe()))
             return
-        results = ringcode.open_results(job.run(Voice(wording=FLAGS)))
+        results = ringcode.open_results(job.run(Log(wording=FLAGS)))
     _findings(results)
     note(f"The results are in {results.folder}. `ringcode dashboard {results.folder}` charts them.")
 
@@ -82,15 +84,12 @@ def _assignments(option: str, texts: list[str]) -> dict[str, str]:
 
 
 def report(arguments: Namespace) -> None:
-    options = only(("charts", "formats", "latex", *STYLE_OPTIONS), vars(arguments))
-    options["title"] = options.pop("titled", True)
+    options = given(arguments, REPORT_OPTIONS | STYLE_OPTIONS)
     print(*ringcode.report(_opened(arguments.folder), arguments.out, **options), sep="\n")
 
 
 def dashboard(arguments: Namespace) -> None:
-    from ringcode_dashboard.server import serve
-
-    serve(arguments.folder, arguments.address, arguments.port, arguments.browser, arguments.read_only, arguments.hosts)
+    serve(arguments.folder, ServerOptions(**given(arguments, options_of(ServerOptions))))
 
 
 def _opened(folder: str) -> Results:
@@ -113,7 +112,7 @@ def _findings(results: Results, study: str | None = None, measure: str | None = 
     from ringcode_dashboard.reports import tables
 
     def show(found: tables.TitledTable) -> None:
-        own = tables.only(found, study=study, table=study, counting=measure and MEASURES[measure].noun)
+        own = tables.rows_with(found, study=study, table=study, counting=measure and MEASURES[measure].noun)
         if len(own.frame):
             print(f"{own.title}\n{table(frame_rows(own.frame))}", end="\n\n")
 

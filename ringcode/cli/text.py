@@ -5,8 +5,7 @@ import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
-from ringcode_engine.base.rows import Rows
-from ringcode_engine.base.values import counted
+from ringcode_engine.base.values import Rows, counted
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.orders.bill import assumptions, bill_table, lightpath_table, with_total
 from ringcode_engine.orders.change import change_sentences, change_tables

@@ -10,7 +10,7 @@ import pytest
 
 import ringcode
 from ringcode_batch.clusters import batch_system
-from ringcode_batch.clusters.choice import read_cluster_file
+from ringcode_batch.clusters.cluster_file import read_cluster_file
 from ringcode_batch.clusters.job_script import example_script, shell_command
 
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from ringcode_batch.clusters.voice import Voice
+from ringcode_batch.clusters.log import Log
 from ringcode_batch.running import jobs, progress
 from ringcode_batch.running.jobs import Job, PartSize, chunks
 from ringcode_batch.running.progress import Progress, read_progress
@@ -16,7 +16,7 @@ def job(name, guess, missing):
 
 def test_the_time_left_waits_for_enough_work_to_go_by(capsys):
     cheap, dear = job("a", 1e-5, [range(100)]), job("b", 1, [range(100)])
-    shown = Progress([cheap, dear], 100, Voice(), Path())
+    shown = Progress([cheap, dear], 100, Log(), Path())
     for each in (cheap, dear):
         each.record(100, 100 * each.guess)
         shown.close()
@@ -28,7 +28,7 @@ def test_the_time_left_waits_for_enough_work_to_go_by(capsys):
 def test_a_page_can_read_the_progress_while_the_run_lasts(monkeypatch):
     monkeypatch.setattr(progress, "SHOW_SECONDS", 0)
     only = job("a", 1, [range(100)])
-    shown = Progress([only], 50, Voice(quiet=True), Path())
+    shown = Progress([only], 50, Log(quiet=True), Path())
     only.record(40, 1)
     shown.tick()
     fraction, text = read_progress(Path())

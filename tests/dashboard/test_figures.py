@@ -240,7 +240,7 @@ def test_no_argument_is_ignored(paper, description, message):
 def test_plans_reports_and_experiments_ignore_no_argument_either(paper):
     with pytest.raises(ringcode.InputError, match="Drop study"):
         ringcode.chart(ringcode.plan(ringcode.draw(g=4, n_max=3, r_max=1), "hsm"), study="V")
-    assert "folder for charts" in command("report", paper.folder, "--formats", "pdf", status=2)
+    assert "folder for --charts" in command("report", paper.folder, "--formats", "pdf", status=2)
     assert "NAME=VALUE" in command("figure", paper.folder, "--where", "g", "--out", "x.csv", status=2)
     assert "no axes" in command("figure", paper.folder, "--y", "ports", "--log-y", "--out", "x.tex", status=2)
     study = {"name": "s", "topology": "hub", "schemes": ["ffd"], "g": 8, "r_max": 3, "n_max": 4}

@@ -8,9 +8,9 @@ import ringcode
 from ringcode import Group, Instance
 from ringcode_dashboard.figures import renderer
 from ringcode_dashboard.figures.export import figure_file
+from ringcode_dashboard.figures.plans.html_legend import take_key
 from ringcode_dashboard.figures.plans.ring import ring_figure, wavelength_figure
 from ringcode_dashboard.figures.style import Style
-from ringcode_dashboard.pages.plan_key import take_key
 from support import chain
 
 RING = Instance(1, [Group("x", list("ABCD"), 1), Group("tv", senders={"E": 3}, receivers=["A", "B"])])

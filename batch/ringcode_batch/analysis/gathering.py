@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ringcode_batch.analysis.statistics import Query, Statistics
 from ringcode_batch.analysis.walk import ALL_TRIALS, Block, Series, walk
-from ringcode_batch.experiments.measures import BOUND, SUMMARISED
+from ringcode_batch.experiments.measures import BOUND, MEASURES, SUMMARISED
 from ringcode_batch.store import rows
 from ringcode_batch.store.parts import Key, Part
 from ringcode_batch.store.row_groups import Columns
@@ -41,25 +41,28 @@ def gather(
     query: Query = SUMMARY,
 ) -> Statistics:
     """For pairs of a scenario's id and a scheme. `brought` has the parts, for a worker without them."""
-    found, needs_bounds = Statistics(), query.measure in ("ports", "gap")
-    columns = [query.measure] if query.measure else rows.FIGURES
-    if needs_bounds:
-        columns = ["ports", BOUND]
+    found, measure = Statistics(), MEASURES[query.measure] if query.measure else None
+    needs_bounds = measure and (measure.of_bound or measure.name == "ports")  # the bound is a series of ports
+    columns = ("ports", BOUND) if needs_bounds else (measure.name,) if measure else rows.FIGURES
 
     def load(part: Part, first_trial: int) -> Iterator[tuple[range, Columns]]:
         if not (source := part.source(folder) if brought is None else brought[part]):
             found.damaged.append(str(folder / part.path))
             return iter(())
-        if query.measure == "seconds":
+        if measure and measure.is_timed:
             return read_seconds(folder, part, first_trial)
-        if query.measure == "optimal":
-            return rows.proved_optimal(source, first_trial)
         return rows.figures(source, columns, first_trial)
 
     for first, block in walk(wanted, parts, load, trials):
         if needs_bounds:
             block = _with_bounds(block)
-        found.add(first, _gaps(block) if query.measure == "gap" else block, query)
+        if measure and measure.of_bound:
+            block = {
+                series._replace(figure=measure.name): measure.of_bound(ports, block[_bound_of(series)])
+                for series, ports in block.items()
+                if series.scheme != BOUND
+            }
+        found.add(first, block, query)
     return found
 
 
@@ -73,11 +76,3 @@ def _with_bounds(read: Block) -> Block:
     for series in read.keys() - block.keys():
         block[_bound_of(series)] = np.maximum(read[series], block.get(_bound_of(series), 1))
     return block
-
-
-def _gaps(ports: Block) -> Block:
-    return {
-        series._replace(figure="gap"): 100 * (values / ports[_bound_of(series)] - 1)
-        for series, values in ports.items()
-        if series.scheme != BOUND
-    }

@@ -20,7 +20,7 @@ from ringcode_batch.analysis.samples import Samples
 from ringcode_batch.analysis.statistics import Statistics
 from ringcode_batch.analysis.tally import Tally
 from ringcode_batch.analysis.walk import Series
-from ringcode_batch.experiments.measures import BOUND, SAVABLE, SUMMARISED
+from ringcode_batch.experiments.measures import BOUND, MEASURES, SAVABLE, SUMMARISED
 from ringcode_batch.experiments.scenario import Scenario
 from ringcode_batch.experiments.settings import KINDS
 from ringcode_batch.store.instances import trial_instance
@@ -207,17 +207,16 @@ class Results:
     def has(self, series: Series) -> bool:
         """Whether the folder has trials of a series. Its figure may be any measure."""
         name, scheme, _, figure = series
-        totals = self._statistics[name].totals
-        if self.manifest.mixed_bounds and (scheme == BOUND or figure in ("gap", "optimal")):
-            return False
+        totals, measure = self._statistics[name].totals, MEASURES.get(figure)
         if scheme == BOUND:
-            return figure == "ports" and self.trials((series, series)) > 0
-        if figure == "seconds":
-            parts = self.parts.get((name, slug(scheme)), ())
-            timed = any((self.folder / part.companion).exists() for part in parts)
-            return timed and series._replace(figure="ports") in totals
-        # Only a scheme that builds no plan lacks hops, and it has no status either.
-        return series._replace(figure={"gap": "ports", "optimal": "hops"}.get(figure, figure)) in totals
+            return figure == "ports" and not self.manifest.mixed_bounds and self.trials((series, series)) > 0
+        if not (measure and measure.needs):
+            return series in totals
+        if series._replace(figure=measure.needs) not in totals:
+            return False
+        if measure.is_timed:
+            return any((self.folder / part.companion).exists() for part in self.parts[name, slug(scheme)])
+        return not self.manifest.mixed_bounds
 
     def trials(self, pair: Pair) -> int:
         """How many trials both series have ports for. The lower bound comes with the rows of every scheme."""

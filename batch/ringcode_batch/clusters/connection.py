@@ -7,7 +7,7 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from typing import Any, NamedTuple, Protocol
 
-from ringcode_batch.clusters.choice import ClusterChoice
+from ringcode_batch.clusters.cluster_choice import ClusterChoice
 from ringcode_batch.clusters.local import LocalWorkers, silence_dask
 from ringcode_engine.base.background import in_background
 from ringcode_engine.base.errors import RunError

@@ -15,10 +15,10 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
-from ringcode_batch.clusters.choice import ClusterChoice
+from ringcode_batch.clusters.cluster_choice import ClusterChoice
 from ringcode_batch.clusters.connection import Connection
+from ringcode_batch.clusters.log import Log
 from ringcode_batch.clusters.task import Task, fingerprint, run_task
-from ringcode_batch.clusters.voice import Voice
 from ringcode_batch.clusters.workers import Flight, Worker, probe
 from ringcode_engine.base.errors import RingcodeError, RunError
 from ringcode_engine.base.messages import Message, Named
@@ -32,13 +32,11 @@ USUAL_TASK_COST, USUAL_TASKS = 0.008, 50  # stands for the client's cost of a ta
 
 
 class Dispatcher:
-    def __init__(
-        self, cluster: ClusterChoice, stack: ExitStack, voice: Voice, staging: Path | None, preload: str
-    ) -> None:
+    def __init__(self, cluster: ClusterChoice, stack: ExitStack, log: Log, staging: Path | None, preload: str) -> None:
         """Workers that can write in `staging` see the results folder. `preload` is the module that the tasks need."""
-        self._timeout, self._voice = cluster.worker_timeout, voice
+        self._timeout, self._log = cluster.worker_timeout, log
         self._probe = probe(str(staging) if staging else None)
-        self._link = Connection(cluster, stack, voice.warn, preload)
+        self._link = Connection(cluster, stack, log.warn, preload)
         self._workers: dict[str, Worker] = {}
         self._hungry: dict[Worker, None] = {}
         self._answers: queue.SimpleQueue[tuple[Worker, Flight | None]] = queue.SimpleQueue()
@@ -236,7 +234,7 @@ class Dispatcher:
             if seconds > max(min(SLOW_SECONDS, self._timeout), SLOW_FACTOR * usual, 4 * flight.warned_at):
                 stuck, flight.warned_at = True, seconds
                 if not (flight.task.finished or worker.presence.paused):
-                    self._voice.warn(
+                    self._log.warn(
                         f"A task has run for {seconds:,.0f} s on the worker {worker.address}, where its like take "
                         f"about {usual:,.1f} s. It is {flight.task.label}."
                     )
@@ -263,7 +261,7 @@ class Dispatcher:
         if now >= self._next_reminder and (paused or not self._link.pool or now - self._last_worker > 10):
             self._next_reminder = now + REMIND_SECONDS
             left = self._timeout - round(now - self._last_worker)
-            self._voice.say(Message(f"Waiting up to {left:g} s for a worker (", Named("worker_timeout"), f").{known}"))
+            self._log.say(Message(f"Waiting up to {left:g} s for a worker (", Named("worker_timeout"), f").{known}"))
 
 
 def _vet_python(who: str, theirs: str) -> None:

@@ -11,7 +11,7 @@ import dask
 import dask_jobqueue
 from dask.utils import parse_bytes
 
-from ringcode_batch.clusters.choice import walltime_seconds
+from ringcode_batch.clusters.cluster_file import walltime_seconds
 from ringcode_batch.clusters.local import WORKER_ENVIRONMENT
 from ringcode_batch.clusters.systems import SYSTEMS
 from ringcode_engine.base.values import ceil_div

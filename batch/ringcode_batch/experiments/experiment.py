@@ -17,7 +17,7 @@ from ringcode_batch.experiments.sweep_options import SWEEP_OPTIONS
 from ringcode_engine.base import caps
 from ringcode_engine.base.disk import PathLike, read_bytes
 from ringcode_engine.base.errors import InputError, collecting, refuse, shown, suggestion
-from ringcode_engine.base.forms import Such
+from ringcode_engine.base.forms import Passing
 from ringcode_engine.base.messages import Message
 from ringcode_engine.base.validation import document_problems, shaped, table
 from ringcode_engine.base.values import as_list, plain
@@ -37,7 +37,7 @@ def _are_tables(entries: object) -> bool:
 
 def _tables(name: str, least: int = 0) -> Any:
     wanted = f"tables that each start with [[{name}]], in double brackets"
-    return shaped(Such(wanted, lambda entries: _are_tables(entries) and len(entries) >= least))
+    return shaped(Passing(wanted, lambda entries: _are_tables(entries) and len(entries) >= least))
 
 
 _DOCUMENT = table(

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 from typing import Any
 
 from ringcode_batch.experiments.measures import MEASURES, SAVABLE
-from ringcode_engine.base.declarations import option, options_of
+from ringcode_engine.base.declarations import only, option, options_of
 from ringcode_engine.base.errors import InputError, collecting, refuse, shown, suggestion
-from ringcode_engine.base.forms import Flag, Text
-from ringcode_engine.base.messages import Drop, Give, Message, Named, joined
+from ringcode_engine.base.forms import Flag, Typed
+from ringcode_engine.base.messages import Drop, Give, Message, Named, all_named, joined
 from ringcode_engine.base.values import plain
 
-_OTHER_NAMES = {"time": "seconds", "runtime": "seconds", "run_time": "seconds", "proved": "optimal"}
+_OTHER_NAMES = {other: name for name, measure in MEASURES.items() for other in measure.also}
 
 _ALWAYS = ("kind", "name", "title", "caption", "x_label", "y_label")
 _SERIES = ("study", "where", "y", "schemes", "scheme", "baseline", "measure", "labels")
@@ -31,20 +31,20 @@ KINDS = {
 """Each kind of figure, and the arguments that it can use."""
 
 
-def _text(example: str = "TEXT") -> Text:
-    return Text("text that is not empty", lambda text: isinstance(text, str) and text.strip(), example=example)
+def _text(example: str = "TEXT") -> Typed:
+    return Typed("text that is not empty", lambda text: isinstance(text, str) and text.strip(), example=example)
 
 
 def _is_texts(value: Any) -> bool:
     return isinstance(value, list | tuple) and bool(value) and all(isinstance(entry, str) for entry in value)
 
 
-_SCHEMES = Text('a list of names, such as ["hsm", "relay:coded"]', _is_texts, example="LIST")
-_FILTERS = Text(
+_SCHEMES = Typed('a list of names, such as ["hsm", "relay:coded"]', _is_texts, example="LIST")
+_FILTERS = Typed(
     "a table of settings, such as { g = 16 }", lambda value: isinstance(value, Mapping), example="SETTING=VALUE",
     repeats=True,
 )  # fmt: skip
-_LABELS = Text(
+_LABELS = Typed(
     'a table of names, such as { "hsm:coded" = "HSM" }',
     lambda value: isinstance(value, Mapping) and all(isinstance(text, str) and text for text in value.values()),
     example="SCHEME=TEXT", repeats=True,
@@ -75,10 +75,7 @@ class Description:
     )
     measure: str | None = option(None, _text("MEASURE"), "Counting", f"What a saving counts: {', '.join(SAVABLE)}.")
     by: str | None = option(
-        None,
-        _text("SETTING"),
-        "A series for each",
-        "Each value of this setting gets a series. With none, they are pooled.",
+        None, _text("SETTING"), "A series for each", "Each value of this setting gets one. With none, they are pooled."
     )
     panels: str | None = option(None, _text("SETTING"), "A panel for each", "Each value of this setting gets a panel.")
     where: Mapping[str, Any] = option(
@@ -144,20 +141,11 @@ class Description:
                 yield Message(fault, Drop(key), f", or choose one of these kinds: {others}.")
         saving = "saving" in self.measures
         if self.scheme and self.schemes:
-            yield Message("Both ", Named("scheme"), " and ", Named("schemes"), " are given. Keep one.")
+            yield Message("Both ", all_named("scheme", "schemes"), " are given. Keep one.")
         if not saving and "baseline" in KINDS[kind]:
-            yield from (
-                Message(
-                    Named(key),
-                    " belongs to a saving, but ",
-                    Named("y"),
-                    f" is {self.y}. Drop it, or ",
-                    Give("y", "saving"),
-                    ".",
-                )
-                for key in ("baseline", "measure")
-                if key in self.given
-            )
+            fault = Message(" belongs to a saving, but ", Named("y"), f" is {self.y}. Drop it, or ")
+            for key in only(("baseline", "measure"), self.given):
+                yield Message(Named(key), fault, Give("y", "saving"), ".")
         if self.measure not in (None, *SAVABLE):
             yield f"There is no measure {shown(self.measure)} for a saving. {suggestion(self.measure, SAVABLE)}"
         usable = usable_measures(kind)
@@ -170,23 +158,11 @@ class Description:
             yield f"A trade-off figure has a measure along x, not {shown(self.x)}. Choose from {', '.join(usable)}."
         if kind == "distribution" and (self.log_x if self.x else self.log_y):
             wrong, right = ("log_x", "log_y") if self.x else ("log_y", "log_x")
-            yield Message(
-                "This distribution has its measure on the other axis. Use ",
-                Named(right),
-                " in place of ",
-                Named(wrong),
-                ".",
-            )
+            fix = Message("Use ", Named(right), " in place of ", Named(wrong), ".")
+            yield Message("This distribution has its measure on the other axis. ", fix)
         settings = [name for name in (self.x, self.by, self.panels) if name not in (None, "none")]
         if len(set(settings)) < len(settings):
-            yield Message(
-                Named("x"),
-                ", ",
-                Named("by"),
-                " and ",
-                Named("panels"),
-                " must be different settings. Change or drop one.",
-            )
+            yield Message(all_named("x", "by", "panels"), " must be different settings. Change or drop one.")
 
 
 FIGURE_OPTIONS = {name: own for name, own in options_of(Description).items() if name != "name"}
@@ -212,13 +188,15 @@ def one_measure_problems(description: Description) -> list[str]:
 
 
 def usable_measures(kind: str) -> list[str]:
-    barred = {
-        "distribution": ("saving", "optimal"),
-        "trade-off": ("saving",),
-        "profile": ("saving", "optimal", "gap"),
-        "spread": tuple(name for name in MEASURES if name != "saving"),
-    }
-    return [name for name in MEASURES if name not in barred.get(kind, ())]
+    if kind == "spread":
+        return ["saving"]
+    return [
+        name
+        for name, measure in MEASURES.items()
+        if (name != "saving" or "baseline" in KINDS[kind])
+        and not (kind == "distribution" and measure.is_share)
+        and not (kind == "profile" and measure.is_percentage)  # a factor between percentages says little
+    ]
 
 
 def _measure(name: str) -> str:

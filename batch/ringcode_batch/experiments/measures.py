@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from operator import attrgetter
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ringcode_engine.kit.plan import Plan
 
@@ -16,11 +16,22 @@ class Measure(NamedTuple):
     unit: str
     meaning: str
     of_plan: Callable[[Plan], float | None] | None = None
-    """Any number, or `None` where it does not apply. Without this, the measure follows from the other columns."""
+    """Any number, or `None` where it does not apply. Each row stores it."""
+    of_bound: Callable[[Any, Any], Any] | None = None
+    """In place of that, how it follows from the ports and the lower bounds of many trials."""
     in_words: str = ""
     """What a sentence calls it. By default, that is its label."""
     is_count: bool = False
     """Whether it is always a whole number, and never below zero."""
+    is_share: bool = False
+    """Whether it is 0 or 100 in each trial, so that only its mean says anything."""
+    is_timed: bool = False
+    """Whether it differs from run to run, and so is stored apart from the rows."""
+    needs: str = ""
+    """For one that the rows do not store: the figure that a scheme's rows must have."""
+    why_lacking: str = ""
+    also: tuple[str, ...] = ()
+    """Other spellings of its name."""
 
     @property
     def noun(self) -> str:
@@ -49,28 +60,37 @@ class Measure(NamedTuple):
         return self.of_plan is not None and not self.is_count
 
 
-def _count(name: str, label: str, meaning: str, unit: str = "", in_words: str = "") -> Measure:
-    return Measure(name, label, unit, meaning, attrgetter(name), in_words, is_count=True)
+def _count(name: str, label: str, meaning: str, unit: str = "", **more: Any) -> Measure:
+    return Measure(name, label, unit, meaning, attrgetter(name), is_count=True, **more)
 
 
 MEASURES = {
     measure.name: measure
     for measure in (
-        _count("ports", "Ports", "A port is one transmitter or one receiver.", "all", "all ports"),
-        _count("downstream", "Downstream ports", "Downstream ports serve the lightpaths that leave a hub."),
+        _count("ports", "Ports", "A port is one transmitter or one receiver.", "all", in_words="all ports"),
+        _count(
+            "downstream", "Downstream ports", "Downstream ports serve the lightpaths that leave a hub.",
+            why_lacking="Only a hub ring has downstream ports.",
+        ),
         _count("transceivers", "Transceivers", "A transceiver is a module with one transmitter and one receiver."),
         Measure(
             "gap", "Gap to the bound", "%, all ports",
             "The gap is how far a plan's ports lie above the lower bound, in percent of the bound.",
-            in_words="the gap to the lower bound",
+            of_bound=lambda ports, bound: 100 * (ports / bound - 1), in_words="the gap to the lower bound",
+            needs="ports",
         ),
         Measure(
             "optimal", "Proved optimal", "% of trials", "A plan is proved optimal if its ports equal the lower bound.",
-            in_words="the share proved optimal",
+            of_bound=lambda ports, bound: 100 * (ports == bound), in_words="the share proved optimal", is_share=True,
+            needs="hops", also=("proved",),  # a scheme without hops builds no plan
         ),
         _count("hops", "Hops", "A plan's hops are the most lightpaths that any data crosses in turn."),
         _count("wavelengths", "Wavelengths", "These are the different wavelengths that a plan uses."),
-        Measure("seconds", "Run time", "seconds per plan", "Run time is measured on the sweep's workers."),
+        Measure(
+            "seconds", "Run time", "seconds per plan", "Run time is measured on the sweep's workers.", is_timed=True,
+            needs="ports", why_lacking="Rows from an earlier release have no run time: sweep into a new folder.",
+            also=("time", "runtime", "run_time"),
+        ),
         Measure(
             "saving", "Saving", "", "A saving is how much less a scheme needs than its baseline on the same rings.",
             in_words="the saving",
@@ -81,6 +101,7 @@ IN_EVERY_ROW = ("ports", "downstream", "hops")
 """The paper's schemes can count these without building a plan."""
 ON_REQUEST = tuple(name for name, measure in MEASURES.items() if measure.of_plan and name not in IN_EVERY_ROW)
 """A study that lists one of these has every plan built."""
+TIMED = tuple(name for name, measure in MEASURES.items() if measure.is_timed)
 SUMMARISED = ("ports", "downstream")
 """Those of the summary, whose paired statistics are worked out once and kept."""
 SAVABLE = (*SUMMARISED, *ON_REQUEST)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ringcode_batch.experiments.measures import ON_REQUEST
+from ringcode_batch.experiments.measures import ON_REQUEST, TIMED
 from ringcode_engine.planning.schemes import Scheme
 
 _OF_EVERY_PLAN = ("transceivers", "wavelengths")
@@ -31,7 +31,7 @@ class Recording:
         """Asking for run times has every plan built too, since only that is timed alike for all schemes."""
         built = [name for name in ON_REQUEST if name in measures]
         further = tuple(sorted({*built} - {*_OF_EVERY_PLAN}))
-        return cls(codings, bool(built) or "seconds" in measures, named, further)
+        return cls(codings, bool(built) or any(name in measures for name in TIMED), named, further)
 
     @property
     def measures(self) -> tuple[str, ...]:

@@ -1,43 +1,35 @@
 """The settings of a scenario. They are the options of `plan` and of `draw`, as those declare them."""
 
 from ringcode_engine.base.declarations import options_of
-from ringcode_engine.base.forms import Flag, Form, Number, OneOf, Whole
 from ringcode_engine.model.names import Sites
 from ringcode_engine.model.options import Limits
 from ringcode_engine.planning.planner import PLAN_OPTIONS
 from ringcode_engine.samples.traffic_kinds import DRAW_OPTIONS, TRAFFIC_KEYS, TRAFFIC_OPTIONS
 
-FIRST = {
+FORMAT_1_SETTINGS = {
     "study": str, "topology": str, "overlap": bool, "groups": int, "g": int, "r_min": int, "r_max": int, "n_min": int,
     "n_max": int, "ring_size": int, "max_hops": int, "effort": float, "generator": str, "params": str,
 }  # fmt: skip
 """The settings of format 1, with their types. Every row has a column for each."""
-SECOND = (
+FORMAT_2_SETTINGS = (
     "traffic", "inequality", "listeners", "senders", "two_way", "max_wavelengths", "whole_clients", "max_taps",
     "max_km", "relays", "fibres", "protection", "minimise", "prove",
 )  # fmt: skip
 """Those that format 2 added. A folder with any other has the newest format."""
 
 _OF_PLAN = options_of(Limits) | {name: own for name, own in PLAN_OPTIONS.items() if not own.not_in_studies}
-PLANNING = {name: own for name, own in _OF_PLAN.items() if name not in (*FIRST, "coding")}
+PLANNING = {name: own for name, own in _OF_PLAN.items() if name not in (*FORMAT_1_SETTINGS, "coding")}
 """Away from its default, each of these makes a sweep build every plan."""
-LATER = {name: TRAFFIC_OPTIONS[name] for name in TRAFFIC_KEYS if name not in FIRST} | PLANNING
+LATER_SETTINGS = {name: TRAFFIC_OPTIONS[name] for name in TRAFFIC_KEYS if name not in FORMAT_1_SETTINGS} | PLANNING
 STUDY_OPTIONS = DRAW_OPTIONS | _OF_PLAN
 """The keys of a study that are options."""
 
 
-def _column_type(form: Form) -> type:
-    """A list is kept as JSON."""
-    if isinstance(form, Whole) or (isinstance(form, OneOf) and type(form.choices[0]) is int):
-        return int
-    return float if isinstance(form, Number) else bool if isinstance(form, Flag) else str
-
-
-KINDS: dict[str, type] = FIRST | {name: _column_type(own.form) for name, own in LATER.items()}
-"""The type of each setting's column."""
+KINDS: dict[str, type] = FORMAT_1_SETTINGS | {name: own.form.value_type for name, own in LATER_SETTINGS.items()}
+"""The type of each setting's column. A list is kept as JSON."""
 DEFAULTS = {
     name: None if own.default is None else KINDS[name](own.default)
-    for name, own in LATER.items()
+    for name, own in LATER_SETTINGS.items()
     if name == "traffic" or name in PLANNING
 }
 """With this value, a setting is no part of a scenario's id, so that the ids of stored scenarios stay as they are."""

@@ -13,11 +13,11 @@ from ringcode_batch.experiments.measures import MEASURES
 from ringcode_batch.experiments.own_traffic import InstanceFile, OwnTraffic, open_traffic
 from ringcode_batch.experiments.recording import BOTH_CODINGS, Recording
 from ringcode_batch.experiments.scenario import Scenario, planning_keywords
-from ringcode_batch.experiments.settings import LATER, LISTS, STUDY_OPTIONS
+from ringcode_batch.experiments.settings import LATER_SETTINGS, LISTS, STUDY_OPTIONS
 from ringcode_engine.base import caps
 from ringcode_engine.base.declarations import only, options_of
 from ringcode_engine.base.errors import collecting, refuse
-from ringcode_engine.base.forms import OneOf, Such
+from ringcode_engine.base.forms import OneOf, Passing
 from ringcode_engine.base.messages import Message, Named
 from ringcode_engine.base.validation import document_problems, shaped, table
 from ringcode_engine.base.values import as_list, plain
@@ -29,15 +29,15 @@ from ringcode_engine.samples.traffic_kinds import TRAFFIC_OPTIONS
 
 _SPANNING = {name: own for name, own in STUDY_OPTIONS.items() if name not in ("topology", "coding")}
 """Each of these takes a value or a list, and every combination is a scenario."""
-_Values = Annotated[list[Any], Such("a value, or a list of at least one", len)]
+_Values = Annotated[list[Any], Passing("a value, or a list of at least one", len)]
 _KEYS: dict[str, Any] = {
     **dict.fromkeys((*_SPANNING, "schemes", "coding"), _Values),
     **dict.fromkeys(("topology", "generator", "instances", *PLAN_OPTIONS.keys() - STUDY_OPTIONS.keys()), Any),
-    "name": shaped(Such("a short line of text", lambda name: not name_problem(site_name(name)))),
+    "name": shaped(Passing("a short line of text", lambda name: not name_problem(site_name(name)))),
     "measures": list[Annotated[str, OneOf(list(MEASURES), "measure")]],
-    "params": dict[Any, Annotated[Any, Such("a value, or a list of them", lambda values: len(as_list(values)))]],
+    "params": dict[Any, Annotated[Any, Passing("a value, or a list of them", lambda values: len(as_list(values)))]],
 }
-_SITES = Such(
+_SITES = Passing(
     'a list of sites such as ["S1", "S2"], or "any"',
     lambda sites: isinstance(sites, list | tuple) and all(map(is_name, sites)),
 )
@@ -137,7 +137,7 @@ def _recording(study: Mapping[str, Any]) -> Recording:
     return Recording.of(
         tuple(coding for coding in BOTH_CODINGS if coding in study.get("coding", BOTH_CODINGS)),
         study.get("measures", ()),
-        tuple(key for key in LATER if key in study),
+        tuple(key for key in LATER_SETTINGS if key in study),
     )
 
 

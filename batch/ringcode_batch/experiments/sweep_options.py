@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 
 from ringcode_engine.base import caps
-from ringcode_engine.base.declarations import option, options_of, settle
+from ringcode_engine.base.declarations import check_options, option, options_of
 from ringcode_engine.base.disk import PathLike
 from ringcode_engine.base.errors import InputError
-from ringcode_engine.base.forms import Flag, Positive, Text, Whole
+from ringcode_engine.base.forms import Flag, Positive, Typed, Whole
 from ringcode_engine.base.messages import Drop, Give, Named
 
 MOST_WORKERS = 10_000
@@ -15,7 +15,7 @@ MOST_WORKERS = 10_000
 @dataclass(frozen=True)
 class SweepOptions:
     out: PathLike | None = option(
-        None, Text(example="DIR"), "Results folder", "Where the rows go. By default, that is results/NAME."
+        None, Typed(example="DIR"), "Results folder", "Where the rows go. By default, that is results/NAME."
     )
     trials: int | None = option(
         None, Whole(1, caps.TRIALS), "Trials in each scenario",
@@ -31,9 +31,9 @@ class SweepOptions:
     workers: int | None = option(
         None, Whole(1, MOST_WORKERS), "Workers", "The number of worker processes. By default, each core gets one."
     )
-    scheduler: str | None = option(None, Text(example="ADDRESS"), "Scheduler", "Use a running Dask scheduler.")
+    scheduler: str | None = option(None, Typed(example="ADDRESS"), "Scheduler", "Use a running Dask scheduler.")
     cluster: PathLike | None = option(
-        None, Text(example="FILE.toml"), "Cluster file", "Submit workers to Slurm, PBS, SGE, LSF or HTCondor."
+        None, Typed(example="FILE.toml"), "Cluster file", "Submit workers to Slurm, PBS, SGE, LSF or HTCondor."
     )
     worker_timeout: float | None = option(
         None, Positive(), "Longest wait for a worker", "Give up after this many seconds with no worker."
@@ -43,7 +43,7 @@ class SweepOptions:
     )
 
     def __post_init__(self) -> None:
-        settle(self)
+        check_options(self)
         places = [name for name in ("scheduler", "cluster", "in_process") if getattr(self, name)]
         if len(places) > 1:
             raise InputError.of(Give(places[0]), " or ", Named(places[1]), ", not both.")

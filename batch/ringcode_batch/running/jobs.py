@@ -48,7 +48,7 @@ class PartSize(NamedTuple):
         """Long enough that the client keeps up with its workers, yet short enough that each of them gets one."""
         seconds = max(threads * task_cost / CLIENT_LOAD, work_seconds / MANY_PARTS)
         seconds = max(PART_SECONDS, min(seconds, work_seconds / max(threads, 1), MOST_PART_SECONDS))
-        return cls(seconds, min(MOST_PART_TRIALS, MOST_PART_TRIALS if shared else MOST_SENT_TRIALS))
+        return cls(seconds, MOST_PART_TRIALS if shared else min(MOST_PART_TRIALS, MOST_SENT_TRIALS))
 
 
 @dataclass(eq=False)

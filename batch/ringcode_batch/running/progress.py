@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from ringcode_batch.clusters.voice import Voice
+from ringcode_batch.clusters.log import Log
 from ringcode_batch.running.jobs import PART_SECONDS, Job, seconds_left
 
 FILE = ".progress.json"
@@ -26,12 +26,12 @@ def read_progress(folder: Path) -> tuple[float, str] | None:
 
 
 class Progress:
-    def __init__(self, jobs: Sequence[Job], total: int, voice: Voice, folder: Path) -> None:
-        self._jobs, self._total, self._voice, self._file = jobs, total, voice, folder / FILE
+    def __init__(self, jobs: Sequence[Job], total: int, log: Log, folder: Path) -> None:
+        self._jobs, self._total, self._log, self._file = jobs, total, log, folder / FILE
         self._at_start = total - sum(job.trials * job.share for job in jobs)
         self._started = self._last_line = self._last_shown = time.monotonic()
         self._bar: Any = None
-        if not voice.quiet and sys.stderr and sys.stderr.isatty():
+        if not log.quiet and sys.stderr and sys.stderr.isatty():
             from tqdm import tqdm
 
             self._bar = tqdm(total=total, initial=self._at_start, bar_format="{percentage:3.0f}% |{bar}| {desc}")
@@ -69,4 +69,4 @@ class Progress:
             self._bar.update(done - self._bar.n)
         elif force or now - self._last_line >= LINE_SECONDS:
             self._last_line = now
-            self._voice.say(text)
+            self._log.say(text)

@@ -11,11 +11,11 @@ from typing import Any
 
 from ringcode_batch.analysis.precision import Judgement, judge
 from ringcode_batch.clusters.bundles import bundled
-from ringcode_batch.clusters.choice import ClusterChoice
+from ringcode_batch.clusters.cluster_choice import ClusterChoice
 from ringcode_batch.clusters.dispatch import USUAL_TASK_COST, Dispatcher
+from ringcode_batch.clusters.log import Log
 from ringcode_batch.clusters.runner import InProcess, Runner
 from ringcode_batch.clusters.task import Task
-from ringcode_batch.clusters.voice import Voice
 from ringcode_batch.experiments.experiment import Experiment, load_experiment
 from ringcode_batch.experiments.figure_description import listed_descriptions
 from ringcode_batch.experiments.scenario import Scenario
@@ -51,9 +51,9 @@ class Sweep:
         folder = Path("results", experiment.name) if given.out is None else Path(given.out)
         return cls(experiment, folder, cluster, given.precision)
 
-    def run(self, voice: Voice) -> Path:
+    def run(self, log: Log) -> Path:
         with ExitStack() as stack:
-            _Run(self.experiment, self.folder, self.cluster, stack, voice).finish(self.precision)
+            _Run(self.experiment, self.folder, self.cluster, stack, log).finish(self.precision)
         return self.folder
 
     def describe(self) -> Iterator[str]:
@@ -86,10 +86,10 @@ class Sweep:
 
 class _Run:
     def __init__(
-        self, experiment: Experiment, folder: Path, cluster: ClusterChoice, stack: ExitStack, voice: Voice
+        self, experiment: Experiment, folder: Path, cluster: ClusterChoice, stack: ExitStack, log: Log
     ) -> None:
-        self._experiment, self._cluster, self._stack, self._voice = experiment, cluster, stack, voice
-        self._store = stack.enter_context(Store.opened(folder, experiment, voice.warn))
+        self._experiment, self._cluster, self._stack, self._log = experiment, cluster, stack, log
+        self._store = stack.enter_context(Store.opened(folder, experiment, log.warn))
 
     def finish(self, precision: float | None) -> None:
         experiment = self._experiment
@@ -100,7 +100,7 @@ class _Run:
             self._fill_to_precision(most, precision)
         lacking = unsummed(self._store)
         if runner := self._worthwhile(summing_seconds(self._store, lacking)):  # or else the first reader sums them
-            self._voice.say("Summing the rows.")
+            self._log.say("Summing the rows.")
             keep(self._store, summed(self._store, lacking, runner))
 
     def _fill_to_precision(self, most: Mapping[Scenario, int], precision: float) -> None:
@@ -117,21 +117,11 @@ class _Run:
             most = {scenario: most[scenario] for scenario in loose if most[scenario] > trials}
             trials *= 2
         for intervals, count in Counter(judged.values()).items():
-            self._voice.say(
-                Message(
-                    f"In {counted(count, 'scenario')}, ",
-                    Named("precision"),
-                    f" judged the 95% intervals of {intervals}.",
-                )
-            )
+            judging = Message(Named("precision"), f" judged the 95% intervals of {intervals}.")
+            self._log.say(Message(f"In {counted(count, 'scenario')}, ", judging))
         if short:
-            self._voice.warn(
-                Message(
-                    f"{counted(short, 'scenario')} reached the limit before +/-{precision:g} points. Raise ",
-                    Named("trials"),
-                    ".",
-                )
-            )
+            fault = f"{counted(short, 'scenario')} reached the limit before +/-{precision:g} points."
+            self._log.warn(Message(fault, " Raise ", Named("trials"), "."))
 
     def _judge(self, wanted: Mapping[Scenario, int]) -> dict[Scenario, Judgement]:
         schemes = self._experiment.scenarios
@@ -164,14 +154,14 @@ class _Run:
             self._raise_bounds()
         if jobs:
             runner = self._runner  # so that starting the cluster does not count against the rate
-            with closing(Progress(jobs, sum(wanted.values()), self._voice, store.folder)) as progress:
+            with closing(Progress(jobs, sum(wanted.values()), self._log, store.folder)) as progress:
                 runner.run(self._tasks(jobs), progress.tick)
 
     def _raise_bounds(self) -> None:
         """The manifest lists both revisions meanwhile, so that readers know that the folder holds a mixture."""
         store, manifest = self._store, self._store.manifest
         destination = f"lower-bound-{manifest.bounds[0]}"
-        self._voice.warn(
+        self._log.warn(
             "The lower bound has become stronger, so the stored bounds are raised to match the new rows. "
             f"Any part that this changes is kept as it was in {store.folder / SET_ASIDE / destination}."
         )
@@ -194,10 +184,10 @@ class _Run:
     def _runner(self) -> Runner:
         """Started only once there is work for it."""
         for line in (f"Running {self._experiment.name} on {self._cluster}.", *_walltime_note(self._cluster)):
-            self._voice.say(line)
+            self._log.say(line)
         if self._cluster.in_process:
             return InProcess()
-        return Dispatcher(self._cluster, self._stack, self._voice, self._store.staging, RowsTask.__module__)
+        return Dispatcher(self._cluster, self._stack, self._log, self._store.staging, RowsTask.__module__)
 
 
 def part_task(store: Store, job: Job, trials: range) -> Task:

@@ -12,7 +12,7 @@ from typing_extensions import TypedDict
 
 from ringcode_batch.experiments.recording import Recording
 from ringcode_batch.experiments.scenario import Scenario
-from ringcode_batch.experiments.settings import FIRST, KINDS, SECOND
+from ringcode_batch.experiments.settings import FORMAT_1_SETTINGS, FORMAT_2_SETTINGS, KINDS
 from ringcode_engine import __version__
 from ringcode_engine.base.disk import read_bytes, write_whole
 from ringcode_engine.base.errors import InputError, refuse, shown
@@ -105,7 +105,7 @@ class Manifest:
     def setting_names(self) -> tuple[str, ...]:
         """The settings that are columns of this folder's rows."""
         used = {name for scenario, recording in self.recording.items() for name in (*scenario.stated, *recording.named)}
-        return tuple(name for name in KINDS if name in FIRST or name in used)
+        return tuple(name for name in KINDS if name in FORMAT_1_SETTINGS or name in used)
 
     @classmethod
     def read(cls, folder: Path) -> Self:
@@ -154,8 +154,8 @@ class Manifest:
             for scenario, trials in self.wanted.items()
         }
         named = (name for recording in self.recording.values() for name in (*recording.named, *recording.further))
-        keys = {*named, *(key for entry in scenarios.values() for key in entry)} - {*FIRST, "trials"}
-        oldest = 1 if not keys else 2 if keys <= {*SECOND, "contents"} else RESULTS_FORMAT
+        keys = {*named, *(key for entry in scenarios.values() for key in entry)} - {*FORMAT_1_SETTINGS, "trials"}
+        oldest = 1 if not keys else 2 if keys <= {*FORMAT_2_SETTINGS, "contents"} else RESULTS_FORMAT
         head = {"format": oldest, "seed": self.seed}
         told = {key: getattr(self, key) for key in _KEPT}
         write_whole(folder / FILE, json.dumps(head | told | {"scenarios": scenarios}, indent=1))

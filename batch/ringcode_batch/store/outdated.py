@@ -34,15 +34,8 @@ def refuse_mismatch(folder: Path, manifest: Manifest, experiment: Experiment) ->
     ]
     if manifest.seed != experiment.seed:
         differences.append(f"it has seed {manifest.seed}, and this run has seed {experiment.seed}")
-    refuse(
-        Message(
-            f"cannot take these rows, because {difference}. It still opens for reading. Choose another ",
-            Named("out"),
-            ".",
-            place=str(folder),
-        )
-        for difference in differences
-    )
+    fix = Message("It still opens for reading. Choose another ", Named("out"), ".")
+    refuse(Message(f"cannot take these rows, because {why}. ", fix, place=str(folder)) for why in differences)
 
 
 def outdated(manifest: Manifest, experiment: Experiment) -> dict[Key, Verdict]:

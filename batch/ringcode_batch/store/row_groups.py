@@ -21,12 +21,11 @@ def tables(source: Source, names: Sequence[str] | None = None, first_trial: int 
     metadata = pq.read_metadata(_opened(source))
     known = metadata.schema.names
     columns = None if names is None else [name for name in ("coding", *names) if name in known]
-    words = [name for name in names or () if name == "status"]
     for group in range(metadata.num_row_groups):
         span = metadata.row_group(group).column(known.index("trial")).statistics
         if span.max >= first_trial:
             # A summary reads hundreds of parts in step, which is more files than may be open at once.
-            with pq.ParquetFile(_opened(source), metadata=metadata, read_dictionary=words) as file:
+            with pq.ParquetFile(_opened(source), metadata=metadata) as file:
                 table = file.read_row_group(group, columns, use_threads=False)
             yield range(span.min, span.max + 1), table
 

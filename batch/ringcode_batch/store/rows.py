@@ -10,17 +10,17 @@ import pyarrow.parquet as pq
 from ringcode_batch.experiments.measures import BOUND, IN_EVERY_ROW, MEASURES, ON_REQUEST
 from ringcode_batch.experiments.recording import Recording
 from ringcode_batch.experiments.scenario import Scenario
-from ringcode_batch.experiments.settings import FIRST, KINDS, LATER
+from ringcode_batch.experiments.settings import FORMAT_1_SETTINGS, KINDS, LATER_SETTINGS
 from ringcode_batch.store.columns import numbers, repeated, texts
 from ringcode_batch.store.row_groups import Columns, Source, by_coding, tables
 from ringcode_batch.store.stamps import Stamp, stamped
 from ringcode_engine.model.plan import STATUSES
 
 _TYPES = {str: pa.string(), int: pa.int64(), bool: pa.bool_(), float: pa.float64()}
-_ALWAYS = {"study": str, "scenario": str} | FIRST
+_ALWAYS = {"study": str, "scenario": str} | FORMAT_1_SETTINGS
 _ALWAYS |= {"trial": int, "scheme": str, "coding": bool, "ports": int, "downstream": int, "lower_bound": int}
 _ALWAYS |= {"status": str, "hops": int}
-_OPTIONAL = {name: KINDS[name] for name in LATER}
+_OPTIONAL = {name: KINDS[name] for name in LATER_SETTINGS}
 _OPTIONAL |= {name: int if MEASURES[name].is_count else float for name in ON_REQUEST}
 _OPTIONAL |= {"uncoded_bound": int, "within_limits": bool}
 _STATUSES = texts(STATUSES)
@@ -33,7 +33,7 @@ Block = dict[str, Any]
 
 
 def optional_columns(scenario: Scenario, recording: Recording) -> set[str]:
-    later = {*recording.named, *(name for name in scenario.stated if name in LATER)}
+    later = {*recording.named, *(name for name in scenario.stated if name in LATER_SETTINGS)}
     limits = ["within_limits"] if scenario.limited else []
     proofs = ["uncoded_bound"] if scenario.settings["prove"] else []
     return {*later, *recording.measures, *limits, *proofs}
@@ -105,16 +105,6 @@ def figures(source: Source, names: Sequence[str], first_trial: int = 0) -> Itera
             trials,
             by_coding(table, {name: own.astype(np.int64) if own.dtype == bool else own for name, own in found.items()}),
         )
-
-
-def proved_optimal(source: Source, first_trial: int = 0) -> Iterator[tuple[range, Columns]]:
-    """100 for each row that is, and 0 for any other, so that a mean is a percentage."""
-    for trials, table in tables(source, ["status"], first_trial):
-        if not table["status"].null_count:
-            # Each row's status is a place in a short dictionary, so only that has to be compared.
-            words = ((np.array(own.dictionary.to_pylist()), own.indices.to_numpy()) for own in table["status"].chunks)
-            matches = np.concatenate([(known == "optimal")[places] for known, places in words])
-            yield trials, by_coding(table, {"optimal": 100 * matches})
 
 
 def ports_in(source: Source, trials: range) -> bytes:

@@ -9,7 +9,7 @@ from ringcode_dashboard.figures import renderer
 from ringcode_dashboard.figures.figure import Figure, Spec
 from ringcode_dashboard.figures.layout import SIZE, for_print
 from ringcode_dashboard.figures.style import DEFAULT_FONT_SIZE, DEFAULT_WIDTH_MM, POINTS_PER_MM, Style
-from ringcode_dashboard.wording.templates import filled
+from ringcode_dashboard.templates.filling import filled
 from ringcode_engine.base.disk import refuse_suffix
 from ringcode_engine.files.spreadsheets import frame_rows, to_csv
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ringcode_engine.base.declarations import option, options_of, settle
+from ringcode_engine.base.declarations import check_options, option, options_of
 from ringcode_engine.base.forms import Flag, Number
 
 POINTS_PER_MM = 72 / 25.4
@@ -18,12 +18,12 @@ class Style:
     font_size: float | None = option(None, Number(*FONT_SIZES), "Font size (pt)", "The size of the text, in points.")
     titled: bool = option(
         True, Flag(), "Title and caption in the picture",
-        "The picture has its title and caption, which otherwise go to NAME.caption.txt.",        opposite="no_title",
+        "The picture has its title and caption, which otherwise go to NAME.caption.txt.", opposite="no_title",
     )  # fmt: skip
 
     def __post_init__(self) -> None:
         vars(self)["titled"] = bool(self.titled)
-        settle(self)
+        check_options(self)
 
 
 STYLE_OPTIONS = options_of(Style)

@@ -57,6 +57,5 @@ def states(options: Declared, values: Mapping[str, Any]) -> dict[str, Any]:
         elif isinstance(form, OneOf):
             found[name] = str(value)
         else:
-            is_float = isinstance(form, Number) and not isinstance(form, Whole) and value is not None
-            found[name] = float(value) if is_float else value
+            found[name] = float(value) if form.value_type is float and value is not None else value
     return found

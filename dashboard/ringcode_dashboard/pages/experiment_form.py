@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from ringcode_batch.experiments.measures import MEASURES, ON_REQUEST
+from ringcode_batch.experiments.measures import MEASURES, ON_REQUEST, TIMED
 from ringcode_batch.experiments.settings import STUDY_OPTIONS
 from ringcode_dashboard.pages.controls import control
 from ringcode_dashboard.pages.link import Link
@@ -57,7 +57,7 @@ def study(link: Link, name: str) -> dict[str, Any]:
             link.choice("Network coding", "coding", codings, buttons=True)
         )
         explanation = "This builds every plan, which is much slower for the paper's schemes."
-        further = [*ON_REQUEST, "seconds"]
+        further = [*ON_REQUEST, *TIMED]
         label = f"Also measure {in_a_sentence(MEASURES[name].noun for name in further)}"
         if link.flag(label, "measures", False, help=explanation):
             found["measures"] = further

@@ -12,16 +12,6 @@ from ringcode_dashboard.pages.link import Link
 from ringcode_dashboard.wording import words
 from ringcode_engine.planning.schemes import SCHEMES
 
-_SETTING_HELP = {
-    "sites": "The mean number of sites on the ring, which is how the paper labels its scenarios.",
-    "rate": "How many units of traffic each member of a group sends, on average.",
-    "g": "How many units of traffic one wavelength carries.",
-    "max_hops": "The most lightpaths that any data may cross in turn.",
-    "effort": "How much work the search does. 1 is the usual amount.",
-    "inequality": "The chance that a sender has a rate of its own, in place of its group's.",
-    "listeners": "The sites in each group that only receive.",
-}
-
 
 def heading(link: Link, title: str, purpose: str) -> Path:
     """The page's name and purpose, and the folder that it is to show."""
@@ -89,7 +79,8 @@ def choose_filters(link: Link, results: Results, study: str) -> dict[str, str]:
     for key, values in dimensions(results, study).items():
         options = {"all": "All"} | {words.value_text(value): words.value_name(value) for value in values}
         label = widgets.inert(words.title_of(key))
-        if (chosen := link.choice(label, key, options, scope=study, help=_SETTING_HELP.get(key), width=158)) != "all":
+        chosen = link.choice(label, key, options, scope=study, help=words.meaning_of(key), width=158)
+        if chosen != "all":
             filters[key] = chosen
     return filters
 

@@ -114,7 +114,7 @@ def _choose_view(link: Link, results: Results, asked: Description) -> Descriptio
 
 
 def _named(variant: Variant) -> str:
-    return variant.label.replace(variant.scheme, words.scheme_name(variant.scheme), 1)
+    return variant._replace(scheme=words.scheme_name(variant.scheme)).label
 
 
 def _explore(link: Link, results: Results, asked: Description) -> None:

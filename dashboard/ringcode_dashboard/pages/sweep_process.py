@@ -3,7 +3,7 @@
 import sys
 
 from ringcode_batch.analysis.results import Results
-from ringcode_batch.clusters.voice import Voice
+from ringcode_batch.clusters.log import Log
 from ringcode_batch.experiments.sweep_options import SWEEP_OPTIONS, SweepOptions
 from ringcode_batch.running.signals import resumable
 from ringcode_batch.running.sweep import Sweep
@@ -16,7 +16,7 @@ if __name__ == "__main__":
     survive_closed_streams()  # the sweep outlives the dashboard
     try:
         with resumable():
-            Sweep.of(experiment, SweepOptions(folder, int(trials) or None)).run(Voice(quiet=True))
+            Sweep.of(experiment, SweepOptions(folder, int(trials) or None)).run(Log(quiet=True))
             Results(folder)  # which leaves the summary ready for the pages
     except RingcodeError as error:
         print(error.worded(ControlNames(SWEEP_OPTIONS)))

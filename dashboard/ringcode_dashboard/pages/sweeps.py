@@ -12,7 +12,7 @@ from typing import NamedTuple
 import streamlit as st
 
 from ringcode_batch.analysis.results import Results
-from ringcode_batch.clusters.choice import ClusterChoice
+from ringcode_batch.clusters.cluster_choice import ClusterChoice
 from ringcode_batch.experiments.experiment import BUNDLED, Experiment, load_upload
 from ringcode_batch.experiments.sweep_options import SweepOptions
 from ringcode_batch.running.jobs import estimated_seconds

@@ -7,7 +7,7 @@ import streamlit as st
 
 from ringcode_batch.analysis.intervals import Pair
 from ringcode_batch.analysis.results import Results, Variant
-from ringcode_batch.experiments.measures import MEASURES
+from ringcode_batch.experiments.measures import BOUND, IN_EVERY_ROW, MEASURES
 from ringcode_batch.store.lookup import trial_row
 from ringcode_dashboard.figures.results.selection import Selection
 from ringcode_dashboard.figures.results.variation import dimensions
@@ -22,7 +22,7 @@ from ringcode_engine.planning.schemes import SCHEMES
 WHOLE_CHART = "all"
 _WHICH = {"typical": "Typical", "best": "Best", "worst": "Worst"}
 _RANKS = {"typical": "the median", "best": "the largest", "worst": "the smallest"}
-_COLUMNS = {"ports": "All ports", "downstream": "Downstream ports", "lower_bound": "Lower bound", "hops": "Hops"}
+_COLUMNS = {name: MEASURES[name].noun.capitalize() for name in IN_EVERY_ROW} | {BOUND: words.scheme_name(BOUND)}
 
 
 class Points:

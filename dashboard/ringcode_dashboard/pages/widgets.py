@@ -14,15 +14,22 @@ from ringcode_dashboard.figures import export
 from ringcode_dashboard.figures.figure import Figure
 from ringcode_dashboard.figures.layout import PICK, for_screen
 from ringcode_dashboard.figures.marks import with_ring
-from ringcode_dashboard.figures.style import DEFAULT_FONT_SIZE, DEFAULT_WIDTH_MM, FONT_SIZES, WIDTHS, Style
+from ringcode_dashboard.figures.plans.html_legend import take_key
+from ringcode_dashboard.figures.style import (
+    DEFAULT_FONT_SIZE,
+    DEFAULT_WIDTH_MM,
+    FONT_SIZES,
+    STYLE_OPTIONS,
+    WIDTHS,
+    Style,
+)
 from ringcode_dashboard.pages import downloads
 from ringcode_dashboard.pages.link import Link
-from ringcode_dashboard.pages.plan_key import take_key
 from ringcode_dashboard.reports.html_page import Item, html_page, table_cells
 from ringcode_dashboard.reports.latex import to_latex
 from ringcode_dashboard.reports.tables import TitledTable
 from ringcode_dashboard.server import is_loopback
-from ringcode_dashboard.wording.templates import macros
+from ringcode_dashboard.templates.filling import macros
 from ringcode_engine.base.errors import RingcodeError
 from ringcode_engine.base.messages import KEYS, Wording
 from ringcode_engine.files.spreadsheets import frame_rows, to_csv
@@ -151,10 +158,13 @@ def show_figure(
 def _downloads(figure: Figure) -> Style:
     key = f"download.{figure.name}"
     with st.popover("Download this chart", icon=":material/download:", type="tertiary"):
+        width, size, titled = (own.label for own in STYLE_OPTIONS.values())
         kept: dict[str, Any] = {"persist_state": "session"}
-        width = st.number_input("Width (mm)", *WIDTHS, DEFAULT_WIDTH_MM, key=f"{key}.width", **kept)
-        size = st.number_input("Font size (pt)", *FONT_SIZES, DEFAULT_FONT_SIZE, key=f"{key}.font", **kept)
-        style = Style(width, size, st.checkbox("With its title", True, key=f"{key}.title", **kept))
+        style = Style(
+            st.number_input(width, *WIDTHS, DEFAULT_WIDTH_MM, key=f"{key}.width", **kept),
+            st.number_input(size, *FONT_SIZES, DEFAULT_FONT_SIZE, key=f"{key}.font", **kept),
+            st.checkbox(titled, True, key=f"{key}.title", **kept),
+        )
         with st.container(horizontal=True, gap="xsmall"):
             figure_downloads(figure, style, key)
     return style

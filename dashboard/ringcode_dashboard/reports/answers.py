@@ -10,7 +10,7 @@ import pandas as pd
 from ringcode_batch.analysis import findings
 from ringcode_batch.analysis.results import Results
 from ringcode_batch.experiments.figure_description import Description
-from ringcode_batch.experiments.settings import KINDS, LATER
+from ringcode_batch.experiments.settings import KINDS, LATER_SETTINGS
 from ringcode_dashboard.figures.figure import Figure
 from ringcode_dashboard.figures.results.catalogue import draw
 from ringcode_dashboard.figures.results.selection import default_pair
@@ -112,7 +112,9 @@ def _traffic(results: Results) -> Answer | None:
     if not studies:
         return None
     varying = {
-        key: [study for study in studies if key in dimensions(results, study)] for key in TRAFFIC_KEYS if key in LATER
+        key: [study for study in studies if key in dimensions(results, study)]
+        for key in TRAFFIC_KEYS
+        if key in LATER_SETTINGS
     }
     charts = [_trend(results, key, own) for key, own in varying.items() if own]
     if level := [study for study in studies if not any(study in own for own in varying.values())]:

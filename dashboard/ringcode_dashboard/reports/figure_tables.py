@@ -37,10 +37,10 @@ def tabulate(results: Results, asked: Description) -> TitledTable:
         table = _of_means(results, asked)
     elif asked.drawn_as == "headline":
         draw(results, asked)
-        table = tables.only(tables.savings_table(results), study=asked.study)
+        table = tables.rows_with(tables.savings_table(results), study=asked.study)
     elif asked.drawn_as == "replication":
         published_table(results, asked.study)
-        table = tables.only(tables.agreement_table(results), table=asked.study)
+        table = tables.rows_with(tables.agreement_table(results), table=asked.study)
     else:
         figure = draw(results, asked)
         frame = figure.data.drop(columns=[key for key in _ABOUT if figure.data.get(key, pd.Series()).nunique() == 1])
@@ -109,7 +109,7 @@ def _of_means(results: Results, asked: Description) -> TitledTable:
 
 
 def _cell(point: Point, margin: float, digits: int, measure: str) -> str:
-    if measure == "optimal":  # its interval is not symmetric
+    if MEASURES[measure].is_share:  # its interval is not symmetric
         return words.with_interval(point["mean"], point["low"], point["high"], 1, "")
     if MEASURES[measure].has_any_size:
         digits = words.digits_for([point["mean"]])

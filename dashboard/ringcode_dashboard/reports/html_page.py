@@ -9,7 +9,7 @@ from ringcode_dashboard.figures.export import figure_file
 from ringcode_dashboard.figures.figure import Figure
 from ringcode_dashboard.figures.style import Style
 from ringcode_dashboard.reports.tables import TitledTable, cell_text
-from ringcode_dashboard.wording.templates import filled
+from ringcode_dashboard.templates.filling import filled
 from ringcode_engine import __version__
 
 MOST_ROWS = 20_000

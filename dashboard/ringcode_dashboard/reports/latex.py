@@ -10,7 +10,7 @@ import pandas as pd
 
 from ringcode_dashboard.figures.style import POINTS_PER_MM, Style
 from ringcode_dashboard.reports.tables import TitledTable, cell_text
-from ringcode_dashboard.wording.templates import macros
+from ringcode_dashboard.templates.filling import macros
 
 USUAL_WIDTH_MM = 120
 """The text of LaTeX's article class is a little wider."""

@@ -9,7 +9,7 @@ import pandas as pd
 from ringcode_dashboard.figures.plans.ring import ring_figure, wavelength_figure
 from ringcode_dashboard.reports.html_page import MOST_ROWS, Section, html_page
 from ringcode_dashboard.reports.tables import TitledTable
-from ringcode_engine.base.rows import Rows
+from ringcode_engine.base.values import Rows
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.plan import Directions
 from ringcode_engine.orders.bill import with_total

@@ -21,29 +21,25 @@ from ringcode_dashboard.reports.answers import answers
 from ringcode_dashboard.reports.figure_tables import tabulate
 from ringcode_dashboard.reports.html_page import Item, Section, html_page
 from ringcode_dashboard.reports.latex import figure_float, to_latex
+from ringcode_dashboard.reports.report_options import ReportOptions
 from ringcode_dashboard.reports.tables import TitledTable
 from ringcode_dashboard.wording import words
 from ringcode_engine.base.disk import PathLike, refuse_suffix
 from ringcode_engine.base.errors import InputError, collecting, refuse
+from ringcode_engine.base.messages import Named
 from ringcode_engine.base.values import counted, in_a_sentence
 
 USUAL_FORMATS = ("pdf", "svg", "png", "csv")
 ALL_IN_ONE = "all"
 """The LaTeX file that includes every figure and table."""
-Named = TypeVar("Named", Figure, TitledTable)
+Listed = TypeVar("Listed", Figure, TitledTable)
 
 
-def report_files(
-    results: Results,
-    out: PathLike,
-    charts: PathLike | None,
-    formats: Sequence[str] | None,
-    latex: PathLike | None,
-    style: Style,
-) -> dict[Path, bytes]:
+def report_files(results: Results, out: PathLike, given: ReportOptions, style: Style) -> dict[Path, bytes]:
+    charts, formats, latex = given.charts, given.formats, given.latex
     refuse_suffix(Path(out).suffix, (".html", ".htm"))
     if formats and not charts:
-        raise InputError("The formats are those of the charts' files. Name a folder for charts too.")
+        raise InputError.of("The formats are those of the charts' files. Name a folder for ", Named("charts"), " too.")
     names = formats.split(",") if isinstance(formats, str) else USUAL_FORMATS if formats is None else formats
     suffixes = [refuse_suffix(f".{name.strip()}", (*CHART_SUFFIXES, ".csv")) for name in names]
     sections = _listed(results) or _usual(results)
@@ -125,7 +121,7 @@ def _figure_float(name: str, figure: Figure, folder: Path, style: Style) -> str:
     return figure_float(folder / f"{name}.pdf", name, caption, style.width_mm or DEFAULT_WIDTH_MM)
 
 
-def _uniquely_named(items: Iterable[Named]) -> Iterator[tuple[str, Named]]:
+def _uniquely_named(items: Iterable[Listed]) -> Iterator[tuple[str, Listed]]:
     taken = {ALL_IN_ONE}
     for item in items:
         names = itertools.chain([item.name], (f"{item.name}-{number}" for number in itertools.count(2)))

@@ -32,7 +32,7 @@ def _intervals(frame: pd.DataFrame, column: str, title: str) -> dict[str, list[s
     return {interval_title(title, figures[:, 1]): [with_interval(value, low, high, 2) for value, low, high in figures]}
 
 
-def only(table: TitledTable, /, **wanted: str | None) -> TitledTable:
+def rows_with(table: TitledTable, /, **wanted: str | None) -> TitledTable:
     """The rows with these values, in those of the columns that the table has."""
     frame = table.frame
     for column, value in wanted.items():

@@ -13,44 +13,27 @@ from ringcode_batch.experiments.settings import STUDY_OPTIONS
 from ringcode_engine.base.values import counted
 from ringcode_engine.planning.schemes import SCHEMES
 
-SETTING_TITLES = {
-    "n": "Group size (sites)",
-    "sites": "Ring size (mean sites)",
-    "rate": "Mean rate (units)",
-    "g": "g (units per wavelength)",
-    "groups": "Number of groups",
-    "n_max": "Largest group (sites)",
-    "n_min": "Smallest group (sites)",
-    "r_max": "Highest rate (units)",
-    "r_min": "Lowest rate (units)",
-    "ring_size": "Ring size (sites)",
-    "max_hops": "Hop limit",
-    "max_wavelengths": "Wavelength limit",
-    "max_taps": "Tap limit (receivers on a lightpath)",
-    "max_km": "Length limit (km)",
-    "inequality": "Inequality (chance of a rate of its own)",
-    "listeners": "Listeners (in each group)",
-    "senders": "Senders (in each group)",
-    "two_way": "Two-way",
-    "traffic": "Kind of traffic",
-    "generator": "Source of traffic",
-    "protection": "Protection",
-    "overlap": "Overlapping groups",
-    "prove": "Proof attempted",
-    "topology": "Topology",
-    "whole_clients": "Whole clients",
-    "relays": "Relays",
+_OTHER_SETTINGS = {
+    "sites": ("Ring size (mean sites)", "The mean number of sites on a ring, by which the paper labels a scenario."),
+    "rate": ("Mean rate (units)", "How many units of traffic each member of a group sends, on average."),
+    "generator": ("Source of traffic", "The function or the file that the rings come from."),
 }
-"""Axes in the order that captions name them. An option that is not here has the label of its control."""
+"""The title and the meaning of each setting that is no option."""
 NO_INTERVAL = "One trial gives no interval."
 
 
 def title_of(setting: str) -> str:
-    if setting.startswith("params."):
-        return setting.replace("params.", "Parameter ", 1)
-    if setting in STUDY_OPTIONS and setting not in SETTING_TITLES:
-        return STUDY_OPTIONS[setting].label
-    return SETTING_TITLES.get(setting) or setting.replace("_", " ").capitalize()
+    if own := STUDY_OPTIONS.get(setting):
+        return own.axis or own.label
+    if setting in _OTHER_SETTINGS:
+        return _OTHER_SETTINGS[setting][0]
+    return setting.replace("params.", "Parameter ", 1) if setting.startswith("params.") else setting.capitalize()
+
+
+def meaning_of(setting: str) -> str | None:
+    if own := STUDY_OPTIONS.get(setting):
+        return own.help
+    return _OTHER_SETTINGS[setting][1] if setting in _OTHER_SETTINGS else None
 
 
 def noun_of(setting: str) -> str:

@@ -25,6 +25,8 @@ class Option:
     help: str
     name: str = ""
     """By default, that of its field."""
+    axis: str = ""
+    """What a figure calls it. By default, that is its label."""
     also: tuple[str, ...] = ()
     """Other spellings of its name."""
     opposite: str = ""
@@ -69,7 +71,7 @@ def only(names: Iterable[str], values: Mapping[str, Any]) -> dict[str, Any]:
     return {name: values[name] for name in names if name in values}
 
 
-def settle(holder: Any) -> None:
+def check_options(holder: Any) -> None:
     """For `__post_init__`: refuse all the values that do not fit, and tidy the others."""
     values, declared = vars(holder), _by_field(holder.__class__)
     given = {name: own for name, own in declared.items() if values[name] is not own.default}

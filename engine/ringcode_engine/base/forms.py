@@ -10,7 +10,7 @@ import math
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import Any
+from typing import Any, ClassVar
 
 from pydantic_core import CoreSchema, SchemaValidator, ValidationError, core_schema
 
@@ -28,6 +28,11 @@ class UnfitError(ValueError):
 
 @dataclass(frozen=True)
 class Form:
+    @property
+    def value_type(self) -> type:
+        """What a flag's text becomes, and what a column holds."""
+        return str
+
     @property
     def wanted(self) -> str:
         """It completes the sentence "x is 3, but must be ..."."""
@@ -70,6 +75,7 @@ def _validator(form: Form) -> SchemaValidator:
 class Number(Form):
     least: float = 0
     most: float = 1e9
+    value_type: ClassVar[type] = float
 
     @property
     def wanted(self) -> str:
@@ -97,6 +103,7 @@ class Positive(Number):
 class Whole(Number):
     least: float = -math.inf
     most: float = math.inf
+    value_type: ClassVar[type] = int
 
     @property
     def wanted(self) -> str:
@@ -111,14 +118,14 @@ class Whole(Number):
 
 @dataclass(frozen=True)
 class Flag(Form):
-    wanted = "true or false"
+    value_type, wanted = bool, "true or false"
 
     def schema(self) -> CoreSchema:
         return core_schema.bool_schema(strict=True)
 
 
 @dataclass(frozen=True)
-class Such(Form):
+class Passing(Form):
     """Any value that passes a test."""
 
     wanted: str = field(default="anything")
@@ -134,7 +141,7 @@ class Such(Form):
 
 
 @dataclass(frozen=True)
-class Text(Such):
+class Typed(Passing):
     """Typed as text. Unless it is given a test, whoever reads the text judges it."""
 
     example: str = field(default="NAME", kw_only=True)
@@ -160,11 +167,15 @@ class OneOf(Form):
         vars(self).update(choices=tuple(choices), labels=tuple(labels), noun=noun)
 
     @property
+    def value_type(self) -> type:
+        return int if type(self.choices[0]) is int else str
+
+    @property
     def wanted(self) -> str:
         return " or ".join(map(str, self.choices))
 
     def schema(self) -> CoreSchema:
-        return Such(
+        return Passing(
             accepts=lambda value: (type(value) is int or isinstance(value, str)) and value in self.choices
         ).schema()
 

@@ -16,13 +16,13 @@ from pydantic_core import ErrorDetails, ValidationError
 from typing_extensions import TypedDict, is_typeddict
 
 from ringcode_engine.base.errors import shown, suggestion
-from ringcode_engine.base.forms import Flag, Form, Such, Whole
+from ringcode_engine.base.forms import Flag, Form, Passing, Whole
 from ringcode_engine.base.messages import Message, Named
 
 Boolean = Annotated[bool, Flag()]
 Integer = Annotated[int, Whole()]
-String = Annotated[str, Such("text", lambda value: isinstance(value, str))]
-List = Annotated[Sequence[Any], Such("a list in [ ]", lambda value: isinstance(value, list | tuple))]
+String = Annotated[str, Passing("text", lambda value: isinstance(value, str))]
+List = Annotated[Sequence[Any], Passing("a list in [ ]", lambda value: isinstance(value, list | tuple))]
 
 Steps = Sequence[str | int]
 """The keys and indices that lead to a value."""
@@ -72,12 +72,12 @@ def _told(shape: Any, detail: ErrorDetails, entries: Mapping[str, str], place: s
         return Message(f"unknown key {shown(steps[-1])}. {hint}", place=where)
     if kind == "missing":
         return Message(f"the key {shown(name)} is missing. Add it.", place=where)
-    form: Form = Such("a list in [ ]")
+    form: Form = Passing("a list in [ ]")
     if kind == "value_error":
         form = detail["ctx"]["error"].form
     elif kind == "dict_type":
         keys = _keys(shape, steps)
-        form = Such(f"a table with the keys {', '.join(keys)}" if 0 < len(keys) < 10 else "a table in { }")
+        form = Passing(f"a table with the keys {', '.join(keys)}" if 0 < len(keys) < 10 else "a table in { }")
     return form.complaint(Named(name, is_key=True), value).at(where)
 
 

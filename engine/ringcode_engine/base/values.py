@@ -4,6 +4,9 @@ import numbers
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+Rows = list[dict[str, Any]]
+"""A table as plain data. Each row has a value for each column, by the column's name."""
+
 
 def plain(value: Any) -> Any:
     """NumPy's scalars, and whole floats, as Python's own values. Anything else is left for the checks."""

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from ringcode_engine.base.declarations import option, settle
+from ringcode_engine.base.declarations import check_options, option
 from ringcode_engine.base.errors import InputError
-from ringcode_engine.base.forms import Flag, OneOf, Text
+from ringcode_engine.base.forms import Flag, OneOf, Typed
 from ringcode_engine.base.messages import Give, Message, Named, warning
 from ringcode_engine.files.rates import ROUND_UP
 from ringcode_engine.model.instance import G_MEANING
@@ -18,16 +18,16 @@ UNITS = {"Gbit/s": "G", "Mbit/s": "M", "kbit/s": "k", "units": ROUND_UP}
 class Overrides:
     """What the user gave beside the file, which wins over it."""
 
-    g: int | None = option(None, Text(example="N", parse=int), "g", G_MEANING)
+    g: int | None = option(None, Typed(example="N", parse=int), "g", G_MEANING)
     line: str | None = option(
-        None, Text(), "Line",
+        None, Typed(), "Line",
         "The signal on each wavelength, such as OTU4. It fixes g, and lets rates be client signals, such as 10GbE.",
     )  # fmt: skip
-    hub: str | None = option(None, Text(example="SITE"), "Hub", "A site through which all data must pass.")
+    hub: str | None = option(None, Typed(example="SITE"), "Hub", "A site through which all data must pass.")
     ring: Sequence[str] | None = option(
-        None, Text(example="A,B,C"), "Sites in ring order", "The sites in the direction of the light, as in A,B,C."
+        None, Typed(example="A,B,C"), "Sites in ring order", "The sites in the direction of the light, as in A,B,C."
     )
-    sheet: str | Sequence[str] | None = option(None, Text(repeats=True), "Sheets", "The sheets of a workbook to plan.")
+    sheet: str | Sequence[str] | None = option(None, Typed(repeats=True), "Sheets", "The sheets of a workbook to plan.")
     both_ways: bool = option(False, Flag(), "Both ways", "Each circuit of a table or a matrix runs in both directions.")
     one_way: bool = option(False, Flag(), "One way", "Each circuit runs only from its first site, or its row.")
     unit: str | None = option(
@@ -35,12 +35,12 @@ class Overrides:
         "What a rate such as 10 means in a table. It is rounded up to whole units.",
     )  # fmt: skip
     km: Sequence[float] | str | None = option(
-        None, Text(example="12,8,30"), "Span lengths (km)",
+        None, Typed(example="12,8,30"), "Span lengths (km)",
         "A span is the fibre between two neighbours. Give the km from each site to the next, as in 12,8,30.",
     )  # fmt: skip
 
     def __post_init__(self) -> None:
-        settle(self)
+        check_options(self)
         if self.both_ways and self.one_way:
             raise InputError.of(Give("both_ways", True), " or ", Named("one_way", True), ", not both.")
 

@@ -1,7 +1,7 @@
 """An instance as the bytes of a file that reads back equal."""
 
 from ringcode_engine.base.disk import refuse_suffix
-from ringcode_engine.base.rows import Rows
+from ringcode_engine.base.values import Rows
 from ringcode_engine.files.documents import to_json
 from ringcode_engine.files.service_rows import instance_rows
 from ringcode_engine.files.spreadsheets import to_workbook

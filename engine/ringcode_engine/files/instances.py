@@ -13,7 +13,7 @@ from ringcode_engine.files.draft import Draft, Overrides
 from ringcode_engine.files.instance_document import document_draft
 from ringcode_engine.files.interpret import finish
 from ringcode_engine.files.sheets import is_workbook, workbook_sheets
-from ringcode_engine.files.tables.forms import read_text_table, read_workbook
+from ringcode_engine.files.tables.recognition import read_text_table, read_workbook
 from ringcode_engine.files.tables.sndlib import is_sndlib, read_sndlib
 from ringcode_engine.model.instance import Instance
 

@@ -7,7 +7,7 @@ from typing_extensions import TypedDict
 
 from ringcode_engine.base.declarations import options_of
 from ringcode_engine.base.errors import InputError, refuse
-from ringcode_engine.base.forms import Number, OneOf, Such, Whole
+from ringcode_engine.base.forms import Number, OneOf, Passing, Whole
 from ringcode_engine.base.messages import Kind
 from ringcode_engine.base.validation import Boolean, Integer, List, String, document_problems, shaped, table
 from ringcode_engine.base.values import plain
@@ -26,13 +26,13 @@ def _is_term(term: Any) -> bool:
     )
 
 
-_Name = Annotated[str, Such("a name", is_name)]
+_Name = Annotated[str, Passing("a name", is_name)]
 _Figure = Annotated[float, Number(0, 1e12)]
 
 
 class _Slot(TypedDict):
     group: _Name
-    terms: list[Annotated[Any, Such("[member, unit, coefficient]", _is_term)]]
+    terms: list[Annotated[Any, Passing("[member, unit, coefficient]", _is_term)]]
     taken_by: NotRequired[list[_Name]]
 
 

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ringcode_engine.base.errors import InputError
-from ringcode_engine.base.rows import Rows
+from ringcode_engine.base.values import Rows
 
 SHEET_ROWS = 1_000_000
 CELL_LENGTH = 32_767

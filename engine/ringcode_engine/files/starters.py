@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ringcode_engine.base.disk import write_whole
 from ringcode_engine.base.errors import refuse
-from ringcode_engine.base.rows import Rows
+from ringcode_engine.base.values import Rows
 from ringcode_engine.files.instance_files import instance_file, ring_table
 from ringcode_engine.files.service_rows import instance_rows
 from ringcode_engine.files.spreadsheets import to_workbook

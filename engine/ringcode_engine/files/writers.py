@@ -2,7 +2,7 @@
 
 from ringcode_engine.base.disk import refuse_suffix
 from ringcode_engine.base.messages import Wording
-from ringcode_engine.base.rows import Rows
+from ringcode_engine.base.values import Rows
 from ringcode_engine.files.documents import to_json
 from ringcode_engine.files.spreadsheets import to_stacked_csv, to_workbook
 from ringcode_engine.orders.order import TITLES, Order, plan_document, plan_tables

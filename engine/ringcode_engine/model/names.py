@@ -10,7 +10,7 @@ from pydantic_core import CoreSchema
 
 from ringcode_engine.base import caps
 from ringcode_engine.base.errors import InputError, shown
-from ringcode_engine.base.forms import Form, Such
+from ringcode_engine.base.forms import Form, Passing
 from ringcode_engine.base.values import plain
 
 
@@ -58,7 +58,7 @@ class Sites(Form):
     wanted = "a list of sites, such as ['A', 'B']"
 
     def schema(self) -> CoreSchema:
-        return Such(accepts=lambda sites: isinstance(sites, Iterable) and not isinstance(sites, str)).schema()
+        return Passing(accepts=lambda sites: isinstance(sites, Iterable) and not isinstance(sites, str)).schema()
 
     def tidy(self, value: Any) -> tuple[str, ...]:
         return tuple(dict.fromkeys(map(str, site_names(value))))

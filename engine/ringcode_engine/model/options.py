@@ -7,7 +7,7 @@ from enum import StrEnum
 from typing import Any, Self
 
 from ringcode_engine.base import caps
-from ringcode_engine.base.declarations import only, option, options_of, settle, values_of
+from ringcode_engine.base.declarations import check_options, only, option, options_of, values_of
 from ringcode_engine.base.errors import InputError, collecting, refuse
 from ringcode_engine.base.forms import Flag, Number, OneOf, Positive, Whole
 from ringcode_engine.base.messages import Drop, Give
@@ -75,26 +75,31 @@ class Limits:
     """What the equipment allows. `None` is no limit."""
 
     max_hops: int | None = option(
-        None, _COUNT, "Most hops", "The most lightpaths that data may take in turn. With 1, no site relays."
+        None, _COUNT, "Most hops", "The most lightpaths that data may take in turn. With 1, no site relays.",
+        axis="Hop limit",
+    )  # fmt: skip
+    max_wavelengths: int | None = option(
+        None, _COUNT, "Most wavelengths", "The wavelengths that the fibre has.", axis="Wavelength limit"
     )
-    max_wavelengths: int | None = option(None, _COUNT, "Most wavelengths", "The wavelengths that the fibre has.")
     whole_clients: bool = option(
-        False, Flag(), "Keep clients whole", "Never cut a client signal, such as a 10GbE, between two lightpaths."
-    )
+        False, Flag(), "Keep clients whole", "Never cut a client signal, such as a 10GbE, between two lightpaths.",
+        axis="Whole clients",
+    )  # fmt: skip
     max_taps: int | None = option(
-        None, _COUNT, "Most taps", "The most receivers that may tap one lightpath. Each tap weakens the light."
-    )
+        None, _COUNT, "Most taps", "The most receivers that may tap one lightpath. Each tap weakens the light.",
+        axis="Tap limit (receivers on a lightpath)",
+    )  # fmt: skip
     max_km: float | None = option(
         None, Positive(), "Longest reach (km)",
-        "How far light may travel from its source to a tap. It needs the span lengths.",
+        "How far light may travel from its source to a tap. It needs the span lengths.", axis="Length limit (km)",
     )  # fmt: skip
     relays: tuple[str, ...] | None = option(
         None, Sites("Only some sites may relay"), "Sites that may relay",
-        "The only sites that may receive others' data and send it on.",
+        "The only sites that may receive others' data and send it on.", axis="Relays",
     )  # fmt: skip
 
     def __post_init__(self) -> None:
-        settle(self)
+        check_options(self)
 
     @property
     def in_force(self) -> dict[str, Any]:
@@ -113,7 +118,8 @@ class Options:
 
     topology: Topology = option(
         Topology.UNHUBBED, OneOf(_TOPOLOGIES, "topology"), "Kind of ring",
-        "Whether all traffic passes through one site, the hub. By default it does if a hub is named.", inherited=True,
+        "Whether all traffic passes through one site, the hub. By default it does if a hub is named.",
+        axis="Topology", inherited=True,
     )  # fmt: skip
     coding: bool = option(
         True, Flag(), "Allow coding",
@@ -146,6 +152,7 @@ class Options:
     prove: bool = option(
         False, Flag(), "Prove it",
         "A solver tries to prove that no plan is cheaper, or to find one that is. It can take a minute.",
+        axis="Proof attempted",
     )  # fmt: skip
     spacing: int = option(
         SPACINGS[0], OneOf({ghz: f"{ghz} GHz" for ghz in SPACINGS}), "Channel spacing",
@@ -157,7 +164,7 @@ class Options:
     )  # fmt: skip
 
     def __post_init__(self) -> None:
-        settle(self)
+        check_options(self)
         if self.protection != Protection.NONE and self.fibres == 1:
             fault = f"The protection {self.protection} needs two fibres. "
             raise InputError.of(fault, Give("fibres", 2), ", or ", Drop("protection"), ".")

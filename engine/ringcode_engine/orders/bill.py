@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 from ringcode_engine.base.messages import Drop, Give, Named, joined, warning
-from ringcode_engine.base.rows import Rows
+from ringcode_engine.base.values import Rows
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.channels import WIDE_MEGABITS, channel_name, channels_in_band
 from ringcode_engine.model.lines import LINES

@@ -4,8 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from ringcode_engine.base.rows import Rows
-from ringcode_engine.base.values import counted
+from ringcode_engine.base.values import Rows, counted
 from ringcode_engine.fibre.changes import group_changes, origins, successors
 from ringcode_engine.fibre.cross_connects import Connection, End, connections
 from ringcode_engine.kit.plan import Plan

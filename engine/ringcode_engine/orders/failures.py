@@ -1,6 +1,6 @@
 """What a cut of each span, and the loss of each site, would take down."""
 
-from ringcode_engine.base.rows import Rows
+from ringcode_engine.base.values import Rows
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.orders.cell_text import listed
 from ringcode_engine.verify.failures import lost_to_cuts, lost_to_sites

@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple
 
 from ringcode_engine.base.messages import PYTHON, Wording
-from ringcode_engine.base.rows import Rows
+from ringcode_engine.base.values import Rows
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.orders.bill import (
     assumptions,

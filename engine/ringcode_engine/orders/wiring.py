@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
-from ringcode_engine.base.rows import Rows
+from ringcode_engine.base.values import Rows
 from ringcode_engine.fibre.cross_connects import CLIENT, CODER, Connection, Copies, End, connections, wired_takers
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.channels import channel_name, terahertz

@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from ringcode_engine.base.errors import refuse
 from ringcode_engine.base.messages import PYTHON, Wording
-from ringcode_engine.base.rows import Rows
-from ringcode_engine.base.values import counted
+from ringcode_engine.base.values import Rows, counted
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.options import Options
 from ringcode_engine.planning.planner import Entry, Request, checked_entry

@@ -6,9 +6,9 @@ from dataclasses import dataclass, fields, replace
 from functools import partial
 from typing import Any, NamedTuple
 
-from ringcode_engine.base.declarations import option, options_of, settle
+from ringcode_engine.base.declarations import check_options, option, options_of
 from ringcode_engine.base.errors import CheckError, InputError, RingcodeError, refuse, shown, suggestion
-from ringcode_engine.base.forms import Positive, Text
+from ringcode_engine.base.forms import Positive, Typed
 from ringcode_engine.base.messages import Drop, Give, Message, Named
 from ringcode_engine.base.progress import phase
 from ringcode_engine.fibre.growth import Carrier, InUse, Rank, grow
@@ -53,13 +53,13 @@ class Request:
         not_in_studies="its rows would depend on the speed of the machine. Lower the effort instead",
     )  # fmt: skip
     keep: Plan | None = option(
-        None, Text(example="PLAN.json"), "Plan around it",
+        None, Typed(example="PLAN.json"), "Plan around it",
         "A plan in service. Nothing that carries an unchanged group then moves, and the order is a change order.",
         not_in_studies="each trial is another ring",
     )  # fmt: skip
 
     def __post_init__(self) -> None:
-        settle(self)
+        check_options(self)
 
     @classmethod
     def of(cls, instance: Instance, **given: Any) -> "Request":

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from ringcode_engine.base.declarations import option, settle
+from ringcode_engine.base.declarations import check_options, option, options_of
 from ringcode_engine.base.errors import InputError
-from ringcode_engine.base.forms import OneOf, Positive, Text
+from ringcode_engine.base.forms import OneOf, Positive, Typed
 from ringcode_engine.base.messages import Give
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.names import name_problem
@@ -29,18 +29,20 @@ class Price:
         "What the price buys. A transceiver is a transmitter with a receiver.", name="price_per",
     )  # fmt: skip
     currency: str | None = option(
-        None, Text("a short name, such as EUR", lambda name: not name_problem(name)), "Currency",
+        None, Typed("a short name, such as EUR", lambda name: not name_problem(name)), "Currency",
         "The price's currency, such as EUR.",
     )  # fmt: skip
 
     def __post_init__(self) -> None:
-        settle(self)
+        check_options(self)
         if self.amount is None:
             raise InputError.of("A currency needs a price. ", Give("port_price"), ".")
 
     @classmethod
-    def of(cls, port_price: Any = None, price_per: PriceUnit = "port", currency: str | None = None) -> "Price | None":
-        return None if port_price is None and currency is None else cls(port_price, price_per, currency)
+    def of(cls, **given: Any) -> "Price | None":
+        """From any of its options, by name. Without an amount and a currency there is no price."""
+        amount, unit, currency = (given.get(name, own.default) for name, own in options_of(cls).items())
+        return None if amount is None and currency is None else cls(amount, unit, currency)
 
     @property
     def items(self) -> tuple[str, ...]:

@@ -7,7 +7,7 @@ from typing import ClassVar
 import numpy as np
 
 from ringcode_engine.base import caps
-from ringcode_engine.base.declarations import REQUIRED, Option, option, settle
+from ringcode_engine.base.declarations import REQUIRED, Option, check_options, option
 from ringcode_engine.base.errors import refuse
 from ringcode_engine.base.forms import Flag, Whole
 from ringcode_engine.base.messages import Give, Message, Named
@@ -37,17 +37,20 @@ class Traffic:
         REQUIRED, Whole(1, caps.SLOTS), "Highest rate (units)",
         "Each group has a random rate up to this: the units that each member sends.",
     )  # fmt: skip
-    groups: int = option(10, Whole(1, caps.GROUPS), "Groups", "The number of groups.")
+    groups: int = option(10, Whole(1, caps.GROUPS), "Groups", "The number of groups.", axis="Number of groups")
     n_min: int = option(2, Whole(2, caps.SITES), "Smallest group (sites)", "The fewest members of a group.")
     r_min: int = option(1, Whole(1, caps.SLOTS), "Lowest rate (units)", "The lowest rate of a group.")
-    overlap: bool = option(False, Flag(), "Groups may share sites", "Let a site be in several groups.")
+    overlap: bool = option(
+        False, Flag(), "Groups may share sites", "Let a site be in several groups.", axis="Overlapping groups"
+    )
     ring_size: int | None = option(
         None, Whole(2, caps.SITES - 1), "Sites on the ring",
         "The sites that overlapping groups pick from. By default, as many as the groups have members in all.",
+        axis="Ring size (sites)",
     )  # fmt: skip
 
     def __post_init__(self) -> None:
-        settle(self)
+        check_options(self)
         refuse(self.own_problems())
         refuse(self._conflicts())
 

@@ -10,7 +10,7 @@ from ringcode_engine.base import caps
 from ringcode_engine.base.declarations import REQUIRED, Option, option, options_of
 from ringcode_engine.base.errors import refuse
 from ringcode_engine.base.forms import Flag, Number, OneOf, Whole
-from ringcode_engine.base.messages import Drop, Message, Named
+from ringcode_engine.base.messages import Drop, Message, Named, all_named
 from ringcode_engine.base.seeds import stream_key
 from ringcode_engine.model.group import Group
 from ringcode_engine.model.instance import G_MEANING
@@ -44,10 +44,12 @@ class Unequal(Traffic):
     inequality: float = option(
         1, Number(0, 1), "Inequality",
         "For unequal traffic, the chance that a sender draws a rate of its own. The mean rate stays the same.",
+        axis="Inequality (chance of a rate of its own)",
     )  # fmt: skip
     listeners: int = option(
-        0, Whole(0, caps.SITES), "Listeners", "For unequal traffic, the further sites of each group that only receive."
-    )
+        0, Whole(0, caps.SITES), "Listeners", "For unequal traffic, the further sites of each group that only receive.",
+        axis="Listeners (in each group)",
+    )  # fmt: skip
 
     @property
     def all_to_all(self) -> bool:
@@ -75,8 +77,9 @@ class OneToMany(Traffic):
     kind: ClassVar[str] = "multicast"
 
     senders: int = option(
-        1, Whole(1, caps.SITES), "Senders", "For multicast, the members of each group that send. The others receive."
-    )
+        1, Whole(1, caps.SITES), "Senders", "For multicast, the members of each group that send. The others receive.",
+        axis="Senders (in each group)",
+    )  # fmt: skip
 
     def own_problems(self) -> Iterator[str]:
         if self.senders >= self.n_min:
@@ -103,13 +106,13 @@ class Circuits(Traffic):
     kind: ClassVar[str] = "circuits"
 
     n_max: int = option(2, Whole(2, caps.SITES), "Largest group (sites)", "A circuit has two sites.")
-    two_way: bool = option(True, Flag(), "Both ends send", "Both ends of a circuit send.", opposite="one_way")
+    two_way: bool = option(
+        True, Flag(), "Both ends send", "Both ends of a circuit send.", axis="Two-way", opposite="one_way"
+    )
 
     def own_problems(self) -> Iterator[str]:
         if (self.n_min, self.n_max) != (2, 2):
-            yield Message(
-                "a circuit always has two sites. ", Drop("n"), ", ", Named("n_min"), " and ", Named("n_max"), "."
-            )
+            yield Message("a circuit always has two sites. ", Drop("n"), ", ", all_named("n_min", "n_max"), ".")
 
     @property
     def all_to_all(self) -> bool:
@@ -131,10 +134,15 @@ _KINDS = {
     OneToMany.kind: "A few senders to the rest",
     Circuits.kind: "Circuits between two sites",
 }
-_KIND = Option(Traffic.kind, OneOf(_KINDS, "traffic"), "Traffic", "Who sends to whom in a group.", "traffic")
-_SIZE = Option(None, Whole(2, caps.SITES), "Size of every group", "The number of sites in every group.", "n")
+_KIND = Option(
+    Traffic.kind, OneOf(_KINDS, "traffic"), "Traffic", "Who sends to whom in a group.", "traffic", "Kind of traffic"
+)
+_SIZE = Option(
+    None, Whole(2, caps.SITES), "Size of every group", "The number of sites in every group.", "n", "Group size (sites)"
+)
 TRAFFIC_OPTIONS = {"traffic": _KIND, **options_of(*TRAFFIC_KINDS.values()), **options_of(Traffic), "n": _SIZE}
-DRAW_OPTIONS = TRAFFIC_OPTIONS | {"g": Option(REQUIRED, Whole(1, caps.G), "Units on a wavelength (g)", G_MEANING, "g")}
+_G = Option(REQUIRED, Whole(1, caps.G), "Units on a wavelength (g)", G_MEANING, "g", "g (units per wavelength)")
+DRAW_OPTIONS = TRAFFIC_OPTIONS | {"g": _G}
 TRAFFIC_KEYS = tuple(name for name in TRAFFIC_OPTIONS if name != "n")
 """The options that a `Traffic` has a value for."""
 

@@ -4,21 +4,16 @@ from collections.abc import Callable, Mapping
 
 from ringcode_dashboard.figures.figure import Figure
 from ringcode_dashboard.figures.plans.ring import ring_figure, wavelength_figure
-from ringcode_engine.base.errors import refuse, shown, suggestion
+from ringcode_engine.base.errors import InputError, refuse, shown, suggestion
+from ringcode_engine.base.messages import Drop, Message
 from ringcode_engine.kit.plan import Plan
 
 PLAN_FIGURES: dict[str, Callable[[Plan], Figure]] = {"ring": ring_figure, "wavelengths": wavelength_figure}
 
 
 def plan_figure(plan: Plan, kind: str | None, arguments: Mapping[str, object]) -> Figure:
-    kind = kind or "ring"
-    unknown = (
-        [f"There is no chart {shown(kind)} of a plan. {suggestion(kind, PLAN_FIGURES)}"]
-        if kind not in PLAN_FIGURES
-        else []
-    )
-    unused = (key for key, value in arguments.items() if value is not None)
-    refuse(
-        [*unknown, *(f"A plan's chart takes only a kind ({', '.join(PLAN_FIGURES)}). Drop {key}." for key in unused)]
-    )
+    kind, taken = kind or "ring", f"A plan's chart takes only a kind ({', '.join(PLAN_FIGURES)}). "
+    if kind not in PLAN_FIGURES:
+        raise InputError(f"There is no chart {shown(kind)} of a plan. {suggestion(kind, PLAN_FIGURES)}")
+    refuse(Message(taken, Drop(key), ".") for key, value in arguments.items() if value is not None)
     return PLAN_FIGURES[kind](plan)

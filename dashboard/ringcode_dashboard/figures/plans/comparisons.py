@@ -7,21 +7,23 @@ from typing import Any
 import altair as alt
 import pandas as pd
 
+from ringcode_batch.analysis.results import Variant
 from ringcode_dashboard.figures.figure import COLOURS, INK, Figure
 from ringcode_dashboard.figures.marks import layers
-from ringcode_dashboard.wording.words import scheme_name
+from ringcode_dashboard.figures.plans.ring import plan_title
+from ringcode_dashboard.wording.words import scheme_name, variant_name
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.planning.comparison import Comparison, hop_rows
 from ringcode_engine.planning.planner import Entry
 
 
 def entry_label(entry: Entry) -> str:
-    return f"{scheme_name(entry.plan.scheme)}, {'coded' if entry.plan.coding else 'uncoded'}"
+    return variant_name(Variant(entry.plan.scheme, entry.plan.coding))
 
 
 def with_named_scheme(figure: Figure, plan: Plan) -> Figure:
     """A picture of the plan, whose title names its scheme in words."""
-    return replace(figure, title=figure.title.replace(plan.scheme, scheme_name(plan.scheme), 1))
+    return replace(figure, title=plan_title(plan, scheme_name(plan.scheme)))
 
 
 def ring_for_page(figure: Figure, plan: Plan, remark: str) -> Figure:

@@ -131,9 +131,9 @@ def _caption(plan: Plan, shown: int, reading: str) -> str:
     )
 
 
-def _title(plan: Plan) -> str:
+def plan_title(plan: Plan, scheme_name: str = "") -> str:
     protection = "" if plan.protection == "none" else f", {plan.protection} protection"
-    return f"{plan.scheme} {'with' if plan.codes else 'without'} coding{protection}: {plan.ports} ports"
+    return f"{scheme_name or plan.scheme} {'with' if plan.codes else 'without'} coding{protection}: {plan.ports} ports"
 
 
 def _end_marks(ends: pd.DataFrame, size: float, **placement: Any) -> Any:
@@ -260,7 +260,7 @@ def ring_figure(
     if fibre:
         light = f"This is the {fibre} fibre, which runs {'anticlockwise' if fibre == 'backward' else 'clockwise'}."
     reading = f"{light} Each arc has its lightpath's number, and each circle of arcs is one wavelength."
-    return Figure("ring", _title(plan), _caption(plan, len(data), reading), _separate(chart), data)
+    return Figure("ring", plan_title(plan), _caption(plan, len(data), reading), _separate(chart), data)
 
 
 def wavelength_figure(plan: Plan, only: Collection[int] | None = None, fibre: str | None = None) -> Figure:
@@ -303,4 +303,4 @@ def wavelength_figure(plan: Plan, only: Collection[int] | None = None, fibre: st
     if fibre:
         light = f"This is the {fibre} fibre, which runs {'up' if fibre == 'backward' else 'down'} the page."
     reading = f"{light} Between two sites lies one span. Each bar has its lightpath's number."
-    return Figure("wavelengths", _title(plan), _caption(plan, len(data), reading), _separate(chart), data)
+    return Figure("wavelengths", plan_title(plan), _caption(plan, len(data), reading), _separate(chart), data)

@@ -30,14 +30,9 @@ class Canvas:
         self.selection, self.points, self.data = selection, points, as_frame(selection, points)
         panels = len(selection.values(selection.panels)) if selection.panels else 1
         series = len({self.series(point) for point in points})
+        fix = Message("Narrow it with ", Named("where"), " or ", Named("schemes"), ".")
         refuse(
-            Message(
-                f"This would have {count} {noun}, and at most {most} can be told apart. Narrow it with ",
-                Named("where"),
-                " or ",
-                Named("schemes"),
-                ".",
-            )
+            Message(f"This would have {count} {noun}, and at most {most} can be told apart. ", fix)
             for noun, count, most in (("series", series, MOST_SERIES), ("panels", panels, MOST_PANELS))
             if count > most and (noun, selection.kind) != ("series", "heat-map")
         )

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from ringcode_batch.analysis.results import BOUND_VARIANT
 from ringcode_batch.analysis.walk import Series
-from ringcode_batch.experiments.measures import MEASURES
+from ringcode_batch.experiments.measures import MEASURES, TIMED
 from ringcode_dashboard.figures.results.selection import Selection
 from ringcode_dashboard.figures.results.variation import unshown
 from ringcode_dashboard.wording import words
@@ -63,7 +63,7 @@ def _warnings(selection: Selection) -> Iterator[str]:
         if (kept := [results.mean(series) for series in judged if results.has(series)]) and min(kept) < 1:
             broken = 1 - sum(kept) / len(kept)
             yield f"Of the plans of {selection.label_of(variant)} under a limit, {broken:.1%} break it."
-    if "seconds" in (selection.y, selection.x):
+    if selection.y in TIMED or selection.x in TIMED:
         contents = (results.manifest.recording[results.scenarios[name]] for name in scenarios)
         counting = (v for v in variants if v.scheme in SCHEMES and SCHEMES[v.scheme].count)
         names = dict.fromkeys(labels.get(str(v)) or labels.get(v.scheme, v.scheme) for v in counting)

@@ -165,7 +165,7 @@ def _rows(canvas: Canvas) -> pd.DataFrame:
 
 
 def _measure_axis(canvas: Canvas, rows: pd.DataFrame, **scale: object) -> Any:
-    limits = {"domain": [0, 100]} if canvas.selection.y == "optimal" else {}
+    limits = {"domain": [0, 100]} if MEASURES[canvas.selection.y].is_share else {}
     return canvas.axis("y", "mean", measure_title(canvas.selection), rows["mean"], **limits, **scale)
 
 

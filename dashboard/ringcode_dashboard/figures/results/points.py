@@ -114,9 +114,10 @@ def _mean(results: Results, pairs: Sequence[Pair]) -> Point:
     if not (found := results.pooled(pairs)):
         return {}
     low, high = found.mean - found.mean_margin, found.mean + found.mean_margin
-    if low < 0 and not MEASURES[pairs[0][0].figure].can_be_negative:  # however few the trials
+    measure = MEASURES[pairs[0][0].figure]
+    if low < 0 and not measure.can_be_negative:  # however few the trials
         low = 0.0
-    if pairs[0][0].figure == "optimal":
+    if measure.is_share:
         low, high = share_interval(found)
     return {"mean": found.mean, "low": low, "high": high, "trials": found.trials, "scenarios": found.scenarios}
 

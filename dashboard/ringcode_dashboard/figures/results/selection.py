@@ -69,7 +69,7 @@ class Selection:
         """One study; or all, if the figure is laid out by study."""
         results, asked = self.results, self.asked
         if asked.study and "study" in asked.where:
-            raise InputError("The study is given twice, once in where. Keep one.")
+            raise InputError.of("The study is given twice, once in ", Named("where"), ". Keep one.")
         if "study" in asked.where:
             return self._allowed("study", asked.where["study"], findings.studies(results))
         if not asked.study and "study" in (asked.x, asked.by, asked.panels):
@@ -206,22 +206,16 @@ class Selection:
         different = [line for line in lines if line.variant != line.baseline]
         for line in lines:
             if line not in different and not (different and asked.baseline):
-                raise InputError.of(
-                    f"{line.variant} would be held against itself. Name another scheme in ",
-                    Named("baseline"),
-                    ", or ",
-                    Give("y", "ports"),
-                    f". {suggestion('', sorted(_names(known)))}",
-                )
+                fault = f"{line.variant} would be held against itself. Name another scheme in "
+                choices = suggestion("", sorted(_names(known)))
+                raise InputError.of(fault, Named("baseline"), ", or ", Give("y", "ports"), f". {choices}")
         return different
 
     def _variants(self, name: str, known: Sequence[Variant]) -> list[Variant]:
         if name == BOUND:
-            refuse(
-                [f"The lower bound counts all ports, so it cannot be drawn for {counted}. Drop it, or use ports."]
-                if (counted := self.asked.measure or self.y) not in ("ports", "saving")
-                else []
-            )
+            if (counted := self.asked.measure or self.y) not in ("ports", "saving"):
+                fault = f"The lower bound counts all ports, so it cannot be drawn for {counted}."
+                raise InputError(f"{fault} Drop it, or use ports.")
             return [BOUND_VARIANT]
         if found := [variant for variant in known if name in (variant.scheme, str(variant))]:
             return found
@@ -237,13 +231,11 @@ class Selection:
         what = " against ".join(str(variant) for variant in line if variant)
         if not recorded:
             return f"No trials of study {shown(self.studies[0])} hold {what}. Loosen the choice, or name a baseline."
-        remedy = {
-            "downstream": " Only a hub ring has downstream ports.",
-            "seconds": " Rows from an earlier release have no run time: sweep into a new folder.",
-        }.get(lacking, "")
+        remedy = MEASURES[lacking].why_lacking
         if lacking in ON_REQUEST:
-            remedy = f' Give the study measures = ["{lacking}"] and run its sweep again.'
-        return f"There is no record of {MEASURES[lacking].noun} for {what}. Choose from {', '.join(recorded)}.{remedy}"
+            remedy = f'Give the study measures = ["{lacking}"] and run its sweep again.'
+        fault = f"There is no record of {MEASURES[lacking].noun} for {what}."
+        return f"{fault} Choose from {', '.join(recorded)}. {remedy}".rstrip()
 
     def _setting(self, key: str | None) -> str | None:
         if key in (None, POOLED):

@@ -8,6 +8,12 @@ from ringcode_batch.analysis.results import Results
 from ringcode_dashboard.wording import words
 from ringcode_engine.base.values import in_a_sentence
 
+_LIKELIEST_AXES = (
+    "n", "sites", "rate", "g", "groups", "n_max", "n_min", "r_max", "r_min", "ring_size", "max_hops", "max_wavelengths",
+    "max_taps", "max_km", "inequality", "listeners", "senders", "two_way", "traffic", "generator", "protection",
+    "overlap", "prove", "topology", "whole_clients", "relays",
+)  # fmt: skip
+"""Any other setting comes after these."""
 _MADE_OF = {"sites": ("ring_size", "n", "n_max", "n_min", "groups"), "rate": ("r_max", "r_min")}
 """The paper's two labels for a scenario, and the settings from which each is worked out."""
 
@@ -55,7 +61,7 @@ def _dimensions(results: Results, study: str) -> dict[str, str]:
     def combinations(*keys: str) -> int:
         return len({tuple(own.get(key) for key in keys) for own in settings})
 
-    keys = dict.fromkeys([*words.SETTING_TITLES, *(key for own in settings for key in own)])
+    keys = dict.fromkeys([*_LIKELIEST_AXES, *(key for own in settings for key in own)])
     names = {key: key for key in keys if key not in ("scenario", "params") and combinations(key) > 1}
     if "n" in names and all(own["n"] for own in settings):
         names |= {"n_min": "n", "n_max": "n"}

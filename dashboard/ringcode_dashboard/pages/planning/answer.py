@@ -122,8 +122,7 @@ def _asked(plan: Plan) -> Iterator[str]:
     if plan.fibres == 2:
         yield "two fibres" if plan.protection == "none" else f"{plan.protection} protection on two fibres"
     for name, value in plan.limits.in_force.items():
-        label = LABELS[name].lower()
         if name == "relays":
             yield f"relays only at {in_a_sentence(value)}" if value else "no relays"
         elif name != "max_wavelengths":  # whose control is always in sight
-            yield label if value is True else f"{label} {in_a_sentence(value) if isinstance(value, tuple) else value}"
+            yield words.noun_of(name) if value is True else words.setting_text(name, value)

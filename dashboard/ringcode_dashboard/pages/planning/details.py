@@ -21,8 +21,7 @@ from ringcode_dashboard.pages.planning import messages, searching
 from ringcode_dashboard.reports.order_page import titled
 from ringcode_dashboard.reports.tables import TitledTable
 from ringcode_dashboard.wording import words
-from ringcode_engine.base.rows import Rows
-from ringcode_engine.base.values import in_a_sentence
+from ringcode_engine.base.values import Rows, in_a_sentence
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.orders import bill
 from ringcode_engine.orders.change import change_sentences, change_tables

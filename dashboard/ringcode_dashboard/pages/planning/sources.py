@@ -25,8 +25,9 @@ from ringcode_engine.files.instances import Overrides, document_draft, read_draf
 from ringcode_engine.files.service_rows import COLUMNS, TextRows
 from ringcode_engine.model.instance import Instance
 from ringcode_engine.model.lines import LINES
-from ringcode_engine.samples.draw import Traffic
+from ringcode_engine.samples.draw import TRIAL_OPTIONS, Traffic
 from ringcode_engine.samples.examples import EXAMPLES
+from ringcode_engine.samples.traffic_kinds import DRAW_OPTIONS
 
 TRIAL = "planner.trial"
 """Among what the pages share: the trial that a chart has just opened."""
@@ -36,9 +37,13 @@ _SOURCES = {"example": "Example", "blank": "Blank", "upload": "File", "random": 
 _FIRST_EXAMPLE, _LINKED = next(iter(EXAMPLES)), "a link's ring"
 _DIRECTIONS = ["As in the file", "Both ways", "One way"]
 _DRAW = {
-    "Groups": (1, 200, 10), "Most members": (2, 40, 6), "Highest rate": (1, 100, 3), "Seed": (0, 10**9, 1),
-    "Trial": (0, 10**9, 0),
-}  # fmt: skip
+    "groups": (1, 200, 10),
+    "n_max": (2, 40, 6),
+    "r_max": (1, 100, 3),
+    "seed": (0, 10**9, 1),
+    "trial": (0, 10**9, 0),
+}
+"""The least, the most and the usual value of each, for rings that a page can plan while its user waits."""
 
 
 class _Unfinished(TypedDict):
@@ -167,12 +172,13 @@ def _blank(work: SavedWork) -> Start:
 
 
 def _random_draw(work: SavedWork) -> Start:
+    declared = DRAW_OPTIONS | TRIAL_OPTIONS
     with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
         groups, n_max, r_max, seed, trial = (
-            work.control(st.number_input, label, label, usual, min_value=least, max_value=most, width=96)
-            for label, (least, most, usual) in _DRAW.items()
+            work.control(st.number_input, declared[name].label, name, usual, min_value=least, max_value=most, width=96)
+            for name, (least, most, usual) in _DRAW.items()
         )
-        overlap = work.control(st.checkbox, "Groups may share sites", "overlap", True)
+        overlap = work.control(st.checkbox, declared["overlap"].label, "overlap", True)
     ring = Traffic(n_max, r_max, groups, overlap=overlap).instance(8, seed, trial)
     return start_of(_title("random", work.values), ring)
 

@@ -1,4 +1,4 @@
-"""HTML and LaTeX from the templates in this package. Every value in HTML is escaped, so users' text stays text."""
+"""HTML and LaTeX from the templates in this folder. Every value in HTML is escaped, so users' text stays text."""
 
 from typing import Any
 

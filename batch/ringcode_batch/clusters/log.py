@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ringcode_engine.base.messages import PYTHON, Wording, warning
 
 
-class Voice(NamedTuple):
+class Log(NamedTuple):
     """Messages on standard error. Warnings are given even in a quiet run."""
 
     quiet: bool = False

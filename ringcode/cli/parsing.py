@@ -5,7 +5,7 @@ from typing import Any
 
 from ringcode_dashboard.wording.flags import flags_of
 from ringcode_engine.base.declarations import REQUIRED, Declared, Option, only
-from ringcode_engine.base.forms import Flag, Number, OneOf, Text, Whole
+from ringcode_engine.base.forms import Flag, Number, OneOf, Typed
 from ringcode_engine.model.names import Sites, site_name
 
 
@@ -27,19 +27,17 @@ def _manner(option: Option) -> dict[str, Any]:
         return {"action": "store_true", "help": purpose}
     if default not in (None, REQUIRED, (), {}) and option.name != "topology":  # whose default depends on the ring
         purpose += f" The default is {default}."
-    manner: dict[str, Any] = {"help": purpose}
+    manner: dict[str, Any] = {"help": purpose, "type": form.value_type}
     match form:
-        case Whole():
-            manner |= {"type": int, "metavar": "N"}
         case Number():
-            manner |= {"type": float, "metavar": "X"}
+            manner["metavar"] = "N" if form.value_type is int else "X"
         case OneOf():
-            manner |= {"type": int if type(form.choices[0]) is int else str, "choices": form.choices}
+            manner["choices"] = form.choices
         case Sites():
             manner |= {"type": _sites, "metavar": "A,B", "help": f"{purpose} Write '' for none."}
-        case Text(repeats=True):
+        case Typed(repeats=True):
             manner |= {"action": "append", "metavar": form.example, "help": f"{purpose} It may be repeated."}
-        case Text():
+        case Typed():
             manner |= {"type": form.parse, "metavar": form.example}
     return manner
 

@@ -16,13 +16,13 @@ from ringcode_engine.files.tables.memberships import holds_memberships, read_mem
 from ringcode_engine.files.tables.ring_sheet import is_ring_sheet, read_ring_sheet
 from ringcode_engine.files.tables.services import read_services
 
-Form = HeadedTable | Demands | Marks
+SheetForm = HeadedTable | Demands | Marks
 _SAMPLE = 50_000
 _FIBRE_SHEETS = ("links", "spans", "fibres", "fibers", "eqpt")
 _HELP_SHEET = "help"
 
 
-def find_form(sheet: Sheet) -> Form | None:
+def find_form(sheet: Sheet) -> SheetForm | None:
     table, demands, marks = find_table(sheet), find_demands(sheet), find_marks(sheet)
     if table and marks and marks.header == table.header and "members" not in table.columns:
         table = None  # its sites have names such as `Site A`, which can also head the end of a circuit

@@ -2,7 +2,7 @@
 
 from ringcode_dashboard.figures.figure import Spec
 from ringcode_dashboard.figures.plans.ring import MOST_IN_LEGEND
-from ringcode_dashboard.wording.templates import macros
+from ringcode_dashboard.templates.filling import macros
 
 _TITLES = {"Port": "", "Fibre": "", "Channel": "Wavelengths:"}
 

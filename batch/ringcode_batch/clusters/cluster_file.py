@@ -1,100 +1,43 @@
-"""The user's choice of where to run. Dask is imported only for work, so a finished sweep returns at once."""
+"""Reading a cluster file, which says how to ask a batch system for workers."""
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Annotated, Any, Required
-
-from typing_extensions import TypedDict
+from typing import Any
 
 from ringcode_batch.clusters.systems import SYSTEMS
-from ringcode_batch.experiments.sweep_options import MOST_WORKERS, SweepOptions
-from ringcode_engine.base.disk import read_bytes
+from ringcode_batch.experiments.sweep_options import SWEEP_OPTIONS
 from ringcode_engine.base.errors import refuse, shown
-from ringcode_engine.base.forms import OneOf, Positive, Such, Whole
+from ringcode_engine.base.forms import OneOf, Passing
 from ringcode_engine.base.messages import Message
-from ringcode_engine.base.validation import String, document_problems
-from ringcode_engine.base.values import ceil_div, plain
+from ringcode_engine.base.validation import String, document_problems, shaped, table
+from ringcode_engine.base.values import plain
 from ringcode_engine.files.documents import parse_toml, refuse_newer
 
 CLUSTER_FORMAT = 1
-WORKER_TIMEOUT, QUEUE_TIMEOUT = 300, 6 * 3600
-
-_Count = Annotated[int, Whole(1, MOST_WORKERS)]
-_Size = Annotated[
-    str,
-    Such(
-        'a size such as "8GB"',
-        lambda size: isinstance(size, str) and re.fullmatch(r"(?i)[1-9]\d*(\.\d+)? ?[MGT]i?B?", size),
-    ),
-]
-_Line = Annotated[
-    str, Such("a line of text in quotes", lambda text: isinstance(text, str) and text.strip() and text.isprintable())
-]
 
 
-class _ClusterFile(TypedDict, total=False):
-    system: Required[Annotated[str, OneOf(list(SYSTEMS), "system")]]
-    cores: Required[_Count]
-    format: Any
-    jobs: _Count
-    worker_timeout: Annotated[float, Positive()]
-    memory: _Size
-    disk: _Size
-    walltime: _Line
-    queue: _Line
-    account: _Line
-    interface: _Line
-    scheduler_interface: _Line
-    python: _Line
-    log_directory: _Line
-    prologue: list[String]
-    directives: list[String]
+_COUNT = shaped(SWEEP_OPTIONS["workers"].form)
+_SIZE = Passing(
+    'a size such as "8GB"',
+    lambda size: isinstance(size, str) and re.fullmatch(r"(?i)[1-9]\d*(\.\d+)? ?[MGT]i?B?", size),
+)
+_LINE = Passing("a line of text in quotes", lambda text: isinstance(text, str) and text.strip() and text.isprintable())
 
 
-@dataclass(frozen=True)
-class ClusterChoice:
-    asked: int | None
-    """Local processes, or on a batch system, the jobs."""
-    worker_timeout: float
-    scheduler: str | None = None
-    batch: dict[str, Any] | None = None
-    """The content of a cluster file."""
-    in_process: bool = False
-
-    @classmethod
-    def of(cls, given: SweepOptions) -> "ClusterChoice":
-        if given.cluster is None:
-            return cls(
-                given.workers, given.worker_timeout or WORKER_TIMEOUT, given.scheduler, in_process=given.in_process
-            )
-        batch = read_cluster_file(read_bytes(given.cluster), str(given.cluster))
-        jobs = ceil_div(given.workers, batch["cores"]) if given.workers else batch.get("jobs", 1)
-        return cls(jobs, given.worker_timeout or batch.get("worker_timeout", QUEUE_TIMEOUT), batch=batch)
-
-    @property
-    def workers(self) -> int:
-        """How many to expect. By default, one for each core that a container's quota allows."""
-        if self.in_process:
-            return 1
-        if self.asked:
-            return self.asked * (self.batch["cores"] if self.batch else 1)
-        from dask.system import cpu_count
-
-        return int(cpu_count())
-
-    def __str__(self) -> str:
-        if self.in_process:
-            return "this process"
-        if self.batch:
-            return f"{self.batch['system']}, as {self.asked} x {self.batch['cores']} workers"
-        return f"the scheduler at {self.scheduler}" if self.scheduler else f"a local cluster of {self.workers}"
+_DOCUMENT = table(
+    {"system": shaped(OneOf(list(SYSTEMS), "system")), "cores": _COUNT},
+    {"format": Any, "jobs": _COUNT, "worker_timeout": shaped(SWEEP_OPTIONS["worker_timeout"].form)}
+    | dict.fromkeys(("memory", "disk"), shaped(_SIZE))
+    | dict.fromkeys(("walltime", "queue", "account", "interface", "scheduler_interface"), shaped(_LINE))
+    | dict.fromkeys(("python", "log_directory"), shaped(_LINE))
+    | dict.fromkeys(("prologue", "directives"), list[String]),
+)
 
 
 def read_cluster_file(content: bytes, name: str) -> dict[str, Any]:
     batch = {key: plain(value) for key, value in parse_toml(content, name).items()}
     refuse_newer(batch, name, CLUSTER_FORMAT)
-    refuse(document_problems(_ClusterFile, batch, name))
+    refuse(document_problems(_DOCUMENT, batch, name))
     for key in batch.keys() & {"queue", "account"}:  # the job script adds the quotes
         batch[key] = re.sub(r"""^(["'])(.*)\1$""", r"\2", batch[key])
     refuse(Message(problem, place=name) for problem in _system_problems(batch))

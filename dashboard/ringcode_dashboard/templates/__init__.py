@@ -1,0 +1,1 @@
+"""The templates of HTML and LaTeX, and the code that fills them in."""
