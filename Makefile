@@ -3,6 +3,9 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/.ready
 
+# The tests start hundreds of processes, which must not each compile the same modules again.
+unexport PYTHONDONTWRITEBYTECODE
+
 EXPERIMENT ?= paper
 OUT ?= results/$(basename $(notdir $(EXPERIMENT)))
 option = $(if $($(2)),--$(1) "$($(2))")

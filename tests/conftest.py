@@ -11,6 +11,7 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # or a thread spins for 0.1 s in each process that a test starts
 gc.set_threshold(50_000, 10, 100)  # with every library loaded, each search for cycles takes long
 
 

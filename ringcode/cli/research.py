@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import textwrap
 from argparse import Namespace
 from typing import TYPE_CHECKING
@@ -63,6 +64,7 @@ def summary(arguments: Namespace) -> None:
 def figure(arguments: Namespace) -> None:
     from ringcode_dashboard.figures import renderer
 
+    gc.set_threshold(0)  # this command is mostly imports, and searching them for cycles adds a tenth to its time
     options = given(arguments, FIGURE_OPTIONS | STYLE_OPTIONS)
     options |= {name: _assignments(name, options[name]) for name in ("where", "labels") if name in options}
     if not arguments.out.lower().endswith((".csv", ".tex")):

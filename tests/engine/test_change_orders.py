@@ -60,13 +60,14 @@ def test_every_service_arrives_through_five_years_of_printed_orders(seeds):
         plan = ringcode.plan(instance, **kind)
         installed = Installation(plan)
         installed.assert_carries(instance)
+        saved = stored(plan)
         for year in range(1, 6):
-            before, instance = stored(plan), a_year_later(draw, instance, year)
+            before, instance = saved, a_year_later(draw, instance, year)
             plan = ringcode.plan(instance, keep=before, **kind)
             touched = installed.follow(plan)
             installed.assert_carries(instance)
             assert touched.isdisjoint(g.name for g in plan.kept.instance.groups if g in instance.groups), seed
-            ringcode.check(stored(plan), keep=before)
+            ringcode.check(saved := stored(plan), keep=before)
 
 
 def circuits(*rows, ring="ACB", g=4):

@@ -19,19 +19,25 @@ NARROW_POINTS, NARROW_FONT_SIZE = 340, 8
 
 
 def figure_file(figure: Figure, suffix: str, style: Style) -> bytes:
-    if refuse_suffix(suffix, (*CHART_SUFFIXES, ".csv")) == ".csv":
+    if (suffix := refuse_suffix(suffix, (*CHART_SUFFIXES, ".csv"))) == ".csv":
         return to_csv(frame_rows(figure.data)).encode()
-    return render(figure.titled(), suffix, style)
+    if suffix == ".html":
+        return render(figure.titled(), suffix, style)
+    if style not in figure.pictures:
+        figure.pictures[style] = _picture(*_printed(figure.titled(), style))
+    return _converted(figure.pictures[style], suffix)
 
 
 def figure_files(figure: Figure, path: Path, style: Style) -> dict[Path, bytes]:
-    if path.suffix.lower() == ".csv":
-        return {path: figure_file(figure, ".csv", style)}
-    return chart_files(figure.titled(), path, style)
+    """A picture without its title comes with a caption, in a file beside it."""
+    files = {path: figure_file(figure, path.suffix, style)}
+    if not style.titled and path.suffix.lower() != ".csv":
+        files[path.with_suffix(".caption.txt")] = f"{figure.full_caption}\n".encode()
+    return files
 
 
 def chart_files(chart: Any, path: Path, style: Style) -> dict[Path, bytes]:
-    """A picture without its title comes with a caption, in a file beside it."""
+    """The same for a chart that a user may have changed."""
     files = {path: render(chart, path.suffix, style)}
     title = None if style.titled else _spec(chart).get("title")
     if isinstance(title, dict) and "subtitle" in title:
@@ -40,13 +46,18 @@ def chart_files(chart: Any, path: Path, style: Style) -> dict[Path, bytes]:
 
 
 def render(chart: Any, suffix: str, style: Style) -> bytes:
-    suffix = refuse_suffix(suffix, CHART_SUFFIXES)
+    suffix, printed = refuse_suffix(suffix, CHART_SUFFIXES), _printed(chart, style)
+    return _page(*printed).encode() if suffix == ".html" else _converted(_picture(*printed), suffix)
+
+
+def _printed(chart: Any, style: Style) -> tuple[Spec, int]:
+    """The chart as it is to be printed, and its width in points."""
     width = round(POINTS_PER_MM * (style.width_mm or DEFAULT_WIDTH_MM))
     size = float(style.font_size or (DEFAULT_FONT_SIZE if width > NARROW_POINTS else NARROW_FONT_SIZE))
-    spec = for_print(_spec(chart), width, size, style.titled)
-    if suffix == ".html":
-        return _page(spec, width).encode()
-    svg = _at_width(renderer.svg(spec), width)
+    return for_print(_spec(chart), width, size, style.titled), width
+
+
+def _converted(svg: str, suffix: str) -> bytes:
     if suffix != ".svg":
         return renderer.pdf(svg) if suffix == ".pdf" else renderer.png(svg, PIXELS_PER_INCH)
     # The renderer numbers these on from its last picture, and the same figure should give the same file.
@@ -60,8 +71,9 @@ def _spec(chart: Any) -> Spec:
     return chart if isinstance(chart, dict) else chart.to_dict(validate=False)
 
 
-def _at_width(svg: str, width: int) -> str:
+def _picture(spec: Spec, width: int) -> str:
     """Panels can miss the width by a point or two, which a scale then makes up."""
+    svg = renderer.svg(spec)
     drawn, height = map(float, re.findall(SIZE, svg[:500])[0])
     return re.sub(SIZE, f' width="{width}" height="{height * width / drawn:g}"', svg, count=1)
 

@@ -3,10 +3,13 @@
 import json
 import re
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import altair as alt
 import pandas as pd
+
+from ringcode_dashboard.figures.style import Style
 
 Spec = dict[str, Any]
 """A Vega-Lite document, or a part of one."""
@@ -38,6 +41,11 @@ class Figure:
     @property
     def spec(self) -> Spec:
         return dict(self.chart.to_dict(validate=False))
+
+    @cached_property
+    def pictures(self) -> dict[Style, str]:
+        """As SVG, in each style that it has been drawn in. A report needs each in its page and in three formats."""
+        return {}
 
     def titled(self) -> alt.LayerChart:
         """The chart with all that it needs to stand alone."""
