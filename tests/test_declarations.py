@@ -143,6 +143,16 @@ def test_a_new_limit_needs_only_its_declaration_and_its_check(edited):
     assert rows("out").groupby("max_load")["within_limits"].mean().to_dict() == {1: 0, 8: 1}
 
 
+def test_a_new_measure_of_the_bound_works_on_a_folder_that_exists(edited):
+    command("sweep", experiment(schemes="ffd", g=8, trials=30), "--out", "out", "--in-process")
+    measure = 'Measure("excess", "Excess", "ports", "A trial.", of_bound=lambda ports, bound: ports - bound),'
+    copy = edited("ringcode_batch/experiments/measures.py", '        _count("hops"', f"        {measure}\n")
+    cli("figure", "out", "--y", "excess", "--x", "scheme", "--out", "means.csv", **copy)
+    stored = rows("out")
+    expected = (stored["ports"] - stored["lower_bound"]).groupby(stored["coding"]).mean()
+    assert pd.read_csv("means.csv").set_index("coding")["mean"].to_dict() == pytest.approx(expected.to_dict())
+
+
 def test_a_new_measure_needs_only_its_declaration_and_may_be_any_number(edited):
     measure = 'Measure("odd", "Oddity", "m", "A trial.", lambda p: (130 - p.ports) / 7e3 if p.ports % 3 else None),'
     copy = edited("ringcode_batch/experiments/measures.py", '        _count("hops"', f"        {measure}\n")

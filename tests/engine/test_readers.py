@@ -1,5 +1,6 @@
 import datetime
 import io
+import itertools
 import json
 import zipfile
 
@@ -10,6 +11,7 @@ import pytest
 
 import ringcode
 from ringcode import Group, Instance
+from ringcode_engine.files.documents import decode
 from workbooks import load, refusal, workbook
 
 RING = ["Zürich", "New Town", "site_3"]
@@ -257,6 +259,16 @@ def test_a_number_in_quotes_is_told_so(option):
 )
 def test_text_in_no_known_encoding_is_refused(content):
     assert "Save it again as UTF-8" in refusal(content, g=4)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "cp1252", "utf-16", "utf-16-le", "utf-16-be", "utf-32"])
+def test_small_tables_with_accents_are_never_misread(encoding):
+    """Statistics are least sure of a few short names."""
+    names = ["Zürich", "Århus", "Málaga", "Ærø", "Île", "Ñuñoa", "€uro", "É", "ß", "x²", "A"]
+    names += [] if encoding == "cp1252" else ["Łódź", "東京", "Αθήνα", "✓"]
+    for first, second in itertools.permutations(names, 2):
+        text = f"group,members,rate\n{first},{first};{second},1\n"
+        assert decode(text.encode(encoding), "ring.csv") == text
 
 
 def test_a_comment_does_not_choose_the_encoding():

@@ -210,7 +210,7 @@ class Results:
         totals, measure = self._statistics[name].totals, MEASURES.get(figure)
         if scheme == BOUND:
             return figure == "ports" and not self.manifest.mixed_bounds and self.trials((series, series)) > 0
-        if not (measure and measure.needs):
+        if not (measure and (measure.of_bound or measure.is_timed)):
             return series in totals
         if series._replace(figure=measure.needs) not in totals:
             return False

@@ -27,7 +27,7 @@ class Measure(NamedTuple):
     """Whether it is 0 or 100 in each trial, so that only its mean says anything."""
     is_timed: bool = False
     """Whether it differs from run to run, and so is stored apart from the rows."""
-    needs: str = ""
+    needs: str = "ports"
     """For one that the rows do not store: the figure that a scheme's rows must have."""
     why_lacking: str = ""
     also: tuple[str, ...] = ()
@@ -77,7 +77,6 @@ MEASURES = {
             "gap", "Gap to the bound", "%, all ports",
             "The gap is how far a plan's ports lie above the lower bound, in percent of the bound.",
             of_bound=lambda ports, bound: 100 * (ports / bound - 1), in_words="the gap to the lower bound",
-            needs="ports",
         ),
         Measure(
             "optimal", "Proved optimal", "% of trials", "A plan is proved optimal if its ports equal the lower bound.",
@@ -88,7 +87,7 @@ MEASURES = {
         _count("wavelengths", "Wavelengths", "These are the different wavelengths that a plan uses."),
         Measure(
             "seconds", "Run time", "seconds per plan", "Run time is measured on the sweep's workers.", is_timed=True,
-            needs="ports", why_lacking="Rows from an earlier release have no run time: sweep into a new folder.",
+            why_lacking="Rows from an earlier release have no run time: sweep into a new folder.",
             also=("time", "runtime", "run_time"),
         ),
         Measure(

@@ -1,6 +1,6 @@
 """Arrow columns from NumPy arrays and single values.
 
-`pyarrow.array` and `pyarrow.scalar` import pandas, which would cost every worker half a second and 50 MB.
+`pyarrow.array` and `pyarrow.scalar` import pandas, which would slow the start of every worker.
 """
 
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""The product's one use of another library's private names. It makes a first plan start about 0.4 s sooner."""
+"""The product's one use of another library's private names. docs/code.md says what it saves."""
 
 from typing import Any
 
