@@ -5,7 +5,7 @@ import json
 import os
 import pickle
 import shutil
-from dataclasses import replace
+from dataclasses import asdict, replace
 from functools import cache
 from pathlib import Path
 
@@ -108,8 +108,8 @@ def test_problems_and_notes_are_plain_text_which_any_library_can_store():
         ringcode.plan(ring, fibres=1, protection="switched")
     assert {type(text) for text in (*ring.notes, *refusal.value.problems)} == {str}
     assert "\n".join(refusal.value.problems) == str(refusal.value)
-    assert ("both_ways", "one_way") in [getattr(note, "options", ()) for note in ring.with_hub().messages]
-    assert replace(ring, g=4).notes == ring.notes
+    assert ("both_ways", "one_way") in [note.options for note in ring.with_hub().messages]
+    assert replace(ring, g=4).notes == asdict(ring)["notes"] == ring.notes
     assert replace(ring, notes=["Mine."]).notes == ("Mine.",)
 
 

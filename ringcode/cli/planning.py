@@ -24,10 +24,10 @@ from ringcode_engine.files.instance_files import instance_json
 from ringcode_engine.files.instances import Overrides, read_instance
 from ringcode_engine.files.plans import read_plan
 from ringcode_engine.files.starters import write_starters
-from ringcode_engine.files.writers import TABLE_SUFFIXES, comparison_file
+from ringcode_engine.files.writers import TABLE_SUFFIXES, comparison_file, comparison_json
 from ringcode_engine.model.instance import Instance
 from ringcode_engine.orders.bill import warnings
-from ringcode_engine.orders.claims import unconfirmed
+from ringcode_engine.orders.claims import doubts
 from ringcode_engine.orders.order import Order, failure_document, plan_document
 from ringcode_engine.planning.optimality import optimality_text
 from ringcode_engine.planning.planner import PLAN_OPTIONS, LimitError
@@ -87,10 +87,8 @@ def compare(arguments: Namespace) -> None:
         )
     _tell(found.entries[0].plan.instance.messages[len(instance.messages) :])
     with _written_first(arguments.out, lambda suffix: comparison_file(found, suffix, price, FLAGS)):
-        print(
-            to_json(found.to_dict(price, FLAGS)).rstrip() if arguments.json else comparison_text(found, price),
-            flush=True,
-        )
+        text = comparison_json(found, price, FLAGS).rstrip() if arguments.json else comparison_text(found, price)
+        print(text, flush=True)
 
 
 def check(arguments: Namespace) -> None:
@@ -98,15 +96,15 @@ def check(arguments: Namespace) -> None:
         with busy("Checking"):
             read = read_plan(*_read(arguments.file, caps.PLAN_BYTES))
             read = ringcode.check(read, prove=arguments.prove, keep=arguments.keep)
-            doubts = unconfirmed(read, FLAGS)
+            open_claims = list(map(FLAGS, doubts(read)))
     except CheckError as error:
         if arguments.json:
             print(to_json({"valid": False, "faults": list(map(FLAGS, error.messages))}), end="")
         raise CheckError(f"{arguments.file} fails its check.", *error.messages) from None
-    _tell([*map(warning, doubts), *warnings(read)])
+    _tell([*map(warning, open_claims), *warnings(read)])
     if arguments.json:
         failures = failure_document(read) if arguments.failures else {}
-        verdict = {"valid": True, "faults": [], "unconfirmed": doubts}
+        verdict = {"valid": True, "faults": [], "unconfirmed": open_claims}
         print(to_json(verdict | read.bound_figures() | read.figures() | failures), end="")
     else:
         figures = f"{read.ports} ports, {counted(read.hops, 'hop')}, {counted(read.wavelengths, 'wavelength')}"

@@ -3,6 +3,7 @@
 import json
 import re
 import shlex
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -210,6 +211,12 @@ def test_no_view_lets_a_name_reach_markdown(visit, view, expected):
     assert "<script" not in words(page)
     kinds = (page.markdown, page.caption, page.info, page.warning, page.error)
     assert not [element for kind in kinds for element in kind if HOSTILE[2] in element.value]
+
+
+def test_limits_that_are_folded_away_are_named_as_their_controls_are(visit):
+    ring = as_link(replace(chain(), km=[1, 2, 3, 4]))
+    page = visit("planner", instance=ring, effort=0.05, max_km=80, max_hops=2, whole_clients="yes")
+    assert 'Planned with: hub H; "Most hops" = 2; "Keep clients whole"; "Longest reach (km)" = 80.' in text(page)
 
 
 def test_a_random_draw_is_that_of_the_sweep(visit):

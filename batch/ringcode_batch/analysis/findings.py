@@ -134,13 +134,13 @@ def beyond_savings(results: Results) -> pd.DataFrame:
     return _frame(rows, "question", "study", "scheme", "against")
 
 
-def hop_limit_costs(results: Results, scheme: str = "best") -> pd.DataFrame:
-    """The extra ports under each hop limit, in percent, against the same instances without a limit."""
+def hop_limit_costs(results: Results) -> pd.DataFrame:
+    """The extra ports of `best` under each hop limit, in percent, against the same instances without a limit."""
     free = {replace(one, study=""): name for name, one in results.scenarios.items() if one.max_hops is None}
     pairs: dict[tuple[str, int], list[Pair]] = {}
     for name, scenario in results.scenarios.items():
         if scenario.max_hops and (twin := free.get(replace(scenario, study="", max_hops=None))):
-            pair = (Series(name, scheme, True, "ports"), Series(twin, scheme, True, "ports"))
+            pair = (Series(name, "best", True, "ports"), Series(twin, "best", True, "ports"))
             pairs.setdefault((scenario.study, scenario.max_hops), []).append(pair)
     rows = [{"study": study, "max_hops": limit} | _row(results, own) for (study, limit), own in pairs.items()]
     frame = _frame(rows, "study", "max_hops")

@@ -75,7 +75,8 @@ class RowsTask:
             started = time.perf_counter()
             counts = scheme.count(trials, self.scenario.options(coding, self.seed))
             seconds = np.full(len(bounds), (time.perf_counter() - started) / len(bounds))
-            status = np.where(counts.ports == bounds, STATUSES.index("optimal"), counts.search_finished)
+            unproved = np.where(counts.search_finished, STATUSES.index("scheme-optimal"), STATUSES.index("feasible"))
+            status = np.where(counts.ports == bounds, STATUSES.index("optimal"), unproved)
             block = {"ports": counts.ports, "downstream": counts.downstream, "lower_bound": bounds, "hops": counts.hops}
             blocks.append(block | {"status": status if scheme.plan else None, "seconds": seconds})
         return blocks

@@ -21,6 +21,7 @@ from ringcode_dashboard.figures.style import STYLE_OPTIONS, Style
 from ringcode_dashboard.pages import folders, results_page, widgets
 from ringcode_dashboard.pages.controls import control
 from ringcode_dashboard.pages.link import Link
+from ringcode_dashboard.pages.results_page import FIGURE_LABELS
 from ringcode_dashboard.reports.figure_tables import tabulate
 from ringcode_dashboard.reports.latex import to_latex
 from ringcode_dashboard.wording import words
@@ -33,7 +34,6 @@ PURPOSE = (
     "Build a figure that compares schemes, which are methods of planning a ring, on the random rings of a study. "
     "It is shown at its printed size."
 )
-_LABELS = {name: own.label for name, own in FIGURE_OPTIONS.items()}
 _KINDS = {
     "lines": "Lines",
     "bars": "Bars",
@@ -69,7 +69,7 @@ def _choose_content(link: Link, results: Results) -> dict[str, Any]:
     study = results_page.choose_study(link, results)
     left, right = st.columns(2)
     with left:
-        kind = link.choice(_LABELS["kind"], "kind", _KINDS)
+        kind = link.choice(FIGURE_LABELS["kind"], "kind", _KINDS)
     if "y" not in KINDS[kind]:
         return {"kind": kind, "study": study if kind == "replication" else None}
     variants, scenarios = results.variants({"study": study}), results.select({"study": study})
@@ -77,11 +77,11 @@ def _choose_content(link: Link, results: Results) -> dict[str, Any]:
     usable = {m: MEASURES[m].axis for m in usable_measures(kind) if m in recorded or (m == "saving" and variants[1:])}
     with right:
         meanings = "\n\n".join(MEASURES[measure].meaning for measure in usable)
-        y = link.choice(_LABELS["y"], "y", usable or {"saving": "Saving"}, help=meanings)
+        y = link.choice(FIGURE_LABELS["y"], "y", usable or {"saving": "Saving"}, help=meanings)
     given = {"kind": kind, "study": study, "y": y} | _choose_schemes(link, results, study, kind, y, recorded)
     layout, filters = st.container(gap="xsmall"), dict[str, str]()
     if dimensions(results, study):
-        with st.expander(_LABELS["where"]), st.container(horizontal=True, gap="xsmall"):
+        with st.expander(FIGURE_LABELS["where"]), st.container(horizontal=True, gap="xsmall"):
             filters = results_page.choose_filters(link, results, study)
     with layout:
         measures = {measure: name for measure, name in usable.items() if measure != y}
@@ -97,7 +97,7 @@ def _choose_schemes(link: Link, results: Results, study: str, kind: str, y: str,
     explanation, single = results_page.scheme_help(results, study), kind in ("heat-map", "spread")
     if single:
         usual = str(default_pair(results, study)[0])
-        chosen = [link.choice(_LABELS["scheme"], "scheme", names, usual, scope=study, help=explanation)]
+        chosen = [link.choice(FIGURE_LABELS["scheme"], "scheme", names, usual, scope=study, help=explanation)]
     else:
         bound = {BOUND: words.scheme_name(BOUND)} if y == "ports" and "gap" in recorded else {}
         latest = list({variant.scheme: str(variant) for variant in variants}.values())
@@ -105,18 +105,24 @@ def _choose_schemes(link: Link, results: Results, study: str, kind: str, y: str,
         default = [*first, *latest, *(bound if kind != "profile" else ())]
         scope = (study, y == "saving", bool(bound), len(names))
         chosen = link.several(
-            _LABELS["schemes"], "schemes", names | bound, default, scope=scope, help=explanation, placeholder="All"
+            FIGURE_LABELS["schemes"],
+            "schemes",
+            names | bound,
+            default,
+            scope=scope,
+            help=explanation,
+            placeholder="All",
         )
     if y != "saving":
         return {"schemes": chosen or None}
     left, right = st.columns(2)
     with left:
         against = link.choice(
-            _LABELS["baseline"], "baseline", {"uncoded": "Itself, without coding"} | names, scope=study
+            FIGURE_LABELS["baseline"], "baseline", {"uncoded": "Itself, without coding"} | names, scope=study
         )
     with right:
         counts = {measure: MEASURES[measure].noun.capitalize() for measure in SAVABLE if measure in recorded}
-        measure = link.choice(_LABELS["measure"], "measure", counts, scope=study)
+        measure = link.choice(FIGURE_LABELS["measure"], "measure", counts, scope=study)
     return {"schemes": chosen or None, "baseline": None if against == "uncoded" else against, "measure": measure}
 
 
@@ -134,9 +140,9 @@ def _choose_layout(
         usual = {"trade-off": "hops", "distribution": POOLED}.get(kind) or results_page.free_setting(
             results, study, filters
         )
-        x = link.choice(_LABELS["x"], "x", along, usual, scope=(study, kind, usual))
+        x = link.choice(FIGURE_LABELS["x"], "x", along, usual, scope=(study, kind, usual))
         given["x"] = None if x == POOLED else x
-    labels = {"by": "Up the side" if kind == "heat-map" else _LABELS["by"], "panels": _LABELS["panels"]}
+    labels = {"by": "Up the side" if kind == "heat-map" else FIGURE_LABELS["by"], "panels": FIGURE_LABELS["panels"]}
     for (name, label), column in zip(labels.items(), st.columns(2), strict=True):
         if name in KINDS[kind]:
             free = {key: title for key, title in settings.items() if key not in given.values()}
@@ -162,7 +168,8 @@ def _choose_words(link: Link, given: dict[str, Any]) -> dict[str, Any]:
             chosen[name] = control(link, FIGURE_OPTIONS[name], name=f"own_{name}", placeholder="The usual one")
         names = given.get("schemes") or () if "labels" in usable else ()
         labels = {
-            name: link.text(f"{_LABELS['labels']} {widgets.inert(name)}", f"label.{name}").strip() for name in names
+            name: link.text(f"{FIGURE_LABELS['labels']} {widgets.inert(name)}", f"label.{name}").strip()
+            for name in names
         }
     return chosen | {"labels": {name: text for name, text in labels.items() if text} or None}
 

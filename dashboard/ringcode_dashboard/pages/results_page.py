@@ -6,11 +6,14 @@ import streamlit as st
 
 from ringcode_batch.analysis import findings
 from ringcode_batch.analysis.results import Results
+from ringcode_batch.experiments.figure_description import FIGURE_OPTIONS
 from ringcode_dashboard.figures.results.variation import dimensions, still_varying
 from ringcode_dashboard.pages import folders, sweeps, widgets
 from ringcode_dashboard.pages.link import Link
 from ringcode_dashboard.wording import words
 from ringcode_engine.planning.schemes import SCHEMES
+
+FIGURE_LABELS = {name: own.label for name, own in FIGURE_OPTIONS.items()}
 
 
 def heading(link: Link, title: str, purpose: str) -> Path:

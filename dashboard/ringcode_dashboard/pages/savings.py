@@ -15,6 +15,7 @@ from ringcode_dashboard.figures.results.studies import headline
 from ringcode_dashboard.figures.results.variation import dimensions, still_varying
 from ringcode_dashboard.pages import results_page, trial, widgets
 from ringcode_dashboard.pages.link import Link
+from ringcode_dashboard.pages.results_page import FIGURE_LABELS
 from ringcode_dashboard.wording import words
 from ringcode_engine.base.errors import InputError
 from ringcode_engine.base.values import counted, in_a_sentence
@@ -80,15 +81,19 @@ def _choose_schemes(link: Link, results: Results, study: str) -> Description:
     variants, usual = {str(one): one for one in results.variants({"study": study})}, default_pair(results, study)
     names = {name: words.variant_name(variant) for name, variant in variants.items()}
     explanation = results_page.scheme_help(results, study)
-    scheme = variants[link.choice("Scheme", "scheme", names, str(usual[0]), scope=study, help=explanation)]
+    scheme = variants[
+        link.choice(FIGURE_LABELS["scheme"], "scheme", names, str(usual[0]), scope=study, help=explanation)
+    ]
     others = [one for one in variants.values() if one != scheme]
     rivals = [one for one in others if scheme.coding and one.scheme == scheme.scheme]
     rivals += [one for one in others if one.coding == scheme.coding and one.scheme != scheme.scheme]
-    against = link.choice("Against", "baseline", names, str([*rivals, *others, scheme][0]), scope=(study, *scheme))
+    against = link.choice(
+        FIGURE_LABELS["baseline"], "baseline", names, str([*rivals, *others, scheme][0]), scope=(study, *scheme)
+    )
     usual_count = default_count(results, study, [Line(scheme, variants[against])])
     counts = (["downstream"] if results.select({"study": study, "topology": "hub"}) else []) + ["ports"]
     measure = link.choice(
-        "Counting", "measure", {name: MEASURES[name].noun.capitalize() for name in counts}, usual_count,
+        FIGURE_LABELS["measure"], "measure", {name: MEASURES[name].noun.capitalize() for name in counts}, usual_count,
         scope=(study, *scheme, against), help=" ".join(MEASURES[name].meaning for name in reversed(counts)),
     )  # fmt: skip
     return Description(study=study, scheme=str(scheme), baseline=against, measure=measure)
@@ -104,7 +109,7 @@ def _choose_view(link: Link, results: Results, asked: Description) -> Descriptio
         return asked
     settings = {key: words.title_of(key) for key in dimensions(results, study)} or {"study": "Study"}
     usual = results_page.free_setting(results, study, filters)
-    x = link.choice("Along the bottom", "x", settings, usual, scope=(study, usual))
+    x = link.choice(FIGURE_LABELS["x"], "x", settings, usual, scope=(study, usual))
     others = {key: title for key, title in settings.items() if key != x} | {POOLED: "Nothing (pooled)"}
     if view == "lines":
         label, name, usual = "A line for each", "lines", Selection(results, replace(asked, x=x, where={})).by

@@ -6,6 +6,7 @@ from typing import Any, ClassVar
 from ringcode_engine.base.declarations import Declared
 from ringcode_engine.base.forms import OneOf
 from ringcode_engine.base.messages import KEYS, Kind, Wording
+from ringcode_engine.base.values import as_list
 
 
 class ControlNames(Wording):
@@ -44,4 +45,6 @@ class ControlNames(Wording):
 
     def _shown(self, option: str, value: Any) -> str:
         form = self._options[option].form
-        return f'"{form.labels[form.choices.index(value)]}"' if isinstance(form, OneOf) else str(value)
+        if isinstance(form, OneOf):
+            return f'"{form.labels[form.choices.index(value)]}"'
+        return ", ".join(map(str, as_list(value)))

@@ -168,9 +168,9 @@ def delimited_sheet(text: str, file: str, separator: str) -> Sheet:
     return Sheet(file, None, [row for row in rows if row.number > 1 or not row.at(0).startswith("sep=")])
 
 
-def numbered_rows(raw: list[list[Any]], first: int = 1) -> list[Row]:
+def numbered_rows(raw: list[list[Any]]) -> list[Row]:
     rows = []
-    for number, cells in enumerate(raw, start=first):
+    for number, cells in enumerate(raw, start=1):
         cleaned = [clean(cell) if isinstance(cell, str) else typed_cell(*cell) for cell in cells]
         while cleaned and not cleaned[-1]:
             cleaned.pop()

@@ -24,9 +24,14 @@ def plan_data_file(order: Order, suffix: str) -> bytes:
     return _tables_file(tables | ({"guide": guide} if suffix.lower() == ".xlsx" else {}), suffix)
 
 
+def comparison_json(comparison: Comparison, price: Price | None, wording: Wording) -> str:
+    notes = comparison.entries[0].plan.instance.messages
+    return to_json(comparison.to_dict(price) | {"notes": list(map(wording, notes))})
+
+
 def comparison_file(comparison: Comparison, suffix: str, price: Price | None, wording: Wording) -> bytes:
     if refuse_suffix(suffix, TABLE_SUFFIXES) == ".json":
-        return to_json(comparison.to_dict(price, wording)).encode()
+        return comparison_json(comparison, price, wording).encode()
     tables = {
         "schemes": comparison.rows(price),
         "hop limits": hop_rows(comparison.by_hop_limit),

@@ -50,9 +50,9 @@ def arc_mask(arc: Arc, sites: int) -> int:
     return (mask | mask >> sites) & ((1 << sites) - 1)
 
 
-def first_fit(masks: Sequence[int], order: Iterable[int], in_use: Sequence[int] = ()) -> list[int]:
-    """In this order, give each set of links the first wavelength that has them free, beside what is `in_use`."""
-    colours, taken = [0] * len(masks), list(in_use)
+def first_fit(masks: Sequence[int], order: Iterable[int]) -> list[int]:
+    """In this order, give each set of links the first wavelength that has them free."""
+    colours, taken = [0] * len(masks), list[int]()
     window = 1 + FIRST_FITS // max(1, len(masks))
     last_fit: dict[int, int] = {}  # wavelengths only fill up, so the same links never fit an earlier one
     for index in order:

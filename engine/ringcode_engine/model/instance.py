@@ -35,8 +35,8 @@ class Instance:
     hub: str | None
     line: str | None
     """The line signal that `g` was given as, such as `OTU4`."""
-    messages: tuple[str, ...] = field(compare=False, repr=False)
-    """Its `notes` as data, which each way into ringcode puts into its own words."""
+    notes: tuple[str, ...] = field(compare=False, repr=False)
+    """What was assumed, converted or found suspect on the way in."""
     km: tuple[float, ...] | None = None
     """The length of each span: `km[i]` is the distance from `ring[i]` to the next site."""
 
@@ -47,12 +47,10 @@ class Instance:
         ring: Iterable[str] | None = None,
         hub: str | None = None,
         line: str | None = None,
-        notes: Iterable[str] | None = None,
+        notes: Iterable[str] = (),
         km: Iterable[float] | None = None,
-        *,
-        messages: Iterable[str] = (),
     ) -> None:
-        g, groups, hub, notes = plain(g), tuple(groups), site_name(hub), tuple(messages if notes is None else notes)
+        g, groups, hub, notes = plain(g), tuple(groups), site_name(hub), tuple(notes)
         sites = None if ring is None else site_names(ring)
         refuse(
             f"{shown(group)} is not a Group. Write Group(name, members, rate)."
@@ -67,16 +65,13 @@ class Instance:
             sites = tuple(dict.fromkeys(site for group in groups for site in group.members))
             sites = sites if hub is None or hub in sites else (hub, *sites)
             notes += ("No ring order was given, so the sites are assumed to lie in order of first appearance.",)
-        vars(self).update(g=g, groups=groups, ring=sites, hub=hub, line=line, messages=notes, km=spans)
+        vars(self).update(g=g, groups=groups, ring=sites, hub=hub, line=line, km=spans)
+        vars(self).update(notes=tuple(map(PYTHON, notes)), messages=tuple(map(Message.of, notes)))
 
-    @property
-    def notes(self) -> tuple[str, ...]:
-        """What was assumed, converted or found suspect on the way in."""
-        return tuple(map(PYTHON, self.messages))
-
-    def noting(self, *notes: str) -> Instance:
-        """This instance, with further notes."""
-        return replace(self, messages=(*self.messages, *notes)) if notes else self
+    @cached_property
+    def messages(self) -> tuple[Message, ...]:
+        """Its `notes` as data. Each has its `place`, its `kind` and the `options` that it mentions."""
+        return tuple(map(Message.of, self.notes))
 
     @property
     def format(self) -> int:
@@ -107,7 +102,7 @@ class Instance:
         note = f"No hub was given, so a new site, {hub}, is put at the front of the ring."
         if self.km:
             note += f" It is taken to stand beside {self.ring[0]}, 0 km away."
-        return replace(self, ring=(hub, *self.ring), hub=hub, km=self.km and (0, *self.km)).noting(note)
+        return amended(self, note, ring=(hub, *self.ring), hub=hub, km=self.km and (0, *self.km))
 
     def to_dict(self) -> dict[str, Any]:
         """The content of an instance file."""
@@ -120,6 +115,11 @@ class Instance:
         }
         groups = [group.to_dict() for group in self.groups]
         return {key: value for key, value in head.items() if value is not None} | {"groups": groups}
+
+
+def amended(instance: Instance, *notes: str, **changes: Any) -> Instance:
+    """With further notes and any changes. `dataclasses.replace` would keep only the text of its earlier notes."""
+    return replace(instance, notes=(*instance.messages, *notes), **changes) if notes or changes else instance
 
 
 def instance_problems(

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from ringcode_engine.base.errors import CheckError, InputError, shown
-from ringcode_engine.base.messages import PYTHON, Give, Kind, Message, Named, Wording, kind_of
+from ringcode_engine.base.messages import PYTHON, Give, Kind, Message, Named, kind_of
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.orders.bill import FIBRE_WORDS, NEEDS_NO_CODING, NO_CLIENT_CUT
 from ringcode_engine.orders.change import IN_USE_AGAIN
@@ -32,9 +32,13 @@ def checked_for_keeping(plan: Plan) -> Plan:
         raise InputError(fix, *error.messages) from None
 
 
-def unconfirmed(plan: Plan, wording: Wording = PYTHON) -> list[str]:
+def unconfirmed(plan: Plan) -> list[str]:
     """What a plan file states that `check` can neither confirm nor refute, one sentence each."""
-    return [wording(remark) for remark in _claims(plan) if kind_of(remark) is Kind.UNCONFIRMED]
+    return list(map(PYTHON, doubts(plan)))
+
+
+def doubts(plan: Plan) -> list[str]:
+    return [remark for remark in _claims(plan) if kind_of(remark) is Kind.UNCONFIRMED]
 
 
 def _claims(plan: Plan) -> Iterator[str]:

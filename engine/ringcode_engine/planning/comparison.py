@@ -7,7 +7,6 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 from ringcode_engine.base.errors import refuse
-from ringcode_engine.base.messages import PYTHON, Wording
 from ringcode_engine.base.values import Rows, counted
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.options import Options
@@ -45,7 +44,7 @@ class Comparison:
             for plan, breaks in self.entries
         ]
 
-    def to_dict(self, price: Price | None = None, wording: Wording = PYTHON) -> dict[str, Any]:
+    def to_dict(self, price: Price | None = None) -> dict[str, Any]:
         """The comparison as a JSON document."""
         plan = self.entries[0].plan
         return {
@@ -55,7 +54,7 @@ class Comparison:
             "schemes": self.rows(price),
             "not_applicable": self.not_applicable,
             "hop_limits": hop_rows(self.by_hop_limit),
-            "notes": list(map(wording, plan.instance.messages)),
+            "notes": list(plan.instance.notes),
         }
 
     def to_frame(self) -> pd.DataFrame:

@@ -9,7 +9,7 @@ from ringcode_engine.base.values import counted
 from ringcode_engine.fibre.changes import keep_problems, renamed, renamings, successors
 from ringcode_engine.fibre.wiring_record import recorded, unrecorded_choices
 from ringcode_engine.kit.plan import Plan
-from ringcode_engine.model.instance import Instance
+from ringcode_engine.model.instance import Instance, amended
 from ringcode_engine.model.options import Options
 
 MOST_DOUBTS = 10
@@ -21,14 +21,14 @@ def accepted(kept: Plan, instance: Instance, options: Options, matching: Matchin
 
     The caller has checked the plan.
     """
-    kept, instance = recorded(kept), instance.noting(*_doubts(kept))
+    kept, instance = recorded(kept), amended(instance, *_doubts(kept))
     if names := matching(kept.instance, instance):
         old, new = next(iter(names.items()))
         note = (
             f"{counted(len(names), 'group')} without a name of its own had another in the kept plan. Only the name "
             f"is taken to have changed, such as {shown(old)} to {shown(new)}. If one is a new service, name it."
         )
-        kept, instance = renamed(kept, names), instance.noting(note)
+        kept, instance = renamed(kept, names), amended(instance, note)
     refuse(
         Message("The plan in service cannot be kept, because ", problem)
         for problem in keep_problems(kept, instance, options)

@@ -15,7 +15,7 @@ from ringcode_engine.fibre.growth import Carrier, InUse, Rank, grow
 from ringcode_engine.fibre.lay import lay
 from ringcode_engine.fibre.wiring_record import recorded
 from ringcode_engine.kit.plan import Plan
-from ringcode_engine.model.instance import Instance
+from ringcode_engine.model.instance import Instance, amended
 from ringcode_engine.model.options import Limits, Options, Protection, Topology, with_implied
 from ringcode_engine.model.plan import Lightpath
 from ringcode_engine.planning.audit import verified
@@ -73,7 +73,7 @@ class Request:
         options = Options.of(usual | with_implied(given))
         if options.topology == Topology.HUB:
             if keep and instance.hub is None and keep.instance.hub in instance.position:
-                instance = replace(instance, hub=keep.instance.hub)
+                instance = amended(instance, hub=keep.instance.hub)
             instance = instance.with_hub()
         refuse(_unfit_limits(instance, options.limits))
         if keep:

@@ -10,7 +10,7 @@ from ringcode_engine.base.messages import Message, Named
 from ringcode_engine.base.values import ceil_div
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.bound import Bound, Scope
-from ringcode_engine.model.instance import Instance
+from ringcode_engine.model.instance import Instance, amended
 from ringcode_engine.model.options import Limits, Objective, Options
 from ringcode_engine.solvers import best
 
@@ -33,7 +33,7 @@ def proved(plan: Plan, options: Options, *, improve: bool) -> Plan:
     found, proofs, too_large = _proved_best(plan.instance, options)
     if improve:
         plan = replace(plan, lightpaths=found.lightpaths, uncoded_ports=found.uncoded_ports)
-    plan = replace(plan, proofs=proofs, instance=plan.instance.noting(TOO_LARGE) if too_large else plan.instance)
+    plan = replace(plan, proofs=proofs, instance=amended(plan.instance, TOO_LARGE) if too_large else plan.instance)
     return replace(plan, cut_short=plan.cut_short or (not options.seconds_left and plan.status != "optimal"))
 
 

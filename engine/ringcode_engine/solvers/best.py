@@ -69,8 +69,8 @@ def _cheapest(instance: Instance, options: Options) -> Plan | None:
     for fewest_ports, recipe in _recipes(instance, options):
         fewest = fewest_ports if options.minimise == Objective.PORTS else fewest_ports / 2
         # A recipe that only ties is worth building if it may take fewer hops than the search's plan.
-        tie_counts = bool(options.seconds_left) and options.topology != "hub" and recipe is not relay.plan
-        if best is None or fewest < _cost(best, options) + tie_counts or not _within_limits(best, options):
+        allowance = 1 if options.seconds_left and options.topology != "hub" and recipe is not relay.plan else 0
+        if best is None or fewest < _cost(best, options) + allowance or not _within_limits(best, options):
             best = _better(options, best, recipe(instance, options))
     if best and not _within_limits(best, options):
         best = _better(options, best, last_resort(instance, options))

@@ -36,7 +36,7 @@ def clashes(plan: PlanData) -> Iterator[str]:
         for (start, number, reach), (next_start, other, _) in zip(arcs, [*arcs[1:], arcs[0]], strict=True):
             if number != other and (next_start - start) % len(ring) < reach:
                 link = "link" if plan.fibres == 1 else f"{fibre} fibre's link"
-                leaves = ring[(next_start + (fibre == "backward")) % len(ring)]
+                leaves = ring[(next_start + 1 if fibre == "backward" else next_start) % len(ring)]
                 yield (
                     f"{named(plan, number)} and lightpath {plan.label_of(other)} clash on wavelength "
                     f"{wavelength}, on the {link} that leaves {shown(leaves)}."

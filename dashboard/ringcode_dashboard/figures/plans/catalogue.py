@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 
 from ringcode_dashboard.figures.figure import Figure
 from ringcode_dashboard.figures.plans.ring import ring_figure, wavelength_figure
-from ringcode_engine.base.errors import InputError, refuse, shown, suggestion
+from ringcode_engine.base.errors import refuse, shown, suggestion
 from ringcode_engine.base.messages import Drop, Message
 from ringcode_engine.kit.plan import Plan
 
@@ -13,7 +13,8 @@ PLAN_FIGURES: dict[str, Callable[[Plan], Figure]] = {"ring": ring_figure, "wavel
 
 def plan_figure(plan: Plan, kind: str | None, arguments: Mapping[str, object]) -> Figure:
     kind, taken = kind or "ring", f"A plan's chart takes only a kind ({', '.join(PLAN_FIGURES)}). "
+    problems: list[str] = [Message(taken, Drop(key), ".") for key, value in arguments.items() if value is not None]
     if kind not in PLAN_FIGURES:
-        raise InputError(f"There is no chart {shown(kind)} of a plan. {suggestion(kind, PLAN_FIGURES)}")
-    refuse(Message(taken, Drop(key), ".") for key, value in arguments.items() if value is not None)
+        problems.insert(0, f"There is no chart {shown(kind)} of a plan. {suggestion(kind, PLAN_FIGURES)}")
+    refuse(problems)
     return PLAN_FIGURES[kind](plan)

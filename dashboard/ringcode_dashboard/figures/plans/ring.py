@@ -19,7 +19,7 @@ from ringcode_engine.orders.bill import lightpath_table
 
 MOST_LIGHTPATHS, MOST_IN_LEGEND = 1500, 48
 _FAILED = "#E0282E"
-_ENDS = ["Source (transmitter)", "Tap (receiver)"]
+_SOURCE, _TAP = "Source (transmitter)", "Tap (receiver)"
 _FIBRES = ["Forward fibre", "Backward fibre"]
 _TOOLTIP = [
     "lightpath:Q",
@@ -62,7 +62,8 @@ def _tables(
                 for site in (source, *taps):
                     # Each end stands a little inside its arc, so that two on one wavelength do not meet.
                     inward = 1 if (site == source) != side else -1
-                    ends.append((number, side, instance.position[site], inward, site, _ENDS[site != source]))
+                    kind = _SOURCE if site == source else _TAP
+                    ends.append((number, side, instance.position[site], inward, site, kind))
     paths = pd.DataFrame(arcs, columns=["lightpath", "side", "fibre", "start", "end"]).merge(
         data[["lightpath", "source", "tapped_by", "wavelength", "channel", "load", "contents"]]
     )
@@ -139,7 +140,7 @@ def plan_title(plan: Plan, scheme_name: str = "") -> str:
 def _end_marks(ends: pd.DataFrame, size: float, **placement: Any) -> Any:
     def look(channel: Any, values: list[str]) -> Any:
         return channel(
-            "kind:N", title="Port", scale=alt.Scale(domain=_ENDS, range=values), legend=alt.Legend(**_LEGEND)
+            "kind:N", title="Port", scale=alt.Scale(domain=[_SOURCE, _TAP], range=values), legend=alt.Legend(**_LEGEND)
         )
 
     points = alt.Chart(inline(ends)).mark_point(

@@ -8,7 +8,7 @@ from ringcode_batch.analysis import findings, replication
 from ringcode_batch.analysis.results import Results, Variant
 from ringcode_batch.analysis.walk import Series
 from ringcode_batch.experiments.figure_description import Description, one_measure_problems
-from ringcode_batch.experiments.measures import MEASURES, ON_REQUEST
+from ringcode_batch.experiments.measures import MEASURES, ON_REQUEST, TIMED
 from ringcode_dashboard.figures.figure import Figure
 from ringcode_dashboard.figures.results import means, trials
 from ringcode_dashboard.figures.results.selection import Selection, default_pair, own_schemes
@@ -84,7 +84,8 @@ def own_figures(results: Results, study: str) -> Iterator[Description]:
     yield along("ports", schemes=(*schemes, *(["lower_bound"] if "gap" in recorded else [])))
     if rivals and all(_meet(results, study, latest[name], rivals[0]) for name in own):
         yield along("saving", schemes=tuple(own), baseline=rivals[0].scheme, measure="ports")
-    for measure in ("gap", "hops", *ON_REQUEST, "seconds"):
+    of_bound = (name for name, measure in MEASURES.items() if measure.of_bound and not measure.is_share)
+    for measure in (*of_bound, "hops", *ON_REQUEST, *TIMED):
         if measure in recorded:
             yield along(measure, schemes=schemes)
     if len(latest) > 1 and _meet(results, study, *latest.values()):
@@ -92,15 +93,15 @@ def own_figures(results: Results, study: str) -> Iterator[Description]:
 
 
 def own_table(results: Results, study: str) -> Description:
-    wanted = [
-        name for name in ("ports", "gap", "optimal", "hops", "seconds") if name in recorded_measures(results, study)
-    ]
+    """It leaves out the other counts of equipment, to fit a page."""
+    left_out = ("downstream", "transceivers", "wavelengths")
+    wanted = [name for name in recorded_measures(results, study) if name not in left_out]
     return Description("bars", study, ",".join(wanted), x="scheme", name=f"{study} schemes")
 
 
-def recorded_measures(results: Results, study: str, variants: list[Variant] | None = None) -> list[str]:
-    """Those that all of these schemes, or all of the study's, have trials of."""
-    names, variants = results.select({"study": study}), variants or results.variants({"study": study})
+def recorded_measures(results: Results, study: str) -> list[str]:
+    """Those that all of the study's schemes have trials of."""
+    names, variants = results.select({"study": study}), results.variants({"study": study})
     return [
         measure
         for measure in MEASURES

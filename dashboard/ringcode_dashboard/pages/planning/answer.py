@@ -125,4 +125,4 @@ def _asked(plan: Plan) -> Iterator[str]:
         if name == "relays":
             yield f"relays only at {in_a_sentence(value)}" if value else "no relays"
         elif name != "max_wavelengths":  # whose control is always in sight
-            yield words.noun_of(name) if value is True else words.setting_text(name, value)
+            yield messages.WORDING.named(name, value)

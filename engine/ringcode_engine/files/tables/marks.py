@@ -111,9 +111,7 @@ def read_marks(sheet: Sheet, matrix: Marks, given: Overrides, draft: Draft) -> N
     draft.site_order += [site for site in sites if not names_rate(site)]
     rate_name = next(filter(names_rate, sites), "")
     if not rate_name:
-        draft.notes.append(
-            f"{sheet.place} has no rate row, so a number in a cell is the rate, and any other mark is 1."
-        )
+        draft.note(sheet.place, "there is no rate row, so a number in a cell is the rate, and any other mark is 1.")
     stated = headers.bit_rate_prefix(rate_name or header.at(label))
     prefix = given.prefix(stated or ("" if headers.says_units(rate_name) else titled_prefix(sheet, header)))
     lines = ((name, list(zip(sites, cells, strict=True))) for name, cells in zip(groups, grid, strict=False) if cells)

@@ -41,7 +41,7 @@ def read_services(table: HeadedTable, given: Overrides, draft: Draft) -> None:
         if not used:
             columns.pop(role, None)
     if "group" not in columns and not directed:
-        draft.notes.append(f"{sheet.place} has no group column, so each group is named after its row.")
+        draft.note(sheet.place, "there is no group column, so each group is named after its row.")
     sites = {*map(str, given_ring(given) or draft.ring or ()), *(table.cell(row, "from") for row in table.rows)}
     groups, empty, undecided = [], [], []
     for row in table.rows:
