@@ -87,7 +87,7 @@ def test_one_trial_has_no_interval_and_no_plural(visit, one_trial):
     captions = [caption(one_trial, **asked) for asked in ({}, {"kind": "headline"}, {"kind": "bars", "y": "ports"})]
     report = re.sub(r"<script.*?</script>", "", Path("report.html").read_text(), flags=re.DOTALL)
     for said in (*pages, *captions, report, command("summary", one_trial.folder)):
-        assert not re.findall(r".{0,60}(?:\b1 trials|95%).{0,20}", said)
+        assert not re.findall(r".{0,60}(?:\b1 trials|95%(?!2F)).{0,20}", said)  # a link has %2F for each slash
 
 
 def test_no_saving_is_not_called_zero_fewer(visit):
