@@ -30,7 +30,7 @@ from support import (
     wait_for,
 )
 
-LONG = {"trials": 1200, "g": list(range(5, 25)), "n_max": [4, 8], "groups": 11}
+LONG = {"trials": 2000, "g": list(range(5, 25)), "n_max": [4, 8], "groups": 11}
 
 
 @pytest.fixture(scope="module")

@@ -103,7 +103,7 @@ def test_the_coded_relay_meets_the_bound(g):
     """Large groups take long to check, so those get every fourth rate."""
     shapes = itertools.product(range(2, 21), range(1, g + 2))
     for n, r in ((n, r) for n, r in shapes if n <= 9 or (n + r + g) % 4 == 0):
-        plan = ringcode.plan(one_group(n, r, g, hub=False), "relay", effort=0.01)  # effort only renumbers wavelengths
+        plan = ringcode.plan(one_group(n, r, g, hub=False), "relay")
         assert (plan.ports, plan.status) == (n * (ceil(r / g) + ceil((n - 1) * r / g)), "optimal")
 
 
