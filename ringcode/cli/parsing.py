@@ -38,7 +38,7 @@ def _manner(option: Option) -> dict[str, Any]:
         case Typed(repeats=True):
             manner |= {"action": "append", "metavar": form.example, "help": f"{purpose} It may be repeated."}
         case Typed():
-            manner |= {"type": form.parse, "metavar": form.example}
+            manner["metavar"] = form.example
     return manner
 
 

@@ -25,7 +25,7 @@ from ringcode_engine.files.instances import Overrides, read_instance
 from ringcode_engine.files.plans import read_plan
 from ringcode_engine.files.starters import write_starters
 from ringcode_engine.files.writers import TABLE_SUFFIXES, comparison_file, comparison_json
-from ringcode_engine.model.instance import Instance
+from ringcode_engine.model.instance import Instance, added_notes
 from ringcode_engine.orders.bill import warnings
 from ringcode_engine.orders.claims import doubts
 from ringcode_engine.orders.order import Order, failure_document, plan_document
@@ -65,7 +65,7 @@ def _written_first(out: str | None, content: Callable[[str], bytes]) -> Iterator
 
 
 def _show(made: ringcode.Plan, read: Instance, price: Price | None, arguments: Namespace, preface: str = "") -> None:
-    _tell([*made.instance.messages[len(read.messages) :], *warnings(made)])
+    _tell([*added_notes(read, made.instance), *warnings(made)])
     if made.cut_short:
         note("note: The time limit cut the search short, so another run may give another plan.")
     with busy("Writing the plan"):
@@ -85,7 +85,7 @@ def compare(arguments: Namespace) -> None:
         found = ringcode.compare(
             instance, arguments.scheme, hop_limits=arguments.hop_limits, progress=progress, **options
         )
-    _tell(found.entries[0].plan.instance.messages[len(instance.messages) :])
+    _tell(added_notes(instance, found.entries[0].plan.instance))
     with _written_first(arguments.out, lambda suffix: comparison_file(found, suffix, price, FLAGS)):
         text = comparison_json(found, price, FLAGS).rstrip() if arguments.json else comparison_text(found, price)
         print(text, flush=True)

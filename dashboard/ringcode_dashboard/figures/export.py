@@ -31,9 +31,7 @@ def figure_file(figure: Figure, suffix: str, style: Style) -> bytes:
 def figure_files(figure: Figure, path: Path, style: Style) -> dict[Path, bytes]:
     """A picture without its title comes with a caption, in a file beside it."""
     files = {path: figure_file(figure, path.suffix, style)}
-    if not style.titled and path.suffix.lower() != ".csv":
-        files[path.with_suffix(".caption.txt")] = f"{figure.full_caption}\n".encode()
-    return files
+    return files if style.titled or path.suffix.lower() == ".csv" else files | _caption_file(path, figure.full_caption)
 
 
 def chart_files(chart: Any, path: Path, style: Style) -> dict[Path, bytes]:
@@ -41,8 +39,12 @@ def chart_files(chart: Any, path: Path, style: Style) -> dict[Path, bytes]:
     files = {path: render(chart, path.suffix, style)}
     title = None if style.titled else _spec(chart).get("title")
     if isinstance(title, dict) and "subtitle" in title:
-        files[path.with_suffix(".caption.txt")] = f"{title['text']}. {title['subtitle']}\n".encode()
+        files |= _caption_file(path, f"{title['text']}. {title['subtitle']}")
     return files
+
+
+def _caption_file(picture: Path, caption: str) -> dict[Path, bytes]:
+    return {picture.with_suffix(".caption.txt"): f"{caption}\n".encode()}
 
 
 def render(chart: Any, suffix: str, style: Style) -> bytes:

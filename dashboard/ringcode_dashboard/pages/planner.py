@@ -26,7 +26,7 @@ from ringcode_dashboard.reports.tables import TitledTable
 from ringcode_dashboard.wording import words
 from ringcode_engine.base.errors import InputError, RingcodeError, collecting
 from ringcode_engine.kit.plan import Plan
-from ringcode_engine.model.instance import Instance
+from ringcode_engine.model.instance import Instance, added_notes
 from ringcode_engine.planning.planner import PLAN_OPTIONS, Entry, Request, checked_entry
 from ringcode_engine.planning.schemes import SCHEMES, Scheme, traffic_problem
 
@@ -98,9 +98,7 @@ def show(link: Link) -> None:
             with st.container(gap="xsmall"):
                 _trial(start.trial, instance)
                 price, (request, scheme) = asked.price, _request(instance, asked, kept)
-                for change in request.instance.messages[
-                    len(instance.messages) :
-                ]:  # such as a hub that is not in the table
+                for change in added_notes(instance, request.instance):  # such as a hub that is not in the table
                     widgets.notice(messages.WORDING.sentence(change))
                 entry = _planned(link, request, scheme)
         except RingcodeError as error:

@@ -146,8 +146,7 @@ class Typed(Passing):
 
     example: str = field(default="NAME", kw_only=True)
     """What stands for it in a command's help."""
-    parse: Callable[[str], Any] = field(default=str, kw_only=True)
-    """What the command line makes of it."""
+    value_type: type = field(default=str, kw_only=True)
     repeats: bool = field(default=False, kw_only=True)
     """Whether several may be given."""
 

@@ -18,7 +18,7 @@ UNITS = {"Gbit/s": "G", "Mbit/s": "M", "kbit/s": "k", "units": ROUND_UP}
 class Overrides:
     """What the user gave beside the file, which wins over it."""
 
-    g: int | None = option(None, Typed(example="N", parse=int), "g", G_MEANING)
+    g: int | None = option(None, Typed(example="N", value_type=int), "g", G_MEANING)
     line: str | None = option(
         None, Typed(), "Line",
         "The signal on each wavelength, such as OTU4. It fixes g, and lets rates be client signals, such as 10GbE.",

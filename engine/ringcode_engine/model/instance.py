@@ -122,6 +122,11 @@ def amended(instance: Instance, *notes: str, **changes: Any) -> Instance:
     return replace(instance, notes=(*instance.messages, *notes), **changes) if notes or changes else instance
 
 
+def added_notes(before: Instance, after: Instance) -> tuple[Message, ...]:
+    """Those that an instance has gained by being `amended`."""
+    return after.messages[len(before.messages) :]
+
+
 def instance_problems(
     g: int,
     groups: Sequence[Group],

@@ -14,6 +14,7 @@ from ringcode_dashboard.wording import words
 from ringcode_engine.base.errors import InputError
 from ringcode_engine.base.values import counted, in_a_sentence, plural
 from ringcode_engine.kit.plan import Plan
+from ringcode_engine.model.instance import added_notes
 from ringcode_engine.orders.bill import NEEDS_NO_CODING, warnings
 from ringcode_engine.orders.change import equipment_sentences, new_coding
 from ringcode_engine.orders.order import Order
@@ -55,7 +56,7 @@ def show(work: SavedWork, plan: Plan, request: Request, price: Price | None) -> 
     widgets.sentence(f"{optimality_text(plan)} {_coding(plan)}")
     if asked := list(_asked(plan)):
         widgets.small(f"Planned with: {'; '.join(asked)}.")
-    messages.notes([*warnings(plan), *plan.instance.messages[len(request.instance.messages) :]])
+    messages.notes([*warnings(plan), *added_notes(request.instance, plan.instance)])
     order, name = Order(plan, price, messages.WORDING), "change order" if plan.kept else "order"
     with st.container(horizontal=True, gap="xsmall"):
         widgets.download(
