@@ -10,12 +10,13 @@ The names in `__all__` are the public interface. The `ringcode_*` packages behin
 
 from typing import TYPE_CHECKING, Any
 
-from ringcode._planning import check, compare, draw, load, load_plan, plan, save, tables
+from ringcode._planning import check, compare, draw, load, load_plan, plan, read, save, tables
 from ringcode._research import chart, figure, open_results, replication, report, save_chart, sweep
 from ringcode_engine import __version__
 from ringcode_engine.base.errors import CheckError, InputError, RingcodeError, RunError
 from ringcode_engine.bounds.cheap import lower_bound
 from ringcode_engine.bounds.sites import wavelength_bound
+from ringcode_engine.files.reading import Reading
 from ringcode_engine.kit.builder import PlanBuilder
 from ringcode_engine.kit.codes import chain_code, data
 from ringcode_engine.kit.packing.solve import pack_exact, pack_first_fit, pack_quickly
@@ -46,6 +47,7 @@ __all__ = [
     "Packing",
     "Plan",
     "PlanBuilder",
+    "Reading",
     "Results",
     "RingcodeError",
     "RunError",
@@ -68,6 +70,7 @@ __all__ = [
     "pack_first_fit",
     "pack_quickly",
     "plan",
+    "read",
     "replication",
     "report",
     "save",

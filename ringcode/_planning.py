@@ -12,8 +12,10 @@ from ringcode_engine.base import caps
 from ringcode_engine.base.declarations import options_of
 from ringcode_engine.base.disk import PathLike, read_bytes, write_whole
 from ringcode_engine.files.instance_files import instance_file
-from ringcode_engine.files.instances import Overrides, load_instance
+from ringcode_engine.files.instances import load_instance, load_reading
+from ringcode_engine.files.overrides import Overrides
 from ringcode_engine.files.plans import plan_from_document, read_plan
+from ringcode_engine.files.reading import Reading
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.instance import Instance
 from ringcode_engine.orders.claims import checked, checked_for_keeping
@@ -42,6 +44,12 @@ def load(source: InstanceLike, **overrides: Any) -> Instance:
     source:
     """
     return load_instance(source, Overrides(**overrides))
+
+
+@takes(options_of(Overrides))
+def read(source: InstanceLike, **overrides: Any) -> Reading:
+    """The same instance as `load` gives, with what each column was taken for and what was not used."""
+    return load_reading(source, Overrides(**overrides))
 
 
 @takes({name: replace(own, default=None) for name, own in TRAFFIC_OPTIONS.items()})  # each suits only some traffic

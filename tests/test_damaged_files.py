@@ -18,10 +18,13 @@ from ringcode_batch.clusters.cluster_file import read_cluster_file
 from ringcode_batch.experiments.experiment import load_experiment
 from ringcode_engine.files.documents import decode
 from ringcode_engine.files.draft import Draft
-from ringcode_engine.files.instances import Overrides, finish, read_instance
+from ringcode_engine.files.instances import read_file
+from ringcode_engine.files.interpret import finish
+from ringcode_engine.files.overrides import Overrides
 from ringcode_engine.files.plans import read_plan
 from ringcode_engine.files.sheets import Row, Sheet
 from ringcode_engine.files.starters import STARTER_EXPERIMENT
+from ringcode_engine.files.tables.account import Account
 from ringcode_engine.files.tables.recognition import read_sheet
 from ringcode_engine.files.tables.ring_sheet import read_ring_sheet
 from ringcode_engine.samples.examples import metro_services
@@ -60,7 +63,7 @@ SPLINTERS = st.sampled_from(
 
 
 def instance(content):
-    return read_instance(content, "file", Overrides(g=4))
+    return read_file(content, "file", Overrides(g=4)).instance
 
 
 def experiment(content):
@@ -299,7 +302,7 @@ CELLS = st.sampled_from(
 def test_any_arrangement_of_cells(cells, as_ring):
     def read(sheet):
         draft = Draft("file")
-        read_ring_sheet(sheet, draft) if as_ring else read_sheet(sheet, Overrides(), draft)
+        (read_ring_sheet if as_ring else read_sheet)(Account(sheet, Overrides(), draft))
         return finish(draft, Overrides(g=4))
 
     def agrees(found, sheet):

@@ -1,6 +1,8 @@
 """Reading a file's content, and workbooks written by other libraries than the product's own."""
 
+import csv
 import io
+import re
 from pathlib import Path
 
 import openpyxl
@@ -24,6 +26,26 @@ def refusal(content, name="ring.csv", **keywords):
 
 def told(instance):
     return "\n".join(instance.notes)
+
+
+def sheets_of(**sheets):
+    """A workbook from the text of a CSV file for each sheet."""
+
+    def cell(text):
+        return float(text) if re.fullmatch(r"\d+(\.\d+)?", text) else text or None
+
+    return workbook(
+        "xlsx",
+        **{name: [list(map(cell, row)) for row in csv.reader(text.split("\n"))] for name, text in sheets.items()},
+    )
+
+
+def flows(instance):
+    """Each group as text, such as `A:2 B:1 > A B C`."""
+    return [
+        " ".join([*(f"{site}:{rate}" for site, rate in group.senders.items()), ">", *group.receivers])
+        for group in instance.groups
+    ]
 
 
 def workbook(suffix, **sheets):

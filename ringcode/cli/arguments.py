@@ -13,7 +13,7 @@ from ringcode_dashboard.reports.report_options import REPORT_OPTIONS
 from ringcode_dashboard.server import ServerOptions
 from ringcode_engine import __version__
 from ringcode_engine.base.declarations import options_of
-from ringcode_engine.files.draft import Overrides
+from ringcode_engine.files.overrides import Overrides
 from ringcode_engine.planning.planner import PLAN_OPTIONS
 from ringcode_engine.planning.price import Price
 from ringcode_engine.planning.schemes import SCHEMES
@@ -40,6 +40,7 @@ def parser() -> Parser:
     table: list[tuple[str, Callable[[argparse.Namespace], None], Callable[[Parser], None], str]] = [
         ("plan", planning.plan, _plan, "find a plan with few ports for one ring, and check it"),
         ("compare", planning.compare, _compare, "put every scheme side by side on one ring"),
+        ("read", planning.read, _read, "show how a file is understood, without planning it"),
         ("check", planning.check, _check, "verify a plan file, byte for byte"),
         ("example", planning.example, _example, "write example rings and an experiment to start from"),
         ("draw", planning.draw, _draw, "print a random ring and its traffic, as a sweep draws it"),
@@ -63,11 +64,16 @@ def parser() -> Parser:
     return top
 
 
-def _ring_options(command: Parser) -> None:
+def _read(command: Parser, as_json: str = "print the instance as JSON") -> None:
     add = command.add_argument
-    add("file", metavar="FILE", help="JSON, CSV, TSV, xlsx, xls, ods or SNDlib text; - for standard input")
-    add("--json", action="store_true", help="print one JSON document")
-    add_flags(command, options_of(Overrides) | PLAN_OPTIONS | options_of(Price))
+    add("file", metavar="FILE", help="JSON, CSV, TSV, xlsx, xls, ods, or SNDlib's text or XML; - for standard input")
+    add("--json", action="store_true", help=as_json)
+    add_flags(command, options_of(Overrides))
+
+
+def _ring_options(command: Parser) -> None:
+    _read(command, "print one JSON document")
+    add_flags(command, PLAN_OPTIONS | options_of(Price))
 
 
 def _plan(command: Parser) -> None:

@@ -10,19 +10,21 @@ from typing import Any
 import ringcode
 from ringcode.cli.parsing import given
 from ringcode.cli.status import busy
-from ringcode.cli.text import comparison_text, failures_text, fibre_sentences, note, plan_text
+from ringcode.cli.text import comparison_text, failures_text, fibre_sentences, note, plan_text, reading_text
 from ringcode_dashboard.reports.plan_files import PLAN_SUFFIXES, plan_file
 from ringcode_dashboard.wording.flags import FLAGS
 from ringcode_engine.base import caps
 from ringcode_engine.base.declarations import only, options_of
 from ringcode_engine.base.disk import read_bytes, read_stream, refuse_suffix, write_whole
 from ringcode_engine.base.errors import CheckError, InputError, RingcodeError, refuse
-from ringcode_engine.base.messages import Kind, kind_of, warning
+from ringcode_engine.base.messages import warning, warnings_first
 from ringcode_engine.base.values import counted
 from ringcode_engine.files.documents import to_json
 from ringcode_engine.files.instance_files import instance_json
-from ringcode_engine.files.instances import Overrides, read_instance
+from ringcode_engine.files.instances import read_file
+from ringcode_engine.files.overrides import Overrides
 from ringcode_engine.files.plans import read_plan
+from ringcode_engine.files.reading import Reading
 from ringcode_engine.files.starters import write_starters
 from ringcode_engine.files.writers import TABLE_SUFFIXES, comparison_file, comparison_json
 from ringcode_engine.model.instance import Instance, added_notes
@@ -64,8 +66,8 @@ def _written_first(out: str | None, content: Callable[[str], bytes]) -> Iterator
         note(f"Wrote {out}.")
 
 
-def _show(made: ringcode.Plan, read: Instance, price: Price | None, arguments: Namespace, preface: str = "") -> None:
-    _tell([*added_notes(read, made.instance), *warnings(made)])
+def _show(made: ringcode.Plan, loaded: Instance, price: Price | None, arguments: Namespace, preface: str = "") -> None:
+    _tell([*added_notes(loaded, made.instance), *warnings(made)])
     if made.cut_short:
         note("note: The time limit cut the search short, so another run may give another plan.")
     with busy("Writing the plan"):
@@ -91,32 +93,42 @@ def compare(arguments: Namespace) -> None:
         print(text, flush=True)
 
 
+def read(arguments: Namespace) -> None:
+    reading = _reading(arguments)
+    if arguments.json:
+        _tell(reading.instance.messages)
+        print(instance_json(reading.instance), end="")
+    else:
+        _tell(warnings_first(reading.instance.messages)[0])
+        print(reading_text(reading, FLAGS))
+
+
 def check(arguments: Namespace) -> None:
     try:
         with busy("Checking"):
-            read = read_plan(*_read(arguments.file, caps.PLAN_BYTES))
-            read = ringcode.check(read, prove=arguments.prove, keep=arguments.keep)
-            open_claims = list(map(FLAGS, doubts(read)))
+            saved = read_plan(*_read(arguments.file, caps.PLAN_BYTES))
+            saved = ringcode.check(saved, prove=arguments.prove, keep=arguments.keep)
+            open_claims = list(map(FLAGS, doubts(saved)))
     except CheckError as error:
         if arguments.json:
             print(to_json({"valid": False, "faults": list(map(FLAGS, error.messages))}), end="")
         raise CheckError(f"{arguments.file} fails its check.", *error.messages) from None
-    _tell([*map(warning, open_claims), *warnings(read)])
+    _tell([*map(warning, open_claims), *warnings(saved)])
     if arguments.json:
-        failures = failure_document(read) if arguments.failures else {}
+        failures = failure_document(saved) if arguments.failures else {}
         verdict = {"valid": True, "faults": [], "unconfirmed": open_claims}
-        print(to_json(verdict | read.bound_figures() | read.figures() | failures), end="")
+        print(to_json(verdict | saved.bound_figures() | saved.figures() | failures), end="")
     else:
-        figures = f"{read.ports} ports, {counted(read.hops, 'hop')}, {counted(read.wavelengths, 'wavelength')}"
+        figures = f"{saved.ports} ports, {counted(saved.hops, 'hop')}, {counted(saved.wavelengths, 'wavelength')}"
         lines = [
             f"The plan is valid: {figures}. Every member decoded all the data that it needs.",
-            *fibre_sentences(read),
+            *fibre_sentences(saved),
         ]
-        if read.kept:
+        if saved.kept:
             lines.append("Nothing that carries an unchanged group has moved.")
         if arguments.prove:
-            lines.append(optimality_text(read))
-        print("\n".join([*lines, "", failures_text(read)] if arguments.failures else lines))
+            lines.append(optimality_text(saved))
+        print("\n".join([*lines, "", failures_text(saved)] if arguments.failures else lines))
 
 
 def draw(arguments: Namespace) -> None:
@@ -153,14 +165,18 @@ def _ring(arguments: Namespace, suffixes: tuple[str, ...]) -> tuple[Instance, di
             if file and Path(file).resolve() == Path(arguments.out).resolve()
         )
     price = Price.of(**given(arguments, options_of(Price)))
-    overrides = Overrides(**given(arguments, options_of(Overrides)))
-    content, name = _read(arguments.file, caps.FILE_BYTES)
-    with busy(f"Reading {name}"):
-        instance = read_instance(content, name, overrides)
+    instance = _reading(arguments).instance
     _tell(instance.messages)
     if getattr(arguments, "price_per", None) == "transceiver":
         options.setdefault("minimise", "transceivers")
     return instance, options, price
+
+
+def _reading(arguments: Namespace) -> Reading:
+    overrides = Overrides(**given(arguments, options_of(Overrides)))
+    content, name = _read(arguments.file, caps.FILE_BYTES)
+    with busy(f"Reading {name}"):
+        return read_file(content, name, overrides)
 
 
 def _read(file: str, most: int) -> tuple[bytes, str]:
@@ -169,6 +185,8 @@ def _read(file: str, most: int) -> tuple[bytes, str]:
     return read_bytes(file, most), file
 
 
-def _tell(notes: Iterable[str]) -> None:
-    for text in notes:
-        note(FLAGS(text) if kind_of(text) is Kind.WARNING else f"note: {FLAGS(text)}")
+def _tell(messages: Iterable[str]) -> None:
+    """Warnings come first, and a blank line sets them apart."""
+    doubted, notes = warnings_first(messages)
+    for line in (*map(FLAGS, doubted), *([""] if doubted else []), *(f"note: {FLAGS(text)}" for text in notes)):
+        note(line)

@@ -18,8 +18,8 @@ from ringcode_dashboard.reports.report_options import REPORT_OPTIONS
 from ringcode_dashboard.server import ServerOptions, serve
 from ringcode_dashboard.wording.flags import FLAGS
 from ringcode_engine.base.declarations import options_of
-from ringcode_engine.base.errors import InputError, refuse, shown
-from ringcode_engine.base.messages import Message, Named
+from ringcode_engine.base.errors import InputError
+from ringcode_engine.base.forms import assignments
 from ringcode_engine.files.spreadsheets import frame_rows, to_csv
 
 if TYPE_CHECKING:
@@ -66,23 +66,10 @@ def figure(arguments: Namespace) -> None:
 
     gc.set_threshold(0)  # this command is mostly imports, and searching them for cycles adds a tenth to its time
     options = given(arguments, FIGURE_OPTIONS | STYLE_OPTIONS)
-    options |= {name: _assignments(name, options[name]) for name in ("where", "labels") if name in options}
+    options |= {name: assignments(name, options[name]) for name in ("where", "labels") if name in options}
     if not arguments.out.lower().endswith((".csv", ".tex")):
         renderer.start()
     print(*ringcode.figure(_opened(arguments.folder), arguments.out, **options), sep="\n")
-
-
-def _assignments(option: str, texts: list[str]) -> dict[str, str]:
-    """`g=8` and `g=16` together mean `g=8,16`."""
-    refuse(
-        Message(Named(option), f" is {shown(text)}, but must have the form NAME=VALUE.")
-        for text in texts
-        if "=" not in text
-    )
-    values: dict[str, list[str]] = {}
-    for name, _, value in (text.partition("=") for text in texts):
-        values.setdefault(name.strip(), []).append(value)
-    return {name: ",".join(own) for name, own in values.items()}
 
 
 def report(arguments: Namespace) -> None:

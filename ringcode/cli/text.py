@@ -5,7 +5,9 @@ import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
+from ringcode_engine.base.messages import Wording
 from ringcode_engine.base.values import Rows, counted
+from ringcode_engine.files.reading import READING_TITLES, Reading
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.orders.bill import assumptions, bill_table, lightpath_table, with_total
 from ringcode_engine.orders.change import change_sentences, change_tables
@@ -17,6 +19,8 @@ from ringcode_engine.planning.price import Price, money
 
 MOST_ROWS = 60
 MOST_WIDTH = 48
+_FIGURES = ("cost", "gap", "km", "delay_ms", "km to the next", "units", "Gbit/s")
+"""Columns of numbers that have been made text."""
 
 
 def note(message: str) -> None:
@@ -31,9 +35,7 @@ def table(rows: Sequence[Mapping[str, Any]], most: int | None = None) -> str:
         cells = [_cell(row[name]) for row in listed]
         if any(cells):
             width = max(map(len, (name, *cells)))
-            textual = any(
-                isinstance(row[name], str | bool) and name not in ("cost", "gap", "km", "delay_ms") for row in listed
-            )
+            textual = any(isinstance(row[name], str | bool) and name not in _FIGURES for row in listed)
             columns.append(
                 [(str.ljust if textual else str.rjust)(cell, width) for cell in (name.replace("_", " "), *cells)]
             )
@@ -59,6 +61,16 @@ def _shortened(rows: Iterable[Mapping[str, Any]]) -> list[dict[str, Any]]:
         }
         for row in rows
     ]
+
+
+def reading_text(reading: Reading, wording: Wording) -> str:
+    """Every row is printed, since this is the text to check a file against."""
+    tables = (
+        f"{READING_TITLES[name]}:\n{table([{column: str(cell) for column, cell in row.items()} for row in rows])}"
+        for name, rows in reading.tables.items()
+        if rows
+    )
+    return "\n\n".join(filter(None, [reading.summary, *tables, "\n".join(map(wording, reading.remarks))]))
 
 
 def ring_line(plan: Plan) -> str:

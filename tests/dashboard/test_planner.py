@@ -236,3 +236,40 @@ def test_the_page_says_when_the_search_is_being_compiled():
     assert "compiles=True" in (ROOT / "engine/ringcode_engine/solvers/machine_code.py").read_text()
     with phase("compiling the search", compiles=True):
         assert "about a minute" in searching.status("Searching.")
+
+
+REGISTER = "Von,Nach,Menge,Stand\nOslo,Bergen,10,Live\nBergen,Molde,1,Live\nOslo,Molde,100,Ceased"
+
+
+def test_a_register_is_corrected_on_the_page_and_the_command_repeats_it(visit):
+    page = from_file(visit, "my ring.csv", REGISTER)
+    assert 'set "Von" to "A end", "Nach" to "Z end" and "Menge" to "rate"' in text(page)
+    for header, meaning in (("Von", "A end"), ("Nach", "Z end"), ("Menge", "rate")):
+        control(page, header).set_value(meaning).run()
+    assert "What each column was taken for" in text(page)
+    control(page, "Bare numbers are").set_value("Gbit/s").run()
+    control(page, "Line").set_value("OTU4").run()
+    shown = text(page)
+    assert shown.index("'Ceased' (1 row)") < shown.index("89 units, or 111 Gbit/s") < shown.index("this command")
+    control(page, "Keep only the rows where Stand is").set_value(["Live"]).run()
+    assert "9 units, or 11 Gbit/s" in text(page)
+    assert "Every row is planned" not in text(page)
+    Path("my ring.csv").write_text(REGISTER)
+    _, *words_of_command = shlex.split(next(code for code in codes(page) if code.startswith("ringcode plan")))
+    assert {"my ring.csv", "Von=A end", "Stand=Live"} <= {*words_of_command}
+    planned = json.loads(command(*words_of_command, "--strict", "--json"))
+    assert planned["instance"] == ring_of(page)
+
+
+def test_a_choice_that_spoils_the_reading_can_be_taken_back(visit):
+    page = control(from_file(visit, "ring.csv", "A end,Z end,Rate\nA,B,1\nB,C,2"), "Line").set_value("OTU4").run()
+    for label, wrong, right in (("Rate", "ignore", "As in the file"), ("Rows to read", "two", "")):
+        assert "cannot be planned" in text(control(page, label).set_value(wrong).run())
+        assert "Read 2 two-way circuits" in text(control(page, label).set_value(right).run())
+
+
+def test_a_matrix_without_names_takes_them_from_the_ring(visit):
+    page = control(from_file(visit, "ring.csv", "0,4\n2,0"), "Line").set_value("OTU4").run()
+    assert "no names for its sites" in text(page)
+    page.text_area[0].set_value("Oslo; Bergen").run()
+    assert [group["name"] for group in ring_of(page)["groups"]] == ["Oslo > Bergen", "Bergen > Oslo"]

@@ -11,21 +11,14 @@ from hypothesis import strategies as st
 import ringcode
 from ringcode import Group, Instance
 from ringcode.cli.main import main
-from ringcode_engine.files.draft import Draft, Overrides
-from ringcode_engine.files.instances import finish, read_draft
+from ringcode_engine.files.draft import Draft
+from ringcode_engine.files.instances import read_draft
+from ringcode_engine.files.interpret import finish
+from ringcode_engine.files.overrides import Overrides
 from ringcode_engine.files.service_rows import draft_rows, edited, instance_rows
 from ringcode_engine.samples.examples import metro_services
 from support import ROOT, mixed_instances
-from workbooks import load, refusal, told, workbook
-
-
-def flows(instance):
-    """Each group as text, such as `A:2 B:1 > A B C`."""
-    return [
-        " ".join([*(f"{site}:{rate}" for site, rate in group.senders.items()), ">", *group.receivers])
-        for group in instance.groups
-    ]
-
+from workbooks import flows, load, refusal, told, workbook
 
 ONE_WAY, TWO_WAY = ["A:2 > B", "B:1 > C"], ["A:2 B:2 > A B", "B:1 C:1 > B C"]
 TRIANGLE = ",A,B,C\nA,-,2,\nB,,-,1\nC,,,-"
@@ -106,7 +99,6 @@ def test_each_form(content, keywords, expected):
         (",A,B,C\nB,1,,\nC,1,1,\nD,1,1,1", {}, "only one triangle"),
         (TRIANGLE, {"both_ways": True, "one_way": True}, "not both"),
         (",A,B\nA,0,2\nB,1,0", {"both_ways": True}, "row 3, column B: 'B' sends '1' to 'A', but gets '2' back"),
-        (",A,B\nA,5,2\nB,1,0", {}, "row 2, column B: 'A' sends '5' to itself"),
         (",A,B\nA,0,1.5\nB,1,0", {}, "unit='Gbit/s'"),
         (",A,B\nA,0,n/a\nB,1,0", {}, "row 2, column C: group 'A > B': the rate 'n/a'"),
         (",A,B\nA,0,#REF!\nB,1,0", {}, "cell C2 holds '#REF!'"),
@@ -207,8 +199,10 @@ def test_several_kinds_of_service_share_a_workbook():
     instance = load(content := workbook("xlsx", **sheets), "ring.xlsx", line="OTU4")
     assert flows(instance) == ["A:1 B:1 C:1 > A B C", "A:80 > B", "C:2 D:2 > C D"]
     assert instance.notes[0] == "Read 1 all-to-all group, 1 one-way circuit and 1 two-way circuit between 4 sites."
-    assert "Not used: 'Links', 'Draft'" in told(instance)
-    assert "warning: ring.xlsx, sheet 'Draft', row 1" in told(instance)
+    assert "not used: the sheet 'Links'" in told(instance)
+    assert "warning: ring.xlsx, sheet 'Draft': it is not planned. The headers are 'from', 'to', 'remark'" in told(
+        instance
+    )
     assert len(load(content, "ring.xlsx", line="OTU4", sheet=["matrix", "Groups"]).groups) == 2
 
 

@@ -139,12 +139,16 @@ def test_a_merged_value_holds_for_its_range(rows, merged, expected):
         (100, '[>=1000]0.#,"G";0"M"', "100M", "100M"),
         (2, '0" x 10GbE"', "2 x 10GbE", "2 x 10GbE"),
         (0, '_(* #,##0_);_(* (#,##0);_(* "-"_)', "-", "0"),
-        (0.5, "0%", "50%", "50%"),
+        (0.5, "0%", "50%", "0.5"),
+        (2540, '0.0,"G"', "2.5G", "2.54G"),
+        (400, '0,," Gbit/s"', "0 Gbit/s", "0.0004 Gbit/s"),
+        (2540, '0.0,"k"', "2.5k", "2540"),
+        (8, '"10GbE"', "10GbE", "8"),
         (2, "0.00E+00", "2", "2"),
     ],
 )
 def test_number_formats(number, code, shown, amount):
-    assert (displayed(number, code), unrounded(shown, number)) == (shown, amount)
+    assert (displayed(number, code), unrounded(shown, number, code)[0]) == (shown, amount)
 
 
 def test_a_name_is_read_as_displayed():
@@ -238,13 +242,13 @@ def test_the_other_formats_are_read_as_seen_too(make):
 def test_a_name_that_starts_with_a_hash_is_no_comment():
     instance = load("group,site,rate\n# a comment, of two cells\n#1,A,1\n#1,B,\n#1,C,1", g=4)
     assert groups(instance) == {"#1": ("A B C", 1)}
-    assert "no group was taken from row 2" in told(instance)
+    assert "not used: row 2" in told(instance)
 
 
 def test_whatever_the_ring_sheet_does_not_use_is_named():
     ring = [["fibres", 2], ["site", "floor"], ["A", 1], ["B", 2], [None, 3]]
     notes = told(load(workbook("xlsx", S=[HEADER, ["a", "A;B", 1]], Ring=ring), g=4))
-    assert "nothing was taken from the column 'floor'" in notes
+    assert "not used: column B ('floor')" in notes
     assert "nothing was taken from rows 1, 5" in notes
 
 
@@ -262,4 +266,4 @@ def test_a_rate_wins_over_a_client_that_it_contradicts(line):
 def test_a_column_of_customers_is_not_taken_for_signals():
     instance = load("group,members,rate,client\na,A;B,4,The bank", line="OTU4")
     assert instance.groups == (ringcode.Group("a", ["A", "B"], 4),)
-    assert "not used: 'client'" in told(instance)
+    assert "not used: column D ('client')" in told(instance)

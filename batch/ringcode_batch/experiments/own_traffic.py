@@ -18,7 +18,9 @@ from ringcode_engine.base.disk import read_bytes
 from ringcode_engine.base.errors import CheckError, InputError, collecting, refuse, shown
 from ringcode_engine.base.seeds import stream_key
 from ringcode_engine.files.documents import decode, parse_json
-from ringcode_engine.files.instances import Overrides, document_draft, finish
+from ringcode_engine.files.instance_document import document_draft
+from ringcode_engine.files.interpret import finish
+from ringcode_engine.files.overrides import Overrides
 from ringcode_engine.model.group import Group
 from ringcode_engine.model.instance import Instance
 from ringcode_engine.planning.user_code import UserCode, find_file

@@ -17,6 +17,7 @@ from ringcode_dashboard.pages.planning import (
     in_service,
     messages,
     picture,
+    reading,
     searching,
     settings,
     sources,
@@ -83,15 +84,18 @@ def show(link: Link) -> None:
     if ring and not ring.is_blank and not prompts:
         with collecting(problems), remarks:
             instance = ring.instance()
-            messages.notes(instance.messages)
+            messages.notes(() if start and start.given else instance.messages)
     omitted = _keep_in_link(link, ring, instance, kept)
 
     with right, st.container(gap="xsmall"):
         widgets.sentence("The table of services and the settings are further down.", "small phone", recorded=False)
+        with st.container(gap="xsmall"):
+            if start and start.given:
+                reading.show(start, instance)
         if problems:
             messages.problems(InputError(*problems), "This cannot be planned yet. Nothing that you entered is lost.")
             return
-        if not start or not instance:
+        if not start or not ring or not instance:
             widgets.told(" ".join(prompts) or (_BLANK if start else _NO_FILE))
             return
         try:
@@ -114,7 +118,7 @@ def show(link: Link) -> None:
         details.show(details.Shown(link, request, entry, price, numbers))
     except RingcodeError as error:
         messages.problems(error, "This view cannot be shown.")
-    downloads.show(work, instance, request, entry, price)
+    downloads.show(work, instance, request, entry, price, reading.file_arguments(start, ring, instance))
     widgets.share(link, name="planner.html", remark=" ".join(_OMITTED[what] for what in omitted))
 
 

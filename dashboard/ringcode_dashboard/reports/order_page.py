@@ -23,6 +23,8 @@ _SITE_TABLES = ("ports", "cross-connects")
 def plan_page(order: Order) -> str:
     plan, price, _ = order
     tables = plan_tables(order)
+    warnings = [row["value"] for row in tables["summary"] if row["item"] == "warning"]
+    tables["summary"] = tables["summary"][len(warnings) :]
     tables |= {name: with_total(tables[name]) for name in ("bill", "buy", "freed") if name in tables}
     tables["lightpaths"] = _without(tables["lightpaths"], "carries", "wavelength", "ports", "thz")
     tables["slots"] = _without([row for row in tables["slots"] if row["coded"]], "coded")
@@ -31,7 +33,8 @@ def plan_page(order: Order) -> str:
         return [titled(name, tables[name], price) for name in names if tables.get(name)]
 
     sections: list[Section] = [
-        ("", shown("summary")),
+        ("Warnings", warnings),
+        ("The plan" if warnings else "", shown("summary")),
         ("The change order", shown(*CHANGE_TABLES)),
         ("The equipment", shown("order", "bill")),
         (

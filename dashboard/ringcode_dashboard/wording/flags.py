@@ -1,17 +1,24 @@
 """Options as the command line spells them. The pages need this too, to show the command for what they display."""
 
+import re
+import shlex
 from collections.abc import Iterator, Mapping
 from typing import Any, ClassVar
 
 from ringcode_engine.base.declarations import Declared, Option, options_of
-from ringcode_engine.base.forms import Form
+from ringcode_engine.base.forms import Form, Typed
 from ringcode_engine.base.messages import Kind, Wording
 from ringcode_engine.base.values import as_list
+from ringcode_engine.files.cells import join_sites
+from ringcode_engine.files.overrides import Overrides
 from ringcode_engine.model.names import Sites
 from ringcode_engine.model.options import Options
 from ringcode_engine.samples.traffic_kinds import TRAFFIC_OPTIONS
 
 _ON_BY_DEFAULT = {name: own for name, own in (TRAFFIC_OPTIONS | options_of(Options)).items() if own.default is True}
+
+
+_FOR_READING = options_of(Overrides)
 
 
 class _Flags(Wording):
@@ -25,7 +32,11 @@ class _Flags(Wording):
             return flags_of(_ON_BY_DEFAULT[option])[0]
         if isinstance(value, bool):
             return flag(option if value else f"no_{option}")
-        return flag(option) if value is None else f"{flag(option)} {value}"
+        if value is None:
+            return flag(option)
+        if option in _FOR_READING:  # these quote a file's own words, and are meant to be copied
+            return " ".join(f"{flag(option)} {_quoted(text)}" for text in _texts(_FOR_READING[option].form, value))
+        return f"{flag(option)} {value}"
 
 
 FLAGS = _Flags()
@@ -59,8 +70,22 @@ def _texts(form: Form, value: Any) -> list[str]:
         return [f"{value[0]};" if len(value) == 1 and "," in value[0] else ";".join(value)]
     if isinstance(value, Mapping):
         return [f"{name}={_with_commas(entry)}" for name, entry in value.items()]
+    if isinstance(form, Typed) and form.repeats:
+        return list(map(str, as_list(value)))
     return [_with_commas(value)]
 
 
 def _with_commas(value: Any) -> str:
-    return ",".join(map(str, as_list(value)))
+    texts = list(map(str, as_list(value)))
+    return join_sites(texts) if isinstance(value, list) and re.search('[,;|"]', "".join(texts)) else ",".join(texts)
+
+
+def _quoted(text: str) -> str:
+    """Double quotes work in every shell, where the text has nothing that they leave live."""
+    return (
+        text
+        if re.fullmatch(r"[\w./=,+-]+", text)
+        else shlex.quote(text)
+        if re.search(r'["$`\\!]', text)
+        else f'"{text}"'
+    )

@@ -14,7 +14,7 @@ from typing import Any, ClassVar
 
 from pydantic_core import CoreSchema, SchemaValidator, ValidationError, core_schema
 
-from ringcode_engine.base.errors import shown, suggestion
+from ringcode_engine.base.errors import InputError, shown, suggestion
 from ringcode_engine.base.messages import Message, Named
 from ringcode_engine.base.values import plain
 
@@ -185,3 +185,14 @@ class OneOf(Form):
         if not self.noun:
             return super().complaint(name, value)
         return Message(f"There is no {self.noun} {shown(value)}. {suggestion(value, self.choices)}")
+
+
+def assignments(option: str, texts: Iterable[str], form: str = "NAME=VALUE") -> dict[str, str]:
+    """From texts such as `g=8`. `g=8` and `g=16` together mean `g=8,16`."""
+    values: dict[str, list[str]] = {}
+    for text in texts:
+        name, sign, value = text.partition("=")
+        if not sign:
+            raise InputError.of(Named(option), f" is {shown(text)}, but must have the form {form}.")
+        values.setdefault(name.strip(), []).append(value)
+    return {name: ",".join(own) for name, own in values.items()}

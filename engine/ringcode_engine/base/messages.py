@@ -23,6 +23,8 @@ class Kind(Enum):
     PLAIN = auto()
     WARNING = auto()
     """Something that may make the result differ from what was meant."""
+    SUMMARY = auto()
+    """A note of what a file holds, or of what was not used. A full reading has tables in its place."""
     UNCONFIRMED = auto()
     """A statement of a plan file that is no fault, but that the file alone cannot prove."""
     NO_TRAFFIC = auto()
@@ -93,6 +95,13 @@ def all_named(*options: str) -> Message:
 
 def kind_of(text: str) -> Kind:
     return Message.of(text).kind
+
+
+def warnings_first(texts: Iterable[str]) -> tuple[list[str], list[str]]:
+    """The warnings, and the other messages."""
+    listed = list(texts)
+    warnings = [text for text in listed if kind_of(text) is Kind.WARNING]
+    return warnings, [text for text in listed if kind_of(text) is not Kind.WARNING]
 
 
 def joined(separator: str, parts: Iterable[str | Named]) -> Message:

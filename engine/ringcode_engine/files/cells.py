@@ -3,13 +3,16 @@
 import re
 
 from ringcode_engine.base.errors import shown
+from ringcode_engine.files.rates import is_amount
 from ringcode_engine.model.names import clean
 
 # Spreadsheets translate their errors, as in #BEZUG! and #NV. CSV keeps only the text.
 _ERROR = re.compile(
     r"(?:^|[;|,\n])\s*(#(?:N/[ADBV]|NV|[\u00a1\u00bf]?[^\W\da-z_]+(?:/0)?[!?]|#{3,})|Err:\d{3})\s*(?=$|[;|,\n])"
 )
-_NARROW = {code + 0xFEE0: code for code in range(0x21, 0x7F)}  # from the full-width forms of East Asian keyboards
+_NARROW = {code + 0xFEE0: code for code in range(0x21, 0x7F)} | {0x3000: 0x20}
+NOTHING = frozenset(("", "-", "--", "---", "\u2013", "\u2014", "\u2212", ".", "/", "\\"))
+"""Ways to leave a cell of amounts empty."""
 _SPLITTERS = {signs: re.compile(f"[{signs}]") for signs in (";|\n", ",")}
 _QUOTED = r'"(?:[^"]|"")+"'
 
@@ -33,23 +36,44 @@ class Continued(str):
 class Number(str):
     """A number whose format changes how it looks, as `007` or `10G`."""
 
+    stored: str
     unrounded: str
+    """With the unit that is displayed, and all its decimals."""
+    is_scaled: bool
+    """Whether the format divides it, as in showing 2540 as 2.54G."""
 
 
 _KINDS = {"date": Date, "error": Error, "unsaved": Unsaved, "continued": Continued, "number": Number}
 
 
-def typed_cell(kind: str, text: str, unrounded: str = "") -> str:
+def typed_cell(kind: str, text: str, stored: str = "", unrounded: str = "", is_scaled: bool = False) -> str:
     cell: str = _KINDS[kind](clean(text))
     if isinstance(cell, Number):
-        cell.unrounded = clean(unrounded)
+        cell.stored, cell.unrounded, cell.is_scaled = stored, clean(unrounded), is_scaled
     return cell
 
 
 def quantity(cell: str) -> str:
     """The text to take an amount from: with any unit that is displayed, and with all its decimals."""
     text = cell.unrounded if isinstance(cell, Number) else cell
-    return text if text.isascii() else text.translate(_NARROW)
+    return text if text.isascii() else narrow(text)
+
+
+def narrow(text: str) -> str:
+    """Without the full-width letters and digits of East Asian keyboards."""
+    return text.translate(_NARROW)
+
+
+def stored(cell: str) -> str:
+    """A number without anything that its format adds."""
+    return cell.stored if isinstance(cell, Number) else quantity(cell)
+
+
+def rate_text(cell: str, unit: str) -> str:
+    """A format may add a unit to a number, but never changes it. `unit` is the one that the table states."""
+    if isinstance(cell, Number) and ((unit and cell.is_scaled) or not is_amount(cell.unrounded)):
+        return cell.stored
+    return quantity(cell)
 
 
 def fault(cell: str, address: str) -> str:

@@ -1,59 +1,65 @@
 """An instance as a file gave it, with the place of each part, before anything is interpreted."""
 
-from collections.abc import Sequence
+from collections import Counter
 from dataclasses import dataclass, field
+from enum import StrEnum
 from typing import Any, NamedTuple
 
-from ringcode_engine.base.declarations import check_options, option
-from ringcode_engine.base.errors import InputError
-from ringcode_engine.base.forms import Flag, OneOf, Typed
-from ringcode_engine.base.messages import Give, Message, Named, warning
-from ringcode_engine.files.rates import ROUND_UP
-from ringcode_engine.model.instance import G_MEANING
+from ringcode_engine.base.errors import shown
+from ringcode_engine.base.messages import Message, Named, warning
+from ringcode_engine.files.units import WHOLE
 
-UNITS = {"Gbit/s": "G", "Mbit/s": "M", "kbit/s": "k", "units": ROUND_UP}
+WHOLE_SHEET = "the whole sheet"
 
 
-@dataclass(frozen=True)
-class Overrides:
-    """What the user gave beside the file, which wins over it."""
+class Use(StrEnum):
+    """What the reader made of a cell."""
 
-    g: int | None = option(None, Typed(example="N", value_type=int), "g", G_MEANING)
-    line: str | None = option(
-        None, Typed(), "Line",
-        "The signal on each wavelength, such as OTU4. It fixes g, and lets rates be client signals, such as 10GbE.",
-    )  # fmt: skip
-    hub: str | None = option(None, Typed(example="SITE"), "Hub", "A site through which all data must pass.")
-    ring: Sequence[str] | None = option(
-        None, Typed(example="A,B,C"), "Sites in ring order", "The sites in the direction of the light, as in A,B,C."
-    )
-    sheet: str | Sequence[str] | None = option(None, Typed(repeats=True), "Sheets", "The sheets of a workbook to plan.")
-    both_ways: bool = option(False, Flag(), "Both ways", "Each circuit of a table or a matrix runs in both directions.")
-    one_way: bool = option(False, Flag(), "One way", "Each circuit runs only from its first site, or its row.")
-    unit: str | None = option(
-        None, OneOf(list(UNITS), "unit"), "Bare numbers are",
-        "What a rate such as 10 means in a table. It is rounded up to whole units.",
-    )  # fmt: skip
-    km: Sequence[float] | str | None = option(
-        None, Typed(example="12,8,30"), "Span lengths (km)",
-        "A span is the fibre between two neighbours. Give the km from each site to the next, as in 12,8,30.",
-    )  # fmt: skip
+    TRAFFIC = "traffic"
+    SETTING = "a setting"
+    LABEL = "a label"
+    TOTAL = "a total"
+    NOTE = "a note"
+    LEFT_OUT = "left out"
+    """The user said so, or it is traffic within one site."""
+    NOTHING = "nothing"
+    """It is not understood, and there is a warning."""
 
-    def __post_init__(self) -> None:
-        check_options(self)
-        if self.both_ways and self.one_way:
-            raise InputError.of(Give("both_ways", True), " or ", Named("one_way", True), ", not both.")
 
-    def prefix(self, stated: str) -> str:
-        """The unit of a table's bare numbers, where the table states this one."""
-        return UNITS[self.unit] if self.unit else stated
+class Column(NamedTuple):
+    sheet: str | None
+    letter: str
+    header: str
+    key: str
+    """What the options `column` and `only` call it."""
+    meaning: str
+    """This is empty if the column is not used."""
+    choices: tuple[str, ...]
+    values: tuple[str, ...] = ()
+    """If `only` can choose among a few."""
+
+
+class Unused(NamedTuple):
+    sheet: str | None
+    part: str
+    """Such as `row 7`."""
+    use: Use
+    content: str
+
+    @property
+    def described(self) -> str:
+        if self.part == WHOLE_SHEET:
+            return f"the sheet {self.sheet!r}"
+        if self.use is not Use.NOTE:
+            return f"{self.part} ({self.use})"
+        return f"{self.part} ({shown(self.content)})" if self.part.startswith("row") else self.part
 
 
 class Rate(NamedTuple):
     place: str
     value: Any
-    prefix: str = ""
-    """Such as `G`, where a bare number is in Gbit/s."""
+    unit: str = WHOLE
+    """That of a bare number."""
     quantity: str = ""
 
 
@@ -90,11 +96,24 @@ class Draft:
     site_order: list[str] = field(default_factory=list)
     """The order in which a matrix lists the sites, to assume if no ring is given."""
     unreadable: list[str] = field(default_factory=list)
-    """Problems with cells whose value is not known. Whatever else seems wrong may only follow from them."""
+    """Problems such as a cell whose value is not known. Whatever else seems wrong may only follow from them."""
     problems: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    columns: list[Column] = field(default_factory=list)
+    row_keys: list[str] = field(default_factory=list)
+    """What the option `only` calls the rows of each sheet that was read."""
+    unused: list[Unused] = field(default_factory=list)
+    cells: Counter[Use] = field(default_factory=Counter)
+    """How many cells had each use. Every cell with content is counted once."""
+    applied: set[str] = field(default_factory=set)
+    """The headers in `column` and `only` that the file was found to have."""
     needs_describing: bool = True
     """Whether to say how the file was read. JSON of format 1 can be read in only one way."""
+
+    @property
+    def sites(self) -> set[str]:
+        """Those that the traffic names."""
+        return {*self.site_order, *(site for group in self.groups for site in group.sites)}
 
     def problem(self, place: str, *parts: str | Named) -> None:
         self.problems.append(Message(*parts, place=place))

@@ -7,11 +7,11 @@ from typing import Any
 
 from ringcode_engine.base import caps
 from ringcode_engine.base.errors import InputError, collecting, refuse, shown
-from ringcode_engine.base.messages import Give, Named, warning
-from ringcode_engine.base.values import as_list, plain
+from ringcode_engine.base.messages import Give, Kind, Message, Named, warning, warnings_first
+from ringcode_engine.base.values import as_list, counted, plain
 from ringcode_engine.files import spans, suspicions
-from ringcode_engine.files.cells import split_sites
-from ringcode_engine.files.draft import Draft, Overrides
+from ringcode_engine.files.draft import Draft
+from ringcode_engine.files.overrides import Overrides
 from ringcode_engine.files.rates import whole_number
 from ringcode_engine.files.traffic import Conversion, described
 from ringcode_engine.model.instance import Instance, instance_problems, km_problems
@@ -26,14 +26,17 @@ def finish(draft: Draft, given: Overrides, *, describe: bool = False) -> Instanc
         raise InputError.of(
             f"has {len(draft.groups):,} groups, and the limit is {caps.GROUPS:,}. Split it.", place=draft.place
         )
-    problems, notes = list(draft.problems), list(draft.notes)
+    problems, notes = list(draft.problems), [note for note in draft.notes if not _is_settled(note, given)]
     g, line = 1, None
     with collecting(problems, draft.place):
         g, line = _capacity(draft, given)
-    conversion = Conversion(line, written_for(draft, line), problems)
+    lacks_capacity = len(problems) > len(draft.problems)
+    conversion = Conversion(line, written_for(draft, line))
     groups = conversion.groups(draft.groups)
+    # It is enough to say once that a line is needed.
+    problems += (text for text in conversion.problems if not (lacks_capacity and "line" in Message.of(text).options))
     hub = draft.hub if given.hub is None else site_name(given.hub)
-    ring = draft.ring if given.ring is None else given_ring(given)
+    ring = draft.ring if given.ring is None else given.sites
     km = None
     with collecting(problems, draft.place if given.km is None else ""):
         km = _spans(draft, given, ring, notes)
@@ -52,7 +55,7 @@ def finish(draft: Draft, given: Overrides, *, describe: bool = False) -> Instanc
     refuse(problems)
 
     if describe:
-        notes.insert(0, f"Read {described(groups)}.")
+        notes.insert(0, Message(f"Read {described(groups)}.", kind=Kind.SUMMARY))
     notes += conversion.notes()
     places = [group.place for group in draft.groups]
     notes += itertools.islice(suspicions.huge_rates(groups, places, g), suspicions.MOST_WARNINGS)
@@ -63,13 +66,16 @@ def finish(draft: Draft, given: Overrides, *, describe: bool = False) -> Instanc
         if draft.site_order:
             ring = list(sites) if hub is None or hub in sites else [hub, *sites]
             notes.append("No ring order was given, so the sites are assumed to lie in the order that the file lists.")
+    if given.strict and (warnings := warnings_first(notes)[0]):
+        found = f"its reading has {counted(len(warnings), 'warning')}, and "
+        raise InputError(Message(found, Named("strict", True), " allows none.", place=draft.place), *warnings)
     return Instance(g, groups, ring, hub, line.name if line else None, notes, km)
 
 
-def given_ring(given: Overrides) -> list[Any]:
-    if given.ring is None:
-        return []
-    return [site_name(site) for site in (split_sites(given.ring) if isinstance(given.ring, str) else given.ring)]
+def _is_settled(note: str, given: Overrides) -> bool:
+    """Whether the note asks for an option that has been given. The Planner gives these only after a file is read."""
+    asked = {part.option for part in Message.of(note).parts if isinstance(part, Give)}
+    return any(getattr(given, name) is not None for name in asked & {"ring", "km", "hub", "line", "g"})
 
 
 def written_for(draft: Draft, otherwise: Line | None) -> Line | None:

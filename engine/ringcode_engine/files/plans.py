@@ -12,7 +12,9 @@ from ringcode_engine.base.messages import Kind
 from ringcode_engine.base.validation import Boolean, Integer, List, String, document_problems, shaped, table
 from ringcode_engine.base.values import plain
 from ringcode_engine.files.documents import decode, parse_json, refuse_newer
-from ringcode_engine.files.instances import Overrides, document_draft, finish
+from ringcode_engine.files.instance_document import document_draft
+from ringcode_engine.files.interpret import finish
+from ringcode_engine.files.overrides import Overrides
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.bound import BOUND_KEYS, Bound, Method, named_scopes
 from ringcode_engine.model.names import is_name, site_name

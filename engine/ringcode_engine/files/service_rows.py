@@ -5,15 +5,18 @@ from dataclasses import replace
 from typing import Any
 
 from ringcode_engine.files.cells import join_sites
-from ringcode_engine.files.draft import Draft, DraftGroup, Overrides, Rate
+from ringcode_engine.files.draft import Draft, DraftGroup, Rate
 from ringcode_engine.files.instance_document import document_draft
 from ringcode_engine.files.interpret import written_for
-from ringcode_engine.files.rates import as_clients
+from ringcode_engine.files.overrides import Overrides
+from ringcode_engine.files.rates import as_clients, is_bare
 from ringcode_engine.files.sheets import Row, Sheet, numbered_rows
-from ringcode_engine.files.tables.headed import HeadedTable, report
+from ringcode_engine.files.tables.account import Account
+from ringcode_engine.files.tables.headed import HeadedTable
 from ringcode_engine.files.tables.services import read_services
+from ringcode_engine.files.units import MEGABITS
 from ringcode_engine.model.instance import Instance
-from ringcode_engine.model.lines import MEGABITS, Line
+from ringcode_engine.model.lines import Line, is_client
 
 COLUMNS = ("group", "members", "from", "to", "rate")
 """A row fills in `members`, or `from` and `to`. `rate` holds one rate, or one for each sender."""
@@ -49,9 +52,9 @@ def edited(draft: Draft, rows: Iterable[Mapping[str, Any]]) -> Draft:
             result.groups.append(same.pop(0))
             continue
         columns = {column: [index] for index, column in enumerate(_ALL)}
-        table = HeadedTable(Sheet("the table", None, [row]), Row(0, list(_ALL)), columns, [row])
-        read_services(table, Overrides(), result)
-        report(table, result)
+        table = HeadedTable(Sheet("the table", None, [row]), Row(0, list(_ALL)), list(_ALL), columns, rows=[row])
+        read_services(table, Account(table.sheet, Overrides(), result, result.ring or ()))
+        result.unreadable += table.sheet.faults([row])
     return result
 
 
@@ -77,7 +80,8 @@ def _row(group: DraftGroup, line: Line | None) -> dict[str, str]:
 
 def _rate_text(rate: Rate) -> str:
     text = _text(rate.value)
-    unit = (
-        f" {rate.prefix}bit/s" if rate.prefix in MEGABITS and text.replace(",", "").replace(".", "").isdigit() else ""
-    )
-    return (f"{rate.quantity}x" if rate.quantity else "") + text + unit
+    if rate.unit in MEGABITS and is_bare(text):
+        text += f" {rate.unit}"
+    elif is_client(rate.unit) and text.isdecimal() and (rate.quantity or "1").isdecimal():
+        return f"{int(text) * int(rate.quantity or 1)}x{rate.unit}"
+    return (f"{rate.quantity}x" if rate.quantity else "") + text

@@ -8,15 +8,15 @@ import signal
 import subprocess
 import sys
 import zipfile
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from ringcode_engine.base import caps
 from ringcode_engine.base.disk import refuse_size
 from ringcode_engine.base.errors import InputError, RunError
-from ringcode_engine.base.messages import Message, warning
-from ringcode_engine.base.values import plural
+from ringcode_engine.base.messages import Message
+from ringcode_engine.base.values import first_few, plural
 from ringcode_engine.files.cells import Date, fault, may_be_faulty, typed_cell
 from ringcode_engine.files.workbook.process import NO_LIBRARY, NO_MEMORY, TOO_LARGE
 from ringcode_engine.model.names import clean
@@ -26,11 +26,16 @@ _SEPARATORS = ",;\t|"
 _PARSER = "import sys; sys.path.insert(0, {!r}); from ringcode_engine.files.workbook.process import main; main({})"
 _PARSER_SECONDS = 120
 MOST_NAMED = 20
+HEADER_ROWS = 100
 
 
 class Row(NamedTuple):
     number: int
     cells: list[str]
+
+    @property
+    def filled(self) -> list[str]:
+        return [cell for cell in self.cells if cell]
 
     def at(self, column: int | None) -> str:
         return self.cells[column] if column is not None and column < len(self.cells) else ""
@@ -48,6 +53,8 @@ class Sheet(NamedTuple):
     """The row's number and the column of each cell that is struck out."""
     values_only: bool = False
     """The workbook's formatting could not be read."""
+    shared: Collection[str] | None = None
+    """The texts at its head that another sheet has too. This is `None` if it is the only sheet in question."""
 
     @property
     def place(self) -> str:
@@ -70,26 +77,27 @@ class Sheet(NamedTuple):
                 if doubtful and (problem := fault(cell, f"{letter(column)}{row.number}")):
                     yield Message(problem, place=self.where(row))
 
-    def warnings(self, rows: Sequence[Row], columns: Collection[int]) -> Iterator[str]:
-        """Of the cells that are used, those which the author may have meant to leave out."""
-        used = {row.number for row in rows}
-        struck = sorted({number for number, column in self.struck if number in used and column in columns})
-        for what, names, state in (
-            ("row", sorted(used.intersection(self.hidden_rows)), "hidden or filtered out"),
-            ("column", [letter(column) for column in sorted(columns) if column in self.hidden_columns], "hidden"),
-            ("row", struck, "struck out, wholly or in part"),
-        ):
-            if names:
-                found = f"{named(what, names)} {'is' if len(names) == 1 else 'are'} {state}"
-                yield warning(f"{found}, and still planned. Delete what you do not want.", place=self.place)
-        if self.values_only:
-            yield warning("errors, merged cells and hidden rows could not be seen. Save it as xlsx.", place=self.place)
-
 
 def named(noun: str, names: Sequence[object]) -> str:
     """As in `rows 3, 7`."""
     more = f" and {len(names) - MOST_NAMED:,} more" if len(names) > MOST_NAMED else ""
     return f"{plural(noun, len(names))} {', '.join(map(str, names[:MOST_NAMED]))}{more}"
+
+
+def runs(numbers: Iterable[int]) -> list[str]:
+    """As in `2-5`, `7`."""
+    found: list[list[int]] = []
+    for number in sorted(numbers):
+        if found and found[-1][1] == number - 1:
+            found[-1][1] = number
+        else:
+            found.append([number, number])
+    return [f"{first}-{last}" if first < last else str(first) for first, last in found]
+
+
+def rows_named(rows: Sequence[Row]) -> str:
+    """As in `rows 2-5, 7`."""
+    return f"{plural('row', len(rows))} {', '.join(first_few(runs(row.number for row in rows), MOST_NAMED))}"
 
 
 def letter(column: int) -> str:

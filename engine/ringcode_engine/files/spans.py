@@ -2,27 +2,37 @@
 
 import re
 from collections.abc import Sequence
+from typing import Any, cast
 
 from ringcode_engine.base.errors import InputError, refuse
 from ringcode_engine.base.forms import Number
 from ringcode_engine.base.values import plain
 from ringcode_engine.files.rates import decimal_number
+from ringcode_engine.files.units import KILOMETRES, length_unit
 from ringcode_engine.model.instance import LONGEST_SPAN_KM
 
 
-def length(what: str, text: str, marks: str = ".") -> float:
-    """From a cell such as `12`, `12,5` or `12 km`."""
+def length(what: str, text: str, marks: str = ".", unit: str = "km") -> float:
+    """From a cell such as `12`, `12,5` or `12 km`. `unit` is that of a bare number."""
     if not text:
         raise InputError(f"{what} is missing. Give the km from this site to the next, or from the last to the first.")
-    number = decimal_number(what, re.sub(r"(?i) ?km$", "", text), marks)
-    value: float = text if number is None else plain(float(number))  # type: ignore[assignment]
+    digits = without_unit(text)
+    number, factor = decimal_number(what, digits, marks), KILOMETRES[length_unit(text[len(digits) :]) or unit]
+    value: Any = text if number is None else plain(float(number) if factor == 1 else round(number * factor, 3))
     refuse(Number(0, LONGEST_SPAN_KM).problems(what, value))
-    return value
+    return cast(float, value)
 
 
-def lengths(text: str) -> list[float]:
+def without_unit(text: str) -> str:
+    found = re.fullmatch(r"(.*\d) ?([a-zA-Z]+)", text)
+    return found[1] if found and length_unit(found[2]) else text
+
+
+def lengths(text: str, unit: str = "km") -> list[float]:
     parts = re.split("[;|\n]" if re.search("[;|\n]", text) else ",", text.strip())
-    return [length(f"The length of span {number}", part.strip()) for number, part in enumerate(parts, start=1)]
+    return [
+        length(f"The length of span {number}", part.strip(), unit=unit) for number, part in enumerate(parts, start=1)
+    ]
 
 
 def carried_over(ring: Sequence[str], km: Sequence[float], new_ring: Sequence[str]) -> list[float] | None:

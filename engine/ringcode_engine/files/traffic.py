@@ -1,5 +1,6 @@
 """From the groups of a draft to groups with rates in units."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -10,8 +11,9 @@ from ringcode_engine.base.values import counted, in_a_sentence
 from ringcode_engine.files.draft import DraftGroup, Rate
 from ringcode_engine.files.rates import Amount, amount, as_clients, decimal_marks, names_a_signal, whole_number
 from ringcode_engine.files.suspicions import MOST_WARNINGS
+from ringcode_engine.files.units import MEGABITS, may_be_bytes
 from ringcode_engine.model.group import Group
-from ringcode_engine.model.lines import MEGABITS, Line
+from ringcode_engine.model.lines import Line
 
 MOST_CLIENTS_NAMED = 12
 
@@ -26,12 +28,13 @@ class Conversion:
     problems: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     _marks: str = ""
+    _has_bytes: bool = False
     _used: Counter[tuple[Amount, str]] = field(default_factory=Counter)
 
     def groups(self, drafts: Sequence[DraftGroup]) -> list[Group]:
-        self._marks = decimal_marks({str(rate.value) for draft in drafts for rate in draft.rates if rate.prefix})
+        self._marks = decimal_marks({str(rate.value) for draft in drafts for rate in draft.rates if rate.unit})
         groups = list(map(self._group, drafts))
-        if not self.line and len(self._prefixes()) > 1:
+        if not self.line and len(self._bit_rates()) > 1:
             self.problems.append(Message("The rates are in more than one unit. ", Give("line"), " to convert them."))
         return groups
 
@@ -46,10 +49,10 @@ class Conversion:
             if any(not each.client for each, _ in self._used):
                 told.append("a bare number is taken as units")
             yield f"{self.line.name} has g = {self.line.g}: {'; '.join(told)}."
-        for prefix in () if self.line else self._prefixes():
-            yield warning(
-                f"The rates are in {prefix}bit/s, but are taken as units of g. ", Give("line"), " to convert them."
-            )
+        if self.line and self._has_bytes:
+            yield "MB/s and GB/s are bytes, of 8 bits each. A speed of Fibre Channel, such as 800 MB/s, is that signal."
+        for unit in () if self.line else self._bit_rates():
+            yield warning(f"The rates are in {unit}, but are taken as units of g. ", Give("line"), " to convert them.")
         if rounded:
             size = f" of {float(self.line.unit_megabits) / 1000:g} Gbit/s" if self.line else ""
             yield f"{counted(rounded, 'rate')} {'was' if rounded == 1 else 'were'} rounded up to whole units{size}."
@@ -57,8 +60,8 @@ class Conversion:
     def _problem(self, draft: DraftGroup, place: str, problem: str) -> None:
         self.problems.append(Message(f"group {shown(draft.name)}: ", problem, place=place))
 
-    def _prefixes(self) -> set[str]:
-        return {prefix for _, prefix in self._used if prefix in MEGABITS}
+    def _bit_rates(self) -> set[str]:
+        return {unit for _, unit in self._used if unit in MEGABITS}
 
     def _group(self, draft: DraftGroup) -> Group:
         amounts = self._amounts(draft)
@@ -99,7 +102,7 @@ class Conversion:
 
     def _amount(self, draft: DraftGroup, rate: Rate) -> Amount:
         try:
-            found = amount(rate.value, self.line, rate.prefix, self._marks)
+            found = amount(rate.value, self.line, rate.unit, self._marks)
             if draft.client:
                 found = self._with_client(draft, rate, found)
             if rate.quantity:
@@ -108,7 +111,18 @@ class Conversion:
             for problem in error.messages:
                 self._problem(draft, rate.place, problem)
             return Amount(1, 1)
-        self._used[found, rate.prefix] += 1
+        if (
+            self.line
+            and not rate.unit
+            and may_be_bytes(str(rate.value))
+            and not self.line.client_units(found.client or "")
+        ):
+            fault = f"{shown(rate.value)} may mean bits or bytes, and is taken as bits. "
+            advice = Give("unit", "MB/s"), " if the table's rates are in bytes, or ", Give("unit", "Mbit/s"), " if not."
+            self.warnings.append(warning(fault, *advice, place=rate.place))
+        if rate.unit.endswith("B/s") or re.search(r"B/s|Bps|(?i:byte)", str(rate.value)):
+            self._has_bytes = True
+        self._used[found, rate.unit] += 1
         return found
 
     def _with_client(self, draft: DraftGroup, rate: Rate, found: Amount) -> Amount:

@@ -1,7 +1,6 @@
 """Line signals, and the units that each client signal takes on them. docs/inputs.md gives the sources."""
 
 import math
-import re
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
@@ -9,11 +8,9 @@ from functools import cached_property
 from ringcode_engine.base.errors import InputError, shown, suggestion
 from ringcode_engine.model.signals import spelling
 
-MEGABITS = {"k": Fraction(1, 1000), "M": Fraction(1), "G": Fraction(1000), "T": Fraction(10**6)}
-
 # The fixed containers of ITU-T G.709: the slots that each takes on OTU2, OTU3, OTU4 and OTUCn, and its clients.
 _CONTAINERS = {
-    "ODU0": ((1, 1, 1, 1), ("1GbE", "GbE", "1G", "1.25G", "STM-1", "STM-4", "OC-3", "OC-12", "1GFC", "SD-SDI")),
+    "ODU0": ((1, 1, 1, 1), ("1GbE", "GbE", "FE", "1G", "1.25G", "STM-1", "STM-4", "OC-3", "OC-12", "1GFC", "SD-SDI")),
     "ODU1": ((2, 2, 2, 1), ("2.5G", "OC-48", "STM-16", "2GFC", "HD-SDI", "1.5G-SDI")),
     "ODU2": ((8, 8, 8, 2), ("10GbE", "10G", "OC-192", "STM-64")),
     "ODU2e": ((9, 9, 8, 2), ("10GFC",)),
@@ -35,6 +32,17 @@ _SONET = (
 )
 _STS1_PAYLOAD = Fraction("48.384")
 
+# In Mbit/s: the rate of each signal on the wire, and the round rate by which a container or an Ethernet is known.
+_EXACT = (
+    {"FE": 125, "10GbE": 10_312.5, "40GbE": 41_250, "100GbE": 103_125, "SD-SDI": 270, "HD-SDI": 1485}
+    | {"1GFC": 1062.5, "2GFC": 2125, "10GFC": 10_518.75, "ODU2e": 10_399.525}
+    | _FLEXIBLE
+    | {name: round(size * 51.84, 2) for name, size in _SONET.items() if "-" in name}
+)
+_ROUND = {"155M": 155, "622M": 622} | {f"{size:g}G": size * 1000 for size in (1, 1.25, 2.5, 10, 40, 100)}
+_ETHERNET = {"FE": 100, "GbE": 1000} | {f"{size}GbE": size * 1000 for size in (1, 10, 25, 40, 50, 100, 200, 400, 800)}
+_USUAL_MEGABITS = {spelling(name): rate for name, rate in (_EXACT | _ROUND | _ETHERNET).items()}
+
 
 @dataclass(frozen=True)
 class Line:
@@ -42,6 +50,9 @@ class Line:
     g: int
     clients: dict[str, int] = field(compare=False)
     unit_megabits: Fraction = field(compare=False)
+    """The round rate by which a unit is known."""
+    payload_megabits: float | Fraction = field(compare=False)
+    """How much of a client's bit rate one unit holds."""
 
     @property
     def megabits(self) -> Fraction:
@@ -51,29 +62,36 @@ class Line:
         return self._by_spelling.get(spelling(name))
 
     def bit_rate_units(self, megabits: Fraction) -> int:
-        """Rounded up, but never more than a standard container of at least that rate takes."""
-        roomy = (units for rate, units in self._standard_rates.items() if rate >= megabits)
-        return min([math.ceil(megabits / self.unit_megabits), *roomy])
+        """A standard signal's rate is that signal. No other takes more than a container of at least its rate."""
+        if self.is_standard(megabits):
+            return self._standard_rates[float(megabits)]
+        roomy = (self.clients[name] for name, rate in _ROUND.items() if rate >= megabits and name in self.clients)
+        units = min([math.ceil(megabits / self.payload_megabits), *roomy])
+        wavelengths, rest = divmod(megabits, self.megabits)
+        return wavelengths * self.g + self.bit_rate_units(rest) if wavelengths and units > self.g else units
+
+    def is_standard(self, megabits: Fraction) -> bool:
+        return float(megabits) in self._standard_rates
 
     @cached_property
     def _by_spelling(self) -> dict[str, int]:
         return {spelling(client): units for client, units in self.clients.items()}
 
     @cached_property
-    def _standard_rates(self) -> dict[Fraction, int]:
-        rates = {name: units for name, units in self.clients.items() if re.fullmatch(r"[\d.]+[MG]", name)}
-        return {Fraction(name[:-1]) * MEGABITS[name[-1]]: units for name, units in rates.items()}
+    def _standard_rates(self) -> dict[float, int]:
+        rates = (*_EXACT.items(), *_ROUND.items(), *_ETHERNET.items())
+        return {rate: self.clients[name] for name, rate in rates if name in self.clients}
 
 
-def _line(name: str, g: int, clients: dict[str, int], unit_megabits: Fraction) -> Line:
-    return Line(name, g, {client: units for client, units in clients.items() if units <= g}, unit_megabits)
+def _line(name: str, g: int, clients: dict[str, int], unit_megabits: Fraction, payload: float | Fraction) -> Line:
+    return Line(name, g, {client: units for client, units in clients.items() if units <= g}, unit_megabits, payload)
 
 
 def _otn(name: str, g: int, kind: int, unit_megabits: int) -> Line:
     fixed = {client: slots[kind] for odu, (slots, clients) in _CONTAINERS.items() for client in (odu, *clients)}
-    slot = _LEAST_SLOT_MEGABITS[kind]
-    flexible = {client: math.ceil(rate * _FLEXIBLE_OVERHEAD / slot) for client, rate in _FLEXIBLE.items()}
-    return _line(name, g, fixed | flexible, Fraction(unit_megabits))
+    payload = _LEAST_SLOT_MEGABITS[kind] / _FLEXIBLE_OVERHEAD
+    flexible = {client: math.ceil(rate / payload) for client, rate in _FLEXIBLE.items()}
+    return _line(name, g, fixed | flexible, Fraction(unit_megabits), payload)
 
 
 LINES = {
@@ -82,7 +100,7 @@ LINES = {
         *(_otn(name, g, kind, 1250) for kind, (name, g) in enumerate({"OTU2": 8, "OTU3": 32, "OTU4": 80}.items())),
         *(_otn(f"OTUC{n}", 20 * n, 3, 5000) for n in range(1, 9)),
         *(
-            _line(name, _SONET[name], _SONET, _STS1_PAYLOAD)
+            _line(name, _SONET[name], _SONET, _STS1_PAYLOAD, _STS1_PAYLOAD)
             for name in ("OC-12", "OC-48", "OC-192", "OC-768", "STM-4", "STM-16", "STM-64", "STM-256")
         ),
     )
@@ -101,3 +119,12 @@ def find_line(name: object) -> Line:
 def is_client(name: str) -> bool:
     """Whether any line carries a client of this name."""
     return any(LINES[line].client_units(name) for line in ("OTUC8", "OC-768"))
+
+
+def is_line(name: str) -> bool:
+    return spelling(name) in map(spelling, _LINE_NAMES)
+
+
+def client_megabits(name: str) -> float | None:
+    """The bit rate by which a named client is known, if it has one: 10,000 for 10GbE."""
+    return _USUAL_MEGABITS.get(spelling(name))

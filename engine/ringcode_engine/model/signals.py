@@ -9,7 +9,8 @@ from ringcode_engine.model.group import Group
 def spelling(name: object) -> str:
     """A signal's name without its many spellings: `10 GE` is `10GbE`, and `FC-800` is `8GFC`."""
     bare = re.sub(r"[\s_\u2010-\u2015-]", "", str(name).casefold()).replace(",", ".")
-    bare = re.sub(r"(ge|gige|gb?ethernet|gbelan)$", "gbe", re.sub("fib(re|er)channel", "fc", bare))
+    bare = re.sub(r"^(100base.*|fastethernet|faste)$", "fe", re.sub(r"^1000base", "1gbase", bare))
+    bare = re.sub(r"(ge|gige|gbe|gb?ethernet)(lan(phy)?)?$|gbase.*", "gbe", re.sub("fib(re|er)channel", "fc", bare))
     bare = re.sub(r"^fc(\d+?)(00|g|)$|^(\d+)gb?fc$", r"\1\3gfc", bare).replace("12gfc", "10gfc")
     return re.sub(r"(?<=\d)c$|\.0(?=[gm]$)", "", re.sub(r"(?<=[kmgt])(bps|b/s|bits?/s|bits?|b)$", "", bare))
 

@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from ringcode_engine.base.messages import PYTHON, Wording
+from ringcode_engine.base.messages import PYTHON, Wording, warnings_first
 from ringcode_engine.base.values import Rows
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.orders.bill import (
@@ -101,10 +101,14 @@ def summary_table(order: Order) -> Rows:
         "effort": plan.effort,
         "ringcode": plan.version,
     }
-    pairs = [*(("change", text) for text in change_sentences(plan, price)), *items.items()]
-    remarks = {"warning": map(wording.sentence, warnings(plan)), "assumes": assumptions(plan), "note": order.notes}
-    for item, texts in remarks.items():
-        pairs += ((item, text) for text in texts)
+    doubts, notes = warnings_first([*plan.instance.messages, *warnings(plan)])
+    pairs = [
+        *(("warning", wording.sentence(text)) for text in doubts),
+        *(("change", text) for text in change_sentences(plan, price)),
+        *items.items(),
+        *(("assumes", text) for text in assumptions(plan)),
+        *(("note", wording(text)) for text in notes),
+    ]
     return [{"item": item, "value": value} for item, value in pairs if value is not None]
 
 

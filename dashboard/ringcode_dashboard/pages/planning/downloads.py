@@ -24,7 +24,10 @@ _ORDERS = {"Order (printable page)": ".html", "Order (CSV)": ".csv", "Plan (JSON
 _RINGS = {"Ring (workbook)": ".xlsx", "Ring (JSON)": ".json"}
 
 
-def show(work: SavedWork, instance: Instance, request: Request, entry: Entry, price: Price | None) -> None:
+def show(
+    work: SavedWork, instance: Instance, request: Request, entry: Entry, price: Price | None, file: list[str] | None
+) -> None:
+    """`file` is the user's own file with the options that read it, if the ring is just that."""
     plan, breaks = entry
     st.subheader("Take it away", anchor=False)
     with st.container(horizontal=True, gap="xsmall"):
@@ -36,17 +39,18 @@ def show(work: SavedWork, instance: Instance, request: Request, entry: Entry, pr
             widgets.download(label, partial(instance_file, instance, suffix), f"instance{suffix}", f"instance{suffix}")
         if request.keep:
             widgets.download("Plan in service (JSON)", lambda: work.get("kept").content, "kept.json", "kept.json")
-    files = '"Ring (JSON)" and "Plan in service (JSON)"' if request.keep else '"Ring (JSON)"'
+    needed = [*([] if file else ['"Ring (JSON)"']), *(['"Plan in service (JSON)"'] if request.keep else [])]
+    where = f"With {' and '.join(needed)} downloaded" if needed else "In the folder of your file"
     if was_cut_short(plan):
-        promise = "The time limit cut this search short. With {} downloaded, this command searches to the end, so it "
+        promise = f"The time limit cut this search short. {where}, this command searches to the end, so it "
         promise += "may give another plan:"
     else:
-        promise = "With {} downloaded, this command " + ("makes the same search:" if breaks else "gives the same plan:")
-    widgets.sentence(promise.format(files), "small", recorded=False)
-    widgets.code(command(request, plan, price))
+        promise = f"{where}, this command " + ("makes the same search:" if breaks else "gives the same plan:")
+    widgets.sentence(promise, "small", recorded=False)
+    widgets.code(command(request, plan, price, file or ["instance.json"]))
 
 
-def command(request: Request, plan: Plan, price: Price | None) -> str:
+def command(request: Request, plan: Plan, price: Price | None, file: list[str]) -> str:
     """It has no time limit, since only a search that runs to its end can be repeated."""
     usual, pricing = request.keep or Options(), values_of(price) if price else {}
     if pricing.get("price_per") == "port":
@@ -58,4 +62,4 @@ def command(request: Request, plan: Plan, price: Price | None) -> str:
         if name in always or not OPTIONS[name].inherited or value != getattr(usual, name)
     }
     given = arguments(OPTIONS, values | pricing | {"keep": request.keep and "kept.json"})
-    return shlex.join(["ringcode", "plan", "instance.json", "--scheme", plan.scheme, *given])
+    return shlex.join(["ringcode", "plan", *file, "--scheme", plan.scheme, *given])

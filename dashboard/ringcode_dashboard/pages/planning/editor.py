@@ -14,13 +14,16 @@ from ringcode_dashboard.pages.link import packed
 from ringcode_dashboard.pages.planning import edits
 from ringcode_dashboard.pages.planning.messages import LABELS, OPTIONS
 from ringcode_dashboard.pages.planning.saved_work import ROUND, SavedWork
-from ringcode_dashboard.pages.planning.sources import AS_WRITTEN, NO_LINE, Start, unfinished_text
+from ringcode_dashboard.pages.planning.sources import NO_LINE, Start, unfinished_text
+from ringcode_dashboard.pages.planning.uploads import AS_WRITTEN
 from ringcode_dashboard.reports.tables import TitledTable
 from ringcode_engine.base import caps
 from ringcode_engine.base.errors import InputError
 from ringcode_engine.files.cells import join_sites
 from ringcode_engine.files.draft import Draft
-from ringcode_engine.files.instances import Overrides, document_draft, finish
+from ringcode_engine.files.instance_document import document_draft
+from ringcode_engine.files.interpret import finish
+from ringcode_engine.files.overrides import Overrides
 from ringcode_engine.files.rates import whole_number
 from ringcode_engine.files.service_rows import COLUMNS, RARE_COLUMNS, TextRows, draft_rows, edited
 from ringcode_engine.model.instance import Instance
@@ -78,19 +81,22 @@ class Ring(NamedTuple):
             if row not in of_the_file
         ]
 
-    def instance(self) -> Instance:
+    @property
+    def given(self) -> dict[str, Any]:
         """A field that was left alone overrides nothing, so a file gets just the checks of the command line."""
-        draft, typed = edited(self.table.draft, self.table.rows), self.typed
+        typed, given = self.typed, dict[str, Any]()
         changed = {name for name in typed if typed[name] != self.written[name]}
-        given: dict[str, Any] = {}
         if changed & {"line", "g"} and typed["line"] != AS_WRITTEN:
             given |= {"line": typed["line"]} if typed["line"] in LINES else {"g": typed["g"]}
-            if not any(given.values()):
-                draft = replace(draft, g=None, line=None)
-        for name in changed & {"hub", "ring", "km"} | ({"km"} if "ring" in changed else set()):
-            setattr(draft, name, None)
-            given[name] = typed[name].strip() or None
-        return finish(draft, Overrides(**given), describe=True)
+        fields = changed | ({"km"} if "ring" in changed else set())
+        return given | {name: typed[name].strip() or None for name in ("ring", "km", "hub") if name in fields}
+
+    def instance(self) -> Instance:
+        given = self.given
+        cleared: dict[str, Any] = dict.fromkeys(given.keys() & {"ring", "km", "hub"})
+        if "g" in given and given["g"] is None:
+            cleared |= {"g": None, "line": None}
+        return finish(replace(edited(self.table.draft, self.table.rows), **cleared), Overrides(**given), describe=True)
 
     def for_link(self, instance: Instance | None) -> dict[str, str]:
         """The parameter that holds this ring, or nothing if it is too large."""
@@ -185,7 +191,7 @@ def _for_line(table: Grid, line: str) -> Grid:
 
 def _grid(work: SavedWork, table: Grid) -> Grid:
     """Streamlit keeps edits as changes to the rows that a grid began with, and forgets them when the grid is gone."""
-    identity = (work.drawer, work.get(ROUND), table.draft.g, table.draft.line)
+    identity = (work.drawer, work.get(ROUND), table.draft.g, table.draft.line, table.unedited)
     owner, widget, first_rows = st.session_state.get(_GRID, (None, "", []))
     if work.link.arrived or owner != identity or widget not in st.session_state:
         widget, first_rows = f"{_GRID}.{secrets.token_hex(8)}", table.rows

@@ -19,8 +19,11 @@ Values = dict[str, Any]
 TABLE = "table"
 
 _FIELDS = ("line", "g", "ring", "km", "hub")
-_READING = ("direction", "unit", "sheet")
-"""How a file is read. A change gives a new table, but the fields beside it still hold."""
+_READING = ("direction", "unit", "sheet", "column", "only")
+"""How a file is read. A change gives a new table, but the fields beside it still hold.
+
+Each column has a value of its own, by a name such as `column:Status`.
+"""
 _KIND = "topology"
 """This control is the page's, since links set it. It is in a drawer only among edits that are set aside."""
 _CHOSEN, _ASIDE = "chosen", "aside"
@@ -31,8 +34,8 @@ def follow(work: SavedWork) -> None:
     values = work.values
     before, now = values.get(_CHOSEN, {}), _choice(values)
     if before != now:
-        same_file = _without(before, _READING) == _without(now, _READING)
-        fresh = _without(values, [TABLE]) if same_file else _without(now, _READING)
+        same_file = _apart_from_reading(before) == _apart_from_reading(now)
+        fresh = _without(values, [TABLE]) if same_file else _apart_from_reading(now)
         old = _without(values, now) | before
         had_ring = work.drawer != "upload" or "file" in before
         # A link brings its own kind of ring, and a plan in service has to keep the one that it has.
@@ -53,7 +56,7 @@ def reset(work: SavedWork) -> None:
 
 def tell(work: SavedWork, title: str) -> None:
     """Say that the ring is no longer the one that it started as."""
-    if edited := [name for name in _edits(work.values) if name not in _READING]:
+    if edited := list(_apart_from_reading(_edits(work.values))):
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
             widgets.small(f"Edited: this is {title}, with your changes to {_named(edited)}.")
             work.button("Reset", "reset", partial(reset, work), icon=":material/restart_alt:")
@@ -120,14 +123,24 @@ def _choice(values: Values) -> Values:
 
 def _edits(values: Values) -> Values:
     table = {TABLE: values[TABLE].filled} if TABLE in values and values[TABLE].is_edited else {}
-    return table | {name: values[name] for name in (*_FIELDS, _KIND, *_READING) if name in values}
+    return table | {
+        name: values[name] for name in (*_FIELDS, _KIND, *sorted(filter(_is_reading, values))) if name in values
+    }
 
 
 def _lost(old: Values, new: Values) -> list[str]:
     """The edits that would have to be typed again. To change how a file is read is to give up the earlier way."""
     kept, same_file = _edits(new), old.get("file") == new.get("file")
     lost = [name for name, value in _edits(old).items() if name not in kept or kept[name] != value]
-    return [name for name in lost if not (same_file and name in _READING)]
+    return [name for name in lost if not (same_file and _is_reading(name))]
+
+
+def _is_reading(name: str) -> bool:
+    return name.partition(":")[0] in _READING
+
+
+def _apart_from_reading(values: Values) -> Values:
+    return {name: value for name, value in values.items() if not _is_reading(name)}
 
 
 def _without(values: Values, names: Iterable[str]) -> Values:
@@ -135,4 +148,5 @@ def _without(values: Values, names: Iterable[str]) -> Values:
 
 
 def _named(edits: Iterable[str]) -> str:
-    return in_a_sentence("the table" if name == TABLE else f'"{LABELS[name]}"' for name in edits)
+    names = dict.fromkeys(name.partition(":")[0] for name in edits)
+    return in_a_sentence("the table" if name == TABLE else f'"{LABELS[name]}"' for name in names)

@@ -7,8 +7,9 @@ from ringcode_dashboard.pages import widgets
 from ringcode_dashboard.wording.control_names import ControlNames
 from ringcode_engine.base.declarations import options_of
 from ringcode_engine.base.errors import RingcodeError
-from ringcode_engine.base.messages import Kind, kind_of
-from ringcode_engine.files.draft import Overrides
+from ringcode_engine.base.messages import Kind, warnings_first
+from ringcode_engine.base.values import in_a_sentence
+from ringcode_engine.files.overrides import ROWS, Overrides
 from ringcode_engine.planning.planner import PLAN_OPTIONS
 from ringcode_engine.planning.price import Price
 
@@ -27,7 +28,19 @@ class _PlannerWording(ControlNames):
     def give(self, option: str, value: Any) -> str:
         if option in _DIRECTIONS:
             return f'set "{LABELS["direction"]}" to "{LABELS[option]}"'
-        return super().give(option, value)
+        if option == "column" and value:
+            return "set " + in_a_sentence(f'"{key}" to "{meaning}"' for key, meaning in value.items())
+        if option == "only" and value:
+            ((key, values),) = value.items()
+            listed = ", ".join(values)
+            return (
+                f'set "Rows to read" to {listed}'
+                if key.endswith(ROWS)
+                else f'keep only the rows where "{key}" is {listed}'
+            )
+        if option in ("column", "only"):
+            return 'use "Columns and rows"'
+        return super().give(option, "; ".join(value) if option == "sheet" and value else value)
 
     def drop(self, option: str, value: Any) -> str:
         if option in _DIRECTIONS:
@@ -44,8 +57,8 @@ def problems(error: RingcodeError, heading: str) -> None:
 
 def notes(texts: Sequence[str]) -> None:
     """Warnings stand out, and the rest make one paragraph."""
-    for text in texts:
-        if kind_of(text) is Kind.WARNING:
-            widgets.notice(WORDING.sentence(text))
-    if others := [WORDING(text) for text in texts if kind_of(text) is not Kind.WARNING]:
-        widgets.small(" ".join(others))
+    warnings, others = warnings_first(texts)
+    for text in warnings:
+        widgets.notice(WORDING.sentence(text))
+    if others:
+        widgets.small(" ".join(map(WORDING, others)))

@@ -10,18 +10,20 @@ import streamlit as st
 from typing_extensions import TypedDict
 
 from ringcode_dashboard.pages.link import unpacked
-from ringcode_dashboard.pages.planning import edits
-from ringcode_dashboard.pages.planning.messages import LABELS, OPTIONS, WORDING
+from ringcode_dashboard.pages.planning import edits, uploads
+from ringcode_dashboard.pages.planning.messages import WORDING
 from ringcode_dashboard.pages.planning.saved_work import SavedWork
+from ringcode_dashboard.pages.planning.uploads import AS_WRITTEN
 from ringcode_dashboard.reports.tables import TitledTable
 from ringcode_engine.base import caps
-from ringcode_engine.base.errors import InputError
+from ringcode_engine.base.errors import InputError, refuse
 from ringcode_engine.base.forms import OneOf, Whole
 from ringcode_engine.base.validation import String, document_problems
-from ringcode_engine.files.cells import split_sites
 from ringcode_engine.files.documents import parse_json
-from ringcode_engine.files.draft import UNITS, Draft
-from ringcode_engine.files.instances import Overrides, document_draft, read_draft
+from ringcode_engine.files.draft import Draft
+from ringcode_engine.files.instance_document import document_draft
+from ringcode_engine.files.instances import read_draft
+from ringcode_engine.files.overrides import Overrides
 from ringcode_engine.files.service_rows import COLUMNS, TextRows
 from ringcode_engine.model.instance import Instance
 from ringcode_engine.model.lines import LINES
@@ -31,11 +33,10 @@ from ringcode_engine.samples.traffic_kinds import DRAW_OPTIONS
 
 TRIAL = "planner.trial"
 """Among what the pages share: the trial that a chart has just opened."""
-NO_LINE, AS_WRITTEN = "None: type g", "As in the file"
+NO_LINE = "None: type g"
 
 _SOURCES = {"example": "Example", "blank": "Blank", "upload": "File", "random": "Random", "opened": "Link"}
 _FIRST_EXAMPLE, _LINKED = next(iter(EXAMPLES)), "a link's ring"
-_DIRECTIONS = ["As in the file", "Both ways", "One way"]
 _DRAW = {
     "groups": (1, 200, 10),
     "n_max": (2, 40, 6),
@@ -79,6 +80,8 @@ class Start:
     """The table, where it is not the draft's groups."""
     typed: Mapping[str, Any] = field(default_factory=dict)
     trial: Trial | None = None
+    given: Overrides | None = None
+    """How it was read, if it is a file."""
 
 
 def choose(work: SavedWork) -> SavedWork:
@@ -135,7 +138,9 @@ def _follow_link(work: SavedWork) -> None:
         if trial and trial.name == wanted:
             open_ring(work, start_of(trial.name, trial.instance, trial))
         elif code is not None:
-            open_ring(work, Start(_LINKED, read_draft(unpacked(code), "the link", Overrides())))
+            draft = read_draft(unpacked(code), "the link", Overrides())
+            refuse(draft.unreadable)
+            open_ring(work, Start(_LINKED, draft))
         elif unfinished is not None:
             typed = parse_json(unpacked(unfinished).decode(errors="replace"), "the link")
             if document_problems(_Unfinished, typed, "the link"):
@@ -186,32 +191,9 @@ def _random_draw(work: SavedWork) -> Start:
 def _upload(work: SavedWork) -> Start | None:
     file = work.upload(
         "A list of groups or circuits, or a traffic matrix", "file", partial(work.put, "file"),
-        help="CSV, TSV, xlsx, xls, ods, JSON or SNDlib text. The ring of any example can be downloaded as a pattern.",
+        help="CSV, TSV, xlsx, xls, ods, JSON or SNDlib. The ring of any example can be downloaded as a pattern.",
     )  # fmt: skip
     if file is None:
         return None
-    first, second, third = st.columns(3, gap="xsmall")
-    direction = work.field(
-        first.selectbox, LABELS["direction"], "direction", _DIRECTIONS[0], options=_DIRECTIONS,
-        help="Whether a circuit from A to B also carries data from B to A.",
-    )  # fmt: skip
-    unit = work.field(
-        second.selectbox, LABELS["unit"], "unit", AS_WRITTEN, options=[AS_WRITTEN, *UNITS],
-        help=OPTIONS["unit"].help,
-    )  # fmt: skip
-    sheets = work.field(
-        third.text_input, LABELS["sheet"], "sheet", "", placeholder="Found by itself",
-        help="The sheets of a workbook to plan, with ; between them.",
-    )  # fmt: skip
-    given = Overrides(
-        sheet=tuple(split_sites(sheets, at_commas=False)) or None,
-        both_ways=direction == "Both ways",
-        one_way=direction == "One way",
-        unit=None if unit == AS_WRITTEN else unit,
-    )
-    return Start(file.name, _read(file.content, file.name, given))
-
-
-@st.cache_data(max_entries=4, show_spinner="Reading the file")
-def _read(content: bytes, name: str, given: Overrides) -> Draft:
-    return read_draft(content, name, given)
+    given, draft = uploads.read(work, file)
+    return Start(file.name, draft, given=given)

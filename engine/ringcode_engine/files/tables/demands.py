@@ -1,193 +1,238 @@
-"""A demand matrix: the same sites down the side and along the top. The row sends to the column."""
+"""Reading a demand matrix. Each row sends to each column, unless the matrix says otherwise."""
 
+import itertools
 import re
-from typing import NamedTuple
 
 from ringcode_engine.base import caps
 from ringcode_engine.base.errors import InputError, shown
 from ringcode_engine.base.messages import Drop, Give, Named
-from ringcode_engine.files.cells import fault, quantity
-from ringcode_engine.files.draft import Draft, DraftGroup, Overrides, Rate
-from ringcode_engine.files.rates import is_zero
-from ringcode_engine.files.sheets import Row, Sheet, named
+from ringcode_engine.base.values import first_few
+from ringcode_engine.files.cells import NOTHING, fault, quantity, rate_text
+from ringcode_engine.files.draft import Draft, DraftGroup, Rate, Use
+from ringcode_engine.files.overrides import Overrides
+from ringcode_engine.files.rates import is_amount, is_bare, is_zero, size_of
+from ringcode_engine.files.sheets import Row, named
 from ringcode_engine.files.tables import headers
-from ringcode_engine.files.tables.headed import HEADER_ROWS, titled_prefix
-from ringcode_engine.files.tables.marks import YES, names_rate
+from ringcode_engine.files.tables.account import Account
+from ringcode_engine.files.tables.body import is_signature
+from ringcode_engine.files.tables.margins import drop_totals
+from ringcode_engine.files.tables.marks import YES
+from ringcode_engine.files.tables.matrices import FILLERS, Matrix, are_numbered, end_in
 from ringcode_engine.files.tables.services import make_two_way, name_services
 
-_NOTHING = frozenset(("", "-", "--", "---", "\u2013", "\u2014", "\u2212", ".", "/", "\\"))
-_ON_DIAGONAL = YES | {"n/a", "na", "nan", "none"}
-_LABEL_COLUMNS = 3
+Rates = dict[tuple[str, ...], Rate]
 
 
-class Demands(NamedTuple):
-    header: Row
-    label: int
-    """The column that names the rows."""
-    top: dict[int, str]
-    body: list[Row]
-
-    def is_doubtful(self, sheet: Sheet) -> bool:
-        """Numbers as names may be a row of data, or groups that are numbered as the sites are."""
-        if not any(name[0].isdigit() or name.casefold() in _NOTHING | YES for name in self.top.values()):
-            return False
-        rows = {row.at(self.label): row for row in self.body if len(row.cells) > 1 or row.at(0) in self.top.values()}
-        if {name for name in rows if headers.word(name) not in headers.ASIDE} != set(self.top.values()):
-            return True
-        diagonal = (quantity(rows[name].at(column)) for column, name in self.top.items() if name in rows)
-        above = (row for row in sheet.rows[:HEADER_ROWS] if row.number < self.header.number)
-        return (
-            headers.word(self.header.at(self.label)) in ("group", "groups")
-            or not all(cell in _NOTHING or is_zero(cell) for cell in diagonal)
-            or any(sum(map(bool, row.cells)) > len(self.top) for row in above)
-        )
-
-
-def find_demands(sheet: Sheet) -> Demands | None:
-    for index, header in enumerate(sheet.rows[:HEADER_ROWS]):
-        if sum(map(bool, header.cells)) < 2:
-            continue
-        sample = sheet.rows[index + 1 : index + 1 + len(header.cells) + HEADER_ROWS]
-        first = min((next(i for i, cell in enumerate(row.cells) if cell) for row in sample[:3]), default=0)
-        for label in (*range(first, first + _LABEL_COLUMNS), len(header.cells) - 1):
-            if top := _sites_on_top(header, label, sample):
-                body = [row for row in sheet.rows[index + 1 :] if row.cells != header.cells]
-                return Demands(header, label, top, body)
-    return None
-
-
-def _sites_on_top(header: Row, label: int, sample: list[Row]) -> dict[int, str]:
-    """By column, if they are mostly the sites down the side, with amounts where the two meet."""
-    side = {row.at(label).casefold(): row for row in sample if row.at(label)}
-    cornerless = label == 0 and header.at(0).casefold() in side and len(sample[0].cells) > len(header.cells)
-    on_the_right, spelt = label == len(header.cells) - 1 and not cornerless, {row.at(label) for row in sample}
-    top = {
-        column: name if name in spelt or name.casefold() not in side else side[name.casefold()].at(label)
-        for column, name in enumerate(header.cells, start=cornerless)
-        if (column > label or (on_the_right and column < label)) and name and headers.word(name) not in headers.ASIDE
-    }
-    shared = {name.casefold() for name in top.values()} & side.keys()
-    if len(shared) < 2 or 2 * len(shared) < min(len(top), len(side)) or any(map(names_rate, [*side, *top.values()])):
-        return {}
-    cells = [
-        (name.casefold() == site, cell)
-        for site, row in list(side.items())[:HEADER_ROWS]
-        for column, name in top.items()
-        if (cell := row.at(column).casefold()) not in _NOTHING
-    ]
-    # Groups and sites may both be numbered from 1. Marks on the diagonal and off it then show memberships.
-    memberships = {diagonal for diagonal, cell in cells if cell in YES} == {True, False}
-    amounts = sum(cell in _ON_DIAGONAL or bool(re.search(r"\d|#|=", cell)) for _, cell in cells)
-    return {} if memberships or 2 * amounts < len(cells) else top
-
-
-def read_demands(sheet: Sheet, matrix: Demands, given: Overrides, draft: Draft) -> None:
-    header, label, top, _ = matrix
-    rows = _site_rows(sheet, matrix, draft)
-    side = [row.at(label) for row in rows]
-    if faults := list(sheet.faults([header, *rows], {label, *top})):
-        draft.unreadable += faults
+def read_demands(matrix: Matrix, account: Account) -> None:
+    sheet, given, draft = account.sheet, account.given, account.draft
+    account.head(matrix.header)
+    other, _ = matrix.other_content(sheet)
+    if other and not given.unit:
+        found = f"the matrix is marked {shown(other)}, so it is not traffic. If it is, "
+        raise InputError.of(found, Give("unit", "Gbit/s"), " or another unit.", place=sheet.place)
+    side, top = _names_given(matrix, account) if matrix.label is None else _names(matrix, account)
+    labels = [] if matrix.label is None else [matrix.label]
+    draft.unreadable += sheet.faults([matrix.header], {*labels, *top})
+    said = headers.word(account.said.get(matrix.label, "")) if matrix.label is not None else ""
+    columns_send, is_certain = (
+        (said in headers.TO, True) if said in headers.FROM + headers.TO else matrix.columns_send()
+    )
+    if (
+        any(cell.startswith("Count of ") for row in (*matrix.titles, matrix.header) for cell in row.cells)
+        and not given.unit
+    ):
+        found = "this pivot table counts rows, and each is taken for 1 unit. "
+        draft.warn(sheet.place, found, Give("unit", "10GbE"), " or whatever client each row stands for.")
+    rates = _rates(side, top, account.settle_unit(matrix.corner), account)
+    account.use(Use.LABEL, account.body, labels)
+    for row in account.rest():
+        axes = [column for column, cell in enumerate(row.cells) if end_in(cell) or headers.is_of_a_pivot(cell)]
+        account.take(Use.LABEL, [row], axes)
+    account.use(Use.TRAFFIC, account.body, top.keys())
+    account.list_columns(
+        dict.fromkeys(top, "site") | dict.fromkeys(labels, "to" if columns_send else "from"),
+        lambda column: ("from", "to") if column in labels else headers.MATRIX_MEANINGS,
+    )
+    if draft.unreadable:
         return
-    draft.notes += sheet.warnings(rows, {label, *top})
-    _check_names(sheet, matrix, rows, draft)
-    corner = "" if header.at(label) in side else header.at(label)
-    stated = headers.bit_rate_prefix(corner) or ("" if headers.says_units(corner) else titled_prefix(sheet, header))
-    labels = [headers.word(part) for part in re.split(r"[/\\]", corner)]
-    transposed = len(labels) > 1 and labels[0] in headers.TO and labels[1] in headers.FROM
-    if transposed:
-        draft.note(sheet.place, f"the corner says {shown(corner)}, so each column sends to the rows.")
-    rates = _rates(sheet, matrix, rows, given.prefix(stated), draft)
     if len(rates) > 2 * caps.GROUPS:
         raise InputError.of(
             f"has {len(rates):,} demands, and the limit is {caps.GROUPS:,}. Split it.", place=sheet.place
         )
-    rates = {pair[::-1]: rate for pair, rate in rates.items()} if transposed else rates
-    orders = [list(dict.fromkeys(names)) for names in ([*side, *top.values()], [*top.values(), *side])]
+    if columns_send:
+        rates = {pair[::-1]: rate for pair, rate in rates.items()}
+        draft.note(sheet.place, "each column of the matrix sends to the rows.")
+    down, along = list(side.values()), list(top.values())
+    orders = [list(dict.fromkeys(names)) for names in ([*down, *along], [*along, *down])]
     # A triangle may leave out its empty first row or column.
-    lacks_first_row = side and side[0] in top.values() and set(side) != set(top.values())
+    lacks_first_row = down and down[0] in along and set(down) != set(along)
     draft.site_order += orders[1] if lacks_first_row else orders[0]
     if not (given.both_ways or given.one_way) and any(_is_triangle(rates, order) for order in orders):
         draft.problem(
-            sheet.place,
-            "only one triangle of the matrix is filled. ",
-            Give("both_ways", True),
-            " if each number is a circuit in both directions, or ",
-            Named("one_way", True),
-            " if it runs only from the row to the column.",
-        )
-    draft.groups += _circuits(rates, given, draft)
+            sheet.place, "only one triangle of the matrix is filled. ", Give("both_ways", True),
+            " if each number is a circuit in both directions, or ", Named("one_way", True),
+            " if it runs only from the " + ("column to the row." if columns_send else "row to the column."),
+        )  # fmt: skip
+    circuits = _circuits(rates, given, draft)
+    if not is_certain and labels and any(circuit.receivers for circuit in circuits):
+        senders = "columns" if columns_send else "rows"
+        found = f"it is not clear which way the matrix runs, and its {senders} are taken to send. "
+        rows_send, rows_receive = (account.meaning(labels[0], end) for end in ("from", "to"))
+        draft.warn(sheet.place, found, rows_send, " if the rows send, or ", rows_receive, " if they receive.")
+    draft.groups += circuits
 
 
-def _site_rows(sheet: Sheet, matrix: Demands, draft: Draft) -> list[Row]:
-    _, label, top, body = matrix
-    names = set(top.values())
-    rows, skipped = [], []
-    for row in body:
-        name = row.at(label)
-        filled = any(re.search(r"\d|#|=", row.at(column)) for column in top)
-        if name in names or fault(name, "") or (filled and headers.word(name) not in headers.ASIDE):
-            rows.append(row)
-        else:
-            skipped.append(row.number)
-    if skipped:
-        draft.note(sheet.place, f"no circuit was taken from {named('row', skipped)}.")
-    for row in rows:
-        beside = (column for column in range(label + 1, len(row.cells)) if column not in top and row.at(column))
-        for column in beside:
-            if not matrix.header.at(column):
-                draft.problem(
-                    sheet.where(row, column),
-                    f"{shown(row.at(column))} has no site above it. Name the column, or empty it.",
-                )
-    if aside := [shown(name) for name in matrix.header.cells[label + 1 :] if headers.word(name) in headers.ASIDE]:
-        draft.note(sheet.place, f"these columns are not used: {', '.join(aside)}.")
-    return rows
+def _names_given(matrix: Matrix, account: Account) -> tuple[dict[int, str], dict[int, str]]:
+    """The site of each row, by its number, and of each column."""
+    sites, account.body = list(map(str, account.given.sites)), matrix.body
+    if len(sites) != len(matrix.top):
+        raise InputError.of(
+            f"this matrix of {len(matrix.top)} rows has only numbers, and no names for its sites. ", Give("ring"),
+            " with their names in the order of its rows, or write the names along the top and down the side.",
+            place=account.sheet.place,
+        )  # fmt: skip
+    return dict(zip((row.number for row in matrix.body), sites, strict=True)), dict(zip(matrix.top, sites, strict=True))
 
 
-def _check_names(sheet: Sheet, matrix: Demands, rows: list[Row], draft: Draft) -> None:
-    side, top = [row.at(matrix.label) for row in rows], list(matrix.top.values())
-    for names, places in ((side, list(map(sheet.where, rows))), (top, [sheet.where(matrix.header)] * len(top))):
+def _names(matrix: Matrix, account: Account) -> tuple[dict[int, str], dict[int, str]]:
+    """The same from its labels, without totals, notes and what the user has left out."""
+    ignored = {column for column, text in account.said.items() if headers.word(text) == headers.IGNORE}
+    account.body = _site_rows(matrix, account)
+    left_out = {matrix.top.get(column) for column in ignored}
+    if rows := [row for row in account.body if row.at(matrix.label) in left_out]:
+        account.leave_rows(Use.LEFT_OUT, rows)
+        account.body = [row for row in account.body if row.at(matrix.label) not in left_out]
+    down = {row.at(matrix.label) for row in account.body}
+    top = {
+        column: name
+        for column, name in (matrix.top | _unnamed_columns(matrix, account)).items()
+        if column not in ignored and (name in down or not _holds_only_text(account.body, column))
+    }
+    top = drop_totals(account, matrix.label, top)
+    side = {row.number: row.at(matrix.label) for row in account.body}
+    _check_names(matrix, side, top, account)
+    return side, {column: name for column, name in top.items() if name}
+
+
+def _site_rows(matrix: Matrix, account: Account) -> list[Row]:
+    """They end where another matrix starts."""
+    names, rows = set(matrix.top.values()), dict[int, Row]()
+    seen, is_new_page = set[str](), False
+    for row in matrix.body:
+        name = row.at(matrix.label)
+        if all(row.at(column) == matrix.header.at(column) for column in matrix.top) and name not in names - {
+            matrix.corner
+        }:
+            is_new_page = True
+            continue
+        if account.wanted is None and is_new_page and name in seen:
+            break
+        is_filled = any(is_amount(quantity(cell := row.at(column))) or re.match("[#=]", cell) for column in matrix.top)
+        is_site = name in names or fault(name, "") or (is_filled and not is_signature(name, has_amount=False))
+        if is_site and (account.wanted is None or row.number in account.wanted):
+            rows[row.number], is_new_page = row, False
+            seen.add(name)
+    return list(rows.values())
+
+
+def _unnamed_columns(matrix: Matrix, account: Account) -> dict[int, str]:
+    """The one that follows the sites may hold totals, or the second halves of numbers with a decimal comma."""
+    columns = range(min(matrix.top), max(matrix.top) + 2)
+    free = (column for column in columns if column not in (*matrix.top, matrix.label) and not matrix.header.at(column))
+    return {column: "" for column in free if any(row.at(column) for row in account.body)}
+
+
+def _holds_only_text(rows: list[Row], column: int) -> bool:
+    cells = [cell for row in rows if (cell := quantity(row.at(column))).casefold() not in NOTHING | FILLERS]
+    return bool(cells) and not any(is_amount(cell) or re.match("[#=]", cell) for cell in cells)
+
+
+def _check_names(matrix: Matrix, side: dict[int, str], top: dict[int, str], account: Account) -> None:
+    sheet, draft, rows = account.sheet, account.draft, account.body
+    for column in (column for column, name in top.items() if not name):
+        row = next(row for row in rows if row.at(column))
+        found = f"{shown(row.at(column))} has no site above it. Name the column, or "
+        draft.problem(sheet.where(row, column), found, account.meaning(column, headers.IGNORE), ".")
+    down, along = list(side.values()), list(filter(None, top.values()))
+    for names, places in ((down, list(map(sheet.where, rows))), (along, [sheet.where(matrix.header)] * len(along))):
         seen = set()
         for name, place in zip(names, places, strict=True):
             if not name or name in seen:
                 what = f"the site {shown(name)} is listed twice" if name else "the row has no site"
                 draft.problem(place, f"{what}. Give each site one row and one column.")
             seen.add(name)
-    one_sided = set(side) ^ set(top)
-    slips = [(row, name) for row, name in zip(rows, top, strict=False) if {row.at(matrix.label), name} <= one_sided]
-    if slips and len(side) == len(top):
+    one_sided = set(down) ^ set(along)
+    is_sparse = matrix.is_pivot or down[1:] == along[:-1] or down[:-1] == along[1:]
+    slips = [(row, name) for row, name in zip(rows, along, strict=False) if {side[row.number], name} <= one_sided]
+    if slips and len(down) == len(along) and not is_sparse:
         for row, name in slips:
-            draft.problem(
-                sheet.where(row),
-                f"the site is {shown(row.at(matrix.label))} here, but {shown(name)} along the top. Spell them alike.",
+            found = f"the site is {shown(side[row.number])} here, but {shown(name)} along the top."
+            draft.problem(sheet.where(row), f"{found} Spell them alike.")
+    elif not is_sparse and (lone := [shown(name) for name in (*down, *along) if name in one_sided - account.ring]):
+        found = f"only one side of the matrix has the {named('site', lone)}. "
+        draft.warn(
+            sheet.place,
+            found,
+            Give("ring"),
+            " to confirm the sites, or ",
+            Give("only"),
+            " or ",
+            Named("column"),
+            " to leave some out.",
+        )
+    elif along and all(map(is_bare, along)) and not matrix.corner and not are_numbered(along) and not account.ring:
+        cells = [size_of(quantity(row.at(column))) or 0 for row in rows for column in top]
+        if min(size_of(name) or 0 for name in along) <= 2 * max(cells, default=0):
+            found = (
+                f"the numbers {', '.join(first_few(along, 3))} are taken for the sites' names, and not for traffic. "
             )
-    elif one_sided:
-        lone = [shown(name) for name in (*side, *top) if name in one_sided]
-        draft.warn(sheet.place, f"only one side of the matrix has the {named('site', lone)}.")
+            draft.warn(sheet.where(matrix.header), found, Give("ring"), " to confirm them, or to name the sites.")
 
 
-def _rates(sheet: Sheet, matrix: Demands, rows: list[Row], prefix: str, draft: Draft) -> dict[tuple[str, ...], Rate]:
-    rates: dict[tuple[str, ...], Rate] = {}
-    for row in rows:
-        source = row.at(matrix.label)
-        for column, target in matrix.top.items():
-            text = quantity(row.at(column))
-            if text.casefold() in _NOTHING or is_zero(text) or (source == target and text.casefold() in _ON_DIAGONAL):
+def _rates(side: dict[int, str], top: dict[int, str], unit: str, account: Account) -> Rates:
+    rates, fillers, within = Rates(), Rates(), []
+    has_filled_diagonal = False
+    for row in account.body:
+        source = side[row.number]
+        for column, target in top.items():
+            text = rate_text(row.at(column), unit)
+            if text in NOTHING or is_zero(text):
                 continue
-            place = sheet.where(row, column)
-            if source == target:
-                draft.problem(place, f"{shown(source)} sends {shown(text)} to itself. Write 0 or a dash there.")
+            is_filler = text.casefold() in FILLERS
+            if source != target:
+                (fillers if is_filler else rates)[source, target] = Rate(account.sheet.where(row, column), text, unit)
+            elif is_filler:
+                has_filled_diagonal = True
             else:
-                rates[source, target] = Rate(place, "1") if text.casefold() in YES else Rate(place, text, prefix)
-    return rates
+                within.append((row, column))
+    if within:
+        account.leave_cells(Use.LEFT_OUT, "traffic within a site, on the diagonal", within)
+    if any(is_bare(rate.value) for rate in rates.values()):
+        account.unit = unit
+    order = list(dict.fromkeys([*side.values(), *top.values()]))
+    fill_a_triangle = _is_triangle(rates, order) and _is_triangle(
+        rates | {pair[::-1]: rate for pair, rate in fillers.items()}, order
+    )
+    if rates and ((fill_a_triangle and len(fillers) + has_filled_diagonal > 1) or (has_filled_diagonal and unit)):
+        return rates
+    marks = {pair: Rate(rate.place, "1") for pair, rate in fillers.items() if rate.value.casefold() in YES}
+    if marks and rates:
+        found = "a mark among numbers is taken for a rate of 1 unit. If it means that there is no traffic, write 0."
+        account.draft.warn(next(iter(marks.values())).place, found)
+    rates |= fillers | marks
+    return (
+        {pair: rates[pair] for pair in itertools.product(side.values(), top.values()) if pair in rates}
+        if fillers
+        else rates
+    )
 
 
-def _is_triangle(rates: dict[tuple[str, ...], Rate], order: list[str]) -> bool:
+def _is_triangle(rates: Rates, order: list[str]) -> bool:
     place = {site: index for index, site in enumerate(order)}
     return len({place[source] < place[target] for source, target in rates}) == 1
 
 
-def _circuits(rates: dict[tuple[str, ...], Rate], given: Overrides, draft: Draft) -> list[DraftGroup]:
+def _circuits(rates: Rates, given: Overrides, draft: Draft) -> list[DraftGroup]:
     """A symmetric matrix holds two-way circuits, which are the same traffic, and which coding can serve."""
 
     def mirrors(pair: tuple[str, ...]) -> bool:

@@ -4,11 +4,15 @@ import re
 from typing import NamedTuple
 
 from ringcode_engine.base.errors import shown
-from ringcode_engine.files.cells import fault, quantity
-from ringcode_engine.files.draft import Draft, DraftGroup, Overrides, Rate
-from ringcode_engine.files.sheets import Row, Sheet
-from ringcode_engine.files.tables import headers
-from ringcode_engine.files.tables.headed import HEADER_ROWS, titled_prefix
+from ringcode_engine.files.cells import fault, quantity, rate_text
+from ringcode_engine.files.draft import Draft, DraftGroup, Rate, Use
+from ringcode_engine.files.overrides import Overrides
+from ringcode_engine.files.rates import is_bare
+from ringcode_engine.files.sheets import HEADER_ROWS, Row, Sheet
+from ringcode_engine.files.tables import choices, headers, totals
+from ringcode_engine.files.tables.account import Account
+from ringcode_engine.files.tables.body import is_signature
+from ringcode_engine.files.tables.margins import drop_totals
 
 YES = frozenset(("x", "y", "yes", "true", "*", "\u00d7", "\u2713", "\u2714", "\u2022", "\u25cf"))
 _NO = frozenset(("", "0", "0.0", "0,0", "-", "n", "no", "false", "\u2013", "\u2014"))
@@ -22,6 +26,10 @@ class Marks(NamedTuple):
     body: list[Row]
     label: int
     """The column that names the rows."""
+
+    @property
+    def has_marks(self) -> bool:
+        return any(cell.casefold() in YES for row in self.body for cell in row.cells)
 
     @property
     def has_rates(self) -> bool:
@@ -47,9 +55,10 @@ def _corner(header: Row, label: int) -> str:
     return headers.word(re.split(r"[/\\]", header.at(label))[0])
 
 
-def find_marks(sheet: Sheet) -> Marks | None:
+def find_marks(sheet: Sheet, given: Overrides) -> Marks | None:
     """The first row with an empty or known corner, above a block that is mostly marks and blanks."""
-    for index, header in enumerate(sheet.rows[:HEADER_ROWS]):
+    for index in choices.header_places(sheet, given):
+        header = sheet.rows[index]
         sample = [row for row in sheet.rows[index + 1 : index + HEADER_ROWS] if row.cells != header.cells]
         first = next((column for row in sample for column, cell in enumerate(row.cells) if cell), 0)
         label = next(iter(headers.columns(header.cells, _NOT_NAMES)), first)
@@ -92,17 +101,13 @@ class _Cell(NamedTuple):
     column: int
 
 
-def read_marks(sheet: Sheet, matrix: Marks, given: Overrides, draft: Draft) -> None:
-    header, body, label = matrix
-    wanted = {column for column, name in enumerate(header.cells) if headers.word(name) not in headers.ASIDE}
-    body = [row for row in body if headers.word(row.at(label)) not in headers.ASIDE]
-    rows, columns = _used_lines(sheet, matrix, body, draft)
-    # A column of dates, with no mark in it, is no group. A column of errors may well be one.
-    draft.unreadable += sheet.faults([header, *body], wanted, dates=False)
-    draft.unreadable += sheet.faults([header, *rows], {label, *columns})
-    draft.notes += sheet.warnings(rows, {label, *columns})
+def read_marks(matrix: Marks, account: Account) -> None:
+    sheet, draft, (header, _, label) = account.sheet, account.draft, matrix
+    account.head(header)
+    rows, columns = _used_lines(matrix, account)
+    draft.unreadable += sheet.faults([header], {label, *columns})
     side, top = [row.at(label) for row in rows], [header.at(column) for column in columns]
-    grid = [[_Cell(quantity(row.at(column)), row, column) for column in columns] for row in rows]
+    grid = [[_Cell(rate_text(row.at(column), ""), row, column) for column in columns] for row in rows]
     by_group = _corner(header, label) in ("group", "groups", "groupname") and not any(map(names_rate, side))
     if by_group or any(map(names_rate, top)):
         groups, sites = side, top
@@ -112,10 +117,18 @@ def read_marks(sheet: Sheet, matrix: Marks, given: Overrides, draft: Draft) -> N
     rate_name = next(filter(names_rate, sites), "")
     if not rate_name:
         draft.note(sheet.place, "there is no rate row, so a number in a cell is the rate, and any other mark is 1.")
-    stated = headers.bit_rate_prefix(rate_name or header.at(label))
-    prefix = given.prefix(stated or ("" if headers.says_units(rate_name) else titled_prefix(sheet, header)))
+    unit = account.settle_unit(rate_name or header.at(label))
+    account.use(Use.LABEL, rows, [label])
+    account.use(Use.TRAFFIC, rows, columns)
+    kinds = ("site", "group") if groups is top else ("group", "site")
+    meanings = {column: "rate" if names_rate(header.at(column)) else kinds[1] for column in columns}
+    account.list_columns(
+        meanings | {label: kinds[0]}, lambda column: () if column == label else headers.MATRIX_MEANINGS
+    )
     lines = ((name, list(zip(sites, cells, strict=True))) for name, cells in zip(groups, grid, strict=False) if cells)
-    found = [_group(sheet, name, cells, prefix, draft) for name, cells in lines]
+    found = [_group(sheet, name, cells, unit, draft) for name, cells in lines]
+    if any(rate.unit == unit and is_bare(rate.value) for group in found for rate in group.rates):
+        account.unit = unit
     unequal = any(len({rate.value for rate in group.rates} - {""}) > 1 for group in found)
     if unequal and not rate_name and not _corner(header, label):
         draft.problem(
@@ -126,33 +139,47 @@ def read_marks(sheet: Sheet, matrix: Marks, given: Overrides, draft: Draft) -> N
     draft.groups += found
 
 
-def _used_lines(sheet: Sheet, matrix: Marks, rows: list[Row], draft: Draft) -> tuple[list[Row], list[int]]:
-    """The rows and columns that hold marks or rates. The notes name the others."""
+def _used_lines(matrix: Marks, account: Account) -> tuple[list[Row], list[int]]:
+    """The rows and columns that hold marks or rates."""
     header, body, label = matrix
-    marked = {
+    rows = [
+        row for row in body
+        if (account.wanted is None or row.number in account.wanted) and not headers.is_remark(row.at(label))
+        and (any(map(_is_mark, row.cells)) or not is_signature(row.at(label), has_amount=False))
+    ]  # fmt: skip
+    ignored = {column for column, text in account.said.items() if headers.word(text) == headers.IGNORE}
+    wanted = {
         column
-        for row in rows
-        if not names_rate(row.at(label))
-        for column, cell in enumerate(row.cells)
-        if _is_mark(cell)
+        for column in range(max(len(row.cells) for row in (header, *body)))
+        if not headers.is_remark(header.at(column))
+    } - ignored
+    # A column of dates, with no mark in it, is no group. A column of errors may well be one.
+    account.draft.unreadable += account.sheet.faults([header, *rows], wanted & {*range(len(header.cells))}, dates=False)
+    rates = [row for row in rows if names_rate(row.at(label))]
+    marked = {column for row in rows if row not in rates for column, cell in enumerate(row.cells) if _is_mark(cell)}
+    top = {
+        column: header.at(column) for column in sorted(marked & wanted - {label}) if not names_rate(header.at(column))
     }
-    columns = [
-        column
-        for column in sorted({*marked, *range(len(header.cells))} - {label})
-        if (column in marked or names_rate(header.at(column))) and headers.word(header.at(column)) not in headers.ASIDE
-    ]
-    rows = [row for row in rows if not all(_is_blank(row.at(column)) for column in columns)]
-    kept = {row.number for row in rows}
-    unused = [row.at(label) for row in body if row.number not in kept]
-    unused += (header.at(column) for column in sorted(set(range(len(header.cells))) - {label, *columns}))
-    if names := [shown(name) for name in unused if name]:
-        draft.note(sheet.place, f"these hold no memberships, and are not used: {', '.join(names[:20])}.")
-    return rows, columns
+    account.body = [row for row in rows if row not in rates and not all(_is_blank(row.at(column)) for column in top)]
+    # Only where the members are marked without numbers is a line that counts them sure to be no site or group.
+    if not any(row.at(column).casefold() in YES for row in account.body for column in top):
+        account.ring |= {
+            name for name in (*top.values(), *(row.at(label) for row in rows)) if not totals.says_total(name)
+        }
+    account.ring |= {row.at(label) for row in account.body if any(row.at(column).casefold() in YES for column in top)}
+    account.ring |= {
+        name for column, name in top.items() if any(row.at(column).casefold() in YES for row in account.body)
+    }
+    top = drop_totals(account, label, top, lambda cell: "1" if cell.casefold() in YES else cell)
+    columns = sorted({*top, *(column for column in wanted - {label} if names_rate(header.at(column)))})
+    kept = {row.number for row in (*account.body, *rates)}
+    account.body = [row for row in rows if row.number in kept]
+    return account.body, columns
 
 
-def _group(sheet: Sheet, name: str, cells: list[tuple[str, _Cell]], prefix: str, draft: Draft) -> DraftGroup:
+def _group(sheet: Sheet, name: str, cells: list[tuple[str, _Cell]], unit: str, draft: Draft) -> DraftGroup:
     def rate_in(cell: _Cell) -> Rate:
-        return Rate(sheet.where(cell.row, cell.column), cell.text, prefix)
+        return Rate(sheet.where(cell.row, cell.column), cell.text, unit)
 
     members = [(site, rate_in(cell)) for site, cell in cells if not _is_blank(cell.text) and not names_rate(site)]
     for _, rate in members:

@@ -1,11 +1,12 @@
 """A table with one row for each membership: a group, one of its sites, and that site's rate or role."""
 
 from ringcode_engine.base.errors import shown
-from ringcode_engine.files.cells import quantity, split_sites
+from ringcode_engine.files.cells import split_sites, stored
 from ringcode_engine.files.draft import Draft, DraftGroup, Rate
 from ringcode_engine.files.rates import is_zero
 from ringcode_engine.files.sheets import Row, named
 from ringcode_engine.files.tables import headers
+from ringcode_engine.files.tables.body import fill_down
 from ringcode_engine.files.tables.headed import HeadedTable
 
 _LISTENS = ("listener", "listen", "listens", "listenonly")
@@ -28,6 +29,17 @@ def holds_memberships(table: HeadedTable) -> bool:
     return not any(len(split_sites(table.sites_cell(row, "members"))) > 1 for row in table.rows)
 
 
+def continue_groups(table: HeadedTable, draft: Draft) -> None:
+    rows = fill_down(table, table.rows, "group")
+    if filled := [
+        new.number
+        for new, old in zip(rows, table.rows, strict=True)
+        if table.cell(new, "group") != table.cell(old, "group")
+    ]:
+        draft.note(table.sheet.place, f"a row without a group continues the one above ({named('row', filled)}).")
+    table.rows = rows
+
+
 def read_memberships(table: HeadedTable, draft: Draft) -> None:
     roles = {headers.word(table.cell(row, "role")) for row in table.rows}
     for unused in ("to", "A end", "Z end", "direction"):
@@ -40,14 +52,8 @@ def read_memberships(table: HeadedTable, draft: Draft) -> None:
         meaning = "also receives from the other senders" if senders_receive else "does not receive"
         draft.note(table.sheet.place, f"a sender {meaning}. The roles 'both' and 'send only' say which.")
     rows_of: dict[str, list[Row]] = {}
-    name, filled = "", []
     for row in table.rows:
-        if name and not table.cell(row, "group"):
-            filled.append(row.number)
-        name = table.cell(row, "group") or name
-        rows_of.setdefault(name, []).append(row)
-    if filled:
-        draft.note(table.sheet.place, f"a row without a group continues the one above ({named('row', filled)}).")
+        rows_of.setdefault(table.cell(row, "group"), []).append(row)
     for name, rows in rows_of.items():
         group = DraftGroup(table.sheet.where(rows[0]), name, [], [], client=table.signal(rows[0]))
         group.site_places = [(table.cell(row, "members"), table.sheet.where(row)) for row in rows]
@@ -70,7 +76,7 @@ def _add_members(table: HeadedTable, rows: list[Row], group: DraftGroup, senders
                 f"there is no role {shown(table.cell(row, 'role'))}. Write listener, send only or both.",
             )
         sends_only = role in _SENDS_ONLY or (role in _SENDER and not senders_receive)
-        silent = is_zero(quantity(table.cell(row, "rate"))) and not sends_only
+        silent = is_zero(stored(table.cell(row, "rate"))) and not sends_only
         if not silent and role not in _LISTENS + _RECEIVES:
             group.senders.append(site)
             group.rates += table.rates(row)

@@ -2,17 +2,19 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from typing import Any
 
 from ringcode_engine.base import caps
 from ringcode_engine.base.errors import InputError, collecting, shown
 from ringcode_engine.base.messages import Give, Named
-from ringcode_engine.files.cells import quantity, split_sites
-from ringcode_engine.files.draft import Draft, DraftGroup, Overrides
-from ringcode_engine.files.interpret import given_ring
+from ringcode_engine.files.cells import NOTHING, split_sites, stored
+from ringcode_engine.files.draft import Draft, DraftGroup, Rate
+from ringcode_engine.files.overrides import Overrides
 from ringcode_engine.files.rates import is_zero, whole_number
 from ringcode_engine.files.sheets import Row, named
 from ringcode_engine.files.tables import headers
+from ringcode_engine.files.tables.account import Account
 from ringcode_engine.files.tables.headed import HeadedTable
 
 BOTH, FORWARD, BACKWARD = "both", "forward", "backward"
@@ -28,12 +30,8 @@ _DIRECTIONS = {
 _ANSWERS = dict.fromkeys(("yes", "y", "true", "x", "1"), BOTH) | dict.fromkeys(("no", "n", "false", "0"), FORWARD)
 
 
-def read_services(table: HeadedTable, given: Overrides, draft: Draft) -> None:
-    sheet, columns = table.sheet, table.columns
-    if len(table.rows) > caps.GROUPS:
-        raise InputError.of(
-            f"has {len(table.rows):,} groups, and the limit is {caps.GROUPS:,}. Split it.", place=sheet.place
-        )
+def read_services(table: HeadedTable, account: Account) -> None:
+    sheet, columns, given, draft = table.sheet, table.columns, account.given, account.draft
     has_ends = {"A end", "Z end"} <= columns.keys()
     directed = has_ends or "from" in columns or "to" in columns
     is_used = {"role": False, "A end": has_ends, "Z end": has_ends, "direction": directed}
@@ -42,16 +40,16 @@ def read_services(table: HeadedTable, given: Overrides, draft: Draft) -> None:
             columns.pop(role, None)
     if "group" not in columns and not directed:
         draft.note(sheet.place, "there is no group column, so each group is named after its row.")
-    sites = {*map(str, given_ring(given) or draft.ring or ()), *(table.cell(row, "from") for row in table.rows)}
+    whole_names = _whole_names(table, account)
     groups, empty, undecided = [], [], []
-    for row in table.rows:
+    for row, rates in _row_rates(table):
         name = table.cell(row, "group") if directed or "group" in columns else f"row {row.number}"
-        group = DraftGroup(sheet.where(row), name, [], table.rates(row), client=table.signal(row))
+        group = DraftGroup(sheet.where(row), name, [], rates, client=table.signal(row))
         with collecting(draft.problems, group.place):
-            if size := quantity(table.cell(row, "units per client")):
+            if size := stored(table.cell(row, "units per client")):
                 group.client_rate = whole_number("units per client", size)
             if directed:
-                _set_sites(table, row, group, sites, given)
+                _set_sites(table, row, group, whole_names, given)
             else:
                 group.senders = split_sites(table.sites_cell(row, "members"))
             if group.is_circuit and all(is_zero(rate.value) or is_zero(rate.quantity) for rate in group.rates):
@@ -64,9 +62,57 @@ def read_services(table: HeadedTable, given: Overrides, draft: Draft) -> None:
         draft.note(sheet.place, f"no circuit was taken from {named('row', empty)}, with a rate of 0.")
     if "members" not in columns:  # which would be the way to write a two-way circuit
         doubt_directions(undecided, sheet.place, given, draft)
-    if directed or table.word("group") in headers.LABEL:
-        name_services(groups, repeats_allowed="members" not in columns or table.word("group") in headers.LABEL)
+        _doubt_repeats(table, groups, account)
+    if directed or table.word("group") in headers.LABEL or table.counts_clients:
+        repeats_allowed = "members" not in columns or table.word("group") in headers.LABEL or table.counts_clients
+        name_services(groups, repeats_allowed=repeats_allowed)
     draft.groups += groups
+
+
+def _row_rates(table: HeadedTable) -> Iterator[tuple[Row, list[Rate]]]:
+    """One service for each row, or for each kind of client that the row has some of."""
+    kinds = table.columns["rate"] if table.counts_clients else []
+    for row in table.rows:
+        counts = {
+            column: text for column in kinds if (text := stored(row.at(column))) not in NOTHING and not is_zero(text)
+        }
+        for column, count in counts.items():
+            yield row, [Rate(table.sheet.where(row, column), table.names[column], quantity=count)]
+        if not counts:
+            yield row, [Rate(table.sheet.where(row), "0")] if kinds else table.rates(row)
+
+
+def _whole_names(table: HeadedTable, account: Account) -> set[str]:
+    """The cells whose commas are part of one site's name, as in `Alder, OH`, and do not separate several."""
+    senders = {table.cell(row, "from") for row in table.rows}
+    known = account.ring | senders
+    lists = {cell: row for row in table.rows if "," in (cell := table.cell(row, "to")) and cell not in known}
+    unknown = [cell for cell in lists if not known.issuperset(split_sites(cell))]
+    if any("," in name for name in senders):
+        return known | {cell for cell in unknown if known.isdisjoint(split_sites(cell)[:1])}
+    for cell in [cell for cell in unknown if re.fullmatch(r"[^,;|]*[a-z][^,;|]*, ?([A-Z]{2}|Inc\.?|Ltd\.?)", cell)][:1]:
+        found = f"{shown(cell)} is taken for two sites. If it is one, "
+        account.draft.warn(table.sheet.where(lists[cell]), found, Give("ring"), " with ; between the sites.")
+    return known
+
+
+def _doubt_repeats(table: HeadedTable, groups: list[DraftGroup], account: Account) -> None:
+    """A register may list a circuit twice, such as once from each end."""
+    first: dict[tuple[Any, ...], DraftGroup] = {}
+    for group in groups:
+        rates = tuple(rate.value for rate in group.rates)
+        same = first.setdefault((group.name, frozenset(group.senders), *(group.receivers or ()), *rates), group)
+        is_reversed = same.senders != group.senders
+        if group.name and same is not group and (is_reversed or re.search("id$|^circuit$", table.word("group"))):
+            found = f"{shown(group.name)} is listed again with the same ends and rate, and is planned twice. "
+            once = (
+                (Give("one_way", True), " if each row is one direction")
+                if is_reversed
+                else (Give("only"), " to choose")
+            )
+            ignoring = account.meaning(table.columns["group"][0], headers.IGNORE)
+            account.draft.warn(group.place, found, *once, ", or ", ignoring, " if each row is a circuit of its own.")
+            return
 
 
 def _set_sites(table: HeadedTable, row: Row, group: DraftGroup, known: Collection[str], given: Overrides) -> None:

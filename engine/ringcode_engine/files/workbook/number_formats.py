@@ -1,5 +1,6 @@
 """Numbers as a spreadsheet displays them: with leading zeros, decimals, grouping, and text such as a unit."""
 
+import itertools
 import operator
 import re
 from functools import lru_cache
@@ -32,9 +33,8 @@ def displayed(number: float, code: str) -> str:
     if not places:
         return "".join(map(_literal, tokens)).strip() or in_full(number)
     end = places[-1] + 1
-    while tokens[end : end + 1] == [","]:  # each comma after the digits divides by a thousand
-        number /= 1000
-        del tokens[end]
+    number /= 1000 ** _scaling(tokens)
+    del tokens[end : end + _scaling(tokens)]
     point = tokens.index(".") if "." in tokens[:end] else end
     decimals = [token for token in tokens[point:end] if token in _DIGITS]
     whole, _, fraction = f"{number * 100 ** tokens.count('%') * (1 + 1e-15):.{len(decimals)}f}".partition(".")
@@ -77,13 +77,30 @@ def _literal(token: str) -> str:
     return token[1:-1] if token[0] == '"' else token[1:] if token[0] == "\\" else token if len(token) == 1 else ""
 
 
-def unrounded(text: str, number: float) -> str:
-    """The displayed text with the number in full, so that a rate keeps both its unit and its decimals."""
-    if not re.search(r"[^\W\d]|%", text) or re.fullmatch(r"[-\d.,]+E[+-]\d+", text):
-        return in_full(number)
-    if "%" not in text and (found := re.search(r"\d+(?:[.,\s]\d+)*", text)):
+def unrounded(text: str, number: float, code: str = "") -> tuple[str, bool]:
+    """The number in full with the unit that is displayed, and whether that unit is a multiple of the number's own.
+
+    >>> unrounded("2.5G", 2540, '0.0,"G"')
+    ('2.54G', True)
+    """
+    found = re.search(r"\d+(?:[.,\s]\d+)*", text)
+    if found and re.search(r"[^\W\d]", text) and not re.fullmatch(r"[-\d.,]+(E[+-]\d+| ?[kK])|.*%.*", text):
         parts = re.split(r"\D", found[0])
         readings = float("".join(parts)), float(f"{''.join(parts[:-1])}.{parts[-1]}")
-        if any(abs(reading - abs(number)) <= 0.5 for reading in readings):
-            return text[: found.start()] + in_full(abs(number)) + text[found.end() :]
-    return text
+        # Without the format's code, which an ods file does not give, the display has to show how it was scaled.
+        for thousands in [_scaling(_section(number, code))] if code else range(5):
+            scaled = abs(number) / 1000**thousands
+            if any(abs(reading - scaled) <= 0.5 for reading in readings):
+                return text[: found.start()] + in_full(scaled) + text[found.end() :], thousands > 0
+    return unmistakable(number), False
+
+
+def unmistakable(number: float) -> str:
+    """In full. A further zero shows that the dot of 1.125 is no thousands mark."""
+    return re.sub(r"^([1-9]\d{0,2}\.\d{3})$", r"\g<1>0", in_full(number))
+
+
+def _scaling(tokens: list[str]) -> int:
+    """Each comma after the digits divides by a thousand."""
+    end = max((index + 1 for index, token in enumerate(tokens) if token in _DIGITS), default=len(tokens))
+    return sum(1 for _ in itertools.takewhile(",".__eq__, tokens[end:]))

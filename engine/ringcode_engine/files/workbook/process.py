@@ -16,7 +16,7 @@ import zipfile
 from typing import Any
 
 from ringcode_engine.files.workbook.formatting import Address, Formatting
-from ringcode_engine.files.workbook.number_formats import displayed, in_full, unrounded
+from ringcode_engine.files.workbook.number_formats import displayed, in_full, unmistakable, unrounded
 
 MEMORY = 1_000_000_000
 TOO_LARGE, NO_MEMORY, NO_LIBRARY = 3, 4, 5  # exit statuses
@@ -106,9 +106,10 @@ def _as_seen(values: Grid, formatting: Formatting, corner: Address) -> Grid:
     for row, column in formatting.formats.keys() | formatting.displayed.keys():
         number = values[row][column] if row < len(values) and column < len(values[row]) else None
         if isinstance(number, int | float) and not isinstance(number, bool):
-            text = formatting.displayed.get((row, column)) or displayed(number, formatting.formats[row, column])
+            code = formatting.formats.get((row, column), "")
+            text = formatting.displayed.get((row, column)) or displayed(number, code)
             if text != grid[row][column]:
-                grid[row][column] = ["number", text, unrounded(text, number)]
+                grid[row][column] = ["number", text, unmistakable(number), *unrounded(text, number, code)]
     for (row, column), text in formatting.errors.items():
         grid[row][column] = ["error", text or "#N/A"]
     for row, column in formatting.unsaved:
@@ -121,9 +122,10 @@ def _as_seen(values: Grid, formatting: Formatting, corner: Address) -> Grid:
     return grid
 
 
-def _cell(value: object) -> str | list[str]:
+def _cell(value: object) -> str | list[Any]:
     if isinstance(value, float):
-        return in_full(value)
+        text, clear = in_full(value), unmistakable(value)
+        return text if text == clear else ["number", text, clear, clear, False]
     return str(value) if isinstance(value, str | int) else ["date", str(value)]
 
 

@@ -1,0 +1,131 @@
+"""How a file was read, as tables for its author to check."""
+
+import itertools
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any, Self
+
+from ringcode_engine.base.errors import InputError
+from ringcode_engine.base.messages import PYTHON, Kind, kind_of, warnings_first
+from ringcode_engine.base.values import Rows, counted, first_few
+from ringcode_engine.files.draft import Draft
+from ringcode_engine.files.rates import amount, is_bare, size_of
+from ringcode_engine.files.traffic import described
+from ringcode_engine.model.group import Group
+from ringcode_engine.model.instance import Instance
+from ringcode_engine.model.lines import LINES, Line
+from ringcode_engine.model.signals import signal_of
+
+READING_TITLES = {
+    "sites": "The sites, in the order of the ring",
+    "services": "The services, where <> runs both ways and > runs one way",
+    "columns": "What each column was taken for",
+    "not used": "What was not used",
+}
+
+
+@dataclass(frozen=True)
+class Reading:
+    """An instance, with what was made of the file that it came from."""
+
+    instance: Instance
+    columns: Rows
+    """Each column of each table, with what it was taken for."""
+    unused: Rows
+    """The parts of the file that the instance owes nothing to."""
+
+    @classmethod
+    def of(cls, instance: Instance, draft: Draft) -> Self:
+        return cls(instance, column_rows(draft), unused_rows(draft))
+
+    @property
+    def warnings(self) -> list[str]:
+        """What may make the instance differ from what was meant. Each names the option that settles it."""
+        return list(map(PYTHON.sentence, warnings_first(self.instance.messages)[0]))
+
+    @property
+    def remarks(self) -> list[str]:
+        """The instance's other notes, as messages, less those that the summary and the tables already give."""
+        others = warnings_first(self.instance.messages)[1]
+        return [text for text in others if kind_of(text) is not Kind.SUMMARY]
+
+    @property
+    def summary(self) -> str:
+        """What the instance holds, and the total of its rates."""
+        instance = self.instance
+        sent = [(group, rate) for group in instance.groups for rate in _rates(group)]
+        total = counted(sum(rate for _, rate in sent), "unit")
+        if line := LINES.get(instance.line or ""):
+            total += f", or {_figure(sum(_gigabits(group, rate, line) for group, rate in sent))} Gbit/s"
+        capacity = (
+            f"A wavelength{f' of {instance.line}' if instance.line else ''} carries {counted(instance.g, 'unit')}."
+        )
+        hub = f" The hub is {instance.hub}." if instance.hub else ""
+        length = f" The ring is {_figure(sum(instance.km))} km long." if instance.km else ""
+        return f"Read {described(instance.groups)}. The total of the rates is {total}. {capacity}{length}{hub}"
+
+    @property
+    def tables(self) -> dict[str, Rows]:
+        """`sites`, `services`, `columns` and `not used`, each as a list of rows."""
+        instance, line = self.instance, LINES.get(self.instance.line or "")
+        sites = [
+            {"site": site} | ({"km to the next": instance.km[place]} if instance.km else {})
+            for place, site in enumerate(instance.ring)
+        ]
+        services = [_service(group, line) for group in instance.groups]
+        return dict(zip(READING_TITLES, (sites, services, self.columns, self.unused), strict=True))
+
+
+def column_rows(draft: Draft) -> Rows:
+    """The sites along the top of a matrix share a row."""
+    rows = []
+    for (sheet, meaning), run in itertools.groupby(draft.columns, lambda column: (column.sheet, column.meaning)):
+        columns = list(run)
+        for part in [columns] if meaning in ("site", "group") else [[column] for column in columns]:
+            letters = part[0].letter + (f" to {part[-1].letter}" if len(part) > 1 else "")
+            header = ", ".join(first_few([column.header for column in part], 4))
+            rows.append(_on(sheet) | {"column": letters, "header": header, "taken for": meaning or "not used"})
+    return rows
+
+
+def unused_rows(draft: Draft) -> Rows:
+    return [
+        _on(part.sheet) | {"part": part.part, "taken for": str(part.use), "it holds": part.content}
+        for part in draft.unused
+    ]
+
+
+def _on(sheet: str | None) -> dict[str, Any]:
+    return {} if sheet is None else {"sheet": sheet}
+
+
+def _service(group: Group, line: Line | None) -> dict[str, Any]:
+    if group.all_to_all:
+        ends = " <> ".join(group.members) if len(group.members) == 2 else f"among {'; '.join(group.members)}"
+    else:
+        ends = f"{'; '.join(group.senders)} > {'; '.join(group.receivers)}"
+    sizes = {"units": list(map(str, _rates(group)))}
+    if line:
+        sizes["Gbit/s"] = [_figure(_gigabits(group, rate, line)) for rate in _rates(group)]
+    row = {"service": group.name, "ends": ends, "signal": signal_of(group) if group.client else ""}
+    return row | {name: "; ".join(figures) for name, figures in sizes.items()}
+
+
+def _rates(group: Group) -> list[int]:
+    """One for the service, or one for each sender if they differ."""
+    rates = list(group.senders.values())
+    return rates if len({*rates}) > 1 else rates[:1]
+
+
+def _gigabits(group: Group, units: int, line: Line) -> float:
+    """The clients' own rate where that is known, and otherwise the size of the units."""
+    with suppress(InputError):
+        if group.client and (size := size_of(group.client)) and not is_bare(group.client):
+            clients, rest = divmod(units, amount(group.client, line).units)
+            if not rest:
+                return clients * size
+    return float(units * line.unit_megabits / 1000)
+
+
+def _figure(number: float) -> str:
+    return f"{round(number, 6):,.12g}"

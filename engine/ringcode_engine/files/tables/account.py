@@ -1,0 +1,221 @@
+"""The account of one sheet: what was made of each of its cells, and which are still unexplained.
+
+A reader takes the cells that it understands. `leftovers.py` then judges all the others, so none is passed over.
+"""
+
+import textwrap
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+from ringcode_engine.base.errors import shown
+from ringcode_engine.base.messages import Give, Named
+from ringcode_engine.base.values import first_few
+from ringcode_engine.files import units
+from ringcode_engine.files.draft import WHOLE_SHEET, Column, Draft, Unused, Use
+from ringcode_engine.files.overrides import BLANK, ROWS, Overrides
+from ringcode_engine.files.rates import is_amount
+from ringcode_engine.files.sheets import Row, Sheet, letter, named, rows_named
+from ringcode_engine.files.suspicions import MOST_WARNINGS
+from ringcode_engine.files.tables import choices
+from ringcode_engine.files.tables.totals import Verdict
+
+_MOST_VALUES = 30
+_SAMPLE = 6
+
+
+class Text(NamedTuple):
+    row: Row
+    column: int
+    cell: str
+
+
+class Account:
+    def __init__(self, sheet: Sheet, given: Overrides, draft: Draft, ring: Collection[str] = ()) -> None:
+        self.sheet, self.given, self.draft = sheet, given, draft
+        self.ring = {*map(str, given.sites or ring)}
+        """Names that are known to be sites, whatever they look like."""
+        self.wanted = choices.wanted_rows(sheet, given)
+        """The rows that the user chose by their numbers. Nothing is guessed about those."""
+        self.header = Row(0, [])
+        self.said: dict[int, str] = {}
+        self.body: list[Row] = []
+        """The rows that are planned."""
+        self.unit: str | None = None
+        """What bare numbers were taken for, if the table has any."""
+        self.label, self.label_has_unit = "", False
+        """The header or the corner of those numbers."""
+        self.chooses: set[int] = set()
+        """The columns by which `only` chose rows."""
+        self._rest = {row.number: list(row.cells) for row in sheet.rows}
+        draft.applied |= {key} if (key := choices.rows_key(sheet, given)) else set()
+
+    def rest(self) -> list[Row]:
+        """The sheet without the cells that have been taken."""
+        return [Row(number, cells.copy()) for number, cells in self._rest.items() if any(cells)]
+
+    def take(self, use: Use, rows: Iterable[Row], columns: Collection[int] | None = None) -> list[str]:
+        """Gives the cells that had not been taken before. Without `columns`, the whole of each row is meant."""
+        wanted, taken = None if columns is None else set(columns), []
+        for row in rows:
+            cells = self._rest.get(row.number, [])
+            for column, cell in enumerate(cells):
+                if cell and (wanted is None or column in wanted):
+                    taken.append(cell)
+                    cells[column] = ""
+        self.draft.cells[use] += len(taken)
+        return taken
+
+    def use(self, use: Use, rows: Sequence[Row], columns: Collection[int]) -> None:
+        """Take cells that the plan rests on, and so have to be known and meant."""
+        self.take(use, rows, columns)
+        self.draft.unreadable += self.sheet.faults(rows, columns)
+        self._doubt_looks(rows, columns)
+
+    def _list(self, use: Use, part: str, texts: list[str]) -> None:
+        """Tell the user of cells that are not used."""
+        if texts:
+            self.draft.unused.append(
+                Unused(
+                    self.sheet.name,
+                    part,
+                    use,
+                    textwrap.shorten(
+                        ", ".join(first_few([*dict.fromkeys(text[:60] for text in texts)], _SAMPLE)),
+                        80,
+                        placeholder=" ...",
+                    ),
+                )
+            )
+
+    def leave_rows(self, use: Use, rows: Sequence[Row]) -> None:
+        self._list(use, rows_named(rows), self.take(use, rows))
+
+    def leave_sheet(self, use: Use) -> None:
+        self._list(use, WHOLE_SHEET, self.take(use, self.sheet.rows))
+
+    def leave_cells(self, use: Use, part: str, cells: Iterable[tuple[Row, int]]) -> None:
+        self._list(use, part, [text for row, column in cells for text in self.take(use, [row], [column])])
+
+    def leave_column(self, use: Use, column: int) -> None:
+        self._list(use, self.column_name(column), self.take(use, self.body, [column]))
+
+    def head(self, header: Row, first: int | None = None) -> None:
+        """Take the header, which may start on an earlier row, and wherever a new page repeats it."""
+        self.header, self.said = header, choices.said_of(self.sheet, header, self.given)
+        own = [row.cells for row in self.sheet.rows if (first or header.number) <= row.number <= header.number]
+        self.take(Use.LABEL, (row for row in self.sheet.rows if row.cells in own))
+        self.draft.applied |= {*choices.named_columns(self.given.column, self.sheet, header).values()}
+
+    def list_columns(
+        self, meanings: Mapping[int, str], offered: Callable[[int], tuple[str, ...]], rows: Sequence[Row] = ()
+    ) -> None:
+        """Record what each column was taken for. `only` can choose among the values that `rows` have in the others."""
+        self.draft.row_keys.append(choices.of_sheet(self.sheet, ROWS))
+        filled = {column for row in (self.header, *self.body) for column, cell in enumerate(row.cells) if cell}
+        for column in sorted(filled | meanings.keys()):
+            values = {} if column in meanings else dict.fromkeys(str(row.at(column)) or BLANK for row in rows)
+            self.draft.columns.append(
+                Column(
+                    self.sheet.name, letter(column), str(self.header.at(column)), self.key(column),
+                    meanings.get(column, "chooses the rows" if column in self.chooses else ""), offered(column),
+                    tuple(values) if 1 < len(values) <= _MOST_VALUES else (),
+                )
+            )  # fmt: skip
+
+    def key(self, column: int) -> str:
+        return choices.key_of(self.sheet, self.header, column)
+
+    def column_name(self, column: int) -> str:
+        header = self.header.at(column)
+        return f"column {letter(column)}" + (f" ({shown(header)})" if header else "")
+
+    def meaning(self, column: int, meaning: str) -> Give:
+        """The advice to say that a column means this."""
+        return Give("column", {self.key(column): meaning})
+
+    def doubt_column(self, column: int, *parts: str | Named) -> None:
+        self.draft.warn(f"{self.sheet.place}, {self.column_name(column)}", *parts)
+
+    def doubt_row(self, row: Row, found: str, *, is_planned: bool = False) -> None:
+        """`found` says what the row was taken for, and why."""
+        others = [other for other in self.body if other.number != row.number]
+        with_it, without = (choices.keep_rows(self.sheet, rows) for rows in ([*others, row], others))
+        place = self.sheet.where(row)
+        if is_planned:
+            self.draft.warn(place, f"{found} ", without, " to leave it out, or ", with_it, " to confirm it.")
+        else:
+            self.draft.warn(place, f"{found} ", with_it, " to plan it, or ", without, " to confirm this.")
+
+    def drop_totals(self, verdicts: Mapping[int, Verdict], otherwise: str) -> None:
+        """Take totals out of the body. The verdicts are by the rows' numbers."""
+        judged = [(row, verdicts[row.number]) for row in self.body if row.number in verdicts]
+        dropped = {row.number: row for row, verdict in judged if verdict.is_total}
+        self.body = [row for row in self.body if row.number not in dropped]
+        if dropped:
+            self.leave_rows(Use.TOTAL, list(dropped.values()))
+        for row, verdict in [(row, verdict) for row, verdict in judged if not verdict.is_certain][:MOST_WARNINGS]:
+            self.doubt_row(row, verdict.sentence(otherwise), is_planned=not verdict.is_total)
+
+    def settle_unit(self, label: str, said: str = "") -> str:
+        """That of bare numbers: the user's, or else that of their label, a title, the sheet's name or a footnote."""
+        stated = units.of_label(label)
+        self.label, self.label_has_unit = label, stated is not None
+        if chosen := units.of_label(said) or self.given.unit:
+            return chosen
+        if units.may_be_bytes(label) and stated in units.MEGABITS:
+            found = f"{shown(label)} may mean bits or bytes, and is taken as bits. "
+            as_bytes = Give("unit", str(stated).replace("bit", "B"))
+            self.draft.warn(
+                self.sheet.place, found, as_bytes, " for bytes, or ", Give("unit", stated), " to confirm this."
+            )
+        if stated is not None:
+            return stated
+        around = self.around()
+        titles = [text for text in around if text.row.number < self.header.number]
+        footnotes = [text for text in around[len(titles) :] if units.is_statement(text.cell)]
+        if any(units.says_units(text.cell) for text in titles):
+            return units.WHOLE
+        return (
+            self.stated_in(titles, units.rate_unit)
+            or units.rate_unit(self.sheet.name or "")
+            or self.stated_in(footnotes, units.rate_unit)
+        )
+
+    def around(self) -> list[Text]:
+        """The cells that are still unexplained, outside the rows that are planned."""
+        planned = {row.number for row in self.body}
+        rows = [row for row in self.rest() if row.number not in planned]
+        if self.wanted is not None:  # an earlier table has titles of its own
+            earlier = (row for row in rows if row.number < self.header.number and any(map(is_amount, row.filled)))
+            start = max((row.number for row in earlier), default=0)
+            rows = [row for row in rows if row.number > start]
+        return [Text(row, column, cell) for row in rows for column, cell in enumerate(row.cells) if cell]
+
+    def stated_in(self, texts: Iterable[Text], unit_in: Callable[[str], str]) -> str:
+        """The unit that these texts name, if they name just one. They are then a setting."""
+        stating = [text for text in texts if unit_in(text.cell)]
+        if len({unit_in(text.cell) for text in stating}) != 1:
+            return ""
+        for row, column, _ in stating:
+            self.take(Use.SETTING, [row], [column])
+        unit = unit_in(stating[0].cell)
+        self.draft.note(self.sheet.where(stating[0].row), f"this says that bare numbers are in {unit}.")
+        return unit
+
+    def _doubt_looks(self, rows: Sequence[Row], columns: Collection[int]) -> None:
+        """The author may have meant to leave out what is hidden or struck out."""
+        sheet = self.sheet
+        used = {row.number for row in rows} - (self.wanted or set())
+        struck = {number for number, column in sheet.struck if number in used and column in columns}
+        hidden = used.intersection(sheet.hidden_rows)
+        for numbers, state in ((hidden, "hidden or filtered out"), (struck, "struck out, wholly or in part")):
+            if numbers:
+                found = f"{named('row', sorted(numbers))} {'is' if len(numbers) == 1 else 'are'} {state}"
+                others = choices.keep_rows(sheet, (row for row in self.body if row.number not in numbers))
+                self.draft.warn(
+                    sheet.place, f"{found}, and still planned. ", others, " to leave that out, or ",
+                    choices.keep_rows(sheet, self.body), " to confirm it.",
+                )  # fmt: skip
+        for column in sorted(set(columns).intersection(sheet.hidden_columns) - self.said.keys()):
+            found = f"column {letter(column)} is hidden, and still used. "
+            self.draft.warn(sheet.place, found, Give("column"), " to say what it means, or to ignore it.")

@@ -1,0 +1,184 @@
+"""Finding a demand matrix, which has sites down the side and along the top, and telling which way it is to be read."""
+
+import itertools
+import re
+from typing import NamedTuple
+
+from ringcode_engine.files import units
+from ringcode_engine.files.cells import NOTHING, quantity
+from ringcode_engine.files.overrides import Overrides
+from ringcode_engine.files.rates import is_amount, is_bare, is_zero
+from ringcode_engine.files.sheets import HEADER_ROWS, Row, Sheet
+from ringcode_engine.files.tables import choices, headers, totals
+from ringcode_engine.files.tables.marks import YES, names_rate
+
+FILLERS = YES | {"n/a", "na", "nan", "none"}
+"""What people put on the diagonal, or in a triangle that they do not use."""
+_LABEL_COLUMNS = 3
+
+
+class Matrix(NamedTuple):
+    header: Row
+    label: int | None
+    """The column that names the rows. This is `None` for a block of numbers without any names."""
+    top: dict[int, str]
+    body: list[Row]
+    titles: list[Row]
+
+    @property
+    def corner(self) -> str:
+        cornerless = self.label == 0 and len(self.header.cells) in self.top and self.header.at(0) == self.top.get(1)
+        return "" if cornerless else self.header.at(self.label)
+
+    @property
+    def is_pivot(self) -> bool:
+        """A pivot table has only the rows and the columns that hold something."""
+        heads = [self.corner, *(cell for row in self.titles[-1:] for cell in row.cells)]
+        ends = (*headers.FROM, *headers.TO, *headers.A_END, *headers.Z_END)
+        has_totals = any(map(totals.says_total, self.top.values())) and headers.word(self.corner) in ends
+        return (has_totals or any(map(headers.is_of_a_pivot, heads))) and not any(map(headers.is_known, self.sites))
+
+    @property
+    def sites(self) -> set[str]:
+        return {name for name in self.top.values() if not totals.says_total(name)}
+
+    def is_doubtful(self) -> bool:
+        """Numbers as names may be a row of data, or groups that are numbered as the sites are."""
+        if self.label is None:
+            return True
+        if not any(name[0].isdigit() or name.casefold() in NOTHING | YES for name in self.top.values()):
+            return False
+        rows = {row.at(self.label): row for row in self.body if len(row.cells) > 1 or row.at(0) in self.top.values()}
+        if {name for name in rows if not totals.says_total(name) and not headers.is_remark(name)} != self.sites:
+            return True
+        diagonal = (quantity(rows[name].at(column)) for column, name in self.top.items() if name in self.sites)
+        return (
+            headers.word(self.corner) in ("group", "groups")
+            or not all(cell in NOTHING or is_zero(cell) for cell in diagonal)
+            or any(len(row.filled) > len(self.top) for row in self.titles)
+        )
+
+    def other_content(self, sheet: Sheet) -> tuple[str, bool]:
+        """What it holds if that is not traffic, such as `km`, and whether that is sure. The nearest text decides."""
+        for text in (self.corner, *(cell for row in self.titles[::-1] for cell in row.filled), sheet.name or ""):
+            if units.of_label(text) is not None or re.search(r"(?i)traffic|demand|circuit", text):
+                break
+            if found := units.other_unit(text) or units.other_quantity(text):
+                return found, bool(units.other_unit(text)) or headers.word(text) == found.casefold()
+        return "", False
+
+    def columns_send(self) -> tuple[bool, bool]:
+        """Whether each column sends to the rows, and whether that is certain."""
+        label = self.label or 0
+        above = [cell for row in self.titles[-1:] for cell in row.cells[label + 1 :]]
+        beside = [cell for row in self.body[:HEADER_ROWS] for cell in row.cells[: label + (len(row.filled) == 1)]]
+        parts = re.split(r"[/\\]", self.corner)
+        across = re.search(r"(?i)([a-z]+)\W{0,2}[\u2192\u25ba]\W*([a-z]+)\W{0,2}[\u2193\u25bc]", self.corner)
+        for cells, for_columns in ((across and [across[1]], True), (above, True), (beside, False), (parts[1:], True)):
+            if ends := {*map(end_in, cells or ())} - {None}:
+                return (ends == {"from"}) == for_columns and len(ends) == 1, len(ends) == 1
+        texts = [cell for row in self.titles for cell in row.filled]
+        if end_in(self.corner) == "to":
+            return True, "from" in map(end_in, texts)
+        is_said = any(
+            re.search(r"(?i)from (the |each )?column|columns? (sends?|(are|=) (the )?(source|from))", text)
+            for text in texts
+        )
+        return is_said, not is_said
+
+
+def end_in(text: str) -> str | None:
+    word = headers.word(text)
+    return "from" if word in headers.FROM else "to" if word in headers.TO else None
+
+
+def find_matrix(sheet: Sheet, given: Overrides) -> Matrix | None:
+    unnamed = _numbers_alone(sheet)
+    for index in choices.header_places(sheet, given):
+        header = sheet.rows[index]
+        if len(header.filled) < 2:
+            continue
+        sample, titles = (
+            sheet.rows[index + 1 : index + 1 + len(header.cells) + HEADER_ROWS],
+            _titles(sheet, index, given),
+        )
+        first = min((next(i for i, cell in enumerate(row.cells) if cell) for row in sample[:3]), default=0)
+        for label in (*range(first, first + _LABEL_COLUMNS), len(header.cells) - 1):
+            if top := _sites_on_top(header, label, sample, titles):
+                matrix = Matrix(header, label, top, sheet.rows[index + 1 :], titles)
+                return unnamed if unnamed and not _has_names(matrix, given) else matrix
+    return unnamed
+
+
+def _titles(sheet: Sheet, index: int, given: Overrides) -> list[Row]:
+    """Where the user has chosen one matrix among several, those above it have titles of their own."""
+    above = sheet.rows[:index][-HEADER_ROWS:]
+    if choices.rows_key(sheet, given):
+        return list(itertools.takewhile(lambda row: not any(map(is_amount, row.filled)), above[::-1]))[::-1]
+    return above
+
+
+def _sites_on_top(header: Row, label: int, sample: list[Row], titles: list[Row]) -> dict[int, str]:
+    """By column, if they are mostly the sites down the side, with amounts where the two meet."""
+    side = {row.at(label).casefold(): row for row in sample if row.at(label)}
+    cornerless = label == 0 and header.at(0).casefold() in side and len(sample[0].cells) > len(header.cells)
+    on_the_right, spelt = label == len(header.cells) - 1 and not cornerless, {row.at(label) for row in sample}
+    top = {
+        column: name if name in spelt or name.casefold() not in side else side[name.casefold()].at(label)
+        for column, name in enumerate(header.cells, start=cornerless)
+        if (column > label or (on_the_right and column < label)) and name and not headers.is_remark(name)
+    }
+    names = [name.casefold() for name in top.values() if not totals.says_total(name)]
+    rows = [name for name in side if not totals.says_total(name)]
+    shared = {*names} & {*rows}
+    is_square = len(shared) > 1 and 2 * len(shared) >= min(len(names), len(rows))
+    is_triangle = len(names) > 1 and (rows[1 : len(names)] == names[:-1] or rows[: len(names) - 1] == names[1:])
+    heads_marks = headers.word(header.at(label)) in (*headers.GROUP, *headers.MEMBER, *headers.MEMBER_LIST)
+    is_triangle = is_triangle and not heads_marks and not any(map(is_bare, names))
+    is_pivot = not on_the_right and Matrix(header, label, top, sample, titles).is_pivot
+    if not (names and rows and (is_square or is_triangle or is_pivot)) or any(map(names_rate, [*side, *top.values()])):
+        return {}
+    cells = [
+        (name.casefold() == site, cell)
+        for site, row in list(side.items())[:HEADER_ROWS]
+        for column, name in top.items()
+        if (cell := row.at(column).casefold()) not in NOTHING
+    ]
+    numbers = sum(bool(re.search(r"\d|#|=", cell)) for _, cell in cells)
+    # Groups and sites may both be numbered from 1. Marks on the diagonal and off it then show memberships.
+    memberships = not numbers and {diagonal for diagonal, cell in cells if cell in YES} == {True, False}
+    amounts = numbers + sum(cell in FILLERS for _, cell in cells)
+    is_filled = 2 * amounts >= len(cells) if is_square else numbers and amounts == len(cells)
+    return top if is_filled and not memberships else {}
+
+
+def _numbers_alone(sheet: Sheet) -> Matrix | None:
+    """A square block that holds nothing but amounts."""
+
+    def is_numbers(row: Row) -> bool:
+        return all(is_amount(quantity(cell)) or cell.casefold() in NOTHING | FILLERS for cell in row.cells)
+
+    start = next((index for index, row in enumerate(sheet.rows[:HEADER_ROWS]) if len(row.filled) > 1), len(sheet.rows))
+    width = max((len(row.cells) for row in sheet.rows[start : start + 2]), default=0)
+    rows = list(itertools.takewhile(is_numbers, sheet.rows[start : start + width + 1]))
+    first = min((row.cells.index(row.filled[0]) for row in rows), default=0)
+    if len(rows) < 2 or len(rows) != width - first:
+        return None
+    return Matrix(Row(rows[0].number - 1, []), None, dict.fromkeys(range(first, width), ""), rows, sheet.rows[:start])
+
+
+def _has_names(matrix: Matrix, given: Overrides) -> bool:
+    """Whether the numbers along the top of a block are sites, and not its first row of traffic."""
+    names = list(matrix.top.values())
+    if given.sites and {*names} <= {*given.sites}:
+        return True
+    if matrix.corner or len({*names}) < len(names) or not all(map(str.isdecimal, names)):
+        return False
+    inside = {row.at(column) for row in matrix.body for column in matrix.top}
+    return are_numbered(names) or not inside.issuperset(names)
+
+
+def are_numbered(names: list[str]) -> bool:
+    """Whether the names are numbers in an unbroken run."""
+    numbers = sorted(int(name) for name in names if name.isdecimal())
+    return len(numbers) == len(names) and numbers == list(range(numbers[0], numbers[0] + len(numbers)))

@@ -1,0 +1,196 @@
+"""Which sheets of a workbook hold its traffic and its ring, and what to say of the others."""
+
+import itertools
+from collections import Counter
+from collections.abc import Callable, Mapping
+
+from ringcode_engine.base.errors import InputError, shown, suggestion
+from ringcode_engine.base.messages import Give, Message, Named
+from ringcode_engine.base.values import as_list
+from ringcode_engine.files import units
+from ringcode_engine.files.draft import Draft, DraftGroup, Use
+from ringcode_engine.files.overrides import Overrides
+from ringcode_engine.files.sheets import HEADER_ROWS, Sheet
+from ringcode_engine.files.tables import choices, headers, leftovers
+from ringcode_engine.files.tables.account import Account
+from ringcode_engine.files.tables.headed import HeadedTable
+from ringcode_engine.files.tables.marks import Marks
+from ringcode_engine.files.tables.matrices import Matrix
+from ringcode_engine.files.tables.recognition import SheetForm, find_form, read_sheet
+from ringcode_engine.files.tables.ring_sheet import read_ring_sheet
+from ringcode_engine.files.tables.unrecognised import nearest, offer_columns, refuse_sheets
+from ringcode_engine.model.names import site_name
+
+_RING_SHEETS, _SITE_SHEETS = ("ring", "ringorder"), ("sites", "sitelist")
+_FIBRE_SHEETS = ("links", "spans", "fibres", "fibers", "eqpt")
+_HELP_SHEET = "help"
+
+
+def read_workbook(sheets: list[Sheet], given: Overrides, draft: Draft) -> None:
+    sheets = _told_apart(sheets, given, draft)
+    forms = {sheet.name: find_form(sheet, given) for sheet in sheets}
+    rings = [
+        sheet for sheet in sheets if _name(sheet) in _RING_SHEETS and not isinstance(forms[sheet.name], HeadedTable)
+    ]
+    others = [sheet for sheet in sheets if sheet not in rings]
+    chosen = _traffic_sheets(others, forms) if given.sheet is None else _named_sheets(sheets, given, draft)
+    if not chosen:
+        refuse_sheets(others, given, draft)
+        return
+    rings = [sheet for sheet in rings if sheet not in chosen]
+    listing = [] if rings else [sheet for sheet in others if _name(sheet) in _SITE_SHEETS and sheet not in chosen][:1]
+    listed = Draft(draft.place)  # the ring's sites are evidence about the traffic, and the other way round
+    for sheet in rings + listing:
+        read_ring_sheet(Account(sheet, given, listed))
+    accounts = [Account(sheet, given, draft, listed.ring or ()) for sheet in chosen]
+    _read_traffic(accounts, given, draft)
+    for sheet in rings:
+        read_ring_sheet(Account(sheet, given, draft), draft.sites)
+    rings += (sheet for sheet in listing if _read_sites(sheet, given, draft))
+    for sheet in sheets:
+        if sheet.rows and sheet not in chosen + rings:
+            _leave(sheet, forms[sheet.name], accounts)
+
+
+def _name(sheet: Sheet) -> str:
+    return headers.word(sheet.name or "")
+
+
+def _told_apart(sheets: list[Sheet], given: Overrides, draft: Draft) -> list[Sheet]:
+    """Each sheet with the texts that could also head a column of another, so that the options can name either."""
+    texts = ({choices.folded(cell) for row in sheet.rows[:HEADER_ROWS] for cell in row.filled} for sheet in sheets)
+    shared = {text for text, times in Counter(itertools.chain.from_iterable(texts)).items() if times > 1}
+    meant = [sheet for sheet in sheets if sheet.rows and _name(sheet) not in (*_RING_SHEETS, _HELP_SHEET)]
+    if given.sheet is not None:
+        meant = _named_sheets(sheets, given, draft)
+    return [sheet if [sheet] == meant else sheet._replace(shared=shared) for sheet in sheets]
+
+
+def _traffic_sheets(sheets: list[Sheet], forms: Mapping[str | None, SheetForm | None]) -> list[Sheet]:
+    found = [(sheet, form) for sheet in sheets if (form := forms[sheet.name])]
+
+    def prefer(is_plain: Callable[[Sheet, SheetForm], object]) -> None:
+        found[:] = [(sheet, form) for sheet, form in found if is_plain(sheet, form)] or found
+
+    prefer(lambda sheet, form: not isinstance(form, Matrix) or not (form.label is None or form.other_content(sheet)[0]))
+    prefer(lambda sheet, form: not isinstance(form, HeadedTable) or not form.guessed_rate)
+    prefer(lambda sheet, form: _name(sheet) not in _FIBRE_SHEETS)
+    prefer(
+        lambda sheet, form: (
+            not isinstance(form, Marks) or _name(sheet) not in _SITE_SHEETS or form.has_marks or form.has_rates
+        )
+    )
+    # Beside a table of groups, a matrix of marks is most likely another view of the same groups.
+    # Beside any other traffic, one without rates is most likely a list of the sites' properties.
+    has_groups = any(isinstance(form, HeadedTable) and "members" in form.columns for _, form in found)
+    if not all(isinstance(form, Marks) for _, form in found):
+        prefer(lambda sheet, form: not isinstance(form, Marks) or (form.has_rates and not has_groups))
+    prefer(lambda sheet, form: not sheet.hidden)
+    return [sheet for sheet, _ in found]
+
+
+def _named_sheets(sheets: list[Sheet], given: Overrides, draft: Draft) -> list[Sheet]:
+    by_name = {str(sheet.name).casefold(): sheet for sheet in sheets}
+    wanted = {str(name).casefold(): name for name in as_list(given.sheet)}
+    for folded, name in wanted.items():
+        if folded not in by_name:
+            names = (str(sheet.name) for sheet in sheets)
+            raise InputError.of(f"has no sheet {shown(name)}. {suggestion(name, names)}", place=draft.place)
+    return [by_name[folded] for folded in wanted]
+
+
+def _read_traffic(accounts: list[Account], given: Overrides, draft: Draft) -> None:
+    found = []
+    for account in accounts:
+        before = len(draft.groups)
+        read_sheet(account)
+        found.append((account.sheet.name, draft.groups[before:]))
+    for (first, some), (second, more) in itertools.combinations(found, 2):
+        alike = some and set(map(_kind, some)) == set(map(_kind, more))
+        repeated = {group.name for group in some} & {group.name for group in more}
+        if given.sheet is None and (alike or any(group.name in repeated and not group.is_circuit for group in more)):
+            fault = f"the sheets {shown(first)} and {shown(second)} each hold groups. Choose one with "
+            draft.unreadable.append(
+                Message(fault, Named("sheet"), ", or name there each sheet to plan.", place=draft.place)
+            )
+            return
+        for group in more:
+            group.name = f"{group.name} ({second})" if group.name in repeated else group.name
+
+
+def _kind(group: DraftGroup) -> tuple[bool, ...]:
+    """Sheets with the same kinds of service may be versions of one another."""
+    unequal = len({rate.value for rate in group.rates} - {""}) > 1
+    return group.is_circuit, group.receivers is None, len(group.senders) == 1, unequal
+
+
+def _read_sites(sheet: Sheet, given: Overrides, draft: Draft) -> bool:
+    """A sheet named Sites may be a mere inventory, so it is the ring only if it can be. Gives whether it was."""
+    own = Draft(draft.place)
+    read_ring_sheet(Account(sheet, given, own), draft.sites)
+    needed = draft.sites | ({site_name(given.hub)} if given.hub else set())
+    faults = [*own.unreadable, *own.problems]
+    faults += [f"It does not list {shown(site)}." for site in sorted(needed - {*(own.ring or ())})[:1]]
+    faults += [f"It lists {shown(site)} twice." for site, times in Counter(own.ring or ()).items() if times > 1]
+    draft.applied |= own.applied
+    draft.columns += own.columns
+    draft.row_keys += own.row_keys
+    if faults:
+        if own.ring:
+            draft.warn(
+                sheet.place, "it is not taken for the ring's order. ", faults[0], " Mend it, or ", Give("ring"), "."
+            )
+        return False
+    draft.ring, draft.km, draft.hub, draft.line, draft.g = own.ring, own.km, own.hub, own.line, own.g
+    draft.note(sheet.place, "the sites are taken to lie round the ring in this order.")
+    draft.notes += own.notes
+    draft.unused += own.unused
+    draft.cells += own.cells
+    return True
+
+
+def _leave(sheet: Sheet, form: SheetForm | None, accounts: list[Account]) -> None:
+    """A sheet that may hold traffic gets a warning, unless the user has chosen the sheets."""
+    given, draft = accounts[0].given, accounts[0].draft
+    doubt = None if given.sheet is not None or _name(sheet) == _HELP_SHEET else _doubt(sheet, form, given, draft)
+    if doubt:
+        planned = [str(account.sheet.name) for account in accounts]
+        with_it, without = Give("sheet", [*planned, sheet.name]), Give("sheet", planned)
+        draft.warn(
+            sheet.place,
+            doubt,
+            " ",
+            *((form and (with_it, " to plan it too, or ")) or ()),
+            without,
+            " to go without it.",
+        )
+    elif not form and _name(sheet) != _HELP_SHEET:
+        remarks = (row for row in sheet.rows[:HEADER_ROWS] if len(row.filled) < 3)
+        texts = [(sheet.where(row), cell) for row in remarks for cell in row.filled if units.is_statement(cell)]
+        for account in accounts:
+            leftovers.doubt_units(account, [] if account.unit or account.label_has_unit else texts)
+    Account(sheet, given, draft).leave_sheet(
+        Use.NOTHING if doubt else Use.NOTE if given.sheet is None else Use.LEFT_OUT
+    )
+
+
+def _doubt(sheet: Sheet, form: SheetForm | None, given: Overrides, draft: Draft) -> str | None:
+    if isinstance(form, Matrix):
+        other, is_certain = form.other_content(sheet)
+        marked = f" that is marked {shown(other)}" if other else ""
+        return (
+            None
+            if is_certain
+            else f"it {'is hidden, and ' if sheet.hidden else ''}holds a matrix{marked}, which is not planned."
+        )
+    if _name(sheet) in _FIBRE_SHEETS:
+        return None
+    if isinstance(form, Marks):
+        is_inventory = form.header.at(form.label) and not form.has_marks and not form.has_rates
+        return None if is_inventory else "it holds a matrix, which is not planned beside the other traffic."
+    if form:
+        return "it holds a table that may be traffic, which is not planned."
+    table = nearest(sheet, given)
+    if len(table.lacking) == 1 and len(table.columns) > 1 and not sheet.hidden:
+        return Message("it is not planned. ", offer_columns(table, given, draft), " Otherwise,")
+    return None
