@@ -55,7 +55,7 @@ class Layout:
         rate = self.pick(["Rate", "Bandwidth", "Demand"]) + (f" ({unit})" if unit else "")
         rows = [{ends[0]: a, ends[1]: z, rate: self.figure(size)} for (a, z), size in self.circuits.items()]
         if "Ely, NV" in self.ring and ends[0] in ("From", "Source"):
-            self.causes.add("Ely, NV")
+            self.causes |= {"Ely, NV", "has no circuits"}
         for header, cell in (("Circuit ID", lambda n: f"c{n}"), ("Customer", lambda n: self.pick(["Bank", "School"]))):
             rows = [row | {header: cell(n)} for n, row in enumerate(rows)] if self.maybe() else rows
         sizes = list(self.circuits.values())

@@ -10,14 +10,14 @@ from ringcode_engine.base.values import first_few
 from ringcode_engine.files.cells import NOTHING, fault, quantity, rate_text
 from ringcode_engine.files.draft import Draft, DraftGroup, Rate, Use
 from ringcode_engine.files.overrides import Overrides
-from ringcode_engine.files.rates import is_amount, is_bare, is_zero, size_of
+from ringcode_engine.files.rates import is_amount, is_bare, is_zero
 from ringcode_engine.files.sheets import Row, named
 from ringcode_engine.files.tables import headers
 from ringcode_engine.files.tables.account import Account
 from ringcode_engine.files.tables.body import is_signature
 from ringcode_engine.files.tables.margins import drop_totals
 from ringcode_engine.files.tables.marks import YES
-from ringcode_engine.files.tables.matrices import FILLERS, Matrix, are_numbered, end_in
+from ringcode_engine.files.tables.matrices import FILLERS, Matrix, end_in
 from ringcode_engine.files.tables.services import make_two_way, name_services
 
 Rates = dict[tuple[str, ...], Rate]
@@ -180,13 +180,9 @@ def _check_names(matrix: Matrix, side: dict[int, str], top: dict[int, str], acco
             Named("column"),
             " to leave some out.",
         )
-    elif along and all(map(is_bare, along)) and not matrix.corner and not are_numbered(along) and not account.ring:
-        cells = [size_of(quantity(row.at(column))) or 0 for row in rows for column in top]
-        if min(size_of(name) or 0 for name in along) <= 2 * max(cells, default=0):
-            found = (
-                f"the numbers {', '.join(first_few(along, 3))} are taken for the sites' names, and not for traffic. "
-            )
-            draft.warn(sheet.where(matrix.header), found, Give("ring"), " to confirm them, or to name the sites.")
+    elif matrix.may_lack_names and not account.ring:
+        found = f"the numbers {', '.join(first_few(along, 3))} are taken for the sites' names, and not for traffic. "
+        draft.warn(sheet.where(matrix.header), found, Give("ring"), " to confirm them, or to name the sites.")
 
 
 def _rates(side: dict[int, str], top: dict[int, str], unit: str, account: Account) -> Rates:

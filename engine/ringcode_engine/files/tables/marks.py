@@ -161,20 +161,27 @@ def _used_lines(matrix: Marks, account: Account) -> tuple[list[Row], list[int]]:
         column: header.at(column) for column in sorted(marked & wanted - {label}) if not names_rate(header.at(column))
     }
     account.body = [row for row in rows if row not in rates and not all(_is_blank(row.at(column)) for column in top)]
-    # Only where the members are marked without numbers is a line that counts them sure to be no site or group.
-    if not any(row.at(column).casefold() in YES for row in account.body for column in top):
-        account.ring |= {
-            name for name in (*top.values(), *(row.at(label) for row in rows)) if not totals.says_total(name)
-        }
-    account.ring |= {row.at(label) for row in account.body if any(row.at(column).casefold() in YES for column in top)}
-    account.ring |= {
-        name for column, name in top.items() if any(row.at(column).casefold() in YES for row in account.body)
-    }
-    top = drop_totals(account, label, top, lambda cell: "1" if cell.casefold() in YES else cell)
+    top = _without_totals(account, label, top)
     columns = sorted({*top, *(column for column in wanted - {label} if names_rate(header.at(column)))})
     kept = {row.number for row in (*account.body, *rates)}
     account.body = [row for row in rows if row.number in kept]
     return account.body, columns
+
+
+def _without_totals(account: Account, label: int, top: dict[int, str]) -> dict[int, str]:
+    """A line of numbers that counts marks is a total. Among other numbers, it may be a site or a group."""
+    marked = [
+        (row.at(label), name)
+        for row in account.body
+        for column, name in top.items()
+        if row.at(column).casefold() in YES
+    ]
+    names = {name for pair in marked for name in pair}
+    if not marked:  # only a last row that adds up several groups is evidence enough
+        lines = [*top.values(), *(row.at(label) for row in account.body[: -1 if len(top) > 1 else None])]
+        names = {name for name in lines if not totals.says_total(name)}
+    lone = totals.TOTAL if marked else totals.POSSIBLE
+    return drop_totals(account, label, top, lambda cell: "1" if cell.casefold() in YES else cell, names, lone)
 
 
 def _group(sheet: Sheet, name: str, cells: list[tuple[str, _Cell]], unit: str, draft: Draft) -> DraftGroup:

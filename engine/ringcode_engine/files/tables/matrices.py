@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ringcode_engine.files import units
 from ringcode_engine.files.cells import NOTHING, quantity
 from ringcode_engine.files.overrides import Overrides
-from ringcode_engine.files.rates import is_amount, is_bare, is_zero
+from ringcode_engine.files.rates import is_amount, is_bare, is_zero, size_of
 from ringcode_engine.files.sheets import HEADER_ROWS, Row, Sheet
 from ringcode_engine.files.tables import choices, headers, totals
 from ringcode_engine.files.tables.marks import YES, names_rate
@@ -41,6 +41,25 @@ class Matrix(NamedTuple):
     @property
     def sites(self) -> set[str]:
         return {name for name in self.top.values() if not totals.says_total(name)}
+
+    @property
+    def may_lack_names(self) -> bool:
+        """Whether its names are numbers that could as well be its first row and column of traffic."""
+        names, rows = list(self.top.values()), self.body[: len(self.top)]
+        diagonal = [row.at(column) for row, column in zip(rows, self.top, strict=False)]
+        if self.corner or any(diagonal) or not all(map(str.isdecimal, names)):
+            return False
+        numbers, cells = (
+            list(map(int, names)),
+            [cell for row in rows for column in self.top if (cell := row.at(column))],
+        )
+        steps = {later - earlier for earlier, later in itertools.pairwise(numbers)}
+        are_numbered = steps == {1} or (len(steps) == 1 and len(names) > 2)
+        return (
+            not are_numbered
+            and all(map(is_bare, cells))
+            and any(min(numbers) <= (size_of(cell) or 0) for cell in cells)
+        )
 
     def is_doubtful(self) -> bool:
         """Numbers as names may be a row of data, or groups that are numbered as the sites are."""
@@ -162,7 +181,8 @@ def _numbers_alone(sheet: Sheet) -> Matrix | None:
     width = max((len(row.cells) for row in sheet.rows[start : start + 2]), default=0)
     rows = list(itertools.takewhile(is_numbers, sheet.rows[start : start + width + 1]))
     first = min((row.cells.index(row.filled[0]) for row in rows), default=0)
-    if len(rows) < 2 or len(rows) != width - first:
+    with_amounts = {column for row in rows[:HEADER_ROWS] for column, cell in enumerate(row.cells) if is_amount(cell)}
+    if len(with_amounts) < 2 or len(rows) != width - first:
         return None
     return Matrix(Row(rows[0].number - 1, []), None, dict.fromkeys(range(first, width), ""), rows, sheet.rows[:start])
 
@@ -175,10 +195,4 @@ def _has_names(matrix: Matrix, given: Overrides) -> bool:
     if matrix.corner or len({*names}) < len(names) or not all(map(str.isdecimal, names)):
         return False
     inside = {row.at(column) for row in matrix.body for column in matrix.top}
-    return are_numbered(names) or not inside.issuperset(names)
-
-
-def are_numbered(names: list[str]) -> bool:
-    """Whether the names are numbers in an unbroken run."""
-    numbers = sorted(int(name) for name in names if name.isdecimal())
-    return len(numbers) == len(names) and numbers == list(range(numbers[0], numbers[0] + len(numbers)))
+    return not (matrix.may_lack_names and inside.issuperset(names))

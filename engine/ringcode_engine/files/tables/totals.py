@@ -6,7 +6,7 @@ the verdict says so.
 
 import re
 from collections import Counter
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -78,6 +78,9 @@ def in_list(
     for index in sorted(apart | sums.keys()):
         entry, found = entries[index], sums.get(index)
         known = [site for site in entry.sites if site in ring or uses[site] > (index not in apart)]
+        shares_a_site = (
+            found and known and all(known[0] == entries[line].sites[0] for line in found.lines if entries[line].sites)
+        )
         if index in worded:
             if found or not entry.is_whole:
                 verdicts[index] = TOTAL
@@ -88,13 +91,13 @@ def in_list(
         elif not entry.is_whole:
             if not known:
                 verdicts[index] = TOTAL
-            elif all(known[0] in entries[other].sites for other in found.lines):
+            elif shares_a_site:
                 verdicts[index] = LIKELY
         elif len(entry.sites) == 2 and len(found.lines) >= len(entries) - 1 and max(uses.values()) > 1:
             lacks_a_name = not entry.name and all(other.name for other in entries[:index])
             if not known or (len(known) == 1 and lacks_a_name):
                 verdicts[index] = LIKELY
-            elif len(known) == 1 and found.terms > 1 and not entry.name:
+            elif len(known) == 1 and not entry.name and found.terms > (1 if shares_a_site else 2):
                 verdicts[index] = POSSIBLE
     return verdicts
 
@@ -109,32 +112,61 @@ def _subtotals(entries: Sequence[Entry], figures: Table, worded: set[int], ring:
     if len(rows) < 2 or len({entries[index].sites[1] for index in rows}) > 1:
         return set()
     sums = _sums(figures, rows | worded, ())
-    return rows if rows <= sums.keys() and any(sums[index].terms > 1 for index in rows) else set()
+    own = {
+        index for index in rows & sums.keys() if all(firsts[line + 1] == firsts[index] for line in sums[index].lines)
+    }
+    return rows if rows == own and any(sums[index].terms > 1 for index in rows) else set()
 
 
 def in_matrix(
-    names: Sequence[str], figures: Table, crossings: Mapping[str, bool | None], sites: Collection[str]
-) -> dict[int, Verdict]:
-    """The same for the rows of a matrix, or its columns. `sites` are known to be no totals.
+    down: Sequence[str],
+    along: Sequence[str],
+    cells: Sequence[Sequence[str]],
+    sites: Collection[str],
+    lone: Verdict | None,
+) -> list[dict[int, Verdict]]:
+    """The same for the rows of a matrix, and then for its columns. `sites` are known to be no totals.
 
-    A name that has both a row and a column is in `crossings`, with `True` if they meet in a 0, which is no sum, and
-    `None` if they meet in a blank or a dash like the rest of the diagonal.
+    `lone` is the verdict on a sum whose name is on only one side. With `None`, the sides should have the same names.
     """
-    worded = {index for index, name in enumerate(names) if says_total(name) and name not in sites}
-    apart = worded | {index for index, name in enumerate(names) if not name}
-    ends = [index for index in (0, len(names) - 1) if names and names[index] not in sites]
-    sums = _sums(figures, apart, ends)
-    verdicts = {
-        index: TOTAL for index in worded if index in sums or _WORD.fullmatch(names[index].replace(" ", "").strip(":"))
-    }
-    verdicts |= {index: POSSIBLE for index in worded - verdicts.keys() if index in ends}
-    for index, found in sums.items():
-        if not names[index]:
-            verdicts[index] = TOTAL
-        elif index not in worded and found.terms > 1 and not crossings.get(names[index]):
-            varies = len({*figures[index][figures[index] > 0]}) > 1
-            verdicts[index] = Verdict(varies, False) if crossings.get(names[index], False) is None else TOTAL
-    return verdicts
+    figures, sides = sizes(cells), (down, along)
+    sums = [_margins(names, table, sites) for names, table in ((down, figures), (along, figures.T))]
+    by_name = [{names[index]: found for index, found in own.items()} for names, own in zip(sides, sums, strict=True)]
+    places = [{name: index for index, name in enumerate(names)} for names in sides]
+    diagonal = {name: cells[row][places[1][name]] for name, row in places[0].items() if name in places[1]}
+    if lone is None:
+        others = [own.keys() - summed.keys() for own, summed in zip(places, by_name, strict=True)]
+        lone = TOTAL if others[0] == others[1] else POSSIBLE
+
+    def verdict(side: int, index: int, name: str) -> Verdict | None:
+        found, across = sums[side].get(index), by_name[1 - side].get(name)
+        if says_total(name) and name not in sites:
+            is_plain = found or _WORD.fullmatch(re.sub(r"\W", "", name))
+            return TOTAL if is_plain else POSSIBLE if index == len(sides[side]) - 1 else None
+        if not found or not name:
+            return TOTAL if found else None
+        if name not in diagonal:
+            return lone if found.terms > 1 else None
+        if not across:  # only its row or its column adds up, which is chance
+            return None
+        if (grand_total := size_of(diagonal[name])) is not None:
+            return TOTAL if grand_total else None
+        if max(found.terms, across.terms) < 2:
+            return None
+        varies = len({size for size in figures[places[0][name]] if size > 0}) > 1
+        return TOTAL if [*diagonal.values()].count(diagonal[name]) == 1 else Verdict(varies, False)
+
+    return [
+        {index: found for index, name in enumerate(names) if (found := verdict(side, index, name))}
+        for side, names in enumerate(sides)
+    ]
+
+
+def _margins(names: Sequence[str], figures: Table, sites: Collection[str]) -> dict[int, _Sum]:
+    """A line that looks like a total may be anywhere. Otherwise, only the first and the last can be one."""
+    apart = [index for index, name in enumerate(names) if not name or (says_total(name) and name not in sites)]
+    ends = [index for index in (0, len(names) - 1) if names[index] not in sites and len(names) > 2]
+    return _sums(figures, apart, []) or _sums(figures, apart, ends)
 
 
 def in_ring(names: Sequence[str], lengths: Table, sites: Collection[str]) -> dict[int, Verdict]:
