@@ -1,6 +1,7 @@
 """How much memory this process can get, so that work that cannot fit is refused before it starts."""
 
 import contextlib
+import gc
 import math
 import os
 import re
@@ -54,3 +55,15 @@ def _text(path: Path) -> str:
         return path.read_text()
     except OSError:
         return ""
+
+
+@contextlib.contextmanager
+def without_collecting() -> Iterator[None]:
+    """For work that makes a great many objects and no cycles, so that searching for garbage only takes time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()

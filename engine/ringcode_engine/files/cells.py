@@ -14,6 +14,7 @@ _NARROW = {code + 0xFEE0: code for code in range(0x21, 0x7F)} | {0x3000: 0x20}
 NOTHING = frozenset(("", "-", "--", "---", "\u2013", "\u2014", "\u2212", ".", "/", "\\"))
 """Ways to leave a cell of amounts empty."""
 _SPLITTERS = {signs: re.compile(f"[{signs}]") for signs in (";|\n", ",")}
+_SEPARATING = re.compile('[;|,"\n]').search
 _QUOTED = r'"(?:[^"]|"")+"'
 
 
@@ -98,6 +99,8 @@ def may_be_faulty(cell: str) -> bool:
 
 def split_sites(cell: str, *, at_commas: bool = True) -> list[str]:
     """Commas separate only where nothing else does, since a name may hold one. A name in quotes may hold anything."""
+    if not _SEPARATING(cell):
+        return [site] if (site := clean(cell)) else []
     bare = re.sub(_QUOTED, "", cell) if '"' in cell else cell
     signs = ";|\n" if not at_commas or ";" in bare or "|" in bare or "\n" in bare else ","
     if '"' not in cell:

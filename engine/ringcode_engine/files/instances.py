@@ -8,6 +8,7 @@ from typing import Any
 from ringcode_engine.base import caps
 from ringcode_engine.base.disk import read_bytes, refuse_size
 from ringcode_engine.base.errors import InputError, shown, suggestion
+from ringcode_engine.base.memory import without_collecting
 from ringcode_engine.base.messages import Kind, Message, Named, kind_of, warning
 from ringcode_engine.base.values import first_few
 from ringcode_engine.files.cells import narrow
@@ -44,6 +45,7 @@ def load_reading(source: Any, given: Overrides) -> Reading:
     return read_file(read_bytes(source), str(source), given)
 
 
+@without_collecting()
 def read_file(content: bytes, name: str, given: Overrides) -> Reading:
     draft = read_draft(content, name, given)
     return Reading.of(finish(draft, given, describe=draft.needs_describing), draft)

@@ -2,7 +2,8 @@
 
 import contextlib
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import Any
 
 from ringcode_engine.base import caps
@@ -14,7 +15,8 @@ from ringcode_engine.files.draft import Draft
 from ringcode_engine.files.overrides import Overrides
 from ringcode_engine.files.rates import whole_number
 from ringcode_engine.files.traffic import Conversion, described
-from ringcode_engine.model.instance import Instance, instance_problems, km_problems
+from ringcode_engine.model.group import Group
+from ringcode_engine.model.instance import Instance, instance_problems, km_problems, with_notes
 from ringcode_engine.model.lines import Line, find_line
 from ringcode_engine.model.names import site_name
 
@@ -41,35 +43,45 @@ def finish(draft: Draft, given: Overrides, *, describe: bool = False) -> Instanc
     with collecting(problems, draft.place if given.km is None else ""):
         km = _spans(draft, given, ring, notes)
 
-    def place_of(index: int, member: int | None) -> str:
-        own = draft.groups[index]
-        if member is None:
-            return own.place
-        site = groups[index].members[member]
-        places = [place for name, place in own.site_places if name == site]
-        return places[min(groups[index].members[:member].count(site), len(places) - 1)] if places else own.place
-
-    if groups or not draft.problems:
-        problems += instance_problems(g, groups, ring, hub, place_of, draft.place)
-    problems += _case_clashes(draft, hub, ring)
-    refuse(problems)
+    order = ring
+    if ring is None and draft.site_order:
+        order = list(dict.fromkeys([*draft.site_order, *(site for group in groups for site in group.members)]))
+        order = order if hub is None or hub in order else [hub, *order]
+    instance = None
+    with contextlib.suppress(InputError):  # its problems are found again below, with their places
+        instance = None if problems else Instance(g, groups, order, hub, line.name if line else None, km=km)
+    if instance is None and (groups or not draft.problems):
+        problems += instance_problems(g, groups, ring, hub, partial(_place, draft, groups), draft.place)
+    refuse([*problems, *_case_clashes(draft, hub, ring)])
+    instance = instance or Instance(g, groups, order, hub)  # a site without traffic has a problem, which this raises
 
     if describe:
         notes.insert(0, Message(f"Read {described(groups)}.", kind=Kind.SUMMARY))
-    notes += conversion.notes()
-    places = [group.place for group in draft.groups]
-    notes += itertools.islice(suspicions.huge_rates(groups, places, g), suspicions.MOST_WARNINGS)
-    if ring is None:
-        notes += itertools.islice(suspicions.near_duplicates(groups), suspicions.MOST_WARNINGS)
-        sites = dict.fromkeys([*(draft.site_order or ()), *(site for group in groups for site in group.members)])
-        notes += suspicions.unknown_hub(hub, sites)
-        if draft.site_order:
-            ring = list(sites) if hub is None or hub in sites else [hub, *sites]
-            notes.append("No ring order was given, so the sites are assumed to lie in the order that the file lists.")
+    notes += [*conversion.notes(), *_suspicions(draft, instance, has_ring=ring is not None), *instance.messages]
     if given.strict and (warnings := warnings_first(notes)[0]):
         found = f"its reading has {counted(len(warnings), 'warning')}, and "
         raise InputError(Message(found, Named("strict", True), " allows none.", place=draft.place), *warnings)
-    return Instance(g, groups, ring, hub, line.name if line else None, notes, km)
+    return with_notes(instance, notes)
+
+
+def _place(draft: Draft, groups: Sequence[Group], index: int, member: int | None) -> str:
+    own = draft.groups[index]
+    if member is None:
+        return own.place
+    site = groups[index].members[member]
+    places = [place for name, place in own.site_places if name == site]
+    return places[min(groups[index].members[:member].count(site), len(places) - 1)] if places else own.place
+
+
+def _suspicions(draft: Draft, instance: Instance, *, has_ring: bool) -> Iterator[str]:
+    groups, places = instance.groups, [group.place for group in draft.groups]
+    yield from itertools.islice(suspicions.huge_rates(groups, places, instance.g), suspicions.MOST_WARNINGS)
+    if not has_ring:
+        yield from itertools.islice(suspicions.near_duplicates(groups), suspicions.MOST_WARNINGS)
+        if instance.hub is not None:
+            yield from suspicions.unknown_hub(instance.hub, sorted(draft.sites))
+        if draft.site_order:
+            yield "No ring order was given, so the sites are assumed to lie in the order that the file lists."
 
 
 def _is_settled(note: str, given: Overrides) -> bool:

@@ -35,9 +35,9 @@ def near_duplicates(groups: Sequence[Group]) -> Iterator[str]:
                 yield warning(f"The sites {shown(other)} and {shown(site)} are taken as two. Is one a slip?")
 
 
-def unknown_hub(hub: str | None, sites: Collection[str]) -> Iterator[str]:
+def unknown_hub(hub: str, sites: Collection[str]) -> Iterator[str]:
     """A hub may be a site of its own, but one that resembles another site is more likely misspelt."""
-    if hub is not None and hub not in sites:
+    if hub not in sites:
         added = f"The hub {shown(hub)} is not among the file's sites, so it is added as a new one."
         near = [site for site in difflib.get_close_matches(hub, sites, n=1) if not _in_one_series(hub, site)]
         yield warning(f"{added} Did you mean {shown(near[0])}?") if near else added

@@ -33,6 +33,8 @@ class Conversion:
 
     def groups(self, drafts: Sequence[DraftGroup]) -> list[Group]:
         self._marks = decimal_marks({str(rate.value) for draft in drafts for rate in draft.rates if rate.unit})
+        typed = {(str(rate.value), rate.unit) for draft in drafts for rate in draft.rates}
+        self._has_bytes = any(re.search(r"B/s|Bps|(?i:byte)", text + unit) for text, unit in typed)
         groups = list(map(self._group, drafts))
         if not self.line and len(self._bit_rates()) > 1:
             self.problems.append(Message("The rates are in more than one unit. ", Give("line"), " to convert them."))
@@ -120,8 +122,6 @@ class Conversion:
             fault = f"{shown(rate.value)} may mean bits or bytes, and is taken as bits. "
             advice = Give("unit", "MB/s"), " if the table's rates are in bytes, or ", Give("unit", "Mbit/s"), " if not."
             self.warnings.append(warning(fault, *advice, place=rate.place))
-        if rate.unit.endswith("B/s") or re.search(r"B/s|Bps|(?i:byte)", str(rate.value)):
-            self._has_bytes = True
         self._used[found, rate.unit] += 1
         return found
 

@@ -48,6 +48,7 @@ def unit_named(text: str) -> str:
     return f"{prefix}{'iB' if kind == 'ib' else 'B' if is_bytes else 'bit'}/s"
 
 
+@lru_cache(maxsize=4096)
 def may_be_bytes(text: str) -> bool:
     """`MB/s` is bytes, but `10GB` and `MB/S` are as often bits."""
     return bool(re.search(r"(?<![A-Za-z])[KkMGT]B(/S)?(?![A-Za-z/])", text))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import itertools
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -120,6 +121,13 @@ class Instance:
 def amended(instance: Instance, *notes: str, **changes: Any) -> Instance:
     """With further notes and any changes. `dataclasses.replace` would keep only the text of its earlier notes."""
     return replace(instance, notes=(*instance.messages, *notes), **changes) if notes or changes else instance
+
+
+def with_notes(instance: Instance, notes: Sequence[str]) -> Instance:
+    """With these notes in place of its own. Unlike a new instance, it does not check every group again."""
+    noted = copy.copy(instance)
+    vars(noted).update(notes=tuple(map(PYTHON, notes)), messages=tuple(map(Message.of, notes)))
+    return noted
 
 
 def added_notes(before: Instance, after: Instance) -> tuple[Message, ...]:

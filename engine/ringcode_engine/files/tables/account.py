@@ -46,22 +46,26 @@ class Account:
         """The header or the corner of those numbers."""
         self.chooses: set[int] = set()
         """The columns by which `only` chose rows."""
-        self._rest = {row.number: list(row.cells) for row in sheet.rows}
+        self._rest = {row.number: row for row in sheet.rows}
         draft.applied |= {key} if (key := choices.rows_key(sheet, given)) else set()
 
     def rest(self) -> list[Row]:
         """The sheet without the cells that have been taken."""
-        return [Row(number, cells.copy()) for number, cells in self._rest.items() if any(cells)]
+        return list(self._rest.values())
 
     def take(self, use: Use, rows: Iterable[Row], columns: Collection[int] | None = None) -> list[str]:
         """Gives the cells that had not been taken before. Without `columns`, the whole of each row is meant."""
         wanted, taken = None if columns is None else set(columns), []
-        for row in rows:
-            cells = self._rest.get(row.number, [])
-            for column, cell in enumerate(cells):
+        for row in filter(None, [self._rest.get(row.number) for row in rows]):
+            left = row.cells.copy()
+            for column, cell in enumerate(left):
                 if cell and (wanted is None or column in wanted):
                     taken.append(cell)
-                    cells[column] = ""
+                    left[column] = ""
+            if any(left):
+                self._rest[row.number] = Row(row.number, left)
+            else:
+                del self._rest[row.number]
         self.draft.cells[use] += len(taken)
         return taken
 

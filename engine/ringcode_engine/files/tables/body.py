@@ -2,7 +2,6 @@
 
 import difflib
 import math
-import re
 from collections.abc import Callable
 
 import numpy as np
@@ -19,14 +18,14 @@ from ringcode_engine.files.tables import choices, headers, totals
 from ringcode_engine.files.tables.account import Account
 from ringcode_engine.files.tables.headed import SITE_ROLES, HeadedTable, unit_in
 
-_SIGNATURE = re.compile(r"(?i).*(:| by)")
 _SIGN_OFF = ("source", "date", "version", "revision", "author", "signed", "signature")
 
 
 def is_signature(label: str, *, has_amount: bool) -> bool:
     """Whether a row that starts like this is about the file. A site may be called Source, but not `Checked by`."""
-    is_word = headers.word(label) in _SIGN_OFF or headers.is_remark(label)
-    return bool(_SIGNATURE.fullmatch(label)) or (is_word and not has_amount)
+    if label.endswith((":", " by", " By")):
+        return True
+    return not has_amount and (headers.word(label) in _SIGN_OFF or headers.is_remark(label))
 
 
 def select_rows(table: HeadedTable, account: Account) -> None:
@@ -67,15 +66,13 @@ def fill_down(table: HeadedTable, rows: list[Row], role: str, continues: Callabl
     return filled
 
 
-def _entry(table: HeadedTable, row: Row) -> totals.Entry:
-    cells = {
-        role: cell
-        for role in SITE_ROLES
-        if role in table.columns and (cell := table.sites_cell(row, role)) and not isinstance(cell, Continued)
-    }
-    sites = list(dict.fromkeys(site for cell in cells.values() for site in split_sites(cell, at_commas=False)))
+def _entry(table: HeadedTable, row: Row, roles: list[str]) -> totals.Entry:
+    cells = [cell for role in roles if (cell := table.sites_cell(row, role)) and type(cell) is not Continued]
+    sites = list(dict.fromkeys(site for cell in cells for site in split_sites(cell, at_commas=False)))
     name = table.cell(row, "group")
-    is_whole = len(sites) > 1 or ("members" in cells and not (sites == [name] and totals.says_total(name)))
+    is_whole = len(sites) > 1 or (
+        bool(table.cell(row, "members") and sites) and not (sites == [name] and totals.says_total(name))
+    )
     return totals.Entry(name or ("" if sites else _label(row)), sites, is_whole)
 
 
@@ -83,51 +80,59 @@ def _label(row: Row) -> str:
     return next((cell for cell in row.filled if not is_amount(quantity(cell))), "")
 
 
-def _without_notes(table: HeadedTable, account: Account, rows: list[Row]) -> dict[int, tuple[Row, totals.Entry]]:
-    """The rows that are left, by their numbers. The others stay in the account, to be judged with its leftovers."""
-    entries = {row.number: (row, _entry(table, row)) for row in rows}
-    rated = {row.number for row in rows if table.has_rate(row)}
-    signed = {row.number for row in rows if is_signature(row.filled[0], has_amount=row.number in rated)}
-    known = account.ring | {
-        name for number in rated - signed for name in (entries[number][1].name, *entries[number][1].sites)
-    } - {""}
-    last, previous, is_detached = max(rated - signed, default=math.inf), table.header.number, False
-    kept, doubted = {}, []
-    for number, (row, entry) in entries.items():
-        is_detached, previous = number > last and (is_detached or number > previous + 1), number
-        label, is_alone = row.filled[0], len(row.filled) == 1
-        is_strange = known.isdisjoint([entry.name, *entry.sites])
-        if number in rated - signed or any(fault(cell, "") for cell in row.cells if not isinstance(cell, Date)):
-            is_note = False
-        elif number in signed and (is_strange or number > last):
-            is_note = is_strange or not entry.is_whole or known.isdisjoint(entry.sites[1:])
-        elif label[0] == "#":
-            is_note = (
-                not table.rate_cell(row) and label not in known and (is_alone or not entry.sites or label[1:2] in "# ")
-            )
-        elif is_alone and number > last:
-            is_note = (
-                label not in known if is_detached else len(row.cells) == 1 and table.columns.get("group", [0])[0] == 0
-            )
-        else:
-            is_note = is_strange and (is_detached or (is_alone and " " in label and not entry.is_whole))
-            doubted += [row] * (is_note and (number < last or (entry.is_whole and not signed)))
+def _without_notes(table: HeadedTable, account: Account, rows: list[Row]) -> list[tuple[Row, totals.Entry]]:
+    """Notes stay in the account, to be judged with its leftovers. A row with a rate is none, unless it is signed."""
+    roles = [role for role in SITE_ROLES if role in table.columns]
+    entries = [(row, _entry(table, row, roles)) for row in rows]
+    rated = {
+        row.number: entry
+        for row, entry in entries
+        if table.has_rate(row) and not is_signature(next(filter(None, row.cells)), has_amount=True)
+    }
+    known = account.ring | {name for entry in rated.values() for name in (entry.name, *entry.sites) if name}
+    last = max(rated, default=math.inf)
+    is_signed = any(is_signature(row.filled[0], has_amount=False) for row in rows if row.number > last)
+    notes, doubted, is_detached = set(), [], False
+    for (row, entry), above in zip(entries, [table.header, *rows], strict=False):
+        if row.number in rated:
+            continue
+        is_detached = row.number > last and (is_detached or row.number > above.number + 1)
+        is_note, is_sure = _is_note(table, row, entry, known, row.number > last, is_detached)
         if is_note:
-            is_detached = number > last
-        else:
-            kept[number] = row, entry
-    account.body = [row for row, _ in kept.values()]
+            notes.add(row.number)
+            is_detached = row.number > last
+            doubted += [] if is_sure or (is_signed and is_detached) else [row]
+    account.body = [row for row in rows if row.number not in notes]
     for row in doubted[:MOST_WARNINGS]:
-        account.doubt_row(
-            row, f"{shown(', '.join(row.filled))} has no rate and no known site, so it is taken for a note."
-        )
-    return kept
+        found = f"{shown(', '.join(row.filled))} has no rate and no known site, so it is taken for a note."
+        account.doubt_row(row, found)
+    return [(row, entry) for row, entry in entries if row.number not in notes]
 
 
-def _drop_totals(table: HeadedTable, account: Account, kept: dict[int, tuple[Row, totals.Entry]]) -> None:
+def _is_note(
+    table: HeadedTable, row: Row, entry: totals.Entry, known: set[str], is_below: bool, is_detached: bool
+) -> tuple[bool, bool]:
+    """Whether it is one, and whether that is sure. Below the last rate, a gap or a note detaches what follows."""
+    label, is_alone = row.filled[0], len(row.filled) == 1
+    is_strange = known.isdisjoint([entry.name, *entry.sites])
+    if any(fault(cell, "") for cell in row.cells if not isinstance(cell, Date)):
+        return False, True
+    if is_signature(label, has_amount=table.has_rate(row)):
+        return is_strange or (is_below and not table.has_rate(row) and label not in known), True
+    if label[0] == "#":
+        is_comment = is_alone or not entry.sites or label[1:2] in "# "
+        return is_comment and not table.rate_cell(row) and label not in known, True
+    if is_alone and is_below:
+        is_first_cell = len(row.cells) == 1 and table.columns.get("group", [0])[0] == 0
+        return is_first_cell or (is_detached and label not in known), True
+    is_heading = is_alone and " " in label and not entry.is_whole
+    return is_strange and (is_detached or is_heading), is_below and not entry.is_whole
+
+
+def _drop_totals(table: HeadedTable, account: Account, kept: list[tuple[Row, totals.Entry]]) -> None:
     if not kept:
         return
-    rows, entries = zip(*kept.values(), strict=True)
+    rows, entries = zip(*kept, strict=True)
     figures = totals.sizes((rate_text(table.rate_cell(row), ""), stored(table.cell(row, "quantity"))) for row in rows)
     figures = np.column_stack([figures, figures.prod(axis=1)])
     verdicts = totals.in_list(entries, figures, account.ring, are_services="members" not in table.columns)
@@ -176,7 +181,7 @@ def take_columns(table: HeadedTable, account: Account, rows: list[Row], names: d
         spreads = role in SITE_ROLES or (role == "rate" and table.counts_clients)
         meanings |= dict.fromkeys([first, *(others if spreads else ())], names.get(role, role))
         merged = [column for column in others if isinstance(header.at(column), Continued)]
-        account.take(Use.TRAFFIC, table.rows, () if spreads else merged)
+        account.take(Use.TRAFFIC, table.rows if merged and not spreads else (), merged)
         is_meant = spreads and (first in account.said or role == "rate")
         if twins := [column for column in others if column not in merged and not is_meant]:
             account.draft.problem(

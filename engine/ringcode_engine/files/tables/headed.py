@@ -60,11 +60,9 @@ class HeadedTable:
         return len(columns) > 1 and all(is_client(self.names[column]) for column in columns)
 
     def rate_cell(self, row: Row) -> str:
-        columns = self.columns.get("rate", [])
-        first = next(
-            filter(None, map(row.at, columns if len(columns) > 1 and self.counts_clients else columns[:1])), ""
-        )
-        return first or self.signal(row) or ""
+        if len(self.columns["rate"]) > 1 and self.counts_clients:
+            return next(filter(None, map(row.at, self.columns["rate"])), "")
+        return self.cell(row, "rate") or self.signal(row) or ""
 
     def has_rate(self, row: Row) -> bool:
         return is_amount(_BETWEEN_RATES.split(rate_text(self.rate_cell(row), self.unit))[0].strip())

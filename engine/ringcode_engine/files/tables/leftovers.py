@@ -133,7 +133,7 @@ def doubt_units(account: Account, texts: Iterable[tuple[str, str]]) -> None:
 
 
 def _settle_rows(account: Account) -> None:
-    sites, found = account.draft.sites, dict[Use, list[Row]]()
+    sites, found = account.draft.sites if account.rest() else set(), dict[Use, list[Row]]()
     for row in account.rest():
         has_amount = any(is_amount(quantity(cell)) for cell in row.filled)
         setting = next((name for name, words in headers.SETTINGS.items() if headers.word(row.filled[0]) in words), "")

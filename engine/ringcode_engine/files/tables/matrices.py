@@ -115,7 +115,7 @@ def find_matrix(sheet: Sheet, given: Overrides) -> Matrix | None:
     unnamed = _numbers_alone(sheet)
     for index in choices.header_places(sheet, given):
         header = sheet.rows[index]
-        if len(header.filled) < 2:
+        if len(header.filled) < 2 or (index > 1 and _is_like_the_rows_above(sheet.rows[index - 2 : index + 1])):
             continue
         sample, titles = (
             sheet.rows[index + 1 : index + 1 + len(header.cells) + HEADER_ROWS],
@@ -127,6 +127,12 @@ def find_matrix(sheet: Sheet, given: Overrides) -> Matrix | None:
                 matrix = Matrix(header, label, top, sheet.rows[index + 1 :], titles)
                 return unnamed if unnamed and not _has_names(matrix, given) else matrix
     return unnamed
+
+
+def _is_like_the_rows_above(rows: list[Row]) -> bool:
+    """Then it is a row of data, and no header."""
+    shapes = {tuple(is_amount(cell) if cell else None for cell in row.cells) for row in rows}
+    return len(shapes) == 1 and {True, False} <= {*shapes.pop()}
 
 
 def _titles(sheet: Sheet, index: int, given: Overrides) -> list[Row]:
@@ -154,7 +160,7 @@ def _sites_on_top(header: Row, label: int, sample: list[Row], titles: list[Row])
     is_triangle = len(names) > 1 and (rows[1 : len(names)] == names[:-1] or rows[: len(names) - 1] == names[1:])
     heads_marks = headers.word(header.at(label)) in (*headers.GROUP, *headers.MEMBER, *headers.MEMBER_LIST)
     is_triangle = is_triangle and not heads_marks and not any(map(is_bare, names))
-    is_pivot = not on_the_right and Matrix(header, label, top, sample, titles).is_pivot
+    is_pivot = not (is_square or on_the_right) and Matrix(header, label, top, sample, titles).is_pivot
     if not (names and rows and (is_square or is_triangle or is_pivot)) or any(map(names_rate, [*side, *top.values()])):
         return {}
     cells = [

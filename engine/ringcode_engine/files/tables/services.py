@@ -117,8 +117,8 @@ def _doubt_repeats(table: HeadedTable, groups: list[DraftGroup], account: Accoun
 
 def _set_sites(table: HeadedTable, row: Row, group: DraftGroup, known: Collection[str], given: Overrides) -> None:
     def sites(role: str) -> list[str]:
-        cell = table.sites_cell(row, role)
-        return split_sites(cell, at_commas=role in ("members", "to") and cell not in known)
+        cell = role in table.columns and table.sites_cell(row, role)
+        return split_sites(cell, at_commas=role in ("members", "to") and cell not in known) if cell else []
 
     members, senders, receivers, a_end, z_end = map(sites, ("members", "from", "to", "A end", "Z end"))
     if (members and senders and receivers) or ((a_end or z_end) and (members or senders or receivers)):

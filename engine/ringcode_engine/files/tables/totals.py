@@ -7,6 +7,7 @@ the verdict says so.
 import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -50,6 +51,7 @@ class Entry(NamedTuple):
     """Whether it has all the sites that a row needs."""
 
 
+@lru_cache(maxsize=4096)
 def says_total(text: str) -> bool:
     return bool(_WORD.search(text))
 
