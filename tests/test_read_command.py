@@ -72,11 +72,11 @@ def test_the_order_starts_with_the_warnings():
 
 
 @pytest.mark.parametrize("headers", ["Von,Nach,Menge", 'Ort (west),$tadt!,"How ""much"""', "x=1,,x=1"])
-def test_a_refusal_gives_options_that_can_be_pasted_into_a_shell(headers):
+def test_a_refusal_gives_a_command_that_can_be_pasted_into_a_shell(headers):
     Path("list.csv").write_text(f"{headers}\nOslo,Bergen,10G\nBergen,Molde,1G")
     message = command("read", "list.csv", "--line", "OTU4", status=2)
-    options = shlex.split(re.search(r"(--column .*), or adapt", message)[1])
-    assert "Bergen <> Molde" in command("read", "list.csv", "--line", "OTU4", "--strict", *options)
+    _, *words = shlex.split(message.splitlines()[-1])
+    assert "Bergen <> Molde" in command(*words, "--strict")
 
 
 def test_a_missing_line_is_said_once():

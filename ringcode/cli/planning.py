@@ -12,7 +12,7 @@ from ringcode.cli.parsing import given
 from ringcode.cli.status import busy
 from ringcode.cli.text import comparison_text, failures_text, fibre_sentences, note, plan_text, reading_text
 from ringcode_dashboard.reports.plan_files import PLAN_SUFFIXES, plan_file
-from ringcode_dashboard.wording.flags import FLAGS
+from ringcode_dashboard.wording.flags import FLAGS, with_command
 from ringcode_engine.base import caps
 from ringcode_engine.base.declarations import only, options_of
 from ringcode_engine.base.disk import read_bytes, read_stream, refuse_suffix, write_whole
@@ -173,10 +173,14 @@ def _ring(arguments: Namespace, suffixes: tuple[str, ...]) -> tuple[Instance, di
 
 
 def _reading(arguments: Namespace) -> Reading:
-    overrides = Overrides(**given(arguments, options_of(Overrides)))
+    options = given(arguments, options_of(Overrides))
+    overrides = Overrides(**options)
     content, name = _read(arguments.file, caps.FILE_BYTES)
-    with busy(f"Reading {name}"):
-        return read_file(content, name, overrides)
+    try:
+        with busy(f"Reading {name}"):
+            return read_file(content, name, overrides)
+    except InputError as error:
+        raise InputError(*(with_command(message, arguments.file, options) for message in error.messages)) from None
 
 
 def _read(file: str, most: int) -> tuple[bytes, str]:

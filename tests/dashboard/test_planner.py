@@ -243,7 +243,7 @@ REGISTER = "Von,Nach,Menge,Stand\nOslo,Bergen,10,Live\nBergen,Molde,1,Live\nOslo
 
 def test_a_register_is_corrected_on_the_page_and_the_command_repeats_it(visit):
     page = from_file(visit, "my ring.csv", REGISTER)
-    assert 'set "Von" to "A end", "Nach" to "Z end" and "Menge" to "rate"' in text(page)
+    assert 'Set "Von" to "A end", "Nach" to "Z end" and "Menge" to "rate"' in text(page)
     for header, meaning in (("Von", "A end"), ("Nach", "Z end"), ("Menge", "rate")):
         control(page, header).set_value(meaning).run()
     assert "What each column was taken for" in text(page)

@@ -113,6 +113,28 @@ def test_a_ring_is_typed_from_blank_and_is_never_lost(page, site):
     assert "Buy" in openpyxl.load_workbook(fetch(page, "Download the change order")).sheetnames
 
 
+def test_a_register_is_read_corrected_and_kept_over_a_reload(page, site):
+    page.goto(f"{site}/planner?effort=0.1")
+    pick(page, "File")
+    rows = ["West,East,Size,Status", "Oslo,Bergen,10G,Live", "Bergen,Molde,1G,Live", "Oslo,Molde,100G,Ceased"]
+    upload(page, "register.csv", "\n".join(rows))
+    expect(page.get_by_text("no table of traffic was found")).to_be_visible()
+    for header, meaning in (("West", "A end"), ("East", "Z end")):
+        choose(page, header, meaning)
+    choose(page, "Line", "OTU4 (g = 80)")
+    warning = page.get_by_text("Every row is planned")
+    expect(warning).to_be_in_viewport()
+    expect(page.get_by_role("cell", name="Oslo <> Molde")).to_be_attached()
+    choose(page, "Keep only the rows where Status is", "Live")
+    expect(page.get_by_text("The total of the rates is 9 units, or 11 Gbit/s.")).to_be_visible()
+    settled(page)
+    page.reload()
+    expect(page.locator(".code", has_text="ringcode plan register.csv")).to_contain_text("--only Status=Live")
+    expect(warning).to_have_count(0)
+    upload(page, "other.csv", "A end,Z end,Rate\nA,B,1")
+    expect(page.get_by_text("g is missing")).to_be_visible()
+
+
 def test_an_upload_is_planned_downloaded_and_shared(page, site):
     page.goto(f"{site}/planner?effort=0.1")
     pick(page, "File")

@@ -3,11 +3,11 @@
 import re
 import shlex
 from collections.abc import Iterator, Mapping
-from typing import Any, ClassVar
+from typing import Any, ClassVar, cast
 
 from ringcode_engine.base.declarations import Declared, Option, options_of
 from ringcode_engine.base.forms import Form, Typed
-from ringcode_engine.base.messages import Kind, Wording
+from ringcode_engine.base.messages import Kind, Message, Named, Wording
 from ringcode_engine.base.values import as_list
 from ringcode_engine.files.cells import join_sites
 from ringcode_engine.files.overrides import Overrides
@@ -40,6 +40,16 @@ class _Flags(Wording):
 
 
 FLAGS = _Flags()
+
+
+def with_command(message: Message, file: str, options: Mapping[str, Any]) -> Message:
+    """A guess at a file's columns becomes a command on a line of its own, with the options that were given."""
+    if message.kind is not Kind.GUESSED_COLUMNS:
+        return message
+    *start, guess, _ = message.parts
+    words = ["ringcode", "read", file, *arguments(_FOR_READING, {**options, "column": cast(Named, guess).value})]
+    text = FLAGS.joined(start, "").rstrip(". ")
+    return Message(f"{text}:\n  {' '.join(map(_quoted, words))}", place=message.place)
 
 
 def flag(name: str) -> str:

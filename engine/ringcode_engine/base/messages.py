@@ -29,6 +29,8 @@ class Kind(Enum):
     """A statement of a plan file that is no fault, but that the file alone cannot prove."""
     NO_TRAFFIC = auto()
     """The file holds nothing to plan, so its author may want one to start from."""
+    GUESSED_COLUMNS = auto()
+    """It ends with a guess at what a table's columns mean, which a command line gives as a whole command."""
     NOT_A_PLAN = auto()
     """An instance was given in place of a plan."""
 

@@ -104,7 +104,10 @@ def _by_header(name: str, value: Any, form: str) -> Mapping[str, Any]:
 
 
 def _meanings(value: Any) -> dict[str, str]:
-    meanings = {key: str(text).strip() for key, text in _by_header("column", value, "HEADER=MEANING").items()}
+    """Of several for one header, the last counts."""
+    meanings = {
+        key: str(text).rpartition(",")[2].strip() for key, text in _by_header("column", value, "HEADER=MEANING").items()
+    }
     refuse(
         Message(
             Named("column", {key: text}),

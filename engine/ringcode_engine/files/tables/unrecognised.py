@@ -37,18 +37,13 @@ def offer_columns(table: HeadedTable, given: Overrides, draft: Draft) -> Message
     known = {columns[0]: "name" if role == "group" else role for role, columns in table.columns.items()}
     account.list_columns(known, lambda column: headers.MEANINGS)
     seen = ", ".join(first_few([shown(cell) for cell in table.header.filled], 30))
-    lacking = " or ".join(map(repr, table.lacking))
+    lacking = in_a_sentence(map(repr, table.lacking)).replace("' and '", "' or '")
     found = f"The headers are {seen}, and there is no column for {lacking}. " if seen else "It has no headers. "
     if not (guess := _guess(table, account)):
         return Message(found, "Add what is missing.")
     example = given.column | {account.key(column): role for column, role in guess.items()}
-    meanings = in_a_sentence(headers.MEANINGS)
-    return Message(
-        found,
-        "To say what the columns mean, ",
-        Give("column", example),
-        f", or adapt that guess. The meanings are {meanings}.",
-    )
+    advice = f"A column can mean {', '.join(headers.MEANINGS)}. Here is a guess to adapt. "
+    return Message(found, advice, Give("column", example), ".", kind=Kind.GUESSED_COLUMNS)
 
 
 def _guess(table: HeadedTable, account: Account) -> dict[int, str]:
