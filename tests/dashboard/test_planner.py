@@ -251,7 +251,7 @@ def test_a_register_is_corrected_on_the_page_and_the_command_repeats_it(visit):
     control(page, "Line").set_value("OTU4").run()
     shown = text(page)
     assert shown.index("'Ceased' (1 row)") < shown.index("89 units, or 111 Gbit/s") < shown.index("this command")
-    control(page, "Keep only the rows where Stand is").set_value(["Live"]).run()
+    control(page, "Keep rows by Stand").set_value(["Live"]).run()
     assert "9 units, or 11 Gbit/s" in text(page)
     assert "Every row is planned" not in text(page)
     Path("my ring.csv").write_text(REGISTER)

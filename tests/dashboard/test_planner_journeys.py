@@ -125,7 +125,7 @@ def test_a_register_is_read_corrected_and_kept_over_a_reload(page, site):
     warning = page.get_by_text("Every row is planned")
     expect(warning).to_be_in_viewport()
     expect(page.get_by_role("cell", name="Oslo <> Molde")).to_be_attached()
-    choose(page, "Keep only the rows where Status is", "Live")
+    choose(page, "Keep rows by Status", "Live")
     expect(page.get_by_text("The total of the rates is 9 units, or 11 Gbit/s.")).to_be_visible()
     settled(page)
     page.reload()

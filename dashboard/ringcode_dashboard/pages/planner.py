@@ -40,6 +40,7 @@ _BLANK = (
     "Type a service in the table: its name, its rate, such as 10GbE, and its members, such as Paris; Lyon; Nice. "
     'Members all send to each other. For a one-way circuit or a multicast, fill in "From" and "To" instead.'
 )
+_NOT_YET = "This cannot be planned yet. Nothing that you entered is lost."
 _NO_FILE = "Upload a file with your services. It can then be edited here as a table."
 _OMITTED = {
     "ring": "This ring is too large for a link, so send its file too.",
@@ -62,11 +63,14 @@ def show(link: Link) -> None:
     with st.container(key="answer-first"):
         left, right = st.columns([1, 1.18], gap="medium")
     start, ring, instance, kept = None, None, None, None
+    verdict = pickers = account = of_the_file = right.container(key="reading", gap="xsmall")
     # What varies in length has a container, or all below it would move, and show twice while the page runs.
     with left, st.container(key="controls", gap="xsmall"):
         with st.container(gap="xsmall"), collecting(problems):
             drawer = sources.choose(work)
-            start = sources.start(drawer)
+            if drawer.drawer == "upload":
+                verdict, pickers, account = (of_the_file.container(gap="xsmall") for _ in range(3))
+            start = sources.start(drawer, pickers)
         table, remarks = st.container(), st.container(gap="xsmall")
         beside_line = st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall", key="usual")
         with_sites = st.expander("Sites, spans and hub", icon=":material/trip_origin:")
@@ -89,11 +93,12 @@ def show(link: Link) -> None:
 
     with right, st.container(gap="xsmall"):
         widgets.sentence("The table of services and the settings are further down.", "small phone", recorded=False)
-        with st.container(gap="xsmall"):
-            if start and start.given:
-                reading.show(start, instance)
         if problems:
-            messages.problems(InputError(*problems), "This cannot be planned yet. Nothing that you entered is lost.")
+            with verdict:
+                messages.problems(InputError(*problems), _NOT_YET)
+        if start and start.given:
+            reading.show(start, instance, verdict, account)
+        if problems:
             return
         if not start or not ring or not instance:
             widgets.told(" ".join(prompts) or (_BLANK if start else _NO_FILE))

@@ -32,12 +32,8 @@ class _PlannerWording(ControlNames):
             return "set " + in_a_sentence(f'"{key}" to "{meaning}"' for key, meaning in value.items())
         if option == "only" and value:
             ((key, values),) = value.items()
-            listed = ", ".join(values)
-            return (
-                f'set "Rows to read" to {listed}'
-                if key.endswith(ROWS)
-                else f'keep only the rows where "{key}" is {listed}'
-            )
+            label = "Rows to read" if key.rpartition("!")[2] == ROWS else f"Keep rows by {key}"
+            return f'set "{label}" to {", ".join(values)}'
         if option in ("column", "only"):
             return 'use "Columns and rows"'
         return super().give(option, "; ".join(value) if option == "sheet" and value else value)

@@ -1,6 +1,7 @@
 """How an uploaded file was read. It comes before the plan, since the plan is only as right as the reading."""
 
 from contextlib import suppress
+from typing import Any
 
 import pandas as pd
 import streamlit as st
@@ -22,7 +23,7 @@ from ringcode_engine.model.instance import Instance
 _MOST_ROWS = 200
 
 
-def show(start: Start, instance: Instance | None) -> None:
+def show(start: Start, instance: Instance | None, for_warnings: Any, for_tables: Any) -> None:
     """Until there is an instance, as when no line has been chosen, only the columns and what was not used are known."""
     if instance:
         reading = Reading.of(instance, start.draft)
@@ -30,14 +31,15 @@ def show(start: Start, instance: Instance | None) -> None:
     else:
         warnings = warnings_first(start.draft.notes)[0]
         tables = {"columns": column_rows(start.draft), "not used": unused_rows(start.draft)}
-    messages.notes(warnings)
-    if instance:
-        widgets.sentence(reading.summary)
+    with for_warnings:
+        messages.notes(warnings)
+        if instance:
+            widgets.sentence(reading.summary)
     if not any(tables.values()):
         return
     with (
-        st.expander("How the file was read", expanded=True, icon=":material/fact_check:"),
-        st.container(height=260, border=False, gap="xsmall"),
+        for_tables.expander("How the file was read", expanded=True, icon=":material/fact_check:"),
+        st.container(height=340, border=False, gap="xsmall"),
     ):
         for name, rows in tables.items():
             if rows:

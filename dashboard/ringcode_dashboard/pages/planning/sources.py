@@ -98,10 +98,11 @@ def choose(work: SavedWork) -> SavedWork:
     return work.of(source)
 
 
-def start(drawer: SavedWork) -> Start | None:
+def start(drawer: SavedWork, for_pickers: Any) -> Start | None:
     """`None` until there is a file."""
     starts: dict[str, Callable[[SavedWork], Start | None]] = {
-        "example": _example, "blank": _blank, "upload": _upload, "random": _random_draw, "opened": _opened,
+        "example": _example, "blank": _blank, "upload": partial(_upload, for_pickers), "random": _random_draw,
+        "opened": _opened,
     }  # fmt: skip
     edits.follow(drawer)
     try:
@@ -188,12 +189,12 @@ def _random_draw(work: SavedWork) -> Start:
     return start_of(_title("random", work.values), ring)
 
 
-def _upload(work: SavedWork) -> Start | None:
+def _upload(for_pickers: Any, work: SavedWork) -> Start | None:
     file = work.upload(
         "A list of groups or circuits, or a traffic matrix", "file", partial(work.put, "file"),
         help="CSV, TSV, xlsx, xls, ods, JSON or SNDlib. The ring of any example can be downloaded as a pattern.",
     )  # fmt: skip
     if file is None:
         return None
-    given, draft = uploads.read(work, file)
+    given, draft = uploads.read(work, file, for_pickers)
     return Start(file.name, draft, given=given)

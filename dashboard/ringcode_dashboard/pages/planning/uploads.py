@@ -19,7 +19,8 @@ _DIRECTIONS = [AS_WRITTEN, "Both ways", "One way"]
 _MOST_PICKERS = 60
 
 
-def read(work: SavedWork, file: File) -> tuple[Overrides, Draft]:
+def read(work: SavedWork, file: File, for_pickers: Any) -> tuple[Overrides, Draft]:
+    """The pickers go in that container, and the other controls here."""
     first, second, third = st.columns(3, gap="xsmall")
     direction = work.field(
         first.selectbox, LABELS["direction"], "direction", AS_WRITTEN, options=_DIRECTIONS,
@@ -46,7 +47,8 @@ def read(work: SavedWork, file: File) -> tuple[Overrides, Draft]:
         )
         draft = _draft(file.content, file.name, given)
     finally:  # a choice that makes the file unreadable can still be taken back
-        _pickers(work, draft)
+        with for_pickers:
+            _pickers(work, draft)
     return given, draft
 
 
@@ -82,24 +84,25 @@ def _pickers(work: SavedWork, draft: Draft) -> None:
         with st.container(horizontal=True, gap="xsmall"):
             for column in columns.values():
                 _picker(work, column, meanings.get(column.key, ""))
-        for key, values in states.items():
-            work.field(
-                st.multiselect, f"Keep only the rows where {widgets.inert(key)} is", f"only:{key}", [],
-                options=list(dict.fromkeys([*values, *kept.get(key, ())])), placeholder="Any",
-            )  # fmt: skip
-        for key in sorted(ranges):
-            sheet = widgets.inert(key.rpartition("!")[0])
-            work.field(
-                st.text_input, f"Rows{f' of {sheet}' if sheet else ''} to read", f"only:{key}", "",
-                placeholder="Found by itself",
-                help="Their numbers, as in 2-40,45. None of them is taken for a total or a note.",
-            )  # fmt: skip
+        with st.container(horizontal=True, gap="xsmall"):
+            for key, values in states.items():
+                work.field(
+                    st.multiselect, f"Keep rows by {widgets.inert(key)}", f"only:{key}", [], width=298,
+                    options=list(dict.fromkeys([*values, *kept.get(key, ())])), placeholder="Keep them all",
+                )  # fmt: skip
+            for key in sorted(ranges):
+                sheet = widgets.inert(key.rpartition("!")[0])
+                work.field(
+                    st.text_input, f"Rows{f' of {sheet}' if sheet else ''} to read", f"only:{key}", "", width=145,
+                    placeholder="Found by itself",
+                    help="Their numbers, as in 2-40,45. None of them is taken for a total or a note.",
+                )  # fmt: skip
 
 
 def _picker(work: SavedWork, column: Column, chosen: str) -> None:
-    found = AS_WRITTEN if chosen else f"{column.meaning or 'not used'} (found)"
+    found = AS_WRITTEN if chosen else f"{column.meaning} (found)" if column.meaning else "not used"
     options = [AS_WRITTEN, *column.choices, *([chosen] if chosen else [])]
     work.field(
-        st.selectbox, widgets.inert(column.key), f"column:{column.key}", AS_WRITTEN, width=170,
+        st.selectbox, widgets.inert(column.key), f"column:{column.key}", AS_WRITTEN, width=145,
         options=list(dict.fromkeys(options)), format_func=lambda meaning: found if meaning == AS_WRITTEN else meaning,
     )  # fmt: skip
