@@ -56,7 +56,18 @@ ORDINARY = {
     "a total of signals": (TEN + "Oslo,Molde,2.5G\nBergen,Molde,5G\n,,17.5", BOTH),
     "a total of quantities": (f"{ENDS}Rate,Qty\nOslo,Bergen,10G,1\nOslo,Molde,1G,2\nBergen,Molde,1G,4\n,,,7", BOTH),
     "subtotals": (LIST.replace("Bergen,Molde", "Oslo,Total,12.5\nBergen,Molde") + "Bergen,Total,5\nTotal,,17.5", BOTH),
-    "subtotals by any name": (LIST.replace("Bergen,Molde", "Oslo,Alle,12.5\nBergen,Molde") + "Bergen,Alle,5", BOTH),
+    "sums by chance that have names like the others": (
+        f"ID,{ENDS}Rate\nk1,A,B,1\nk2,A,C,1\nk3,A,DC,2\nk4,B,C,1\nk5,B,DC,1", "A=B:1 A=C:1 A=DC:2 B=C:1 B=DC:1"
+    ),
+    "an equal rate to a site called total": (TEN + "Bergen,Total Oil,10GbE", "Oslo=Bergen:8 Bergen=Total Oil:8"),
+    "a service with a name like a signature": (f"Name,{ENDS}Rate\nc,A,B,1\nStand by,C,D,2", "A=B:1 C=D:2"),
+    "a grand total without its column": (",A,B\nA,,1\nB,1,\nTotal,1,1,2", "A=B:1"),
+    "two rows of totals": (SUMMED.format("All", "35") + "\nTotal,25,30,15,70", BOTH),
+    "a title that names a state": ("Detroit MI ring\n,Oslo,Bergen\n" + UNEVEN, FORTH),
+    "nothing has ended": (f"{ENDS}Rate,Cancelled,Customer\nA,B,1,No,Decoma\nB,C,1,,Bank", "A=B:1 B=C:1"),
+    "a column of units": (f"{ENDS}Bandwidth,Bandwidth unit\nA,B,100,Mbps\nB,C,40,Gbps", "A=B:1 B=C:31"),
+    "a list and its pivot": ({"List": LIST, "Pivot": "Sum of Gbps\nRow Labels,Bergen,Molde\nOslo,10,2.5"}, BOTH),
+    "receivers down the side": ("Rx \\ Tx,Oslo,Bergen\n" + UNEVEN, BACK),
     "a circuit that is a sum by chance": (LIST.replace("Molde,5", "Molde,12.5"), BOTH.replace(":4", ":10")),
     "a site with total in its name": (TEN + "Oslo,Total Oil,1GbE", "Oslo=Bergen:8 Oslo=Total Oil:1"),
     "a total of groups": ("group,members,rate\na,A;B,1\nb,B;C,2\nAlle,,3", "A=B:1 B=C:2"),
@@ -161,10 +172,28 @@ DOUBTFUL = {
     "bits or bytes": (f"{ENDS}Rate (MB)\nA,B,800", "may mean bits or bytes"),
     "bits or bytes in a cell": (f"{ENDS}Rate\nA,B,800MB", "'800MB' may mean bits or bytes"),
     "a unit on another sheet": ({"Readme": "All rates in Gbit/s", "List": f"{ENDS}Rate\nA,B,9"}, "'Readme', row 1"),
-    "a count of rows": ("Count of ID,Column Labels\nRow Labels,A,B\nA,,2\nB,1,", "counts rows"),
-    "a total with two ends": (LIST + "Whole,network,17.5", "row 5: this is the sum of the others"),
+    "a count of rows": ("Count of ID,Column Labels\nRow Labels,A,B\nA,,2\nB,1,", "names a count of rows"),
+    "a total with two ends": (LIST + "Whole,network,17.5", "row 5: this looks like the sum"),
+    "subtotals by any name": (
+        LIST.replace("Bergen,Molde", "Oslo,Alle,12.5\nBergen,Molde") + "Bergen,Alle,5",
+        "rows 4, 6:",
+    ),
+    "another figure below": (LIST + "Average,,5.83", "row 5: this looks like"),
+    "totals that are out of date": (SUMMED.format("Alle", "35").replace("-,10", "-,9"), "column E ('Alle')"),
+    "units by any name": (f"{ENDS}Rate,UoM\nA,B,100,M\nB,C,40,G", "it holds 'M' and 'G', but is not used"),
+    "directions by any name": (f"{ENDS}Rate,Type\nA,B,1,One way\nB,C,1,Two way", "it holds 'One way' and"),
+    "a direction in a title": ("All circuits are unidirectional\n" + TEN, "speaks of the circuits' direction"),
+    "a strange unit": (f"{ENDS}Volume (TB/month)\nA,B,2", "names TB/month"),
+    "a client in brackets": (f"{ENDS}Bandwidth (10G)\nA,B,2", "names 10G"),
+    "a length in a footnote": (",A,B\nA,,3\nB,3,\n\nAll distances in km", "names km"),
+    "a title that may mean costs": ("Low cost option\n,A,B\nA,,3\nB,3,", "so it may not be traffic"),
+    "a count by another name": (f"{ENDS}Rate,Lanes per customer\nA,B,1,4", "it holds numbers"),
+    "sides in other words": ("Nach/Von,Oslo,Bergen\n" + UNEVEN, "not clear which way the matrix runs"),
+    "a matrix of who knows what": ({"List": LIST, "RTT": ",Oslo,Bergen\n" + UNEVEN}, "nothing says that its matrix"),
+    "a sheet of what has ended": ({"List": LIST, "Ceased": "from,to,rate\nA,B,1\nB,A,2"}, "services have ended"),
+    "a list in other words": ({"List": LIST, "Neu": "Von,Nach,Menge\nOslo,Molde,4"}, "The headers are 'Von'"),
     "a site or a total": (LIST + "Oslo,Bodø,17.5", "row 5: this may be a total"),
-    "a sum like a site": (SUMMED.format("Alle", "-"), "column E ('Alle'): this is the sum of the others"),
+    "a sum like a site": (SUMMED.format("Alle", "-"), "column E ('Alle'): this looks like the sum"),
     "an unknown signature": (LIST + "\nLaatinut,K Nord", "row 6: 'Laatinut, K Nord' has no rate"),
     "a heading": (TEN + "Ceased circuits\nOslo,Molde,1G", "row 3: 'Ceased circuits' has no rate"),
     "a second matrix": (f"{SYMMETRIC}\nNext year\n{SYMMETRIC}", "sites and amounts in rows 8-10"),
@@ -177,7 +206,10 @@ DOUBTFUL = {
     "a list without rates": ({"List": LIST, "New": f"{ENDS}Menge\nOslo,Molde,4"}, "no column for 'rate'"),
     "an inventory that lacks a site": ({"List": LIST, "Sites": "Site\nOslo\nMolde"}, "does not list 'Bergen'"),
     "running distances": ({"List": LIST, "Ring": "Site,km\nOslo,0\nBergen,9\nMolde,30"}, "its lengths only rise"),
-    "a length or a total": ({"List": TEN, "Ring": "Site,km\nOslo,7\nBergen,9\nOmkrets,16"}, "row 4: this is the sum"),
+    "a length or a total": (
+        {"List": TEN, "Ring": "Site,km\nOslo,7\nBergen,9\nOmkrets,16"},
+        "row 4: this may be a total",
+    ),
     "spans by another name": ({"List": TEN, "Ring": "Site,Avstand\nOslo,7\nBergen,9"}, "('Avstand'): it holds numbers"),
     "a hub among the roles": ({"List": TEN, "Ring": "Site,Kind\nOslo,Hub\nBergen,Spoke"}, "it calls 'Oslo' a hub"),
 }
@@ -231,6 +263,8 @@ MEANT = {"Von": "A end", "nach": "Z end", "Menge": "Gbit/s"}
         (SYMMETRIC, {"column": "Molde=ignore"}, ONE + "8"),
         (",Oslo,Bergen\n" + UNEVEN, {"column": "column A=to"}, BACK),
         (f"{SYMMETRIC}\nIn Mbit/s\n,Oslo,Bergen\nOslo,-,2500\nBergen,2500,-", {"only": "rows=8-9"}, ONE + "2"),
+        ("Circuit,Route,Rate\nk,Oslo - Bergen,10G", {"column": "Route=members"}, ONE + "8"),
+        (",A,B,,km,A,B\nA,-,1,,A,-,9\nB,1,-,,B,9,-", {"column": ["F=ignore", "G=ignore"], "strict": True}, "A=B:1"),
         ("0,8\n2,0", {"ring": "Oslo,Bergen"}, FORTH),
         ({"List": REGISTER, "Other": "Von\nx"}, {"column": MEANT, "only": "List!Stand=an"}, ONE + "8"),
     ],
@@ -253,7 +287,12 @@ def test_the_user_has_the_last_word(content, keywords, expected):
         (LIST, {"unit": "Gbx"}, "There is no unit 'Gbx'"),
         (LIST + "Oslo,Bodø,", {}, "row 5: group 'Oslo - Bodø': the rate is missing"),
         (LIST + "Oslo,,17.5\nMolde,Bodø,1", {}, "row 5: there is no site under 'Z end'"),
-        (LIST + ",,99", {}, "row 5: there is no site"),
+        (f"ID,{ENDS}Rate\nk1,A,B,1\nk2,B,C,1\nk3,,,2", {}, "to plan without row 4, give only={'rows': ['2-3']}"),
+        (LIST, {"only": "rows=9-2"}, "must give the numbers of rows"),
+        (f"{ENDS}Gbit/s\n,,2027,2028\nA,B,1,2", {}, "Give column={'Gbit/s (2027)': 'rate'}, or choose another"),
+        ("Mbit/s,Oslo,Molde,Bodø\nOSL,-,1,2\nMOL,1,-,3", {}, "A matrix needs the same names"),
+        ({"List": LIST, "Ring": "From,To,km\nOslo,Molde,9"}, {}, "or give column={'From': 'site'}"),
+        (SYMMETRIC.replace("Gbit/s", "Circuit length (m)"), {}, "is marked 'metres', so it is not traffic"),
         ("0,4,2\n4,0,3\n2,3,0", {}, "no names for its sites. Give ring"),
         ("5,4,2\n4,7,3\n2,3,1", {}, "no names for its sites"),
         (",4,2\n4,,2\n2,4,", {}, "no names for its sites"),
@@ -265,7 +304,8 @@ def test_the_user_has_the_last_word(content, keywords, expected):
     ],
 )
 def test_what_cannot_be_read_names_its_cause(content, keywords, message):
-    assert message in refusal(content, line="OTU4", **keywords)
+    content = sheets_of(**content) if isinstance(content, dict) else content
+    assert message in refusal(content, "ring.xml" if "<?xml" in str(content) else "ring.csv", line="OTU4", **keywords)
 
 
 @pytest.mark.parametrize("content", [REGISTER, "Spring survey\n\n" + REGISTER, REGISTER.partition("\n")[2]])
@@ -301,11 +341,20 @@ def test_the_ring_and_its_spans(sheets, keywords, km):
     assert (instance.ring, instance.km) == (("Molde", "Oslo", "Bergen"), km)
 
 
-def test_a_saved_ring_has_no_totals():
-    groups = [ringcode.Group("a", ["A", "B"], 1), ringcode.Group("b", ["A", "Total"], 1)]
-    instance = ringcode.Instance(4, groups, ["A", "B", "Total", "Idle"], km=[0, 1, 2, 3])
+@pytest.mark.parametrize("km", [None, [0, 1, 2, 3, 4, 10]])
+@pytest.mark.parametrize(
+    "names", [("Total", "Total Oil", "Checked by", "Sum total"), ("Idle", "Sum", "note:", "Source")]
+)
+def test_a_saved_ring_opens_whole_whatever_its_sites_are_called(names, km):
+    groups = [ringcode.Group("a", ["A", "B"], 1), ringcode.Group("Stand by", ["A", names[1]], 1)]
+    instance = ringcode.Instance(4, groups, ["A", "B", *names], km=km)
     ringcode.save(instance, "ring.xlsx")
     assert ringcode.load("ring.xlsx", strict=True) == instance
+
+
+def test_a_list_of_addresses_in_the_order_of_the_alphabet_is_no_ring():
+    sites = "Site,Address,Lat\nBergen,Nes 3,60.4\nBodø,Kaia 9,67.3\nMolde,Torget 1,62.7\nOslo,Kaia 2,59.9"
+    assert read({"List": LIST, "Sites": sites}, strict=True).ring == ("Oslo", "Bergen", "Molde")
 
 
 @pytest.mark.parametrize(

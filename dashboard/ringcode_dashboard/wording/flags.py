@@ -35,7 +35,7 @@ class _Flags(Wording):
         if value is None:
             return flag(option)
         if option in _FOR_READING:  # these quote a file's own words, and are meant to be copied
-            return " ".join(f"{flag(option)} {_quoted(text)}" for text in _texts(_FOR_READING[option].form, value))
+            return " ".join(map(_quoted, arguments(_FOR_READING, {option: value})))
         return f"{flag(option)} {value}"
 
 

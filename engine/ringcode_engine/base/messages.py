@@ -89,6 +89,11 @@ def warning(*parts: str | Named, place: str = "") -> Message:
     return Message(*parts, place=place, kind=Kind.WARNING)
 
 
+def either(first: Named, purpose: str, second: Named, other_purpose: str = "to confirm this") -> Message:
+    """Two pieces of advice, as in `Give x to plan it, or give y to confirm this.`"""
+    return Message(first, f" {purpose}, or ", second, f" {other_purpose}.")
+
+
 def all_named(*options: str) -> Message:
     """As in `x, by and panels`."""
     *others, last = map(Named, options)

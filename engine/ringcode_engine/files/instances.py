@@ -96,7 +96,7 @@ def _unify_widths(draft: Draft, given: Overrides) -> None:
     ring = {*map(str, given.sites or draft.ring or ())}
     sites = ring | draft.sites
     usual = {
-        site: narrow(site) for site in sorted(sites - ring) if not site.isascii() and narrow(site) in sites - {site}
+        site: narrow(site) for site in sorted(sites - ring) if not site.isascii() and site != narrow(site) in sites
     }
     for group in draft.groups if usual else ():
         group.senders = [usual.get(site, site) for site in group.senders]

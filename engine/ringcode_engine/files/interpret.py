@@ -78,6 +78,7 @@ def _suspicions(draft: Draft, instance: Instance, *, has_ring: bool) -> Iterator
     yield from itertools.islice(suspicions.huge_rates(groups, places, instance.g), suspicions.MOST_WARNINGS)
     if not has_ring:
         yield from itertools.islice(suspicions.near_duplicates(groups), suspicions.MOST_WARNINGS)
+        yield from suspicions.placeholders(instance.ring) if draft.columns else ()
         if instance.hub is not None:
             yield from suspicions.unknown_hub(instance.hub, sorted(draft.sites))
         if draft.site_order:

@@ -22,7 +22,7 @@ _KINDS = {
     ("yaml", "yml", "toml", "gml", "graphml"): ("a file of {}", "Give a table as CSV, or an instance as JSON."),
 }  # fmt: skip
 _NAMES = {suffix: kind for suffixes, kind in _KINDS.items() for suffix in suffixes}
-_WORKBOOKS = ("xls", "xlsx", "ods")
+_KNOWN_BY_NAME = ("numbers", "parquet", "mht", "mhtml", "yaml", "yml", "toml", "gml")
 
 
 def root_tag(text: str) -> str:
@@ -45,10 +45,10 @@ def refuse_other_kind(content: bytes, name: str, tag: str = "") -> None:
             if tag in _NAMES
             else "xml"
         )
-    elif suffix == "numbers" or found not in _NAMES:
+    elif suffix in _KNOWN_BY_NAME:
         found = suffix
-    elif found == "zip" and suffix in _WORKBOOKS and b"xl/" in content:
-        return  # a workbook that is damaged
+    elif found == "zip" and (b"xl/" in content or b"content.xml" in content):
+        return  # a workbook, whose own fault is the one to tell
     if found in _NAMES:
         kind, fix = _NAMES[found]
         raise InputError.of(f"is {kind.format(found.upper())}, which ringcode does not read. {fix}", place=name)

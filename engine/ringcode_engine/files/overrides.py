@@ -86,7 +86,7 @@ class Overrides:
 def row_ranges(texts: Sequence[str]) -> list[range]:
     """From texts such as `2-40` and `45`."""
     found = [re.fullmatch(r"(\d{1,9})(?: ?[-:] ?(\d{1,9}))?", text) for text in texts]
-    if not all(found):
+    if not all(each and int(each[1]) <= int(each[2] or each[1]) for each in found):
         raise InputError.of(Named("only", {ROWS: texts}), " must give the numbers of rows, as in 2-40,45.")
     return [range(int(each[1]), int(each[2] or each[1]) + 1) for each in found if each]
 
@@ -116,7 +116,7 @@ def _meanings(value: Any) -> dict[str, str]:
         for key, text in meanings.items()
         if not headers.is_meaning(text)
     )
-    return meanings
+    return {key: headers.IGNORE if headers.word(text) == headers.IGNORE else text for key, text in meanings.items()}
 
 
 def _kept(value: Any) -> dict[str, list[str]]:

@@ -8,7 +8,7 @@ from typing import Any, Self
 from ringcode_engine.base.errors import InputError
 from ringcode_engine.base.messages import PYTHON, Kind, kind_of, warnings_first
 from ringcode_engine.base.values import Rows, counted, first_few
-from ringcode_engine.files.draft import Draft
+from ringcode_engine.files.draft import Draft, Use
 from ringcode_engine.files.rates import amount, is_bare, size_of
 from ringcode_engine.files.traffic import described
 from ringcode_engine.model.group import Group
@@ -33,10 +33,17 @@ class Reading:
     """Each column of each table, with what it was taken for."""
     unused: Rows
     """The parts of the file that the instance owes nothing to."""
+    cells: dict[str, int]
+    """How many of a table's cells were taken for each thing, such as `traffic` or `a total`."""
 
     @classmethod
     def of(cls, instance: Instance, draft: Draft) -> Self:
-        return cls(instance, column_rows(draft), unused_rows(draft))
+        return cls(
+            instance,
+            column_rows(draft),
+            unused_rows(draft),
+            {str(use): draft.cells[use] for use in Use if draft.cells[use]},
+        )
 
     @property
     def warnings(self) -> list[str]:
@@ -47,7 +54,9 @@ class Reading:
     def remarks(self) -> list[str]:
         """The instance's other notes, as messages, less those that the summary and the tables already give."""
         others = warnings_first(self.instance.messages)[1]
-        return [text for text in others if kind_of(text) is not Kind.SUMMARY]
+        uses = ", ".join(f"{use} ({count:,})" for use, count in self.cells.items())
+        account = [f"What the {sum(self.cells.values()):,} cells with content were taken for: {uses}."] if uses else []
+        return [*account, *(text for text in others if kind_of(text) is not Kind.SUMMARY)]
 
     @property
     def summary(self) -> str:

@@ -3,10 +3,10 @@
 import difflib
 import re
 from collections import Counter
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 
 from ringcode_engine.base.errors import shown
-from ringcode_engine.base.messages import Message, warning
+from ringcode_engine.base.messages import Give, Message, either, warning
 from ringcode_engine.model.group import Group
 
 MANY_WAVELENGTHS = 5
@@ -32,7 +32,19 @@ def near_duplicates(groups: Sequence[Group]) -> Iterator[str]:
         shortened = [folded, *(folded[:cut] + folded[cut + 1 :] for cut in range(len(folded)))] if len(site) > 3 else []
         for other in dict.fromkeys(seen.setdefault(variant, site) for variant in shortened):
             if other != site and 1 in (uses[site], uses[other]) and not _in_one_series(site, other):
-                yield warning(f"The sites {shown(other)} and {shown(site)} are taken as two. Is one a slip?")
+                yield warning(
+                    f"The sites {shown(other)} and {shown(site)} are taken as two. Is one a slip? ",
+                    Give("ring"),
+                    " to confirm them.",
+                )
+
+
+def placeholders(sites: Iterable[str]) -> Iterator[str]:
+    for site in sites:
+        if re.fullmatch(r'(?i)tb[acd]|n/a|unknown|ditto|["?-]+', site):
+            yield warning(
+                f"{shown(site)} is taken for a site. ", either(Give("only"), "to leave its rows out", Give("ring"))
+            )
 
 
 def unknown_hub(hub: str, sites: Collection[str]) -> Iterator[str]:
@@ -53,4 +65,9 @@ def huge_rates(groups: Sequence[Group], places: Sequence[str], g: int) -> Iterat
     for group, place in zip(groups, places, strict=True):
         if group.rate >= MANY_WAVELENGTHS * g:
             size = f"has the rate {group.rate}, which is {group.rate / g:.3g} wavelengths for each member"
-            yield warning(f"group {shown(group.name)} {size}. Rates are in units, not in Mbit/s.", place=place)
+            cause = (
+                ("Is its unit right?",)
+                if group.client
+                else ("Rates are in units, not in Mbit/s, unless you ", Give("unit", "Mbit/s"), ".")
+            )
+            yield warning(f"group {shown(group.name)} {size}. ", *cause, place=place)

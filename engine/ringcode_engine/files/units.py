@@ -28,10 +28,11 @@ USUAL = ("Gbit/s", "Mbit/s", "kbit/s", "bit/s", "GB/s", "MB/s", ROUND_UP, "1GbE"
 
 _SIZE, _TIME = "(?P<size>kilo|mega|giga|tera|[kmgt])", " ?(?:/|p|per) ?s(?:ec(?:ond)?)?"
 _RATE = re.compile(rf"(?:{_SIZE} ?)?(?P<kind>bits?|bytes?|i?b|o(?=/))(?P<time>{_TIME})?(?![a-z])", re.IGNORECASE)
-_LENGTHS = {"km": r"(?i:kms?|kilomet(?:re|er)s?)", "miles": r"(?i:mi|miles?)", "metres": r"m|(?i:met(?:re|er)s?)"}
+_LENGTHS = {"km": r"(?i:kms?|kilomet(?:re|er)s?)", "miles": r"mi|(?i:miles?)", "metres": r"m|(?i:met(?:re|er)s?)"}
 _OTHER = r"ms|[u\u00b5\u03bc]s|dBm?|%|[$\u00a3\u20ac]|USD|EUR|GBP|(?i:(?:milli|micro)seconds?|hops)"
 _NOT_TRAFFIC = r"(?i:distances?|lengths?|latency|latencies|delays?|costs?|prices?|loss(?:es)?|attenuation)"
 _AFTER_A_NUMBER = re.compile(r"(?<![\d.,])(?!(?:19|20)\d\d )[\d.,]*\d[ -]?$")  # a year is no such number
+_STRANGE = r"(?i)/(s|h|day|month|year|\u0441)\b|\d ?[kmgt](b|\b)|\b([et]1|erlangs?|lambdas?|wave(length)?s?)\b"
 _COUNTING = r"(?i:\b(?:number|no\.|count|quantity|qty)\b|^\W*[x\u00d7#] ?\d)"
 
 
@@ -62,7 +63,7 @@ def rate_unit(text: str) -> str:
         stands_alone = not before[-1:].isalpha() or (found["size"] and found["time"])
         if is_plain and stands_alone and not _AFTER_A_NUMBER.search(before[-20:]):
             return unit_named(found[0])
-    bracketed = re.search(r"(?i)[(\[]([gm]b?)[)\]]", text)
+    bracketed = re.search(r"[(\[]([GgM]|(?i:[gm]b))[)\]]", text)
     return unit_named(bracketed[1]) if bracketed else ""
 
 
@@ -83,6 +84,13 @@ def says_units(text: str) -> bool:
 def of_label(text: str) -> str | None:
     """The unit that a column's header or a matrix's corner gives its numbers, if it gives one."""
     return rate_unit(text) or (WHOLE if says_units(text) else counted_client(text) or None)
+
+
+def strange_unit(label: str) -> str:
+    """What looks like a unit in a header or a corner, as in `Volume (TB/month)` or `Bandwidth (10G)`."""
+    bracketed = re.search(r"[(\[](.*?)[)\]]", label[:500])
+    text = bracketed[1] if bracketed else label[:500]
+    return text if re.search(_STRANGE, text) or other_unit(text) or is_client(text) else ""
 
 
 def is_statement(text: str) -> bool:

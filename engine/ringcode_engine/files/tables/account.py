@@ -8,15 +8,13 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from ringcode_engine.base.errors import shown
-from ringcode_engine.base.messages import Give, Named
+from ringcode_engine.base.messages import Give, Named, either
 from ringcode_engine.base.values import first_few
-from ringcode_engine.files import units
 from ringcode_engine.files.draft import WHOLE_SHEET, Column, Draft, Unused, Use
 from ringcode_engine.files.overrides import BLANK, ROWS, Overrides
 from ringcode_engine.files.rates import is_amount
 from ringcode_engine.files.sheets import Row, Sheet, letter, named, rows_named
-from ringcode_engine.files.suspicions import MOST_WARNINGS
-from ringcode_engine.files.tables import choices
+from ringcode_engine.files.tables import choices, headers
 from ringcode_engine.files.tables.totals import Verdict
 
 _MOST_VALUES = 30
@@ -42,12 +40,20 @@ class Account:
         """The rows that are planned."""
         self.unit: str | None = None
         """What bare numbers were taken for, if the table has any."""
-        self.label, self.label_has_unit = "", False
+        self.label = ""
         """The header or the corner of those numbers."""
         self.chooses: set[int] = set()
         """The columns by which `only` chose rows."""
+        self._keys: dict[int, str] = {}
         self._rest = {row.number: row for row in sheet.rows}
         draft.applied |= {key} if (key := choices.rows_key(sheet, given)) else set()
+
+    @property
+    def ignored(self) -> set[int]:
+        return {column for column, meaning in self.said.items() if meaning == headers.IGNORE}
+
+    def wants(self, row: Row) -> bool:
+        return self.wanted is None or row.number in self.wanted
 
     def rest(self) -> list[Row]:
         """The sheet without the cells that have been taken."""
@@ -55,12 +61,12 @@ class Account:
 
     def take(self, use: Use, rows: Iterable[Row], columns: Collection[int] | None = None) -> list[str]:
         """Gives the cells that had not been taken before. Without `columns`, the whole of each row is meant."""
-        wanted, taken = None if columns is None else set(columns), []
+        wanted, taken = None if columns is None else dict.fromkeys(columns), []
         for row in filter(None, [self._rest.get(row.number) for row in rows]):
             left = row.cells.copy()
-            for column, cell in enumerate(left):
-                if cell and (wanted is None or column in wanted):
-                    taken.append(cell)
+            for column in wanted if wanted is not None and len(wanted) < len(left) else range(len(left)):
+                if column < len(left) and left[column] and (wanted is None or column in wanted):
+                    taken.append(left[column])
                     left[column] = ""
             if any(left):
                 self._rest[row.number] = Row(row.number, left)
@@ -78,17 +84,9 @@ class Account:
     def _list(self, use: Use, part: str, texts: list[str]) -> None:
         """Tell the user of cells that are not used."""
         if texts:
+            sample = ", ".join(first_few([*dict.fromkeys(text[:60] for text in texts)], _SAMPLE))
             self.draft.unused.append(
-                Unused(
-                    self.sheet.name,
-                    part,
-                    use,
-                    textwrap.shorten(
-                        ", ".join(first_few([*dict.fromkeys(text[:60] for text in texts)], _SAMPLE)),
-                        80,
-                        placeholder=" ...",
-                    ),
-                )
+                Unused(self.sheet.name, part, use, textwrap.shorten(sample, 80, placeholder=" ..."))
             )
 
     def leave_rows(self, use: Use, rows: Sequence[Row]) -> None:
@@ -106,6 +104,7 @@ class Account:
     def head(self, header: Row, first: int | None = None) -> None:
         """Take the header, which may start on an earlier row, and wherever a new page repeats it."""
         self.header, self.said = header, choices.said_of(self.sheet, header, self.given)
+        self._keys = choices.header_keys(self.sheet, header)
         own = [row.cells for row in self.sheet.rows if (first or header.number) <= row.number <= header.number]
         self.take(Use.LABEL, (row for row in self.sheet.rows if row.cells in own))
         self.draft.applied |= {*choices.named_columns(self.given.column, self.sheet, header).values()}
@@ -127,7 +126,8 @@ class Account:
             )  # fmt: skip
 
     def key(self, column: int) -> str:
-        return choices.key_of(self.sheet, self.header, column)
+        """What the options call this column."""
+        return self._keys.get(column) or choices.of_sheet(self.sheet, f"column {letter(column)}")
 
     def column_name(self, column: int) -> str:
         header = self.header.at(column)
@@ -140,50 +140,22 @@ class Account:
     def doubt_column(self, column: int, *parts: str | Named) -> None:
         self.draft.warn(f"{self.sheet.place}, {self.column_name(column)}", *parts)
 
-    def doubt_row(self, row: Row, found: str, *, is_planned: bool = False) -> None:
-        """`found` says what the row was taken for, and why."""
-        others = [other for other in self.body if other.number != row.number]
-        with_it, without = (choices.keep_rows(self.sheet, rows) for rows in ([*others, row], others))
-        place = self.sheet.where(row)
-        if is_planned:
-            self.draft.warn(place, f"{found} ", without, " to leave it out, or ", with_it, " to confirm it.")
-        else:
-            self.draft.warn(place, f"{found} ", with_it, " to plan it, or ", without, " to confirm this.")
+    def keeping(self, rows: Iterable[Row] = (), *, without: Iterable[Row] = ()) -> Give:
+        """The advice to read the rows that are planned, with some more or without some."""
+        dropped = {row.number for row in without}
+        return choices.keep_rows(self.sheet, (row for row in (*self.body, *rows) if row.number not in dropped))
 
     def drop_totals(self, verdicts: Mapping[int, Verdict], otherwise: str) -> None:
-        """Take totals out of the body. The verdicts are by the rows' numbers."""
-        judged = [(row, verdicts[row.number]) for row in self.body if row.number in verdicts]
-        dropped = {row.number: row for row, verdict in judged if verdict.is_total}
-        self.body = [row for row in self.body if row.number not in dropped]
-        if dropped:
-            self.leave_rows(Use.TOTAL, list(dropped.values()))
-        for row, verdict in [(row, verdict) for row, verdict in judged if not verdict.is_certain][:MOST_WARNINGS]:
-            self.doubt_row(row, verdict.sentence(otherwise), is_planned=not verdict.is_total)
-
-    def settle_unit(self, label: str, said: str = "") -> str:
-        """That of bare numbers: the user's, or else that of their label, a title, the sheet's name or a footnote."""
-        stated = units.of_label(label)
-        self.label, self.label_has_unit = label, stated is not None
-        if chosen := units.of_label(said) or self.given.unit:
-            return chosen
-        if units.may_be_bytes(label) and stated in units.MEGABITS:
-            found = f"{shown(label)} may mean bits or bytes, and is taken as bits. "
-            as_bytes = Give("unit", str(stated).replace("bit", "B"))
-            self.draft.warn(
-                self.sheet.place, found, as_bytes, " for bytes, or ", Give("unit", stated), " to confirm this."
-            )
-        if stated is not None:
-            return stated
-        around = self.around()
-        titles = [text for text in around if text.row.number < self.header.number]
-        footnotes = [text for text in around[len(titles) :] if units.is_statement(text.cell)]
-        if any(units.says_units(text.cell) for text in titles):
-            return units.WHOLE
-        return (
-            self.stated_in(titles, units.rate_unit)
-            or units.rate_unit(self.sheet.name or "")
-            or self.stated_in(footnotes, units.rate_unit)
-        )
+        """Take totals out of the body. The verdicts are by the rows' numbers, and `otherwise` is such as `a site`."""
+        certain, likely, possible = ([row for row in self.body if verdicts.get(row.number) is own] for own in Verdict)
+        self.body = [row for row in self.body if verdicts.get(row.number, Verdict.POSSIBLE) is Verdict.POSSIBLE]
+        self.leave_rows(Use.TOTAL, certain + likely)
+        if likely:
+            advice = either(self.keeping(likely), "to plan it", self.keeping())
+            self.draft.warn(f"{self.sheet.place}, {rows_named(likely)}", Verdict.LIKELY.sentence(otherwise), advice)
+        if possible:
+            advice = either(self.keeping(without=possible), "to leave it out", self.keeping())
+            self.draft.warn(f"{self.sheet.place}, {rows_named(possible)}", Verdict.POSSIBLE.sentence(otherwise), advice)
 
     def around(self) -> list[Text]:
         """The cells that are still unexplained, outside the rows that are planned."""
@@ -195,17 +167,6 @@ class Account:
             rows = [row for row in rows if row.number > start]
         return [Text(row, column, cell) for row in rows for column, cell in enumerate(row.cells) if cell]
 
-    def stated_in(self, texts: Iterable[Text], unit_in: Callable[[str], str]) -> str:
-        """The unit that these texts name, if they name just one. They are then a setting."""
-        stating = [text for text in texts if unit_in(text.cell)]
-        if len({unit_in(text.cell) for text in stating}) != 1:
-            return ""
-        for row, column, _ in stating:
-            self.take(Use.SETTING, [row], [column])
-        unit = unit_in(stating[0].cell)
-        self.draft.note(self.sheet.where(stating[0].row), f"this says that bare numbers are in {unit}.")
-        return unit
-
     def _doubt_looks(self, rows: Sequence[Row], columns: Collection[int]) -> None:
         """The author may have meant to leave out what is hidden or struck out."""
         sheet = self.sheet
@@ -215,11 +176,9 @@ class Account:
         for numbers, state in ((hidden, "hidden or filtered out"), (struck, "struck out, wholly or in part")):
             if numbers:
                 found = f"{named('row', sorted(numbers))} {'is' if len(numbers) == 1 else 'are'} {state}"
-                others = choices.keep_rows(sheet, (row for row in self.body if row.number not in numbers))
-                self.draft.warn(
-                    sheet.place, f"{found}, and still planned. ", others, " to leave that out, or ",
-                    choices.keep_rows(sheet, self.body), " to confirm it.",
-                )  # fmt: skip
+                others = self.keeping(without=(row for row in rows if row.number in numbers))
+                advice = either(others, "to leave that out", self.keeping())
+                self.draft.warn(sheet.place, f"{found}, and still planned. ", advice)
         for column in sorted(set(columns).intersection(sheet.hidden_columns) - self.said.keys()):
             found = f"column {letter(column)} is hidden, and still used. "
             self.draft.warn(sheet.place, found, Give("column"), " to say what it means, or to ignore it.")

@@ -4,6 +4,7 @@ A column is named by its header, as `Status`, or by its letter, as `column E`. `
 """
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator
 
 from ringcode_engine.base.messages import Give
@@ -17,12 +18,15 @@ def folded(text: str) -> str:
     return " ".join(text.casefold().split())
 
 
-def key_of(sheet: Sheet, header: Row, column: int) -> str:
-    """The shortest name that means this column and no other."""
-    name = " ".join(header.at(column).split())
-    if not name or "=" in name or folded(name) == ROWS or len(_headed(name, header)) > 1:
-        return of_sheet(sheet, f"column {letter(column)}")
-    return of_sheet(sheet, name) if folded(name) in (sheet.shared or ()) else name
+def header_keys(sheet: Sheet, header: Row) -> dict[int, str]:
+    """For each column that its header alone can name, the shortest name that means no other."""
+    names = {column: " ".join(cell.split()) for column, cell in enumerate(header.cells)}
+    times = Counter(map(folded, names.values()))
+    return {
+        column: of_sheet(sheet, name) if folded(name) in (sheet.shared or ()) else name
+        for column, name in names.items()
+        if name and "=" not in name and folded(name) != ROWS and times[folded(name)] == 1
+    }
 
 
 def named_columns(keys: Iterable[str], sheet: Sheet, header: Row, *, letters: bool = True) -> dict[int, str]:

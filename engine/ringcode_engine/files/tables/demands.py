@@ -5,7 +5,7 @@ import re
 
 from ringcode_engine.base import caps
 from ringcode_engine.base.errors import InputError, shown
-from ringcode_engine.base.messages import Drop, Give, Named
+from ringcode_engine.base.messages import Drop, Give, Named, either
 from ringcode_engine.base.values import first_few
 from ringcode_engine.files.cells import NOTHING, fault, quantity, rate_text
 from ringcode_engine.files.draft import Draft, DraftGroup, Rate, Use
@@ -14,11 +14,12 @@ from ringcode_engine.files.rates import is_amount, is_bare, is_zero
 from ringcode_engine.files.sheets import Row, named
 from ringcode_engine.files.tables import headers
 from ringcode_engine.files.tables.account import Account
-from ringcode_engine.files.tables.body import is_signature
 from ringcode_engine.files.tables.margins import drop_totals
 from ringcode_engine.files.tables.marks import YES
-from ringcode_engine.files.tables.matrices import FILLERS, Matrix, end_in
+from ringcode_engine.files.tables.matrices import FILLERS, Matrix
+from ringcode_engine.files.tables.notes import signs_off
 from ringcode_engine.files.tables.services import make_two_way, name_services
+from ringcode_engine.files.tables.stated_units import settle_unit
 
 Rates = dict[tuple[str, ...], Rate]
 
@@ -26,39 +27,26 @@ Rates = dict[tuple[str, ...], Rate]
 def read_demands(matrix: Matrix, account: Account) -> None:
     sheet, given, draft = account.sheet, account.given, account.draft
     account.head(matrix.header)
-    other, _ = matrix.other_content(sheet)
+    other, is_certain = matrix.other_content(sheet)
     if other and not given.unit:
-        found = f"the matrix is marked {shown(other)}, so it is not traffic. If it is, "
-        raise InputError.of(found, Give("unit", "Gbit/s"), " or another unit.", place=sheet.place)
+        advice = either(Give("unit", "Gbit/s"), "if it is", Give("unit", "units"), "if it is in units")
+        if is_certain:
+            raise InputError.of(
+                f"the matrix is marked {shown(other)}, so it is not traffic. ", advice, place=sheet.place
+            )
+        draft.warn(sheet.place, f"the matrix is marked {shown(other)}, so it may not be traffic. ", advice)
     side, top = _names_given(matrix, account) if matrix.label is None else _names(matrix, account)
-    labels = [] if matrix.label is None else [matrix.label]
-    draft.unreadable += sheet.faults([matrix.header], {*labels, *top})
-    said = headers.word(account.said.get(matrix.label, "")) if matrix.label is not None else ""
-    columns_send, is_certain = (
-        (said in headers.TO, True) if said in headers.FROM + headers.TO else matrix.columns_send()
-    )
-    if (
-        any(cell.startswith("Count of ") for row in (*matrix.titles, matrix.header) for cell in row.cells)
-        and not given.unit
-    ):
-        found = "this pivot table counts rows, and each is taken for 1 unit. "
-        draft.warn(sheet.place, found, Give("unit", "10GbE"), " or whatever client each row stands for.")
-    rates = _rates(side, top, account.settle_unit(matrix.corner), account)
-    account.use(Use.LABEL, account.body, labels)
-    for row in account.rest():
-        axes = [column for column, cell in enumerate(row.cells) if end_in(cell) or headers.is_of_a_pivot(cell)]
-        account.take(Use.LABEL, [row], axes)
-    account.use(Use.TRAFFIC, account.body, top.keys())
-    account.list_columns(
-        dict.fromkeys(top, "site") | dict.fromkeys(labels, "to" if columns_send else "from"),
-        lambda column: ("from", "to") if column in labels else headers.MATRIX_MEANINGS,
-    )
+    said = headers.end_in(account.said.get(matrix.label, "")) if matrix.label is not None else ""
+    columns_send, is_certain = (said == "to", True) if said else matrix.columns_send()
+    rates = _rates(side, top, settle_unit(account, matrix.corner), account)
+    _take_cells(matrix, top, "to" if columns_send else "from", account)
     if draft.unreadable:
         return
     if len(rates) > 2 * caps.GROUPS:
         raise InputError.of(
             f"has {len(rates):,} demands, and the limit is {caps.GROUPS:,}. Split it.", place=sheet.place
         )
+    senders, receivers = ("column", "row") if columns_send else ("row", "column")
     if columns_send:
         rates = {pair[::-1]: rate for pair, rate in rates.items()}
         draft.note(sheet.place, "each column of the matrix sends to the rows.")
@@ -68,18 +56,31 @@ def read_demands(matrix: Matrix, account: Account) -> None:
     lacks_first_row = down and down[0] in along and set(down) != set(along)
     draft.site_order += orders[1] if lacks_first_row else orders[0]
     if not (given.both_ways or given.one_way) and any(_is_triangle(rates, order) for order in orders):
-        draft.problem(
-            sheet.place, "only one triangle of the matrix is filled. ", Give("both_ways", True),
-            " if each number is a circuit in both directions, or ", Named("one_way", True),
-            " if it runs only from the " + ("column to the row." if columns_send else "row to the column."),
-        )  # fmt: skip
+        both = Give("both_ways", True), "if each number is a circuit in both directions"
+        one = Named("one_way", True), f"if it runs only from the {senders} to the {receivers}"
+        draft.problem(sheet.place, "only one triangle of the matrix is filled. ", either(*both, *one))
     circuits = _circuits(rates, given, draft)
-    if not is_certain and labels and any(circuit.receivers for circuit in circuits):
-        senders = "columns" if columns_send else "rows"
-        found = f"it is not clear which way the matrix runs, and its {senders} are taken to send. "
-        rows_send, rows_receive = (account.meaning(labels[0], end) for end in ("from", "to"))
-        draft.warn(sheet.place, found, rows_send, " if the rows send, or ", rows_receive, " if they receive.")
+    if not is_certain and matrix.label is not None and any(circuit.receivers for circuit in circuits):
+        found = f"it is not clear which way the matrix runs, and its {senders}s are taken to send. "
+        sending, receiving = (account.meaning(matrix.label, end) for end in ("from", "to"))
+        draft.warn(sheet.place, found, either(sending, "if the rows send", receiving, "if they receive"))
     draft.groups += circuits
+
+
+def _take_cells(matrix: Matrix, top: dict[int, str], rows_are: str, account: Account) -> None:
+    labels = [] if matrix.label is None else [matrix.label]
+    account.draft.unreadable += account.sheet.faults([matrix.header], {*labels, *top})
+    account.use(Use.LABEL, account.body, labels)
+    account.use(Use.TRAFFIC, account.body, top.keys())
+    planned = {row.number for row in account.body}
+    for row in account.rest():
+        columns = range(matrix.label or 0) if row.number in planned else range(len(row.cells))
+        sides = [column for column in columns if headers.end_in(cell := row.at(column)) or cell == "Column Labels"]
+        account.take(Use.LABEL, [row], sides)
+    account.list_columns(
+        dict.fromkeys(top, "site") | dict.fromkeys(labels, rows_are),
+        lambda column: ("from", "to") if column in labels else headers.MATRIX_MEANINGS,
+    )
 
 
 def _names_given(matrix: Matrix, account: Account) -> tuple[dict[int, str], dict[int, str]]:
@@ -96,7 +97,7 @@ def _names_given(matrix: Matrix, account: Account) -> tuple[dict[int, str], dict
 
 def _names(matrix: Matrix, account: Account) -> tuple[dict[int, str], dict[int, str]]:
     """The same from its labels, without totals, notes and what the user has left out."""
-    ignored = {column for column, text in account.said.items() if headers.word(text) == headers.IGNORE}
+    ignored = account.ignored
     account.body = _site_rows(matrix, account)
     left_out = {matrix.top.get(column) for column in ignored}
     if rows := [row for row in account.body if row.at(matrix.label) in left_out]:
@@ -128,8 +129,8 @@ def _site_rows(matrix: Matrix, account: Account) -> list[Row]:
         if account.wanted is None and is_new_page and name in seen:
             break
         is_filled = any(is_amount(quantity(cell := row.at(column))) or re.match("[#=]", cell) for column in matrix.top)
-        is_site = name in names or fault(name, "") or (is_filled and not is_signature(name, has_amount=False))
-        if is_site and (account.wanted is None or row.number in account.wanted):
+        is_site = name in names or fault(name, "") or (is_filled and not signs_off(name))
+        if is_site and account.wants(row):
             rows[row.number], is_new_page = row, False
             seen.add(name)
     return list(rows.values())
@@ -150,9 +151,9 @@ def _holds_only_text(rows: list[Row], column: int) -> bool:
 def _check_names(matrix: Matrix, side: dict[int, str], top: dict[int, str], account: Account) -> None:
     sheet, draft, rows = account.sheet, account.draft, account.body
     for column in (column for column, name in top.items() if not name):
-        row = next(row for row in rows if row.at(column))
-        found = f"{shown(row.at(column))} has no site above it. Name the column, or "
-        draft.problem(sheet.where(row, column), found, account.meaning(column, headers.IGNORE), ".")
+        for row in [row for row in rows if row.at(column)][:1]:
+            found = f"{shown(row.at(column))} has no site above it. Name the column, or "
+            draft.problem(sheet.where(row, column), found, account.meaning(column, headers.IGNORE), ".")
     down, along = list(side.values()), list(filter(None, top.values()))
     for names, places in ((down, list(map(sheet.where, rows))), (along, [sheet.where(matrix.header)] * len(along))):
         seen = set()
@@ -168,7 +169,9 @@ def _check_names(matrix: Matrix, side: dict[int, str], top: dict[int, str], acco
         for row, name in slips:
             found = f"the site is {shown(side[row.number])} here, but {shown(name)} along the top."
             draft.problem(sheet.where(row), f"{found} Spell them alike.")
-    elif not is_sparse and (lone := [shown(name) for name in (*down, *along) if name in one_sided - account.ring]):
+    elif not is_sparse and (
+        lone := [shown(name) for name in (*down, *along) if name in one_sided and name not in account.ring]
+    ):
         found = f"only one side of the matrix has the {named('site', lone)}. "
         draft.warn(
             sheet.place,

@@ -18,6 +18,7 @@ _FORMS = (
     ("group", "members", "rate"), ("A end", "Z end", "rate"), ("from", "to", "rate"), ("from", "members", "rate"),
 )  # fmt: skip
 _BETWEEN_RATES = re.compile(r"[;|\n]")
+ROUTE = re.compile(r" (?:[-\u2013\u2014/]|to) |<-?>|\u2194")
 _SAMPLE = 20
 
 
@@ -33,6 +34,8 @@ class HeadedTable:
     """Where the header starts, if it takes two rows."""
     guessed_rate: bool = False
     """Whether only its unit or its cells show which column holds the rates."""
+    holds_routes: bool = False
+    """Whether the members may be written as `Leeds - York`. Only a column that the user has named may be."""
     rows: list[Row] = field(default_factory=list)
     unit: str = units.WHOLE
 
@@ -48,6 +51,8 @@ class HeadedTable:
 
     def sites_cell(self, row: Row, role: str) -> str:
         """Under a merged header, each site may have a cell of its own."""
+        if role == "members" and self.holds_routes:
+            return re.sub(ROUTE, ";", self.cell(row, role))
         if len(self.columns.get(role, ())) < 2:
             return self.cell(row, role)
         first, *others = map(row.at, self.columns[role])
@@ -121,7 +126,7 @@ def likeliest(sheet: Sheet, given: Overrides) -> HeadedTable:
     widest = max(len(row.filled) for row in rows)
     index = next(index for index, row in enumerate(rows) if len(row.filled) >= 0.7 * widest)
     first, *below = sheet.rows[index : index + _SAMPLE]
-    amounts = [cell for cell in map(quantity, first.cells) if is_amount(cell) and not re.fullmatch(r"20\d\d", cell)]
+    amounts = [cell for cell in map(quantity, first.cells) if is_amount(cell) and not headers.is_year(cell)]
     is_named = any(map(headers.is_known, first.cells)) or choices.named_columns(
         given.column, sheet, first, letters=False
     )
@@ -134,26 +139,17 @@ def _table(sheet: Sheet, header: Row, below: list[Row], given: Overrides, first_
     said = choices.said_of(sheet, header, given)
     said |= {column: "rate" for column, text in said.items() if units.of_label(text) and not headers.is_known(text)}
     cells = [*headers.translated(header.cells), *[""] * (max(said, default=0) + 1 - len(header.cells))]
-    cells = [_by_content(cell, [row.at(column) for row in below]) for column, cell in enumerate(cells)]
+    cells = [headers.by_content(cell, [row.at(column) for row in below]) for column, cell in enumerate(cells)]
     names = [said.get(column, cell) for column, cell in enumerate(cells)]
     table = HeadedTable(sheet, header, names, headers.assigned(cells, said, headers.ROLES), first_row)
+    table.holds_routes = table.word("members") == "members" and table.columns["members"] in (
+        [column] for column in said
+    )
     if "members" in table.columns and table.word("quantity") in headers.COUNT:
         del table.columns["quantity"]
     if table.lacking == ["rate"] and (columns := _unnamed_rates(table, below, said)):
         table.columns["rate"], table.guessed_rate = columns, True
     return table
-
-
-def _by_content(header: str, cells: list[str]) -> str:
-    """A column `service` or `type` may hold signals such as 10GbE, and a column `client` may hold customers."""
-    word = headers.word(header)
-    if word in ("service", "servicetype", "type", "interface") and any(map(names_a_signal, cells[:3])):
-        return "signal"
-    return (
-        "customer"
-        if word == "client" and any(cells) and not any(re.search(r"\d|^(?i:fe|gb?e|.d-sdi)$", cell) for cell in cells)
-        else header
-    )
 
 
 def _unnamed_rates(table: HeadedTable, below: list[Row], said: dict[int, str]) -> list[int]:

@@ -8,7 +8,7 @@ from functools import lru_cache
 
 from ringcode_engine.files import units
 from ringcode_engine.files.cells import Continued, fault
-from ringcode_engine.files.rates import is_amount
+from ringcode_engine.files.rates import is_amount, names_a_signal
 
 Roles = Mapping[str, tuple[str, ...]]
 """For each role that a column can have, the words for it. An earlier word wins where two columns compete."""
@@ -60,7 +60,7 @@ ROLES: Roles = {
     "rate": RATE + _OTHER_RATE,
     "signal": ("signal", "clientsignal", "client"),
     "units per client": ("unitsperclient",),
-    "unit": ("unit", "rateunit", "units"),
+    "unit": ("unit", "rateunit", "bandwidthunit", "units"),
     "quantity": ("quantity", "qty", "numberofclients", "numberofcircuits", *COUNT),
     "direction": ("direction", "duplex", "bidirectional", "bidir", "bothways", "twoway"),
     "role": ("role",),
@@ -87,13 +87,18 @@ _DIALECTS = {
     "pathbandwidth": {"pathbandwidth": "Gbit/s", "system": "note", "routing": "note"},
     "commitrate": {"commitrate": "kbit/s", "id": "note"},
 }
+STATE = re.compile(r"(?i)stat(us|e)\b|phase|stage|scenario|year|life ?cycle|active|in service|include")
+PROTECTION = re.compile(r"(?i)protect|resilien|redundan")
+RUNNING_LENGTH = re.compile(r"(?i)cumul|running|chainage")
+ROW_NUMBER = ("", "no", "nr", "row", "item")
+_SENDING, _RECEIVING = (*FROM, *A_END, "tx", "transmit", "ingress"), (*TO, *Z_END, "rx", "receive", "egress")
 _REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks", "description", "tags")
 _DESCRIBING = frozenset((
     *_REMARKS, "customer", "customers", "client", "tenant", "provider", "owner", "account", "contact", "vendor",
     "supplier", "carrier", "operator", "company", "organisation", "organization", "user", "subscriber", "department",
     "purpose", "application", "name", "id", "ref", "reference", "code", "type", "mode", "service", "circuit", "date",
     "created", "updated", "by", "address", "postcode", "city", "region", "country", "latitude", "longitude", "phone",
-    "building", "floor", "room", "rack", "shelf", "slot", "port", "device", "interface", "vlan",
+    "building", "floor", "room", "rack", "shelf", "slot", "port", "device", "interface", "vlan", "lat", "lon", "long",
 ))  # fmt: skip
 
 
@@ -108,6 +113,14 @@ def is_known(cell: str) -> bool:
     return word(cell) in _KNOWN
 
 
+def by_content(header: str, cells: Sequence[str]) -> str:
+    """A column `service` or `type` may hold signals such as 10GbE, and a column `client` may hold customers."""
+    if word(header) in ("service", "servicetype", "type", "interface") and any(map(names_a_signal, cells[:3])):
+        return "signal"
+    has_rates = any(re.search(r"\d", cell) or names_a_signal(cell) for cell in cells)
+    return "customer" if word(header) == "client" and any(cells) and not has_rates else header
+
+
 def is_meaning(text: str) -> bool:
     """A meaning is any header that would be understood, or the unit of a rate."""
     is_of_a_ring = any(word(text) in words for words in RING_ROLES.values())
@@ -119,6 +132,15 @@ def is_of_a_pivot(cell: str) -> bool:
     return bool(re.match(r"(?i)(sum|count) of |(row|column) labels$", cell))
 
 
+def end_in(cell: str) -> str:
+    """`from` or `to`, if this labels that side of a matrix."""
+    return "from" if word(cell) in _SENDING else "to" if word(cell) in _RECEIVING else ""
+
+
+def is_year(cell: str) -> bool:
+    return bool(re.fullmatch(r"(?i)(fy ?)?(19|20)\d\d([/-]\d\d)?", cell))
+
+
 def is_remark(cell: str) -> bool:
     return word(cell) in _REMARKS
 
@@ -127,7 +149,8 @@ def only_describes(cell: str) -> bool:
     """Whether a column with this header tells whose a service is or where it is plugged in, and not what to carry."""
     words = re.findall(r"[^\W\d_]+", re.sub(r"(?s)[(\[].*", "", cell[:80]).casefold())
     numbers_something = len(words) > 1 and words[-1] in ("no", "number")
-    return bool(words) and (words[-1] in _DESCRIBING or numbers_something) and not units.rate_unit(cell)
+    is_a_measure = "per" in words or units.rate_unit(cell)
+    return bool(words) and (words[-1] in _DESCRIBING or numbers_something) and not is_a_measure
 
 
 def columns(cells: Sequence[str], words: Sequence[str]) -> list[int]:
@@ -167,7 +190,7 @@ def translated(cells: Sequence[str]) -> list[str]:
 def joined(upper: Sequence[str], lower: Sequence[str]) -> list[str] | None:
     """The header that two rows make, if they do: `A end` over `Site` and `Port`, or `Rate` over its unit."""
     filled = [cell for cell in lower if cell]
-    if sum(map(bool, upper)) < 2 or any(is_amount(cell) or fault(cell, "") for cell in filled):
+    if sum(map(bool, upper)) < 2 or any((is_amount(cell) and not is_year(cell)) or fault(cell, "") for cell in filled):
         return None
     width, times = max(len(upper), len(lower)), Counter(filled)
     cells, over, understood, needs_upper = [], "", 0, False
@@ -176,6 +199,8 @@ def joined(upper: Sequence[str], lower: Sequence[str]) -> list[str] | None:
         both = f"{over} {below}" if below != above else below
         if not below or below == above:
             cell = above
+        elif is_year(below) and word(over) in ROLES["rate"] and len(filled) > 1:
+            cell = both = f"{over} ({below})"
         elif is_known(both) or times[below] > 1:
             cell = both
         elif is_known(above) and not isinstance(above, Continued) and not is_known(below) and not only_describes(below):

@@ -2,12 +2,11 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from ringcode_engine.base.errors import shown
-from ringcode_engine.base.messages import Give, Named
+from ringcode_engine.base.messages import Give, Named, either
 from ringcode_engine.base.values import counted, first_few, in_a_sentence
-from ringcode_engine.files import units
 from ringcode_engine.files.cells import Date, quantity
 from ringcode_engine.files.draft import Use
 from ringcode_engine.files.overrides import BLANK
@@ -15,51 +14,85 @@ from ringcode_engine.files.rates import is_amount, is_zero
 from ringcode_engine.files.sheets import Row, rows_named
 from ringcode_engine.files.tables import choices, headers
 from ringcode_engine.files.tables.account import Account
-from ringcode_engine.model.lines import is_client
+from ringcode_engine.files.tables.headed import unit_in
+from ringcode_engine.files.tables.services import is_direction
+from ringcode_engine.files.tables.stated_units import doubt_unit
 
 Doubt = tuple[str | Named, ...]
 
 # Words only add to the evidence: a column of a few repeated values is doubted whatever they are.
-_STATE_HEADER = re.compile(r"(?i)stat(us|e)\b|phase|stage|scenario|year|life ?cycle|active|in service|include")
-_ENDED = re.compile(
-    r"(?i)cease|cancel|decom|disconnect|deprovision|terminat(ed|ion date)|retire|remove|delete|inactive"
-    "|offline|obsolete"
+ENDED = re.compile(
+    r"(?i)(ceased?|cancell?ed|decom(mission(ed|ing))?|disconnected|deprovision(ed|ing)|terminated|termination date"
+    r"|retired|removed|deleted|inactive|offline|obsolete|stopped|closed)\b"
 )
-_STATE = re.compile(r"(?i)live|active|in service|planned|proposed|ordered|pending|future|forecast|yes|no|true|false")
-_PROTECTION = re.compile(r"(?i)protect|resilien|redundan|^1[+:]1$")
-_UNPROTECTED = re.compile(r"(?i)|-|n|no|none|false|0|n/?a|1\+0|un-?protected|not protected")
-_YEAR = re.compile(r"(?i)(fy ?)?(19|20)\d\d([/-]\d\d)?")
+_STATE = re.compile(
+    r"(?i)live|active|in service|planned|proposed|ordered|pending|future|forecast|spare|yes|no|true|false"
+)
+_NO = re.compile(r"(?i)|-|n|no|none|false|0|n/?a|1\+0|un-?protected|not protected")
+_ONE_WAY, _BOTH_WAYS = (
+    r"(?i)\b(uni(-?dir\w*)?|one[- ]way|simplex)\b",
+    r"(?i)\b(bi(-?dir\w*)?|(two|both)[- ]ways?|duplex)\b",
+)
 _FIGURE = re.compile(r"\W?\d[\d.,]* ?(%|[a-z]{1,2}|miles?|\W)?")
 _MOST_STATES = 5
 
 
 def settle(account: Account, *, is_list: bool = False, numbers_matter: bool = True) -> None:
     """Call this once the sheet has been read. Only the rows of a list can be chosen by their states."""
-    planned = {row.number for row in account.body}
+    sheet, planned, ignored = account.sheet, {row.number for row in account.body}, account.ignored
     left = {column for row in account.rest() if row.number in planned for column, cell in enumerate(row.cells) if cell}
+    tests = [*((_unknown_header, _protection, _states) if is_list else ()), *((_numbers,) if numbers_matter else ())]
     for column in sorted(left):
         if column in account.chooses:
             account.take(Use.SETTING, account.body, [column])
-        elif headers.word(account.said.get(column, "")) == headers.IGNORE:
+        elif column in ignored:
             account.leave_column(Use.LEFT_OUT, column)
         else:
-            tests = [*((_protection, _states) if is_list else ()), *((_numbers,) if numbers_matter else ())]
-            doubt = next(filter(None, (test(account, column) for test in tests)), ())
-            if doubt:
+            if doubt := next(filter(None, (test(account, column) for test in tests)), ()):
                 account.doubt_column(column, *doubt)
             account.leave_column(Use.NOTHING if doubt else Use.NOTE, column)
-    label = account.sheet.where(account.header), account.label
-    doubt_units(account, [label, *((account.sheet.where(text.row), text.cell) for text in account.around())])
+    texts = [(sheet.where(text.row), text.cell) for text in account.around()]
+    doubt_unit(account, [(sheet.where(account.header), account.label), *texts])
+    _doubt_direction(account, texts)
     _settle_rows(account)
-    if account.sheet.values_only:
-        account.draft.warn(
-            account.sheet.place, "errors, merged cells and hidden rows could not be seen. Save it as xlsx."
-        )
+    if sheet.values_only:
+        account.draft.warn(sheet.place, "errors, merged cells and hidden rows could not be seen. Save it as xlsx.")
+
+
+def _unknown_header(account: Account, column: int) -> Doubt:
+    """Its cells show what it is."""
+    values = [cell for row in account.body if (cell := row.at(column))]
+    has_bare_rates = account.unit is not None and not account.given.unit
+    if has_bare_rates and all(map(unit_in, values)) and {*map(unit_in, values)} != {account.unit}:
+        meaning = "unit"
+    elif all(map(is_direction, values)) and any(map(_contradicts(account), values)):
+        meaning = "direction"
+    else:
+        return ()
+    advice = either(account.meaning(column, meaning), "to use it", account.meaning(column, headers.IGNORE))
+    return f"it holds {_listing(values)}, but is not used. ", advice
+
+
+def _contradicts(account: Account) -> Callable[[str], bool]:
+    """A test of whether a text speaks of circuits that run otherwise than some that are planned."""
+    if account.given.one_way or account.given.both_ways:
+        return lambda text: False
+    kinds = {group.receivers is None for group in account.draft.groups if group.is_circuit}
+    return lambda text: any(re.search(_ONE_WAY if both_ways else _BOTH_WAYS, text) for both_ways in kinds)
+
+
+def _doubt_direction(account: Account, texts: list[tuple[str, str]]) -> None:
+    is_stated = any(column.meaning == "direction" for column in account.draft.columns)
+    contradicts = _contradicts(account) if texts and not is_stated else lambda text: False
+    for place, text in [(place, text) for place, text in texts if contradicts(text)][:1]:
+        advice = either(Give("one_way", True), "if they run one way", Give("both_ways", True), "if they run both")
+        account.draft.warn(place, f"{shown(text)} speaks of the circuits' direction, but is not used. ", advice)
 
 
 def _protection(account: Account, column: int) -> Doubt:
-    values = [cell for row in account.body if not _UNPROTECTED.fullmatch(cell := row.at(column))]
-    if not values or not (_PROTECTION.search(account.header.at(column)) or all(map(_PROTECTION.search, values))):
+    values = [cell for row in account.body if not _NO.fullmatch(cell := row.at(column))]
+    are_kinds = all(value in ("1+1", "1:1") or headers.PROTECTION.search(value) for value in values)
+    if not values or not (are_kinds or headers.PROTECTION.search(account.header.at(column))):
         return ()
     return (
         f"it asks for protection ({_listing(values)}), which is not read from a column. ",
@@ -72,23 +105,23 @@ def _states(account: Account, column: int) -> Doubt:
     header = account.header.at(column)
     tally = Counter(row.at(column) or BLANK for row in account.body)
     values = [value for value in tally if value != BLANK]
-    ended = {value for value in values if _ENDED.match(header) or _ENDED.match(value)}
-    are_years = all(map(_YEAR.fullmatch, values))
+    ended = {value for value in values if ENDED.match(value) or (ENDED.match(header) and not _NO.fullmatch(value))}
+    are_years = all(map(headers.is_year, values))
     is_repeated = len(tally) <= min(_MOST_STATES, len(account.body) / 2) and not any(map(_is_no_state, values))
-    looks_like_states = are_years or is_repeated or any(map(_STATE.fullmatch, values))
-    is_state = _STATE_HEADER.search(header) or (looks_like_states and not headers.only_describes(header))
-    if all(map(_UNPROTECTED.fullmatch, values)) and _PROTECTION.search(header):
-        return ()
+    is_named = headers.STATE.search(header) or are_years or any(map(_STATE.fullmatch, values))
+    says_no_to_all = all(map(_NO.fullmatch, values)) and (ENDED.match(header) or headers.PROTECTION.search(header))
+    is_state = not says_no_to_all and (is_named or (is_repeated and not headers.only_describes(header)))
     if not ended and not (is_state and len({*map(choices.folded, tally)}) > 1):
         return ()
     rows = ", ".join(first_few([f"{shown(value)} ({counted(times, 'row')})" for value, times in tally.items()], 6))
     going_on = [value for value in tally if value not in ended]
     kept = going_on if ended and len(going_on) <= _MOST_STATES else going_on[:1]
     effect = "The traffic of these years is added together" if are_years else "Every row is planned"
-    return (
-        f"it holds {rows}. {effect}. ", Give("only", {account.key(column): kept} if kept else None),
-        " to keep only some rows, or ", account.meaning(column, headers.IGNORE), " to plan them all.",
-    )  # fmt: skip
+    keeping, ignoring = (
+        Give("only", {account.key(column): kept} if kept else None),
+        account.meaning(column, headers.IGNORE),
+    )
+    return f"it holds {rows}. {effect}. ", either(keeping, "to plan only those", ignoring, "to plan them all")
 
 
 def _is_no_state(value: str) -> bool:
@@ -100,9 +133,9 @@ def _numbers(account: Account, column: int) -> Doubt:
     values = [text for row in account.body if (text := quantity(row.at(column)))]
     figures = [text for text in values if is_amount(text) or _FIGURE.fullmatch(text)]
     counts_rows = values == list(map(str, range(1, len(values) + 1))) and (
-        len(values) > 3 or headers.word(header) in ("", "no", "nr", "row", "item")
+        len(values) > 3 or headers.word(header) in headers.ROW_NUMBER
     )
-    is_one_year = _STATE_HEADER.search(header) and len({*values}) == 1 and _YEAR.fullmatch(values[0])
+    is_one_year = headers.STATE.search(header) and len({*values}) == 1 and headers.is_year(values[0])
     if (
         2 * len(figures) <= len(values)
         or all(map(is_zero, figures))
@@ -113,23 +146,6 @@ def _numbers(account: Account, column: int) -> Doubt:
         return ()
     found = f"it holds numbers, such as {_listing(figures)}, which are not used. "
     return found, account.meaning(column, headers.IGNORE), " if they do not matter, or else the column's meaning."
-
-
-def doubt_units(account: Account, texts: Iterable[tuple[str, str]]) -> None:
-    """A unit in these texts, each after its place, other than the one that the table's bare numbers were taken in."""
-    if account.unit is None or account.given.unit or any(map(units.of_label, account.said.values())):
-        return
-    taken = account.unit or units.ROUND_UP
-    for place, text in texts:
-        # A label such as 100G is not taken for the unit at once, since it may name the ring's line.
-        client = text if text == account.label and is_client(text) else units.counted_client(text)
-        unit = units.rate_unit(text) or ("" if account.unit or units.says_units(text) else client)
-        if unit and unit != taken and (not account.label_has_unit or units.is_statement(text)):
-            account.draft.warn(
-                place, f"{shown(text)} names {unit}, but bare numbers are taken as {taken}. ",
-                Give("unit", unit), " if that is their unit, or ", Give("unit", taken), " to confirm this.",
-            )  # fmt: skip
-            return
 
 
 def _settle_rows(account: Account) -> None:
@@ -148,10 +164,8 @@ def _settle_rows(account: Account) -> None:
         found.setdefault(use, []).append(row)
     if rows := found.get(Use.NOTHING):
         said = f"there are sites and amounts in {rows_named(rows)}, outside the table that was read. "
-        account.draft.warn(
-            account.sheet.place, said, choices.keep_rows(account.sheet, rows), " to plan them instead, or ",
-            choices.keep_rows(account.sheet, account.body), " to confirm this.",
-        )  # fmt: skip
+        advice = either(choices.keep_rows(account.sheet, rows), "to plan them instead", account.keeping())
+        account.draft.warn(account.sheet.place, said, advice)
     for use, rows in found.items():
         account.leave_rows(use, rows)
 

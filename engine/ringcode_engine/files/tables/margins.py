@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection
 
+from ringcode_engine.base.messages import either
 from ringcode_engine.files.cells import rate_text
 from ringcode_engine.files.draft import Use
 from ringcode_engine.files.tables import headers, totals
@@ -25,21 +26,25 @@ def drop_totals(
     cells = [[value(rate_text(row.at(column), "")) for column in columns] for row in rows]
     known = {*sites, *account.ring, *(top[column] for column in account.said.keys() & top.keys())}
     by_row, by_column = totals.in_matrix(down, along, cells, known, lone)
-    doubted = {along[index] for index, verdict in by_column.items() if not verdict.is_certain}
     if account.wanted is None:  # a name on both sides needs only the warning about its column
+        warned = {along[index] for index in by_column}
         verdicts = {
-            rows[index].number: verdict._replace(is_certain=True) if down[index] in doubted else verdict
+            rows[index].number: Verdict.CERTAIN if down[index] in warned else verdict
             for index, verdict in by_row.items()
+            if down[index] not in warned or verdict is not Verdict.POSSIBLE
         }
         account.drop_totals(verdicts, "a site")
     top = dict(top)
     for column, verdict in ((columns[index], verdict) for index, verdict in by_column.items()):
-        if not verdict.is_certain:
-            as_site, ignoring = account.meaning(column, "site"), account.meaning(column, headers.IGNORE)
-            account.doubt_column(
-                column, verdict.sentence("a site"), " ", as_site, " to plan it, or ", ignoring, " to leave it out."
+        if verdict is not Verdict.CERTAIN:
+            advice = either(
+                account.meaning(column, "site"),
+                "to plan it",
+                account.meaning(column, headers.IGNORE),
+                "to leave it out",
             )
-        if verdict.is_total:
+            account.doubt_column(column, verdict.sentence("a site"), advice)
+        if verdict is not Verdict.POSSIBLE:
             account.leave_column(Use.TOTAL, column)
             del top[column]
     return top

@@ -11,8 +11,9 @@ from ringcode_engine.files.rates import is_bare
 from ringcode_engine.files.sheets import HEADER_ROWS, Row, Sheet
 from ringcode_engine.files.tables import choices, headers, totals
 from ringcode_engine.files.tables.account import Account
-from ringcode_engine.files.tables.body import is_signature
 from ringcode_engine.files.tables.margins import drop_totals
+from ringcode_engine.files.tables.notes import signs_off
+from ringcode_engine.files.tables.stated_units import settle_unit
 
 YES = frozenset(("x", "y", "yes", "true", "*", "\u00d7", "\u2713", "\u2714", "\u2022", "\u25cf"))
 _NO = frozenset(("", "0", "0.0", "0,0", "-", "n", "no", "false", "\u2013", "\u2014"))
@@ -117,7 +118,7 @@ def read_marks(matrix: Marks, account: Account) -> None:
     rate_name = next(filter(names_rate, sites), "")
     if not rate_name:
         draft.note(sheet.place, "there is no rate row, so a number in a cell is the rate, and any other mark is 1.")
-    unit = account.settle_unit(rate_name or header.at(label))
+    unit = settle_unit(account, rate_name or header.at(label))
     account.use(Use.LABEL, rows, [label])
     account.use(Use.TRAFFIC, rows, columns)
     kinds = ("site", "group") if groups is top else ("group", "site")
@@ -144,15 +145,14 @@ def _used_lines(matrix: Marks, account: Account) -> tuple[list[Row], list[int]]:
     header, body, label = matrix
     rows = [
         row for row in body
-        if (account.wanted is None or row.number in account.wanted) and not headers.is_remark(row.at(label))
-        and (any(map(_is_mark, row.cells)) or not is_signature(row.at(label), has_amount=False))
+        if account.wants(row) and not headers.is_remark(row.at(label))
+        and (any(map(_is_mark, row.cells)) or not signs_off(row.at(label)))
     ]  # fmt: skip
-    ignored = {column for column, text in account.said.items() if headers.word(text) == headers.IGNORE}
     wanted = {
         column
         for column in range(max(len(row.cells) for row in (header, *body)))
         if not headers.is_remark(header.at(column))
-    } - ignored
+    } - account.ignored
     # A column of dates, with no mark in it, is no group. A column of errors may well be one.
     account.draft.unreadable += account.sheet.faults([header, *rows], wanted & {*range(len(header.cells))}, dates=False)
     rates = [row for row in rows if names_rate(row.at(label))]
@@ -180,7 +180,7 @@ def _without_totals(account: Account, label: int, top: dict[int, str]) -> dict[i
     if not marked:  # only a last row that adds up several groups is evidence enough
         lines = [*top.values(), *(row.at(label) for row in account.body[: -1 if len(top) > 1 else None])]
         names = {name for name in lines if not totals.says_total(name)}
-    lone = totals.TOTAL if marked else totals.POSSIBLE
+    lone = totals.CERTAIN if marked else totals.POSSIBLE
     return drop_totals(account, label, top, lambda cell: "1" if cell.casefold() in YES else cell, names, lone)
 
 

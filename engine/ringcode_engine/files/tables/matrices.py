@@ -34,8 +34,7 @@ class Matrix(NamedTuple):
     def is_pivot(self) -> bool:
         """A pivot table has only the rows and the columns that hold something."""
         heads = [self.corner, *(cell for row in self.titles[-1:] for cell in row.cells)]
-        ends = (*headers.FROM, *headers.TO, *headers.A_END, *headers.Z_END)
-        has_totals = any(map(totals.says_total, self.top.values())) and headers.word(self.corner) in ends
+        has_totals = any(map(totals.says_total, self.top.values())) and bool(headers.end_in(self.corner))
         return (has_totals or any(map(headers.is_of_a_pivot, heads))) and not any(map(headers.is_known, self.sites))
 
     @property
@@ -80,35 +79,42 @@ class Matrix(NamedTuple):
     def other_content(self, sheet: Sheet) -> tuple[str, bool]:
         """What it holds if that is not traffic, such as `km`, and whether that is sure. The nearest text decides."""
         for text in (self.corner, *(cell for row in self.titles[::-1] for cell in row.filled), sheet.name or ""):
-            if units.of_label(text) is not None or re.search(r"(?i)traffic|demand|circuit", text):
+            is_of_traffic = bool(re.search(r"(?i)traffic|demand|circuit", text))
+            if units.of_label(text) is not None:
                 break
-            if found := units.other_unit(text) or units.other_quantity(text):
-                return found, bool(units.other_unit(text)) or headers.word(text) == found.casefold()
+            if unit := units.other_unit(text):
+                return unit, text == self.corner or not is_of_traffic
+            if is_of_traffic:
+                break
+            if word := units.other_quantity(text):
+                return word, headers.word(text) == word.casefold()
         return "", False
 
     def columns_send(self) -> tuple[bool, bool]:
         """Whether each column sends to the rows, and whether that is certain."""
         label = self.label or 0
-        above = [cell for row in self.titles[-1:] for cell in row.cells[label + 1 :]]
+        above = [cell for row in self.titles[-1:] for cell in row.cells[label + 1 :] if cell]
         beside = [cell for row in self.body[:HEADER_ROWS] for cell in row.cells[: label + (len(row.filled) == 1)]]
-        parts = re.split(r"[/\\]", self.corner)
-        across = re.search(r"(?i)([a-z]+)\W{0,2}[\u2192\u25ba]\W*([a-z]+)\W{0,2}[\u2193\u25bc]", self.corner)
-        for cells, for_columns in ((across and [across[1]], True), (above, True), (beside, False), (parts[1:], True)):
-            if ends := {*map(end_in, cells or ())} - {None}:
-                return (ends == {"from"}) == for_columns and len(ends) == 1, len(ends) == 1
-        texts = [cell for row in self.titles for cell in row.filled]
-        if end_in(self.corner) == "to":
-            return True, "from" in map(end_in, texts)
-        is_said = any(
+        parts = (
+            [] if units.of_label(self.corner) or units.strange_unit(self.corner) else re.split(r"[/\\]", self.corner)
+        )
+        across = re.findall(r"(?i)([a-z]+)\W{0,2}[\u2192\u25ba]\W*[a-z]+\W{0,2}[\u2193\u25bc]", self.corner)
+        for cells, are_columns in ((across, True), (above, True), (beside, False), (parts[1:], True)):
+            if len(ends := {*map(headers.end_in, cells)} - {""}) == 1:
+                return (ends == {"from"}) == are_columns, True
+        texts = [cell for row in (*self.titles, *self.body[-HEADER_ROWS:]) for cell in row.filled[:2]]
+        if headers.end_in(self.corner) == "to":
+            return True, "from" in map(headers.end_in, texts)
+        if any(
             re.search(r"(?i)from (the |each )?column|columns? (sends?|(are|=) (the )?(source|from))", text)
             for text in texts
+        ):
+            return True, False
+        # Two words that label its two sides must say which way it runs, in words that are not known.
+        sides = {*map(headers.word, parts if len(parts) > 1 else [*parts, *above[:1]])} - {""}
+        return False, len(sides) < 2 or any(map(headers.is_known, sides)) or any(
+            map(headers.is_of_a_pivot, [*parts, *above])
         )
-        return is_said, not is_said
-
-
-def end_in(text: str) -> str | None:
-    word = headers.word(text)
-    return "from" if word in headers.FROM else "to" if word in headers.TO else None
 
 
 def find_matrix(sheet: Sheet, given: Overrides) -> Matrix | None:
@@ -153,6 +159,9 @@ def _sites_on_top(header: Row, label: int, sample: list[Row], titles: list[Row])
         for column, name in enumerate(header.cells, start=cornerless)
         if (column > label or (on_the_right and column < label)) and name and not headers.is_remark(name)
     }
+    gap = next((column for column in range(min(top, default=0), len(header.cells)) if not header.at(column)), None)
+    if gap and not {name for column, name in top.items() if column < gap}.isdisjoint(header.cells[gap:]):
+        top = {column: name for column, name in top.items() if column < gap}  # another matrix stands beside it
     names = [name.casefold() for name in top.values() if not totals.says_total(name)]
     rows = [name for name in side if not totals.says_total(name)]
     shared = {*names} & {*rows}

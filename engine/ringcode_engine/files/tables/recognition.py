@@ -1,19 +1,16 @@
 """Which form a sheet has, and what to say if it has none."""
 
-from ringcode_engine.base import caps
-from ringcode_engine.base.errors import InputError, collecting
+from ringcode_engine.base.errors import collecting
 from ringcode_engine.files.draft import Draft
 from ringcode_engine.files.overrides import Overrides
 from ringcode_engine.files.sheets import Sheet, delimited_sheet, separators
 from ringcode_engine.files.tables import choices, headers, leftovers
 from ringcode_engine.files.tables.account import Account
-from ringcode_engine.files.tables.body import keep_chosen, select_rows, take_columns
 from ringcode_engine.files.tables.demands import read_demands
 from ringcode_engine.files.tables.headed import HeadedTable, find_table
+from ringcode_engine.files.tables.lists import read_list
 from ringcode_engine.files.tables.marks import Marks, find_marks, read_marks
 from ringcode_engine.files.tables.matrices import Matrix, find_matrix
-from ringcode_engine.files.tables.memberships import continue_groups, holds_memberships, read_memberships
-from ringcode_engine.files.tables.services import read_services
 from ringcode_engine.files.tables.unrecognised import nearest, refuse_sheets
 
 SheetForm = HeadedTable | Matrix | Marks
@@ -23,7 +20,7 @@ _SAMPLE = 50_000
 def find_form(sheet: Sheet, given: Overrides) -> SheetForm | None:
     table, matrix, marks = find_table(sheet, given), find_matrix(sheet, given), find_marks(sheet, given)
     if table and any(
-        headers.word(text) not in ("site", headers.IGNORE)
+        text not in ("site", headers.IGNORE)
         for column, text in choices.said_of(sheet, table.header, given).items()
         if not matrix or column != matrix.label
     ):
@@ -54,24 +51,8 @@ def _read_form(form: SheetForm | None, account: Account) -> None:
         refuse_sheets([account.sheet], account.given, account.draft)
         return
     else:
-        _read_table(form, account)
+        read_list(form, account)
     leftovers.settle(account, is_list=isinstance(form, HeadedTable))
-
-
-def _read_table(table: HeadedTable, account: Account) -> None:
-    select_rows(table, account)
-    if are_memberships := holds_memberships(table):
-        continue_groups(table, account.draft)
-    rows = table.rows
-    keep_chosen(table, account)
-    if are_memberships:
-        read_memberships(table, account.draft)
-    elif len(table.rows) > caps.GROUPS:
-        found = f"has {len(table.rows):,} groups, and the limit is {caps.GROUPS:,}. Split it."
-        raise InputError.of(found, place=table.sheet.place)
-    else:
-        read_services(table, account)
-    take_columns(table, account, rows, {"group": "name", "members": "site" if are_memberships else "members"})
 
 
 def read_text_table(text: str, name: str, given: Overrides, draft: Draft) -> None:

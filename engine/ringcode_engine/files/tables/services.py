@@ -7,12 +7,12 @@ from typing import Any
 
 from ringcode_engine.base import caps
 from ringcode_engine.base.errors import InputError, collecting, shown
-from ringcode_engine.base.messages import Give, Named
+from ringcode_engine.base.messages import Give, Message, Named
 from ringcode_engine.files.cells import NOTHING, split_sites, stored
 from ringcode_engine.files.draft import Draft, DraftGroup, Rate
 from ringcode_engine.files.overrides import Overrides
 from ringcode_engine.files.rates import is_zero, whole_number
-from ringcode_engine.files.sheets import Row, named
+from ringcode_engine.files.sheets import Row, named, rows_named
 from ringcode_engine.files.tables import headers
 from ringcode_engine.files.tables.account import Account
 from ringcode_engine.files.tables.headed import HeadedTable
@@ -58,6 +58,14 @@ def read_services(table: HeadedTable, account: Account) -> None:
             groups.append(group)
             if group.is_circuit and table.cell(row, "from") and not table.cell(row, "direction"):
                 undecided.append(group)
+    lacking = {group.place for group in groups if not any(rate.value for rate in group.rates)}
+    lacking |= {Message.of(problem).place for problem in draft.problems}
+    if lacking and 0 < len(unfinished := [row for row in table.rows if sheet.where(row) in lacking]) < len(
+        account.body
+    ):
+        draft.problem(
+            sheet.place, f"to plan without {rows_named(unfinished)}, ", account.keeping(without=unfinished), "."
+        )
     if empty:
         draft.note(sheet.place, f"no circuit was taken from {named('row', empty)}, with a rate of 0.")
     if "members" not in columns:  # which would be the way to write a two-way circuit
@@ -138,6 +146,12 @@ def _set_sites(table: HeadedTable, row: Row, group: DraftGroup, known: Collectio
         if not group.is_circuit:
             raise InputError("only a circuit between two sites can run both ways. List the sites under 'members'.")
         make_two_way(group)
+
+
+def is_direction(text: str) -> bool:
+    """Whether this can hardly be anything else."""
+    word = re.sub(r"[\s_-]", "", text.casefold())
+    return word in _DIRECTIONS and word.startswith(("one", "two", "both", "uni", "bi", "simplex", "duplex", "full"))
 
 
 def _direction(table: HeadedTable, row: Row) -> str | None:

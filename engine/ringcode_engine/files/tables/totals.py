@@ -6,7 +6,8 @@ the verdict says so.
 
 import re
 from collections import Counter
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from enum import Enum, auto
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -22,18 +23,21 @@ _WORD = re.compile(r"(?i)(?<![^\W_])(?:(?:grand|sub)?totals?|sum)(?![^\W_])")
 _ROUNDING = 0.005  # a table that was saved as text has its figures as they were displayed
 
 
-class Verdict(NamedTuple):
-    is_total: bool
-    is_certain: bool
+class Verdict(Enum):
+    CERTAIN = auto()
+    LIKELY = auto()
+    """It is taken for a total, with a warning."""
+    POSSIBLE = auto()
+    """It is planned, with a warning."""
 
     def sentence(self, otherwise: str) -> str:
         """For a verdict that is not certain. `otherwise` is what the line would be, such as `a site`."""
-        if self.is_total:
-            return f"this is the sum of the others, so it is taken for a total, and not for {otherwise}."
-        return f"this may be a total, but is taken for {otherwise}."
+        if self is Verdict.LIKELY:
+            return f"this looks like the sum of others, so it is taken for a total, and not for {otherwise}. "
+        return f"this may be a total, but is taken for {otherwise}. "
 
 
-TOTAL, LIKELY, POSSIBLE = Verdict(True, True), Verdict(True, False), Verdict(False, False)
+CERTAIN, LIKELY, POSSIBLE = Verdict.CERTAIN, Verdict.LIKELY, Verdict.POSSIBLE
 
 
 class _Sum(NamedTuple):
@@ -56,52 +60,100 @@ def says_total(text: str) -> bool:
     return bool(_WORD.search(text))
 
 
+def is_just_total(text: str) -> bool:
+    """`Total Oil` may be a site, but hardly `Grand total:`."""
+    return bool(_WORD.fullmatch(re.sub(r"\W", "", text)))
+
+
 def sizes(lines: Iterable[Iterable[str]]) -> Table:
     return np.array([list(map(size_of, line)) for line in lines], dtype=float)
 
 
 def in_list(
-    entries: Sequence[Entry], figures: Table, ring: Collection[str], *, are_services: bool
+    entries: Sequence[Entry], figures: Table, ring: Collection[str], *, are_circuits: bool
 ) -> dict[int, Verdict]:
     """The rows that are, or may be, totals. Each column of `figures` is one thing that a total may add up."""
-
-    def is_worded(entry: Entry) -> bool:
-        names = entry.sites if entry.is_whole else [entry.name, *entry.sites]
-        return any(says_total(name) and name not in ring for name in names)
-
-    worded = {index for index, entry in enumerate(entries) if is_worded(entry)}
-    worded |= _subtotals(entries, figures[:, :1], worded, ring) if are_services else set()
-    apart = worded | {index for index, entry in enumerate(entries) if not entry.is_whole}
-    uses = Counter(site for index, entry in enumerate(entries) if index not in apart for site in entry.sites)
+    worded = {index for index, entry in enumerate(entries) if _total_words(entry, ring)}
+    subtotals = _subtotals(entries, figures[:, :1], worded, ring) if are_circuits else set()
+    apart = worded | subtotals | {index for index, entry in enumerate(entries) if not entry.is_whole}
+    services = [entry for index, entry in enumerate(entries) if index not in apart]
+    last = max((index for index in range(len(entries)) if index not in apart), default=-1)
     sums: dict[int, _Sum] = {}
     for column in figures.T:
-        sums = _sums(column[:, None], apart, [len(entries) - 1] * are_services) | sums
-    verdicts = {}
-    for index in sorted(apart | sums.keys()):
+        sums = _sums(column[:, None], apart, [last] if are_circuits else []) | sums
+    if not apart and not sums:
+        return {}
+    uses, name_shapes = (
+        Counter(site for entry in services for site in entry.sites),
+        {_shape(entry.name) for entry in services},
+    )
+    verdicts: dict[int, Verdict] = {}
+    for index in apart | sums.keys():
         entry, found = entries[index], sums.get(index)
-        known = [site for site in entry.sites if site in ring or uses[site] > (index not in apart)]
-        shares_a_site = (
-            found and known and all(known[0] == entries[line].sites[0] for line in found.lines if entries[line].sites)
+        added = (
+            [entries[line] for line in found.lines if line != index and line not in apart]
+            if found and index not in worded
+            else []
         )
+        others_with = {site: uses[site] - (index not in apart) for site in entry.sites}
+        known = [site for site in entry.sites if site in ring or others_with[site]]
+        is_named_alike = bool(re.search(r"\d", entry.name)) and _shape(entry.name) in name_shapes
         if index in worded:
-            if found or not entry.is_whole:
-                verdicts[index] = TOTAL
-            elif any(map(_WORD.fullmatch, entry.sites)):
-                verdicts[index] = POSSIBLE
-        elif not found or (found.terms < 2 and (entry.name or entry.sites)):
-            continue
+            verdict = _of_worded(entry, found, _total_words(entry, ring))
+        elif is_named_alike:
+            verdict = None
+        elif index in subtotals:
+            verdict = LIKELY
         elif not entry.is_whole:
-            if not known:
-                verdicts[index] = TOTAL
-            elif shares_a_site:
-                verdicts[index] = LIKELY
-        elif len(entry.sites) == 2 and len(found.lines) >= len(entries) - 1 and max(uses.values()) > 1:
-            lacks_a_name = not entry.name and all(other.name for other in entries[:index])
-            if not known or (len(known) == 1 and lacks_a_name):
-                verdicts[index] = LIKELY
-            elif len(known) == 1 and not entry.name and found.terms > (1 if shares_a_site else 2):
-                verdicts[index] = POSSIBLE
+            verdict = _of_incomplete(entry, found, added, known, is_below=index > last >= 0 and figures[index, 0] > 0)
+        else:
+            verdict = (
+                _of_last(entry, found, added, known)
+                if len(added) == len(services) - 1 and max(uses.values()) > 1
+                else None
+            )
+        verdicts |= {index: verdict} if verdict else {}
     return verdicts
+
+
+def _total_words(entry: Entry, ring: Collection[str]) -> list[str]:
+    names = entry.sites if entry.is_whole else [entry.name, *entry.sites]
+    return [name for name in names if says_total(name) and name not in ring]
+
+
+def _shape(name: str) -> str:
+    return re.sub(r"\d+", "0", name)
+
+
+def _of_worded(entry: Entry, found: _Sum | None, words: list[str]) -> Verdict | None:
+    """For a row that speaks of a total."""
+    if not entry.is_whole:
+        return CERTAIN
+    if any(map(is_just_total, words)):
+        return CERTAIN if found else POSSIBLE
+    return LIKELY if found and found.terms > 1 else None
+
+
+def _of_incomplete(
+    entry: Entry, found: _Sum | None, added: list[Entry], known: list[str], *, is_below: bool
+) -> Verdict | None:
+    """For a row that lacks an end. If it is no total, it is refused."""
+    is_a_sum = found and (found.terms > 1 or not (entry.name or entry.sites))
+    if known:
+        return LIKELY if is_a_sum and all(other.sites[0] == known[0] for other in added) else None
+    return CERTAIN if is_a_sum else LIKELY if is_below else None
+
+
+def _of_last(entry: Entry, found: _Sum | None, added: list[Entry], known: list[str]) -> Verdict | None:
+    """For a last row that has both its ends, and adds up all the others."""
+    if not found or found.terms < 2 or len(entry.sites) != 2 or len(known) == 2:
+        return None
+    if not entry.name and all(other.name for other in added):
+        return LIKELY
+    if not known:
+        return LIKELY if found.terms > 2 else POSSIBLE
+    is_a_subtotal = all(other.sites[0] == known[0] for other in added)
+    return POSSIBLE if not entry.name and (is_a_subtotal or found.terms > 2) else None
 
 
 def _subtotals(entries: Sequence[Entry], figures: Table, worded: set[int], ring: Collection[str]) -> set[int]:
@@ -134,29 +186,25 @@ def in_matrix(
     figures, sides = sizes(cells), (down, along)
     sums = [_margins(names, table, sites) for names, table in ((down, figures), (along, figures.T))]
     by_name = [{names[index]: found for index, found in own.items()} for names, own in zip(sides, sums, strict=True)]
-    places = [{name: index for index, name in enumerate(names)} for names in sides]
-    diagonal = {name: cells[row][places[1][name]] for name, row in places[0].items() if name in places[1]}
-    if lone is None:
-        others = [own.keys() - summed.keys() for own, summed in zip(places, by_name, strict=True)]
-        lone = TOTAL if others[0] == others[1] else POSSIBLE
+    rows, columns = ({name: index for index, name in enumerate(names)} for names in sides)
+    diagonal = {name: cells[row][columns[name]] for name, row in rows.items() if name in columns}
+    if lone is None and not any(not name or says_total(name) for own in by_name for name in own):
+        lone = CERTAIN if rows.keys() - by_name[0].keys() == columns.keys() - by_name[1].keys() else POSSIBLE
 
     def verdict(side: int, index: int, name: str) -> Verdict | None:
-        found, across = sums[side].get(index), by_name[1 - side].get(name)
-        if says_total(name) and name not in sites:
-            is_plain = found or _WORD.fullmatch(re.sub(r"\W", "", name))
-            return TOTAL if is_plain else POSSIBLE if index == len(sides[side]) - 1 else None
-        if not found or not name:
-            return TOTAL if found else None
-        if name not in diagonal:
-            return lone if found.terms > 1 else None
-        if not across:  # only its row or its column adds up, which is chance
+        found, is_last = sums[side].get(index), index == len(sides[side]) - 1
+        if name in sites:
             return None
-        if (grand_total := size_of(diagonal[name])) is not None:
-            return TOTAL if grand_total else None
-        if max(found.terms, across.terms) < 2:
+        if is_just_total(name) or (found and not name):
+            return CERTAIN
+        if name in diagonal and name:
+            both = [own[name] for own in by_name if name in own]
+            if len(both) == 2 or name == down[-1] == along[-1]:
+                return _of_crossing(name, both, diagonal, figures[rows[name]], figures)
             return None
-        varies = len({size for size in figures[places[0][name]] if size > 0}) > 1
-        return TOTAL if [*diagonal.values()].count(diagonal[name]) == 1 else Verdict(varies, False)
+        if says_total(name):
+            return CERTAIN if found else POSSIBLE if is_last else None
+        return lone if found and found.terms > 1 else None
 
     return [
         {index: found for index, name in enumerate(names) if (found := verdict(side, index, name))}
@@ -164,11 +212,32 @@ def in_matrix(
     ]
 
 
+def _of_crossing(
+    name: str, sums: list[_Sum], diagonal: Mapping[str, str], row: Table, figures: Table
+) -> Verdict | None:
+    """For a name with both a row and a column. A site's meet as the others' do, and a total's in the grand total."""
+    others = {cell for other, cell in diagonal.items() if other != name and not is_just_total(other)}
+    size, is_usual = size_of(diagonal[name]), diagonal[name] in others
+    if size == 0:
+        return None
+    if len(sums) < 2:  # its figures may be rounded, or out of date
+        stands_out = not is_usual and len(others) == 1 and len(diagonal) > 2 and not size_of(min(others))
+        is_highest = not (np.nan_to_num(figures[:, :-1]) > np.nan_to_num(row[:-1])).any()
+        return None if not stands_out else LIKELY if is_highest else POSSIBLE if size else None
+    is_weak = max(found.terms for found in sums) < 2
+    if size or not is_usual:
+        return CERTAIN if size or not is_weak or says_total(name) else None
+    if is_weak:
+        return POSSIBLE if says_total(name) else None
+    return CERTAIN if says_total(name) else LIKELY if len({*row[row > 0]}) > 1 else POSSIBLE
+
+
 def _margins(names: Sequence[str], figures: Table, sites: Collection[str]) -> dict[int, _Sum]:
-    """A line that looks like a total may be anywhere. Otherwise, only the first and the last can be one."""
-    apart = [index for index, name in enumerate(names) if not name or (says_total(name) and name not in sites)]
-    ends = [index for index in (0, len(names) - 1) if names[index] not in sites and len(names) > 2]
-    return _sums(figures, apart, []) or _sums(figures, apart, ends)
+    """A line that looks like a total may be anywhere. Of the others, only the first and the last can be one."""
+    apart = {index for index, name in enumerate(names) if not name or (says_total(name) and name not in sites)}
+    others = [index for index in range(len(names)) if index not in apart]
+    ends = [index for index in (others[0], others[-1]) if names[index] not in sites] if len(others) > 2 else []
+    return _sums(figures, apart, ends)
 
 
 def in_ring(names: Sequence[str], lengths: Table, sites: Collection[str]) -> dict[int, Verdict]:
@@ -176,10 +245,12 @@ def in_ring(names: Sequence[str], lengths: Table, sites: Collection[str]) -> dic
     last = len(names) - 1
     if last < 2 or names[last] in sites:
         return {}
-    if says_total(names[last]):
-        return {last: TOTAL}
     found = _sums(lengths, (), [last]).get(last)
-    return {last: LIKELY if names[last] else TOTAL} if found and found.terms > 1 else {}
+    if is_just_total(names[last]) or (found and (not names[last] or says_total(names[last]))):
+        return {last: CERTAIN}
+    if found and found.terms > 1:
+        return {last: LIKELY if found.terms > 2 else POSSIBLE}
+    return {last: POSSIBLE} if says_total(names[last]) and lengths[last] > np.nanmax([0, *lengths[:last, 0]]) else {}
 
 
 def _sums(figures: Table, apart: Collection[int], also: Iterable[int]) -> dict[int, _Sum]:

@@ -8,14 +8,14 @@ from dataclasses import replace
 from ringcode_engine.base.errors import shown
 from ringcode_engine.base.messages import Give, Kind, Message
 from ringcode_engine.base.values import first_few, in_a_sentence
-from ringcode_engine.files.cells import quantity
+from ringcode_engine.files.cells import NOTHING, quantity
 from ringcode_engine.files.draft import Draft
 from ringcode_engine.files.overrides import Overrides
 from ringcode_engine.files.rates import is_amount, names_a_signal
 from ringcode_engine.files.sheets import HEADER_ROWS, Sheet
 from ringcode_engine.files.tables import headers
 from ringcode_engine.files.tables.account import Account
-from ringcode_engine.files.tables.headed import HeadedTable, candidates, likeliest
+from ringcode_engine.files.tables.headed import ROUTE, HeadedTable, candidates, likeliest
 
 _SAMPLE = 50
 
@@ -40,7 +40,7 @@ def offer_columns(table: HeadedTable, given: Overrides, draft: Draft) -> Message
     lacking = in_a_sentence(map(repr, table.lacking)).replace("' and '", "' or '")
     found = f"The headers are {seen}, and there is no column for {lacking}. " if seen else "It has no headers. "
     if not (guess := _guess(table, account)):
-        return Message(found, "Add what is missing.")
+        return Message(found, "Add what is missing. A matrix needs the same names along its top and down its side.")
     example = given.column | {account.key(column): role for column, role in guess.items()}
     advice = f"A column can mean {', '.join(headers.MEANINGS)}. Here is a guess to adapt. "
     return Message(found, advice, Give("column", example), ".", kind=Kind.GUESSED_COLUMNS)
@@ -51,14 +51,16 @@ def _guess(table: HeadedTable, account: Account) -> dict[int, str]:
     used = {*account.said, *(columns[0] for columns in table.columns.values())}
     width = max(len(row.cells) for row in (table.header, *account.body))
     values = {
-        column: {quantity(row.at(column)) for row in account.body} - {""} for column in range(min(width, _SAMPLE))
+        column: {quantity(row.at(column)) for row in account.body} - NOTHING for column in range(min(width, _SAMPLE))
     }
     free = [column for column, own in values.items() if own and column not in used]
     amounts = [column for column in free if 2 * sum(map(is_amount, values[column])) > len(values[column])]
-    texts = [column for column in free if column not in amounts] or amounts[:-1]
-    lists = [column for column in texts if any(";" in text for text in values[column])]
+    texts = [column for column in free if column not in amounts]
+    if all(is_amount(text) for own in values.values() for text in own):  # the sites are numbered
+        texts = amounts[:-1]
+    lists = [column for column in texts if any(";" in text or ROUTE.search(text) for text in values[column])]
     roles = [role for role in table.lacking if role != "rate"]
-    if lists and len(roles) > 1:
+    if lists and len(roles) > 1 and len(texts) < 2 + len(lists):
         roles, texts = ["members"], lists
     chosen = max(
         itertools.combinations(texts[::-1], len(roles)),
@@ -68,6 +70,8 @@ def _guess(table: HeadedTable, account: Account) -> dict[int, str]:
     guess = dict(zip(sorted(chosen), roles, strict=False))
     rates = [column for column in amounts[::-1] if column not in guess]
     rates.sort(key=lambda column: not any(map(names_a_signal, values[column])))
+    if len(guess) < len(roles):
+        return {}
     return guess | ({rates[0]: "rate"} if rates and "rate" in table.lacking else {})
 
 

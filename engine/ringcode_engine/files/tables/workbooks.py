@@ -7,30 +7,30 @@ from collections.abc import Callable, Mapping
 from ringcode_engine.base.errors import InputError, shown, suggestion
 from ringcode_engine.base.messages import Give, Message, Named
 from ringcode_engine.base.values import as_list
-from ringcode_engine.files import units
-from ringcode_engine.files.draft import Draft, DraftGroup, Use
+from ringcode_engine.files.draft import Draft, DraftGroup
 from ringcode_engine.files.overrides import Overrides
 from ringcode_engine.files.sheets import HEADER_ROWS, Sheet
-from ringcode_engine.files.tables import choices, headers, leftovers
+from ringcode_engine.files.tables import choices
 from ringcode_engine.files.tables.account import Account
 from ringcode_engine.files.tables.headed import HeadedTable
 from ringcode_engine.files.tables.marks import Marks
 from ringcode_engine.files.tables.matrices import Matrix
+from ringcode_engine.files.tables.other_sheets import FIBRE_SHEETS, HELP_SHEET, doubt_planned, leave_sheet, sheet_word
 from ringcode_engine.files.tables.recognition import SheetForm, find_form, read_sheet
 from ringcode_engine.files.tables.ring_sheet import read_ring_sheet
-from ringcode_engine.files.tables.unrecognised import nearest, offer_columns, refuse_sheets
+from ringcode_engine.files.tables.unrecognised import refuse_sheets
 from ringcode_engine.model.names import site_name
 
 _RING_SHEETS, _SITE_SHEETS = ("ring", "ringorder"), ("sites", "sitelist")
-_FIBRE_SHEETS = ("links", "spans", "fibres", "fibers", "eqpt")
-_HELP_SHEET = "help"
 
 
 def read_workbook(sheets: list[Sheet], given: Overrides, draft: Draft) -> None:
     sheets = _told_apart(sheets, given, draft)
     forms = {sheet.name: find_form(sheet, given) for sheet in sheets}
     rings = [
-        sheet for sheet in sheets if _name(sheet) in _RING_SHEETS and not isinstance(forms[sheet.name], HeadedTable)
+        sheet
+        for sheet in sheets
+        if sheet_word(sheet) in _RING_SHEETS and not isinstance(forms[sheet.name], HeadedTable)
     ]
     others = [sheet for sheet in sheets if sheet not in rings]
     chosen = _traffic_sheets(others, forms) if given.sheet is None else _named_sheets(sheets, given, draft)
@@ -38,7 +38,9 @@ def read_workbook(sheets: list[Sheet], given: Overrides, draft: Draft) -> None:
         refuse_sheets(others, given, draft)
         return
     rings = [sheet for sheet in rings if sheet not in chosen]
-    listing = [] if rings else [sheet for sheet in others if _name(sheet) in _SITE_SHEETS and sheet not in chosen][:1]
+    listing = (
+        [] if rings else [sheet for sheet in others if sheet_word(sheet) in _SITE_SHEETS and sheet not in chosen][:1]
+    )
     listed = Draft(draft.place)  # the ring's sites are evidence about the traffic, and the other way round
     for sheet in rings + listing:
         read_ring_sheet(Account(sheet, given, listed))
@@ -49,18 +51,16 @@ def read_workbook(sheets: list[Sheet], given: Overrides, draft: Draft) -> None:
     rings += (sheet for sheet in listing if _read_sites(sheet, given, draft))
     for sheet in sheets:
         if sheet.rows and sheet not in chosen + rings:
-            _leave(sheet, forms[sheet.name], accounts)
-
-
-def _name(sheet: Sheet) -> str:
-    return headers.word(sheet.name or "")
+            leave_sheet(sheet, forms[sheet.name], accounts)
+    for account in accounts if given.sheet is None and len(accounts) > 1 else ():
+        doubt_planned(account, forms[account.sheet.name], accounts)
 
 
 def _told_apart(sheets: list[Sheet], given: Overrides, draft: Draft) -> list[Sheet]:
     """Each sheet with the texts that could also head a column of another, so that the options can name either."""
     texts = ({choices.folded(cell) for row in sheet.rows[:HEADER_ROWS] for cell in row.filled} for sheet in sheets)
     shared = {text for text, times in Counter(itertools.chain.from_iterable(texts)).items() if times > 1}
-    meant = [sheet for sheet in sheets if sheet.rows and _name(sheet) not in (*_RING_SHEETS, _HELP_SHEET)]
+    meant = [sheet for sheet in sheets if sheet.rows and sheet_word(sheet) not in (*_RING_SHEETS, HELP_SHEET)]
     if given.sheet is not None:
         meant = _named_sheets(sheets, given, draft)
     return [sheet if [sheet] == meant else sheet._replace(shared=shared) for sheet in sheets]
@@ -74,10 +74,11 @@ def _traffic_sheets(sheets: list[Sheet], forms: Mapping[str | None, SheetForm | 
 
     prefer(lambda sheet, form: not isinstance(form, Matrix) or not (form.label is None or form.other_content(sheet)[0]))
     prefer(lambda sheet, form: not isinstance(form, HeadedTable) or not form.guessed_rate)
-    prefer(lambda sheet, form: _name(sheet) not in _FIBRE_SHEETS)
+    prefer(lambda sheet, form: not isinstance(form, Matrix) or not form.is_pivot)
+    prefer(lambda sheet, form: sheet_word(sheet) not in FIBRE_SHEETS)
     prefer(
         lambda sheet, form: (
-            not isinstance(form, Marks) or _name(sheet) not in _SITE_SHEETS or form.has_marks or form.has_rates
+            not isinstance(form, Marks) or sheet_word(sheet) not in _SITE_SHEETS or form.has_marks or form.has_rates
         )
     )
     # Beside a table of groups, a matrix of marks is most likely another view of the same groups.
@@ -141,56 +142,16 @@ def _read_sites(sheet: Sheet, given: Overrides, draft: Draft) -> bool:
                 sheet.place, "it is not taken for the ring's order. ", faults[0], " Mend it, or ", Give("ring"), "."
             )
         return False
+    has_more = any(part.part.startswith("column") for part in own.unused)
+    if (
+        has_more
+        and not any(column.meaning not in ("", "site") for column in own.columns)
+        and own.ring == sorted(own.ring or ())
+    ):
+        return False  # a list of addresses in the order of the alphabet
     draft.ring, draft.km, draft.hub, draft.line, draft.g = own.ring, own.km, own.hub, own.line, own.g
     draft.note(sheet.place, "the sites are taken to lie round the ring in this order.")
     draft.notes += own.notes
     draft.unused += own.unused
     draft.cells += own.cells
     return True
-
-
-def _leave(sheet: Sheet, form: SheetForm | None, accounts: list[Account]) -> None:
-    """A sheet that may hold traffic gets a warning, unless the user has chosen the sheets."""
-    given, draft = accounts[0].given, accounts[0].draft
-    doubt = None if given.sheet is not None or _name(sheet) == _HELP_SHEET else _doubt(sheet, form, given, draft)
-    if doubt:
-        planned = [str(account.sheet.name) for account in accounts]
-        with_it, without = Give("sheet", [*planned, sheet.name]), Give("sheet", planned)
-        draft.warn(
-            sheet.place,
-            doubt,
-            " ",
-            *((form and (with_it, " to plan it too, or ")) or ()),
-            without,
-            " to go without it.",
-        )
-    elif not form and _name(sheet) != _HELP_SHEET:
-        remarks = (row for row in sheet.rows[:HEADER_ROWS] if len(row.filled) < 3)
-        texts = [(sheet.where(row), cell) for row in remarks for cell in row.filled if units.is_statement(cell)]
-        for account in accounts:
-            leftovers.doubt_units(account, [] if account.unit or account.label_has_unit else texts)
-    Account(sheet, given, draft).leave_sheet(
-        Use.NOTHING if doubt else Use.NOTE if given.sheet is None else Use.LEFT_OUT
-    )
-
-
-def _doubt(sheet: Sheet, form: SheetForm | None, given: Overrides, draft: Draft) -> str | None:
-    if isinstance(form, Matrix):
-        other, is_certain = form.other_content(sheet)
-        marked = f" that is marked {shown(other)}" if other else ""
-        return (
-            None
-            if is_certain
-            else f"it {'is hidden, and ' if sheet.hidden else ''}holds a matrix{marked}, which is not planned."
-        )
-    if _name(sheet) in _FIBRE_SHEETS:
-        return None
-    if isinstance(form, Marks):
-        is_inventory = form.header.at(form.label) and not form.has_marks and not form.has_rates
-        return None if is_inventory else "it holds a matrix, which is not planned beside the other traffic."
-    if form:
-        return "it holds a table that may be traffic, which is not planned."
-    table = nearest(sheet, given)
-    if len(table.lacking) == 1 and len(table.columns) > 1 and not sheet.hidden:
-        return Message("it is not planned. ", offer_columns(table, given, draft), " Otherwise,")
-    return None
