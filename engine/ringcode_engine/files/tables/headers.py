@@ -91,7 +91,7 @@ STATE = re.compile(r"(?i)stat(us|e)\b|phase|stage|scenario|year|life ?cycle|acti
 PROTECTION = re.compile(r"(?i)protect|resilien|redundan")
 RUNNING_LENGTH = re.compile(r"(?i)cumul|running|chainage")
 ROW_NUMBER = ("", "no", "nr", "row", "item")
-_SENDING, _RECEIVING = (*FROM, *A_END, "tx", "transmit", "ingress"), (*TO, *Z_END, "rx", "receive", "egress")
+_SENDING, _RECEIVING = (*FROM, "aend", "tx", "transmit", "ingress"), (*TO, "zend", "rx", "receive", "egress")
 _REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks", "description", "tags")
 _DESCRIBING = frozenset((
     *_REMARKS, "customer", "customers", "client", "tenant", "provider", "owner", "account", "contact", "vendor",

@@ -95,6 +95,7 @@ class Matrix(NamedTuple):
         label = self.label or 0
         above = [cell for row in self.titles[-1:] for cell in row.cells[label + 1 :] if cell]
         beside = [cell for row in self.body[:HEADER_ROWS] for cell in row.cells[: label + (len(row.filled) == 1)]]
+        beside = [cell for cell in beside if cell not in self.top.values()]
         parts = (
             [] if units.of_label(self.corner) or units.strange_unit(self.corner) else re.split(r"[/\\]", self.corner)
         )
@@ -197,7 +198,8 @@ def _numbers_alone(sheet: Sheet) -> Matrix | None:
     rows = list(itertools.takewhile(is_numbers, sheet.rows[start : start + width + 1]))
     first = min((row.cells.index(row.filled[0]) for row in rows), default=0)
     with_amounts = {column for row in rows[:HEADER_ROWS] for column, cell in enumerate(row.cells) if is_amount(cell)}
-    if len(with_amounts) < 2 or len(rows) != width - first:
+    is_headed = start > 0 and sheet.rows[start - 1].at(width - 1) and width - first == 2
+    if len(with_amounts) < 2 or len(rows) != width - first or is_headed:
         return None
     return Matrix(Row(rows[0].number - 1, []), None, dict.fromkeys(range(first, width), ""), rows, sheet.rows[:start])
 

@@ -98,7 +98,7 @@ def in_list(
         others_with = {site: uses[site] - (index not in apart) for site in entry.sites}
         known = [site for site in entry.sites if site in ring or others_with[site]]
         is_named_alike = bool(re.search(r"\d", entry.name)) and _shape(entry.name) in name_shapes
-        if index in worded:
+        if index in worded and not (is_named_alike and entry.is_whole):
             verdict = _of_worded(entry, found, _total_words(entry, ring))
         elif is_named_alike:
             verdict = None
