@@ -24,7 +24,7 @@ def plan_page(order: Order) -> str:
     plan, price, _ = order
     tables = plan_tables(order)
     warnings = [row["value"] for row in tables["summary"] if row["item"] == "warning"]
-    tables["summary"] = tables["summary"][len(warnings) :]
+    tables["summary"] = [row for row in tables["summary"] if row["item"] != "warning"]
     tables |= {name: with_total(tables[name]) for name in ("bill", "buy", "freed") if name in tables}
     tables["lightpaths"] = _without(tables["lightpaths"], "carries", "wavelength", "ports", "thz")
     tables["slots"] = _without([row for row in tables["slots"] if row["coded"]], "coded")

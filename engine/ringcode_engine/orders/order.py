@@ -101,10 +101,11 @@ def summary_table(order: Order) -> Rows:
         "effort": plan.effort,
         "ringcode": plan.version,
     }
-    doubts, notes = warnings_first([*plan.instance.messages, *warnings(plan)])
+    doubts, notes = warnings_first(plan.instance.messages)
     pairs = [
         *(("warning", wording.sentence(text)) for text in doubts),
         *(("change", text) for text in change_sentences(plan, price)),
+        *(("warning", wording.sentence(text)) for text in warnings(plan)),
         *items.items(),
         *(("assumes", text) for text in assumptions(plan)),
         *(("note", wording(text)) for text in notes),

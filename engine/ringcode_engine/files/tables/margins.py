@@ -37,12 +37,8 @@ def drop_totals(
     top = dict(top)
     for column, verdict in ((columns[index], verdict) for index, verdict in by_column.items()):
         if verdict is not Verdict.CERTAIN:
-            advice = either(
-                account.meaning(column, "site"),
-                "to plan it",
-                account.meaning(column, headers.IGNORE),
-                "to leave it out",
-            )
+            as_site, ignoring = account.meaning(column, "site"), account.meaning(column, headers.IGNORE)
+            advice = either(as_site, "to plan it", ignoring, "to leave it out")
             account.doubt_column(column, verdict.sentence("a site"), advice)
         if verdict is not Verdict.POSSIBLE:
             account.leave_column(Use.TOTAL, column)

@@ -15,6 +15,7 @@ from ringcode_engine.files.tables.marks import YES, names_rate
 FILLERS = YES | {"n/a", "na", "nan", "none"}
 """What people put on the diagonal, or in a triangle that they do not use."""
 _LABEL_COLUMNS = 3
+_COLUMNS_SEND = re.compile(r"(?i)from (the |each )?column|columns? (sends?|(are|=) (the )?(source|from))")
 
 
 class Matrix(NamedTuple):
@@ -48,17 +49,12 @@ class Matrix(NamedTuple):
         diagonal = [row.at(column) for row, column in zip(rows, self.top, strict=False)]
         if self.corner or any(diagonal) or not all(map(str.isdecimal, names)):
             return False
-        numbers, cells = (
-            list(map(int, names)),
-            [cell for row in rows for column in self.top if (cell := row.at(column))],
-        )
+        numbers = list(map(int, names))
+        cells = [cell for row in rows for column in self.top if (cell := row.at(column))]
         steps = {later - earlier for earlier, later in itertools.pairwise(numbers)}
         are_numbered = steps == {1} or (len(steps) == 1 and len(names) > 2)
-        return (
-            not are_numbered
-            and all(map(is_bare, cells))
-            and any(min(numbers) <= (size_of(cell) or 0) for cell in cells)
-        )
+        are_as_large = any(min(numbers) <= (size_of(cell) or 0) for cell in cells)
+        return not are_numbered and are_as_large and all(map(is_bare, cells))
 
     def is_doubtful(self) -> bool:
         """Numbers as names may be a row of data, or groups that are numbered as the sites are."""
@@ -96,9 +92,8 @@ class Matrix(NamedTuple):
         above = [cell for row in self.titles[-1:] for cell in row.cells[label + 1 :] if cell]
         beside = [cell for row in self.body[:HEADER_ROWS] for cell in row.cells[: label + (len(row.filled) == 1)]]
         beside = [cell for cell in beside if cell not in self.top.values()]
-        parts = (
-            [] if units.of_label(self.corner) or units.strange_unit(self.corner) else re.split(r"[/\\]", self.corner)
-        )
+        is_a_unit = units.of_label(self.corner) or units.strange_unit(self.corner)
+        parts = [] if is_a_unit else re.split(r"[/\\]", self.corner)
         across = re.findall(r"(?i)([a-z]+)\W{0,2}[\u2192\u25ba]\W*[a-z]+\W{0,2}[\u2193\u25bc]", self.corner)
         for cells, are_columns in ((across, True), (above, True), (beside, False), (parts[1:], True)):
             if len(ends := {*map(headers.end_in, cells)} - {""}) == 1:
@@ -106,16 +101,12 @@ class Matrix(NamedTuple):
         texts = [cell for row in (*self.titles, *self.body[-HEADER_ROWS:]) for cell in row.filled[:2]]
         if headers.end_in(self.corner) == "to":
             return True, "from" in map(headers.end_in, texts)
-        if any(
-            re.search(r"(?i)from (the |each )?column|columns? (sends?|(are|=) (the )?(source|from))", text)
-            for text in texts
-        ):
+        if any(map(_COLUMNS_SEND.search, texts)):
             return True, False
         # Two words that label its two sides must say which way it runs, in words that are not known.
         sides = {*map(headers.word, parts if len(parts) > 1 else [*parts, *above[:1]])} - {""}
-        return False, len(sides) < 2 or any(map(headers.is_known, sides)) or any(
-            map(headers.is_of_a_pivot, [*parts, *above])
-        )
+        is_understood = any(map(headers.is_known, sides)) or any(map(headers.is_of_a_pivot, [*parts, *above]))
+        return False, len(sides) < 2 or is_understood
 
 
 def find_matrix(sheet: Sheet, given: Overrides) -> Matrix | None:
@@ -124,10 +115,8 @@ def find_matrix(sheet: Sheet, given: Overrides) -> Matrix | None:
         header = sheet.rows[index]
         if len(header.filled) < 2 or (index > 1 and _is_like_the_rows_above(sheet.rows[index - 2 : index + 1])):
             continue
-        sample, titles = (
-            sheet.rows[index + 1 : index + 1 + len(header.cells) + HEADER_ROWS],
-            _titles(sheet, index, given),
-        )
+        sample = sheet.rows[index + 1 : index + 1 + len(header.cells) + HEADER_ROWS]
+        titles = _titles(sheet, index, given)
         first = min((next(i for i, cell in enumerate(row.cells) if cell) for row in sample[:3]), default=0)
         for label in (*range(first, first + _LABEL_COLUMNS), len(header.cells) - 1):
             if top := _sites_on_top(header, label, sample, titles):

@@ -83,18 +83,13 @@ def in_list(
         sums = _sums(column[:, None], apart, [last] if are_circuits else []) | sums
     if not apart and not sums:
         return {}
-    uses, name_shapes = (
-        Counter(site for entry in services for site in entry.sites),
-        {_shape(entry.name) for entry in services},
-    )
+    uses = Counter(site for entry in services for site in entry.sites)
+    name_shapes = {_shape(entry.name) for entry in services}
     verdicts: dict[int, Verdict] = {}
     for index in apart | sums.keys():
         entry, found = entries[index], sums.get(index)
-        added = (
-            [entries[line] for line in found.lines if line != index and line not in apart]
-            if found and index not in worded
-            else []
-        )
+        lines = found.lines if found and index not in worded else ()
+        added = [entries[line] for line in lines if line != index and line not in apart]
         others_with = {site: uses[site] - (index not in apart) for site in entry.sites}
         known = [site for site in entry.sites if site in ring or others_with[site]]
         is_named_alike = bool(re.search(r"\d", entry.name)) and _shape(entry.name) in name_shapes
@@ -106,12 +101,9 @@ def in_list(
             verdict = LIKELY
         elif not entry.is_whole:
             verdict = _of_incomplete(entry, found, added, known, is_below=index > last >= 0 and figures[index, 0] > 0)
-        else:
-            verdict = (
-                _of_last(entry, found, added, known)
-                if len(added) == len(services) - 1 and max(uses.values()) > 1
-                else None
-            )
+        else:  # where every row has sites of its own, new ones are no evidence
+            adds_all = len(added) == len(services) - 1 and max(uses.values()) > 1
+            verdict = _of_last(entry, found, added, known) if adds_all else None
         verdicts |= {index: verdict} if verdict else {}
     return verdicts
 
@@ -127,9 +119,10 @@ def _shape(name: str) -> str:
 
 def _of_worded(entry: Entry, found: _Sum | None, words: list[str]) -> Verdict | None:
     """For a row that speaks of a total."""
+    is_plain = any(map(is_just_total, words))
     if not entry.is_whole:
-        return CERTAIN
-    if any(map(is_just_total, words)):
+        return CERTAIN if found or is_plain else LIKELY
+    if is_plain:
         return CERTAIN if found else POSSIBLE
     return LIKELY if found and found.terms > 1 else None
 
