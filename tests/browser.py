@@ -58,7 +58,11 @@ def downloaded(page, button):
 def choose(page, label, option):
     """Pick from a select box, once the page has caught up with the last choice."""
     settled(page)
-    page.get_by_role("combobox", name=label).first.click()
+    box = page.get_by_role("combobox", name=label).first
+    box.scroll_into_view_if_needed()
+    # An open list closes on a scroll, of which the page hears only with its next frame.
+    page.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
+    box.click()
     page.get_by_role("option", name=option, exact=True).click()
 
 

@@ -9,7 +9,7 @@ from ringcode_engine.base import caps
 from ringcode_engine.base.disk import read_bytes, refuse_size
 from ringcode_engine.base.errors import InputError, shown, suggestion
 from ringcode_engine.base.memory import without_collecting
-from ringcode_engine.base.messages import Kind, Message, Named, kind_of, warning
+from ringcode_engine.base.messages import Kind, Message, Named, kind_of, warning, warnings_first
 from ringcode_engine.base.values import first_few
 from ringcode_engine.files.cells import narrow
 from ringcode_engine.files.documents import decode, parse_json
@@ -110,6 +110,9 @@ def _tell_of_idle_options(draft: Draft, given: Overrides) -> None:
     if (given.both_ways or given.one_way) and not any(group.is_circuit for group in draft.groups):
         idle = Named("both_ways" if given.both_ways else "one_way", True)
         draft.notes.append(warning(f"{draft.place} has no circuits, so ", idle, " changes nothing."))
+    if given.only and not draft.groups:  # a value that no row has is then the cause, and no mere doubt
+        slips = (Message.of(note) for note in warnings_first(draft.notes)[0])
+        draft.unreadable += (Message(*slip.parts, place=slip.place) for slip in slips if "only" in slip.options)
     keys = [column.key for column in draft.columns]
     for option, named in (
         ("column", given.column),

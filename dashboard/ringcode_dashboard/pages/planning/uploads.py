@@ -66,11 +66,8 @@ def _chosen(work: SavedWork, option: str) -> dict[str, Any]:
 def _pickers(work: SavedWork, draft: Draft) -> None:
     meanings, kept = _chosen(work, "column"), _chosen(work, "only")
     listed = [column for column in draft.columns if column.choices]
-    listed = (
-        sorted(listed, key=lambda column: column.meaning == "site")[:_MOST_PICKERS]
-        if len(listed) > _MOST_PICKERS
-        else listed
-    )
+    if len(listed) > _MOST_PICKERS:  # as in a large matrix, whose sites are the least likely to need one
+        listed = sorted(listed, key=lambda column: column.meaning == "site")[:_MOST_PICKERS]
     columns = {column.key: column for column in listed}
     columns |= {key: Column(None, "", key, key, "", ()) for key in meanings if key not in columns}
     states = {key: column.values for key, column in columns.items() if column.values}

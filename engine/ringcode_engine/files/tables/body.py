@@ -91,9 +91,8 @@ def keep_chosen(table: HeadedTable, account: Account) -> None:
         others = [text for value, text in values.items() if value not in wanted]
         for text in (text for value, text in wanted.items() if value not in values):
             found = f"no row has {shown(text)}, which ", Named("only"), f" asks for. {suggestion(text, others)}"
-            if wanted.keys().isdisjoint(values):
-                account.draft.problem(f"{table.sheet.place}, {account.column_name(column)}", *found)
-            elif difflib.get_close_matches(text, others, cutoff=0.7) and not text.isdigit():
+            is_a_slip = difflib.get_close_matches(text, others, cutoff=0.7) and not text.isdigit()
+            if is_a_slip or wanted.keys().isdisjoint(values):
                 account.doubt_column(column, *found)
             else:
                 account.draft.note(table.sheet.place, f"no row has {shown(text)} in {account.column_name(column)}.")

@@ -17,6 +17,7 @@ from ringcode_engine.files.tables.matrices import FILLERS, Matrix
 from ringcode_engine.files.tables.matrix_sites import sites_of
 from ringcode_engine.files.tables.services import make_two_way, name_services
 from ringcode_engine.files.tables.stated_units import settle_unit
+from ringcode_engine.files.units import ROUND_UP
 
 Rates = dict[tuple[str, ...], Rate]
 
@@ -101,21 +102,17 @@ def _rates(side: dict[int, str], top: dict[int, str], unit: str, account: Accoun
     if any(is_bare(rate.value) for rate in rates.values()):
         account.unit = unit
     order = list(dict.fromkeys([*side.values(), *top.values()]))
-    fill_a_triangle = _is_triangle(rates, order) and _is_triangle(
-        rates | {pair[::-1]: rate for pair, rate in fillers.items()}, order
-    )
-    if rates and ((fill_a_triangle and len(fillers) + has_filled_diagonal > 1) or (has_filled_diagonal and unit)):
+    turned = {pair[::-1]: rate for pair, rate in fillers.items()}
+    fill_a_triangle = len(fillers) > 1 and _is_triangle(rates, order) and _is_triangle(rates | turned, order)
+    if not fillers or (rates and (fill_a_triangle or has_filled_diagonal)):
         return rates
     marks = {pair: Rate(rate.place, "1") for pair, rate in fillers.items() if rate.value.casefold() in YES}
-    if marks and rates:
-        found = "a mark among numbers is taken for a rate of 1 unit. If it means that there is no traffic, write 0."
-        account.draft.warn(next(iter(marks.values())).place, found)
+    if marks and rates and not account.given.unit:
+        found = "a mark among numbers is taken for a rate of 1 unit. Write 0 if there is no traffic, or "
+        confirming = Give("unit", unit or ROUND_UP)
+        account.draft.warn(next(iter(marks.values())).place, found, confirming, " to confirm this.")
     rates |= fillers | marks
-    return (
-        {pair: rates[pair] for pair in itertools.product(side.values(), top.values()) if pair in rates}
-        if fillers
-        else rates
-    )
+    return {pair: rates[pair] for pair in itertools.product(side.values(), top.values()) if pair in rates}
 
 
 def _is_triangle(rates: Rates, order: list[str]) -> bool:

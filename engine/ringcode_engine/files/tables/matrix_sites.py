@@ -8,7 +8,7 @@ from ringcode_engine.base.values import first_few
 from ringcode_engine.files.cells import NOTHING, fault, quantity
 from ringcode_engine.files.draft import Use
 from ringcode_engine.files.rates import is_amount
-from ringcode_engine.files.sheets import Row
+from ringcode_engine.files.sheets import Row, named
 from ringcode_engine.files.tables import headers
 from ringcode_engine.files.tables.account import Account
 from ringcode_engine.files.tables.margins import drop_totals

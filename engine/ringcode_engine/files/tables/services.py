@@ -7,7 +7,7 @@ from typing import Any
 
 from ringcode_engine.base import caps
 from ringcode_engine.base.errors import InputError, collecting, shown
-from ringcode_engine.base.messages import Give, Message, Named
+from ringcode_engine.base.messages import Give, Message, Named, either
 from ringcode_engine.files.cells import NOTHING, split_sites, stored
 from ringcode_engine.files.draft import Draft, DraftGroup, Rate
 from ringcode_engine.files.overrides import Overrides
@@ -58,14 +58,7 @@ def read_services(table: HeadedTable, account: Account) -> None:
             groups.append(group)
             if group.is_circuit and table.cell(row, "from") and not table.cell(row, "direction"):
                 undecided.append(group)
-    lacking = {group.place for group in groups if not any(rate.value for rate in group.rates)}
-    lacking |= {Message.of(problem).place for problem in draft.problems}
-    if lacking and 0 < len(unfinished := [row for row in table.rows if sheet.where(row) in lacking]) < len(
-        account.body
-    ):
-        draft.problem(
-            sheet.place, f"to plan without {rows_named(unfinished)}, ", account.keeping(without=unfinished), "."
-        )
+    _offer_to_leave_out(groups, account)
     if empty:
         draft.note(sheet.place, f"no circuit was taken from {named('row', empty)}, with a rate of 0.")
     if "members" not in columns:  # which would be the way to write a two-way circuit
@@ -75,6 +68,16 @@ def read_services(table: HeadedTable, account: Account) -> None:
         repeats_allowed = "members" not in columns or table.word("group") in headers.LABEL or table.counts_clients
         name_services(groups, repeats_allowed=repeats_allowed)
     draft.groups += groups
+
+
+def _offer_to_leave_out(groups: list[DraftGroup], account: Account) -> None:
+    """A register may have rows that are not filled in, and that its owner cannot change."""
+    sheet, draft = account.sheet, account.draft
+    places = {group.place for group in groups if not any(rate.value for rate in group.rates)}
+    places |= {Message.of(problem).place for problem in draft.problems}
+    rows = [row for row in account.body if places and sheet.where(row) in places]
+    if 0 < len(rows) < len(account.body):
+        draft.problem(sheet.place, f"to plan without {rows_named(rows)}, ", account.keeping(without=rows), ".")
 
 
 def _row_rates(table: HeadedTable) -> Iterator[tuple[Row, list[Rate]]]:
@@ -113,13 +116,10 @@ def _doubt_repeats(table: HeadedTable, groups: list[DraftGroup], account: Accoun
         is_reversed = same.senders != group.senders
         if group.name and same is not group and (is_reversed or re.search("id$|^circuit$", table.word("group"))):
             found = f"{shown(group.name)} is listed again with the same ends and rate, and is planned twice. "
-            once = (
-                (Give("one_way", True), " if each row is one direction")
-                if is_reversed
-                else (Give("only"), " to choose")
-            )
+            once = Give("one_way", True) if is_reversed else Give("only")
+            purpose = "if each row is one direction" if is_reversed else "to choose one"
             ignoring = account.meaning(table.columns["group"][0], headers.IGNORE)
-            account.draft.warn(group.place, found, *once, ", or ", ignoring, " if each row is a circuit of its own.")
+            account.draft.warn(group.place, found, either(once, purpose, ignoring, "if each is a circuit of its own"))
             return
 
 

@@ -72,9 +72,9 @@ def _other_unit(account: Account, text: str) -> str:
         return unit if unit != account.unit and (not has_own or units.is_statement(text)) else ""
     if account.unit or has_own or units.says_units(text):
         return ""
+    if text.startswith("Count of ") and not units.counted_client(text):
+        return "a count of rows"
     if text == account.label:
         return units.strange_unit(text)
-    if text.startswith("Count of "):
-        return "a count of rows"
     ends_in = re.search(r"(?i)^all .* in (\S+?)\.?$", text)
     return units.counted_client(text) or (units.other_unit(ends_in[1]) if ends_in else "")

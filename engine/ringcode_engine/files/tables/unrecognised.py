@@ -32,7 +32,6 @@ def offer_columns(table: HeadedTable, given: Overrides, draft: Draft) -> Message
     """List its columns in the draft, so that the user can give them meanings. Gives the advice on how."""
     account = Account(table.sheet, given, replace(draft, cells=Counter()))
     account.head(table.header)
-    draft.applied |= account.draft.applied
     account.body = [row for row in table.sheet.rows if row.number > table.header.number][:_SAMPLE]
     known = {columns[0]: "name" if role == "group" else role for role, columns in table.columns.items()}
     account.list_columns(known, lambda column: headers.MEANINGS)
