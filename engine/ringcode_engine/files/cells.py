@@ -1,6 +1,7 @@
 """A cell is its text as displayed. These kinds of text also remember what lies behind it."""
 
 import re
+from functools import lru_cache
 
 from ringcode_engine.base.errors import shown
 from ringcode_engine.files.rates import is_amount
@@ -47,6 +48,7 @@ class Number(str):
 _KINDS = {"date": Date, "error": Error, "unsaved": Unsaved, "continued": Continued, "number": Number}
 
 
+@lru_cache(maxsize=4096)
 def typed_cell(kind: str, text: str, stored: str = "", unrounded: str = "", is_scaled: bool = False) -> str:
     cell: str = _KINDS[kind](clean(text))
     if isinstance(cell, Number):
@@ -94,7 +96,7 @@ def fault(cell: str, address: str) -> str:
 
 def may_be_faulty(cell: str) -> bool:
     """A quick test, for tables of many cells."""
-    return type(cell) is not str or "#" in cell or "Err:" in cell
+    return type(cell) not in (str, Number) or "#" in cell or "Err:" in cell
 
 
 def split_sites(cell: str, *, at_commas: bool = True) -> list[str]:
@@ -104,7 +106,7 @@ def split_sites(cell: str, *, at_commas: bool = True) -> list[str]:
     bare = re.sub(_QUOTED, "", cell) if '"' in cell else cell
     signs = ";|\n" if not at_commas or ";" in bare or "|" in bare or "\n" in bare else ","
     if '"' not in cell:
-        return [site for part in _SPLITTERS[signs].split(cell) if (site := clean(part))]
+        return list(filter(None, map(str.strip if cell.isascii() else clean, _SPLITTERS[signs].split(cell))))
     parts = map(clean, re.findall(rf"\s*{_QUOTED}\s*(?=[{signs}]|$)|[^{signs}]+", cell))
     return [
         site[1:-1].replace('""', '"') if site[0] == '"' and re.fullmatch(_QUOTED, site) else site

@@ -15,9 +15,10 @@ MOST_WARNINGS = 10
 
 def case_clashes(names: Sequence[tuple[str, str]], what: str) -> Iterator[str]:
     """Names, each after its place, that differ only in case or spacing. Nobody can tell if they are one."""
+    folded = {name: " ".join(name.casefold().split()) for name in {name for _, name in names}}
     first: dict[str, tuple[str, str]] = {}
-    for place, name in names:
-        first_place, other = first.setdefault(" ".join(name.casefold().split()), (place, name))
+    for place, name in names if len({*folded.values()}) < len(folded) else ():
+        first_place, other = first.setdefault(folded[name], (place, name))
         if other != name:
             fault = f"the {what} {shown(name)} differs only in case or spacing from {shown(other)} ({first_place})."
             yield Message(f"{fault} Spell them alike, or make them plainly different.", place=place)

@@ -59,6 +59,11 @@ class Account:
         """The sheet without the cells that have been taken."""
         return list(self._rest.values())
 
+    def columns_left(self) -> set[int]:
+        """Those in which the planned rows have cells that have not been taken."""
+        rows = filter(None, (self._rest.get(row.number) for row in self.body))
+        return {column for row in rows for column, cell in enumerate(row.cells) if cell}
+
     def take(self, use: Use, rows: Iterable[Row], columns: Collection[int] | None = None) -> list[str]:
         """Gives the cells that had not been taken before. Without `columns`, the whole of each row is meant."""
         wanted, taken = None if columns is None else dict.fromkeys(columns), []
@@ -114,9 +119,13 @@ class Account:
     ) -> None:
         """Record what each column was taken for. `only` can choose among the values that `rows` have in the others."""
         self.draft.row_keys.append(choices.of_sheet(self.sheet, ROWS))
-        filled = {column for row in (self.header, *self.body) for column, cell in enumerate(row.cells) if cell}
-        for column in sorted(filled | meanings.keys()):
-            values = {} if column in meanings else dict.fromkeys(str(row.at(column)) or BLANK for row in rows)
+        headed = {column for column, cell in enumerate(self.header.cells) if cell}
+        for column in sorted(headed | self.columns_left() | meanings.keys()):
+            values = (
+                []
+                if column in meanings
+                else [str(cell) or BLANK for cell in dict.fromkeys([row.at(column) for row in rows])]
+            )
             self.draft.columns.append(
                 Column(
                     self.sheet.name, letter(column), str(self.header.at(column)), self.key(column),

@@ -48,12 +48,14 @@ def _as_a_pivot(table: HeadedTable, rows: list[Row]) -> list[Row]:
 
 def _entry(table: HeadedTable, row: Row, roles: list[str]) -> totals.Entry:
     cells = [cell for role in roles if (cell := table.sites_cell(row, role)) and type(cell) is not Continued]
-    sites = list(dict.fromkeys(site for cell in cells for site in split_sites(cell, at_commas=False)))
+    sites = list(dict.fromkeys(split_sites(";".join(cells), at_commas=False)))
     name = table.cell(row, "group")
     if not name and not sites:
         name = next((cell for cell in row.filled if not is_amount(quantity(cell))), "")
-    has_members = bool(sites and table.cell(row, "members")) and not (sites == [name] and totals.says_total(name))
-    return totals.Entry(name, sites, len(sites) > 1 or has_members)
+    if len(sites) != 1:
+        return totals.Entry(name, sites, is_whole=bool(sites))
+    is_merged_total = sites == [name] and totals.says_total(name)
+    return totals.Entry(name, sites, is_whole=bool(table.cell(row, "members")) and not is_merged_total)
 
 
 def _drop_totals(table: HeadedTable, account: Account, entries: list[totals.Entry]) -> None:

@@ -43,20 +43,23 @@ class HeadedTable:
         return headers.word(self.names[self.columns[role][0]]) if role in self.columns else ""
 
     def cell(self, row: Row, role: str) -> str:
-        columns = self.columns.get(role)
-        return row.cells[columns[0]] if columns and columns[0] < len(row.cells) else ""
+        if role not in self.columns:
+            return ""
+        try:
+            return row.cells[self.columns[role][0]]
+        except IndexError:  # a row ends with its last filled cell
+            return ""
 
     def is_filled(self, role: str) -> bool:
         return role in self.columns and any(self.cell(row, role) for row in self.rows)
 
     def sites_cell(self, row: Row, role: str) -> str:
         """Under a merged header, each site may have a cell of its own."""
-        if role == "members" and self.holds_routes:
-            return re.sub(ROUTE, ";", self.cell(row, role))
-        if len(self.columns.get(role, ())) < 2:
-            return self.cell(row, role)
-        first, *others = map(row.at, self.columns[role])
-        return ";".join(filter(None, [first, *(cell for cell in others if not isinstance(cell, Continued))]))
+        first, *others = self.columns[role]
+        if others:
+            cells = (cell for column in others if not isinstance(cell := row.at(column), Continued))
+            return ";".join(filter(None, [row.at(first), *cells]))
+        return ROUTE.sub(";", row.at(first)) if self.holds_routes and role == "members" else row.at(first)
 
     @property
     def counts_clients(self) -> bool:
@@ -70,13 +73,14 @@ class HeadedTable:
         return self.cell(row, "rate") or self.signal(row) or ""
 
     def has_rate(self, row: Row) -> bool:
-        return is_amount(_BETWEEN_RATES.split(rate_text(self.rate_cell(row), self.unit))[0].strip())
+        text = rate_text(self.rate_cell(row), self.unit)
+        return is_amount(text) or is_amount(_BETWEEN_RATES.split(text)[0].strip())
 
     def rates(self, row: Row) -> list[Rate]:
         """Several, if the cell lists one for each sender."""
         own = self.cell(row, "unit")
         unit = unit_in(own) if own else self.unit
-        place, count = self.sheet.where(row), stored(self.cell(row, "quantity"))
+        place, count = self.sheet.where(row), stored(self.cell(row, "quantity")) if "quantity" in self.columns else ""
         parts = _BETWEEN_RATES.split(rate_text(self.rate_cell(row), unit))
         return [Rate(place, part.strip(), unit, count) for part in parts]
 

@@ -39,16 +39,16 @@ _MOST_STATES = 5
 
 def settle(account: Account, *, is_list: bool = False, numbers_matter: bool = True) -> None:
     """Call this once the sheet has been read. Only the rows of a list can be chosen by their states."""
-    sheet, planned, ignored = account.sheet, {row.number for row in account.body}, account.ignored
-    left = {column for row in account.rest() if row.number in planned for column, cell in enumerate(row.cells) if cell}
+    sheet, ignored = account.sheet, account.ignored
     tests = [*((_unknown_header, _protection, _states) if is_list else ()), *((_numbers,) if numbers_matter else ())]
-    for column in sorted(left):
+    for column in sorted(account.columns_left()):
         if column in account.chooses:
             account.take(Use.SETTING, account.body, [column])
         elif column in ignored:
             account.leave_column(Use.LEFT_OUT, column)
         else:
-            if doubt := next(filter(None, (test(account, column) for test in tests)), ()):
+            tally = Counter([row.at(column) for row in account.body])
+            if doubt := next(filter(None, (test(account, column, tally) for test in tests)), ()):
                 account.doubt_column(column, *doubt)
             account.leave_column(Use.NOTHING if doubt else Use.NOTE, column)
     texts = [(sheet.where(text.row), text.cell) for text in account.around()]
@@ -59,9 +59,9 @@ def settle(account: Account, *, is_list: bool = False, numbers_matter: bool = Tr
         account.draft.warn(sheet.place, "errors, merged cells and hidden rows could not be seen. Save it as xlsx.")
 
 
-def _unknown_header(account: Account, column: int) -> Doubt:
+def _unknown_header(account: Account, column: int, tally: Counter[str]) -> Doubt:
     """Its cells show what it is."""
-    values = [cell for row in account.body if (cell := row.at(column))]
+    values = list(filter(None, tally))
     has_bare_rates = account.unit is not None and not account.given.unit
     if has_bare_rates and all(map(unit_in, values)) and {*map(unit_in, values)} != {account.unit}:
         meaning = "unit"
@@ -89,8 +89,8 @@ def _doubt_direction(account: Account, texts: list[tuple[str, str]]) -> None:
         account.draft.warn(place, f"{shown(text)} speaks of the circuits' direction, but is not used. ", advice)
 
 
-def _protection(account: Account, column: int) -> Doubt:
-    values = [cell for row in account.body if not _NO.fullmatch(cell := row.at(column))]
+def _protection(account: Account, column: int, tally: Counter[str]) -> Doubt:
+    values = [value for value in tally if not _NO.fullmatch(value)]
     are_kinds = all(value in ("1+1", "1:1") or headers.PROTECTION.search(value) for value in values)
     if not values or not (are_kinds or headers.PROTECTION.search(account.header.at(column))):
         return ()
@@ -101,9 +101,9 @@ def _protection(account: Account, column: int) -> Doubt:
     )  # fmt: skip
 
 
-def _states(account: Account, column: int) -> Doubt:
+def _states(account: Account, column: int, cells: Counter[str]) -> Doubt:
     header = account.header.at(column)
-    tally = Counter(row.at(column) or BLANK for row in account.body)
+    tally = {cell or BLANK: times for cell, times in cells.items()}
     values = [value for value in tally if value != BLANK]
     ended = {value for value in values if ENDED.match(value) or (ENDED.match(header) and not _NO.fullmatch(value))}
     are_years = all(map(headers.is_year, values))
@@ -128,14 +128,13 @@ def _is_no_state(value: str) -> bool:
     return isinstance(value, Date) or value[0].isdigit() or value.count(" ") > 2
 
 
-def _numbers(account: Account, column: int) -> Doubt:
+def _numbers(account: Account, column: int, tally: Counter[str]) -> Doubt:
     header = account.header.at(column)
-    values = [text for row in account.body if (text := quantity(row.at(column)))]
+    values = [quantity(cell) for cell in tally if cell]
     figures = [text for text in values if is_amount(text) or _FIGURE.fullmatch(text)]
-    counts_rows = values == list(map(str, range(1, len(values) + 1))) and (
-        len(values) > 3 or headers.word(header) in headers.ROW_NUMBER
-    )
-    is_one_year = headers.STATE.search(header) and len({*values}) == 1 and headers.is_year(values[0])
+    is_a_run = values == list(map(str, range(1, len(account.body) + 1)))
+    counts_rows = is_a_run and (len(values) > 3 or headers.word(header) in headers.ROW_NUMBER)
+    is_one_year = headers.STATE.search(header) and len(values) == 1 and headers.is_year(values[0])
     if (
         2 * len(figures) <= len(values)
         or all(map(is_zero, figures))

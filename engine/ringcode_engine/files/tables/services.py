@@ -15,7 +15,7 @@ from ringcode_engine.files.rates import is_zero, whole_number
 from ringcode_engine.files.sheets import Row, named, rows_named
 from ringcode_engine.files.tables import headers
 from ringcode_engine.files.tables.account import Account
-from ringcode_engine.files.tables.headed import HeadedTable
+from ringcode_engine.files.tables.headed import SITE_ROLES, HeadedTable
 
 BOTH, FORWARD, BACKWARD = "both", "forward", "backward"
 _DIRECTIONS = {
@@ -40,13 +40,13 @@ def read_services(table: HeadedTable, account: Account) -> None:
             columns.pop(role, None)
     if "group" not in columns and not directed:
         draft.note(sheet.place, "there is no group column, so each group is named after its row.")
-    whole_names = _whole_names(table, account)
+    whole_names = _whole_names(table, account) if "to" in columns else account.ring
     groups, empty, undecided = [], [], []
     for row, rates in _row_rates(table):
         name = table.cell(row, "group") if directed or "group" in columns else f"row {row.number}"
-        group = DraftGroup(sheet.where(row), name, [], rates, client=table.signal(row))
+        group = DraftGroup(rates[0].place, name, [], rates, client=table.signal(row))
         with collecting(draft.problems, group.place):
-            if size := stored(table.cell(row, "units per client")):
+            if "units per client" in columns and (size := stored(table.cell(row, "units per client"))):
                 group.client_rate = whole_number("units per client", size)
             if directed:
                 _set_sites(table, row, group, whole_names, given)
@@ -110,11 +110,12 @@ def _whole_names(table: HeadedTable, account: Account) -> set[str]:
 def _doubt_repeats(table: HeadedTable, groups: list[DraftGroup], account: Account) -> None:
     """A register may list a circuit twice, such as once from each end."""
     first: dict[tuple[Any, ...], DraftGroup] = {}
-    for group in groups:
+    times = Counter(group.name for group in groups)
+    for group in (group for group in groups if group.name and times[group.name] > 1):
         rates = tuple(rate.value for rate in group.rates)
         same = first.setdefault((group.name, frozenset(group.senders), *(group.receivers or ()), *rates), group)
         is_reversed = same.senders != group.senders
-        if group.name and same is not group and (is_reversed or re.search("id$|^circuit$", table.word("group"))):
+        if same is not group and (is_reversed or re.search("id$|^circuit$", table.word("group"))):
             found = f"{shown(group.name)} is listed again with the same ends and rate, and is planned twice. "
             once = Give("one_way", True) if is_reversed else Give("only")
             purpose = "if each row is one direction" if is_reversed else "to choose one"
@@ -124,11 +125,12 @@ def _doubt_repeats(table: HeadedTable, groups: list[DraftGroup], account: Accoun
 
 
 def _set_sites(table: HeadedTable, row: Row, group: DraftGroup, known: Collection[str], given: Overrides) -> None:
-    def sites(role: str) -> list[str]:
-        cell = role in table.columns and table.sites_cell(row, role)
-        return split_sites(cell, at_commas=role in ("members", "to") and cell not in known) if cell else []
-
-    members, senders, receivers, a_end, z_end = map(sites, ("members", "from", "to", "A end", "Z end"))
+    members, senders, receivers, a_end, z_end = [
+        split_sites(cell, at_commas=role in ("members", "to") and cell not in known)
+        if role in table.columns and (cell := table.sites_cell(row, role))
+        else []
+        for role in SITE_ROLES
+    ]
     if (members and senders and receivers) or ((a_end or z_end) and (members or senders or receivers)):
         raise InputError("the sites are given in two ways. Fill in members, or from and to, or A end and Z end.")
     if members and not senders and not receivers:
@@ -185,7 +187,8 @@ def name_services(groups: list[DraftGroup], *, repeats_allowed: bool = True) -> 
     taken = {group.name for group in groups}
     seen: Counter[str] = Counter()
     for group in groups:
-        if group.name and not repeats_allowed:
+        if group.name and (not repeats_allowed or group.name not in seen):
+            seen[group.name] = 1
             continue
         ends = " - ".join(group.senders)
         if group.receivers is not None:

@@ -110,7 +110,7 @@ def in_list(
 
 def _total_words(entry: Entry, ring: Collection[str]) -> list[str]:
     names = entry.sites if entry.is_whole else [entry.name, *entry.sites]
-    return [name for name in names if says_total(name) and name not in ring]
+    return [name for name in filter(says_total, names) if name not in ring]
 
 
 def _shape(name: str) -> str:

@@ -77,6 +77,7 @@ def _literal(token: str) -> str:
     return token[1:-1] if token[0] == '"' else token[1:] if token[0] == "\\" else token if len(token) == 1 else ""
 
 
+@lru_cache(maxsize=4096)
 def unrounded(text: str, number: float, code: str = "") -> tuple[str, bool]:
     """The number in full with the unit that is displayed, and whether that unit is a multiple of the number's own.
 
@@ -95,6 +96,7 @@ def unrounded(text: str, number: float, code: str = "") -> tuple[str, bool]:
     return unmistakable(number), False
 
 
+@lru_cache(maxsize=4096)
 def unmistakable(number: float) -> str:
     """In full. A further zero shows that the dot of 1.125 is no thousands mark."""
     return re.sub(r"^([1-9]\d{0,2}\.\d{3})$", r"\g<1>0", in_full(number))

@@ -101,7 +101,7 @@ def _read_formatting(content: bytes) -> dict[str, Formatting]:
 
 def _as_seen(values: Grid, formatting: Formatting, corner: Address) -> Grid:
     height, width = corner[0] + 1, corner[1] + 1
-    grid = [[*map(_cell, row), *[""] * (width - len(row))] for row in values]
+    grid = [[cell if type(cell) is str else _cell(cell) for cell in row] + [""] * (width - len(row)) for row in values]
     grid += ([""] * width for _ in range(height - len(grid)))
     for row, column in formatting.formats.keys() | formatting.displayed.keys():
         number = values[row][column] if row < len(values) and column < len(values[row]) else None

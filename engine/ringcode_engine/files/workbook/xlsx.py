@@ -3,6 +3,7 @@
 openpyxl rejects the strict form of the format and many a harmless flaw, and makes an object for each merged cell.
 """
 
+import io
 import posixpath
 from collections.abc import Iterator
 from functools import cache
@@ -13,6 +14,8 @@ from zipfile import ZipFile
 from ringcode_engine.files.workbook.formatting import MOST_COLUMNS, Address, Formatting
 
 _BUILT_IN = {"1": "0", "2": "0.00", "3": "#,##0", "4": "#,##0.00", "9": "0%", "10": "0.00%"}
+_SIGNS = (b"<f", b":f", b'"e"', b"hidden", b'ht="0"', b'width="0"', b"mergeCell", b"strike", b"='", b"\0")
+"""A sheet's XML that has none of these holds nothing but values. The last two mark XML that is written otherwise."""
 _TRUE = ("1", "true")
 
 
@@ -33,7 +36,9 @@ def read_formatting(package: ZipFile) -> dict[str, Formatting]:
     styles = fromstring(package.read(by_kind["styles"])) if "styles" in by_kind else Element("none")
     texts = package.read(by_kind["sharedStrings"]) if "sharedStrings" in by_kind else b""
     codes = _BUILT_IN | {
-        entry.attrib["numFmtId"]: entry.attrib["formatCode"] for entry in styles.iterfind("{*}numFmts/*")
+        entry.attrib["numFmtId"]: entry.attrib["formatCode"]
+        for entry in styles.iterfind("{*}numFmts/*")
+        if entry.attrib["formatCode"] not in ("General", "@")
     }
     struck_fonts = {str(number) for number, font in enumerate(styles.iterfind("{*}fonts/*")) if _strikes(font)}
     numbered = [(str(number), style) for number, style in enumerate(styles.iterfind("{*}cellXfs/*"))]
@@ -68,7 +73,12 @@ def _strikes(element: Element) -> bool:
 def _sheet_formatting(package: ZipFile, path: str, book: _Book) -> Formatting:
     formatting, row = Formatting(), -1
     formulas: dict[Address, str | None] = {}
-    for _, element in iterparse(package.open(path)):
+    content = package.read(path)
+    if not (book.formats or book.struck_styles or book.struck_texts or any(sign in content for sign in _SIGNS)):
+        return formatting  # as for most exports of other programs
+    for _, element in iterparse(io.BytesIO(content)):
+        if element.tag.endswith(("}c", "}v")):  # these are read with their row
+            continue
         if (tag := _local(element.tag)) == "row":
             row = int(element.get("r", row + 2)) - 1
             if element.get("hidden") in _TRUE or element.get("ht") == "0":
@@ -94,9 +104,13 @@ def _read_row(
     column = -1
     for cell in cells:
         column = _column(name.rstrip("0123456789")) if (name := cell.get("r")) else column + 1
+        kind, style = cell.get("t", "n"), cell.get("s", "0")
+        is_plain = not book.struck_texts if kind == "s" else kind == "n" and style not in book.formats
+        if is_plain and len(cell) == 1 and cell[0].tag[-1] == "v" and style not in book.struck_styles:
+            continue  # as nearly every cell is
         if not (parts := {_local(part.tag): part.text for part in cell}):
             continue
-        kind, style, value = cell.get("t", "n"), cell.get("s", "0"), parts.get("v")
+        value = parts.get("v")
         if kind == "e" and value:
             formatting.errors[row, column] = value
         elif "f" in parts and "is" not in parts:
