@@ -301,6 +301,13 @@ def test_the_user_has_the_last_word(content, keywords, expected):
         (",4,2\n4,,2\n2,4,", {}, "no names for its sites"),
         (SYMMETRIC.replace("Gbit/s", "km"), {}, "is marked 'km', so it is not traffic"),
         (REGISTER, {}, "The headers are 'Von', 'Nach', 'Menge', 'Stand', 'Jahr'"),
+        (REGISTER, {"column": ["Von=A end", "Nach=A end"]}, "{'Von': 'A end', 'Nach': 'Z end', 'Menge': 'rate'}"),
+        (
+            REGISTER,
+            {"column": ["Von=A end", "Nach=Z end", "Stand=A end", "Menge=rate"]},
+            "columns A and D could each be the 'A end'. Give column={'Stand': 'ignore'}",
+        ),
+        (f"Name,Name,{ENDS}Rate\nx,y,A,B,1", {}, "could each be the 'name'. Give column={'column A': 'name'}"),
         (XML[:-30], {}, "not well-formed XML"),
         (XML.replace("<source>Bergen</source>", ""), {}, "demand 2: it has no <source>"),
         (XML.replace("<!-- an invented network -->", '<!DOCTYPE n [<!ENTITY a "b">]>'), {}, "declares XML entities"),

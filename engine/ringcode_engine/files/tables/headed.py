@@ -13,7 +13,8 @@ from ringcode_engine.files.sheets import HEADER_ROWS, Row, Sheet
 from ringcode_engine.files.tables import choices, headers
 from ringcode_engine.model.lines import is_client
 
-SITE_ROLES = ("members", "from", "to", "A end", "Z end")
+END_ROLES = ("A end", "Z end")
+SITE_ROLES = ("members", "from", "to", *END_ROLES)
 _FORMS = (
     ("group", "members", "rate"), ("A end", "Z end", "rate"), ("from", "to", "rate"), ("from", "members", "rate"),
 )  # fmt: skip

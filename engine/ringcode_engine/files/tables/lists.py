@@ -10,7 +10,7 @@ from ringcode_engine.files.sheets import letter
 from ringcode_engine.files.tables import headers
 from ringcode_engine.files.tables.account import Account
 from ringcode_engine.files.tables.body import keep_chosen, select_rows
-from ringcode_engine.files.tables.headed import SITE_ROLES, HeadedTable, unit_in
+from ringcode_engine.files.tables.headed import END_ROLES, SITE_ROLES, HeadedTable, unit_in
 from ringcode_engine.files.tables.memberships import continue_groups, holds_memberships, read_memberships
 from ringcode_engine.files.tables.services import read_services
 from ringcode_engine.files.tables.stated_units import settle_unit
@@ -60,15 +60,14 @@ def _take_columns(table: HeadedTable, account: Account, names: dict[str, str]) -
     header, meanings = table.header, dict[int, str]()
     for role, (first, *others) in table.columns.items():
         spreads = role in SITE_ROLES or (role == "rate" and table.counts_clients)
-        meanings |= dict.fromkeys([first, *(others if spreads else ())], names.get(role, role))
+        meaning = names.get(role, role)
+        meanings |= dict.fromkeys([first, *(others if spreads else ())], meaning)
         merged = [column for column in others if isinstance(header.at(column), Continued)]
         account.take(Use.TRAFFIC, table.rows if merged and not spreads else (), merged)
-        is_meant = spreads and (first in account.said or role == "rate")
+        is_meant = spreads and role not in END_ROLES and (first in account.said or role == "rate")
         if twins := [column for column in others if column not in merged and not is_meant]:
-            found = f"columns {in_a_sentence(map(letter, [first, *twins]))} could each be the {shown(role)}. "
-            choice = (
-                account.meaning(twins[0], headers.IGNORE) if first in account.said else account.meaning(first, role)
-            )
+            found = f"columns {in_a_sentence(map(letter, [first, *twins]))} could each be the {shown(meaning)}. "
+            choice = account.meaning(*((twins[0], headers.IGNORE) if first in account.said else (first, meaning)))
             account.draft.problem(table.sheet.where(header), found, choice, ", or choose another.")
     account.use(Use.TRAFFIC, table.rows, meanings.keys())
     for column in meanings.keys() & table.columns["rate"]:

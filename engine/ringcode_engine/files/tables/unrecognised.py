@@ -15,7 +15,7 @@ from ringcode_engine.files.rates import is_amount, names_a_signal
 from ringcode_engine.files.sheets import HEADER_ROWS, Sheet
 from ringcode_engine.files.tables import headers
 from ringcode_engine.files.tables.account import Account
-from ringcode_engine.files.tables.headed import ROUTE, HeadedTable, candidates, likeliest
+from ringcode_engine.files.tables.headed import END_ROLES, ROUTE, SITE_ROLES, HeadedTable, candidates, likeliest
 
 _SAMPLE = 50
 
@@ -48,6 +48,7 @@ def offer_columns(table: HeadedTable, given: Overrides, draft: Draft) -> Message
 def _guess(table: HeadedTable, account: Account) -> dict[int, str]:
     """A column for each role that is lacking. The ends of circuits are the two columns that share most names."""
     used = {*account.said, *(columns[0] for columns in table.columns.values())}
+    used -= {column for role in END_ROLES for column in table.columns.get(role, [])[1:]}  # a circuit has one of each
     width = max(len(row.cells) for row in (table.header, *account.body))
     values = {
         column: {quantity(row.at(column)) for row in account.body} - NOTHING for column in range(min(width, _SAMPLE))
@@ -61,14 +62,18 @@ def _guess(table: HeadedTable, account: Account) -> dict[int, str]:
     roles = [role for role in table.lacking if role != "rate"]
     if lists and len(roles) > 1 and len(texts) < 2 + len(lists):
         roles, texts = ["members"], lists
-    chosen = max(
-        itertools.combinations(texts[::-1], len(roles)),
-        key=lambda columns: len(set.intersection(*(values[column] for column in columns))) if len(columns) > 1 else 0,
-        default=(),
-    )
+    known = [table.columns[role][0] for role in SITE_ROLES if role in table.columns]
+
+    def shared_names(columns: Sequence[int]) -> int:
+        ends = [values.get(column, set()) for column in (*known, *columns)]
+        return len(set.intersection(*ends)) if len(ends) > 1 else 0
+
+    chosen = max(itertools.combinations(texts[::-1], len(roles)), key=shared_names, default=())
     guess = dict(zip(sorted(chosen), roles, strict=False))
     rates = [column for column in amounts[::-1] if column not in guess]
-    rates.sort(key=lambda column: not any(map(names_a_signal, values[column])))
+    rates.sort(
+        key=lambda column: (not any(map(names_a_signal, values[column])), all(map(headers.is_year, values[column])))
+    )
     if len(guess) < len(roles):
         return {}
     return guess | ({rates[0]: "rate"} if rates and "rate" in table.lacking else {})
