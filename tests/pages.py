@@ -53,7 +53,11 @@ def ring_of(page):
 
 
 def uploaded(page, name, content, which=0):
-    return page.file_uploader[which].set_value((name, content.encode(), "text/plain")).run()
+    return (
+        page.file_uploader[which]
+        .set_value((name, content if isinstance(content, bytes) else content.encode(), "text/plain"))
+        .run()
+    )
 
 
 def from_file(visit, name, content):

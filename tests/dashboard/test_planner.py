@@ -18,6 +18,7 @@ from ringcode_engine.base.progress import phase
 from ringcode_engine.orders.failures import cut_table, site_loss_table
 from ringcode_engine.samples.examples import metro, metro_services
 from support import HOSTILE, ROOT, chain, hostile
+from workbooks import sheets_of
 
 QUICK = {"effort": 0.05}
 
@@ -266,6 +267,15 @@ def test_a_choice_that_spoils_the_reading_can_be_taken_back(visit):
     for label, wrong, right in (("Rate", "ignore", "As in the file"), ("Rows to read", "two", "")):
         assert "cannot be planned" in text(control(page, label).set_value(wrong).run())
         assert "Read 2 two-way circuits" in text(control(page, label).set_value(right).run())
+
+
+def test_a_message_names_the_control_for_rows_as_the_page_labels_it(visit):
+    page = control(from_file(visit, "ring.csv", "A end,Z end,Rate\nA,B,1"), "Rows to read").set_value("2-x").run()
+    assert '"Rows to read" = 2-x must give the numbers of rows' in text(page)
+    listed = "A end,Z end,Rate\nA,B,1\nB,C,2"
+    page = from_file(visit, "ring.xlsx", sheets_of(East=listed, West=listed))
+    control(page, "Rows of West to read").set_value("2-x").run()
+    assert '"Rows of West to read" = 2-x must give the numbers of rows' in text(page)
 
 
 def test_a_matrix_without_names_takes_them_from_the_ring(visit):

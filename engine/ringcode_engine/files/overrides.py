@@ -83,11 +83,11 @@ class Overrides:
         return [] if ring is None else list(map(site_name, ring))
 
 
-def row_ranges(texts: Sequence[str]) -> list[range]:
-    """From texts such as `2-40` and `45`."""
+def row_ranges(key: str, texts: Sequence[str]) -> list[range]:
+    """From texts such as `2-40` and `45`, which `only` holds under this key."""
     found = [re.fullmatch(r"(\d{1,9})(?: ?[-:] ?(\d{1,9}))?", text) for text in texts]
     if not all(each and int(each[1]) <= int(each[2] or each[1]) for each in found):
-        raise InputError.of(Named("only", {ROWS: texts}), " must give the numbers of rows, as in 2-40,45.")
+        raise InputError.of(Named("only", {key: texts}), " must give the numbers of rows, as in 2-40,45.")
     return [range(int(each[1]), int(each[2] or each[1]) + 1) for each in found if each]
 
 

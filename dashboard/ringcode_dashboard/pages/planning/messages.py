@@ -19,11 +19,25 @@ _DIRECTIONS = {"both_ways": "one_way", "one_way": "both_ways"}
 """These two options share a control. Each is listed with the other."""
 
 
+def rows_label(key: str) -> str:
+    """The control for this entry of the option `only`."""
+    sheet, _, name = key.rpartition("!")
+    if name != ROWS:
+        return f"Keep rows by {key}"
+    return f"Rows of {sheet} to read" if sheet else "Rows to read"
+
+
 class _PlannerWording(ControlNames):
     advice: ClassVar[Mapping[Kind, str]] = {
         Kind.NO_TRAFFIC: 'Choose "Blank" or "Example" to start without a file.',
         Kind.NOT_A_PLAN: 'Upload a file that "Plan (JSON)" gave you.',
     }
+
+    def named(self, option: str, value: Any) -> str:
+        if option == "only" and value:
+            ((key, values),) = value.items()
+            return f'"{rows_label(key)}" = {", ".join(values)}'
+        return super().named(option, value)
 
     def give(self, option: str, value: Any) -> str:
         if option in _DIRECTIONS:
@@ -32,8 +46,7 @@ class _PlannerWording(ControlNames):
             return "set " + in_a_sentence(f'"{key}" to "{meaning}"' for key, meaning in value.items())
         if option == "only" and value:
             ((key, values),) = value.items()
-            label = "Rows to read" if key.rpartition("!")[2] == ROWS else f"Keep rows by {key}"
-            return f'set "{label}" to {", ".join(values)}'
+            return f'set "{rows_label(key)}" to {", ".join(values)}'
         if option in ("column", "only"):
             return 'use "Columns and rows"'
         return super().give(option, "; ".join(value) if option == "sheet" and value else value)

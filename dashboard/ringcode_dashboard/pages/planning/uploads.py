@@ -5,7 +5,7 @@ from typing import Any
 import streamlit as st
 
 from ringcode_dashboard.pages import widgets
-from ringcode_dashboard.pages.planning.messages import LABELS, OPTIONS
+from ringcode_dashboard.pages.planning.messages import LABELS, OPTIONS, rows_label
 from ringcode_dashboard.pages.planning.saved_work import File, SavedWork
 from ringcode_engine.base.messages import warnings_first
 from ringcode_engine.files import units
@@ -84,13 +84,12 @@ def _pickers(work: SavedWork, draft: Draft) -> None:
         with st.container(horizontal=True, gap="xsmall"):
             for key, values in states.items():
                 work.field(
-                    st.multiselect, f"Keep rows by {widgets.inert(key)}", f"only:{key}", [], width=298,
+                    st.multiselect, widgets.inert(rows_label(key)), f"only:{key}", [], width=298,
                     options=list(dict.fromkeys([*values, *kept.get(key, ())])), placeholder="Keep them all",
                 )  # fmt: skip
             for key in sorted(ranges):
-                sheet = widgets.inert(key.rpartition("!")[0])
                 work.field(
-                    st.text_input, f"Rows{f' of {sheet}' if sheet else ''} to read", f"only:{key}", "", width=145,
+                    st.text_input, widgets.inert(rows_label(key)), f"only:{key}", "", width=145,
                     placeholder="Found by itself",
                     help="Their numbers, as in 2-40,45. None of them is taken for a total or a note.",
                 )  # fmt: skip

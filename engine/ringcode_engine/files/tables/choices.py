@@ -58,7 +58,7 @@ def rows_key(sheet: Sheet, given: Overrides) -> str | None:
 def wanted_rows(sheet: Sheet, given: Overrides) -> set[int] | None:
     if (key := rows_key(sheet, given)) is None:
         return None
-    ranges = row_ranges(given.only[key])
+    ranges = row_ranges(key, given.only[key])
     return {row.number for row in sheet.rows if any(row.number in each for each in ranges)}
 
 
