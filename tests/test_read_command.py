@@ -81,3 +81,8 @@ def test_a_refusal_gives_a_command_that_can_be_pasted_into_a_shell(headers):
 
 def test_a_missing_line_is_said_once():
     assert command("read", "ring.xlsx", status=2).count("--line") == 1
+
+
+def test_a_matrix_without_names_is_shown_without_headers():
+    Path("bare.csv").write_text("0,4,2\n4,0,3\n2,3,0")
+    assert re.search(r"A to C +site\n", command("read", "bare.csv", "-g", "8", "--ring", "Oslo;Molde;Bergen"))

@@ -92,7 +92,7 @@ def column_rows(draft: Draft) -> Rows:
         columns = list(run)
         for part in [columns] if meaning in ("site", "group") else [[column] for column in columns]:
             letters = part[0].letter + (f" to {part[-1].letter}" if len(part) > 1 else "")
-            header = ", ".join(first_few([column.header for column in part], 4))
+            header = ", ".join(first_few([column.header for column in part if column.header], 4))
             rows.append(_on(sheet) | {"column": letters, "header": header, "taken for": meaning or "not used"})
     return rows
 
