@@ -62,6 +62,12 @@ ORDINARY = {
     "an equal rate to a site called total": (TEN + "Bergen,Total Oil,10GbE", "Oslo=Bergen:8 Bergen=Total Oil:8"),
     "a service with a name like a signature": (f"Name,{ENDS}Rate\nc,A,B,1\nStand by,C,D,2", "A=B:1 C=D:2"),
     "a grand total without its column": (",A,B\nA,,1\nB,1,\nTotal,1,1,2", "A=B:1"),
+    "a grand total below the totals": (SUMMED.format("Alle", "35") + "\nGrand total,,,,35", BOTH),
+    "a grand total alone, without a label": (SYMMETRIC + ",,,35", BOTH),
+    "a matrix of two sites, one called total": (",A,Total Oil\nA,0,3\nTotal Oil,3,0", "A=Total Oil:3"),
+    "totals that add up a site called total": (
+        SUMMED.format("Total sent", "-").replace("Molde", "Total Oil"), BOTH.replace("Molde", "Total Oil")
+    ),
     "two rows of totals": (SUMMED.format("All", "35") + "\nTotal,25,30,15,70", BOTH),
     "a title that names a state": ("Detroit MI ring\n,Oslo,Bergen\n" + UNEVEN, FORTH),
     "nothing has ended": (f"{ENDS}Rate,Cancelled,Customer\nA,B,1,No,Decoma\nB,C,1,,Bank", "A=B:1 B=C:1"),
@@ -180,6 +186,13 @@ DOUBTFUL = {
     ),
     "another figure below": (LIST + "Average,,5.83", "row 5: this looks like"),
     "totals that are out of date": (SUMMED.format("Alle", "35").replace("-,10", "-,9"), "column E ('Alle')"),
+    "totals that meet in a zero": (SUMMED.format("Alle", "0").replace("-", "0"), "column E ('Alle'): this looks like"),
+    "a grand total by any name": (SYMMETRIC + "Gesamt,,,35", "row 5: this looks like the sum"),
+    "the totals of two sites": ("Gbit/s,A,B,Alle\nA,-,20,20\nB,3,-,3\nAlle,3,20,", "column D ('Alle'): this may be"),
+    "old totals above a grand total": (
+        SUMMED.format("Total sent", "").replace("-,10", "-,9") + "\nTotal,,,,35",
+        "column E ('Total sent')",
+    ),
     "units by any name": (f"{ENDS}Rate,UoM\nA,B,100,M\nB,C,40,G", "it holds 'M' and 'G', but is not used"),
     "directions by any name": (f"{ENDS}Rate,Type\nA,B,1,One way\nB,C,1,Two way", "it holds 'One way' and"),
     "a direction in a title": ("All circuits are unidirectional\n" + TEN, "speaks of the circuits' direction"),
@@ -308,6 +321,11 @@ def test_the_user_has_the_last_word(content, keywords, expected):
             "columns A and D could each be the 'A end'. Give column={'Stand': 'ignore'}",
         ),
         (f"Name,Name,{ENDS}Rate\nx,y,A,B,1", {}, "could each be the 'name'. Give column={'column A': 'name'}"),
+        (
+            {"Traffic": "Gbit/s,A,B\nAa,0,1\nB,2,0", "Distances": "km,A,B\nA,0,9\nB,9,0"},
+            {},
+            "sheet 'Traffic', row 1: The headers are 'Gbit/s', 'A', 'B'",
+        ),
         (XML[:-30], {}, "not well-formed XML"),
         (XML.replace("<source>Bergen</source>", ""), {}, "demand 2: it has no <source>"),
         (XML.replace("<!-- an invented network -->", '<!DOCTYPE n [<!ENTITY a "b">]>'), {}, "declares XML entities"),

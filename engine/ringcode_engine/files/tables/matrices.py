@@ -154,7 +154,7 @@ def _sites_on_top(header: Row, label: int, sample: list[Row], titles: list[Row])
         top = {column: name for column, name in top.items() if column < gap}  # another matrix stands beside it
     names = [name.casefold() for name in top.values() if not totals.says_total(name)]
     rows = [name for name in side if not totals.says_total(name)]
-    shared = {*names} & {*rows}
+    shared = {name.casefold() for name in top.values() if not totals.is_just_total(name)} & {*side}
     is_square = len(shared) > 1 and 2 * len(shared) >= min(len(names), len(rows))
     is_triangle = len(names) > 1 and (rows[1 : len(names)] == names[:-1] or rows[: len(names) - 1] == names[1:])
     heads_marks = headers.word(header.at(label)) in (*headers.GROUP, *headers.MEMBER, *headers.MEMBER_LIST)

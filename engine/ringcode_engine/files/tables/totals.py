@@ -176,11 +176,38 @@ def in_matrix(
 
     `lone` is the verdict on a sum whose name is on only one side. With `None`, the sides should have the same names.
     """
+    verdicts, crossing = _in_block(down, along, cells, sites, lone), {*down} & {*along} - {""}
+    height = len(down)
+    while crossing and down[height - 1] not in crossing and (sizes([cells[height - 1]]) > 0).sum() < 2:
+        height -= 1
+    if height == len(down):
+        return verdicts
+    # A figure that stands alone below the matrix, such as a grand total, is no part of the sums above it.
+    above, figures = _in_block(down[:height], along, cells[:height], sites, lone), sizes(cells)
+    for names, own, more in zip((down, along), verdicts, above, strict=True):
+        own |= {index: found for index, found in more.items() if names[index] in crossing}
+    traffic = np.delete(np.delete(figures[:height], list(above[0]), 0), list(above[1]), 1)
+    for row in range(height, len(down)):
+        is_all = (traffic > 0).sum() > 1 and np.isclose(np.nansum(figures[row]), np.nansum(traffic))
+        if is_all and down[row] not in sites and verdicts[0].get(row) is not CERTAIN:
+            verdicts[0][row] = LIKELY if down[row] else CERTAIN
+    return verdicts
+
+
+def _in_block(
+    down: Sequence[str],
+    along: Sequence[str],
+    cells: Sequence[Sequence[str]],
+    sites: Collection[str],
+    lone: Verdict | None,
+) -> list[dict[int, Verdict]]:
     figures, sides = sizes(cells), (down, along)
-    sums = [_margins(names, table, sites) for names, table in ((down, figures), (along, figures.T))]
-    by_name = [{names[index]: found for index, found in own.items()} for names, own in zip(sides, sums, strict=True)]
     rows, columns = ({name: index for index, name in enumerate(names)} for names in sides)
     diagonal = {name: cells[row][columns[name]] for name, row in rows.items() if name in columns}
+    for name in diagonal:  # a zero there only fills the cell
+        figures[rows[name], columns[name]] = figures[rows[name], columns[name]] or np.nan
+    sums = [_margins(names, table, sites) for names, table in ((down, figures), (along, figures.T))]
+    by_name = [{names[index]: found for index, found in own.items()} for names, own in zip(sides, sums, strict=True)]
     if lone is None and not any(not name or says_total(name) for own in by_name for name in own):
         lone = CERTAIN if rows.keys() - by_name[0].keys() == columns.keys() - by_name[1].keys() else POSSIBLE
 
@@ -192,7 +219,7 @@ def in_matrix(
             return CERTAIN
         if name in diagonal and name:
             both = [own[name] for own in by_name if name in own]
-            if len(both) == 2 or name == down[-1] == along[-1]:
+            if len(both) == 2 or says_total(name) or name == down[-1] == along[-1]:
                 return _of_crossing(name, both, diagonal, figures[rows[name]], figures)
             return None
         if says_total(name):
@@ -211,18 +238,19 @@ def _of_crossing(
     """For a name with both a row and a column. A site's meet as the others' do, and a total's in the grand total."""
     others = {cell for other, cell in diagonal.items() if other != name and not is_just_total(other)}
     size, is_usual = size_of(diagonal[name]), diagonal[name] in others
+    is_weak = all(found.terms < 2 for found in sums)
+    is_uneven = len({*row[row > 0]}) > 1  # where all rates are equal, a site is such a sum by chance
     if size == 0:
-        return None
+        return LIKELY if len(sums) == 2 and not is_weak and (is_uneven or says_total(name)) else None
     if len(sums) < 2:  # its figures may be rounded, or out of date
         stands_out = not is_usual and len(others) == 1 and len(diagonal) > 2 and not size_of(min(others))
         is_highest = not (np.nan_to_num(figures[:, :-1]) > np.nan_to_num(row[:-1])).any()
         return None if not stands_out else LIKELY if is_highest else POSSIBLE if size else None
-    is_weak = max(found.terms for found in sums) < 2
     if size or not is_usual:
-        return CERTAIN if size or not is_weak or says_total(name) else None
+        return CERTAIN if size or not is_weak or says_total(name) else POSSIBLE if is_uneven else None
     if is_weak:
         return POSSIBLE if says_total(name) else None
-    return CERTAIN if says_total(name) else LIKELY if len({*row[row > 0]}) > 1 else POSSIBLE
+    return CERTAIN if says_total(name) else LIKELY if is_uneven else POSSIBLE
 
 
 def _margins(names: Sequence[str], figures: Table, sites: Collection[str]) -> dict[int, _Sum]:
@@ -230,7 +258,11 @@ def _margins(names: Sequence[str], figures: Table, sites: Collection[str]) -> di
     apart = {index for index, name in enumerate(names) if not name or (says_total(name) and name not in sites)}
     others = [index for index in range(len(names)) if index not in apart]
     ends = [index for index in (others[0], others[-1]) if names[index] not in sites] if len(others) > 2 else []
-    return _sums(figures, apart, ends)
+    plain = {index for index in apart if not names[index] or is_just_total(names[index])}
+    last = max({*range(len(names))} - plain, default=-1)
+    # The others that speak of a total may be sites, such as Total Oil, which the last line then adds up too.
+    with_worded = _sums(figures, plain, [last]) if apart - plain - {last} and names[last] not in sites else {}
+    return with_worded | _sums(figures, apart, ends)
 
 
 def in_ring(names: Sequence[str], lengths: Table, sites: Collection[str]) -> dict[int, Verdict]:

@@ -46,6 +46,8 @@ def read_workbook(sheets: list[Sheet], given: Overrides, draft: Draft) -> None:
         read_ring_sheet(Account(sheet, given, listed))
     accounts = [Account(sheet, given, draft, listed.ring or ()) for sheet in chosen]
     _read_traffic(accounts, given, draft)
+    if draft.unreadable and given.sheet is None and all(_holds_no_traffic(each, forms[each.name]) for each in chosen):
+        refuse_sheets([sheet for sheet in others if not forms[sheet.name]], given, draft)  # the fault may lie in these
     for sheet in rings:
         read_ring_sheet(Account(sheet, given, draft), draft.sites)
     rings += (sheet for sheet in listing if _read_sites(sheet, given, draft))
@@ -88,6 +90,10 @@ def _traffic_sheets(sheets: list[Sheet], forms: Mapping[str | None, SheetForm | 
         prefer(lambda sheet, form: not isinstance(form, Marks) or (form.has_rates and not has_groups))
     prefer(lambda sheet, form: not sheet.hidden)
     return [sheet for sheet, _ in found]
+
+
+def _holds_no_traffic(sheet: Sheet, form: SheetForm | None) -> bool:
+    return isinstance(form, Matrix) and form.other_content(sheet)[1]
 
 
 def _named_sheets(sheets: list[Sheet], given: Overrides, draft: Draft) -> list[Sheet]:
