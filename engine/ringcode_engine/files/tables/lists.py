@@ -67,7 +67,8 @@ def _take_columns(table: HeadedTable, account: Account, names: dict[str, str]) -
         is_meant = spreads and role not in END_ROLES and (first in account.said or role == "rate")
         if twins := [column for column in others if column not in merged and not is_meant]:
             found = f"columns {in_a_sentence(map(letter, [first, *twins]))} could each be the {shown(meaning)}. "
-            choice = account.meaning(*((twins[0], headers.IGNORE) if first in account.said else (first, meaning)))
+            is_said = first in account.said
+            choice = account.meaning(twins[0], headers.IGNORE) if is_said else account.meaning(first, meaning)
             account.draft.problem(table.sheet.where(header), found, choice, ", or choose another.")
     account.use(Use.TRAFFIC, table.rows, meanings.keys())
     for column in meanings.keys() & table.columns["rate"]:

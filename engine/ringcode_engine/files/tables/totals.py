@@ -176,14 +176,14 @@ def in_matrix(
 
     `lone` is the verdict on a sum whose name is on only one side. With `None`, the sides should have the same names.
     """
-    verdicts, crossing = _in_block(down, along, cells, sites, lone), {*down} & {*along} - {""}
-    height = len(down)
-    while crossing and down[height - 1] not in crossing and (sizes([cells[height - 1]]) > 0).sum() < 2:
+    figures, crossing, height = sizes(cells), {*down} & {*along} - {""}, len(down)
+    verdicts = _in_block(down, along, cells, figures, sites, lone)
+    while crossing and down[height - 1] not in crossing and (figures[height - 1] > 0).sum() < 2:
         height -= 1
     if height == len(down):
         return verdicts
     # A figure that stands alone below the matrix, such as a grand total, is no part of the sums above it.
-    above, figures = _in_block(down[:height], along, cells[:height], sites, lone), sizes(cells)
+    above = _in_block(down[:height], along, cells[:height], figures[:height], sites, lone)
     for names, own, more in zip((down, along), verdicts, above, strict=True):
         own |= {index: found for index, found in more.items() if names[index] in crossing}
     traffic = np.delete(np.delete(figures[:height], list(above[0]), 0), list(above[1]), 1)
@@ -198,10 +198,12 @@ def _in_block(
     down: Sequence[str],
     along: Sequence[str],
     cells: Sequence[Sequence[str]],
+    figures: Table,
     sites: Collection[str],
     lone: Verdict | None,
 ) -> list[dict[int, Verdict]]:
-    figures, sides = sizes(cells), (down, along)
+    """The verdicts that these rows give by themselves. `figures` are the sizes of their cells."""
+    figures, sides = figures.copy(), (down, along)
     rows, columns = ({name: index for index, name in enumerate(names)} for names in sides)
     diagonal = {name: cells[row][columns[name]] for name, row in rows.items() if name in columns}
     for name in diagonal:  # a zero there only fills the cell
