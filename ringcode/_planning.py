@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from ringcode._keywords import takes
 from ringcode_engine.base import caps
-from ringcode_engine.base.declarations import options_of
+from ringcode_engine.base.declarations import only, options_of
 from ringcode_engine.base.disk import PathLike, read_bytes, write_whole
 from ringcode_engine.files.instance_files import instance_file
 from ringcode_engine.files.instances import load_instance, load_reading
@@ -22,12 +22,14 @@ from ringcode_engine.orders.claims import checked, checked_for_keeping
 from ringcode_engine.orders.order import Order, plan_tables
 from ringcode_engine.planning.comparison import Comparison, compare_schemes, hop_curve, not_applicable
 from ringcode_engine.planning.kept import grown_from
-from ringcode_engine.planning.planner import PLAN_OPTIONS, Request, make_plan
+from ringcode_engine.planning.planner import make_plan
 from ringcode_engine.planning.price import Price
 from ringcode_engine.planning.proving import proved_again
+from ringcode_engine.planning.request import PLAN_OPTIONS, Request
 from ringcode_engine.planning.schemes import SchemeFunction, find_scheme
 from ringcode_engine.samples.traffic_kinds import TRAFFIC_OPTIONS, traffic_of
 
+_REQUEST_OPTIONS = PLAN_OPTIONS | only(["prices"], options_of(Overrides))
 PlanLike = Plan | PathLike | Mapping[str, Any]
 
 if TYPE_CHECKING:
@@ -61,7 +63,7 @@ def draw(*, g: int, r_max: int, seed: int = 1, trial: int = 0, **settings: Any) 
     return traffic_of(settings | {"r_max": r_max}).instance(g, seed, trial)
 
 
-@takes(PLAN_OPTIONS)
+@takes(_REQUEST_OPTIONS)
 def plan(instance: InstanceLike, scheme: str | SchemeFunction = "best", **options: Any) -> Plan:
     """A checked plan from a built-in scheme, `"my.py:function"`, or a function of `(instance, options)`.
 
@@ -72,7 +74,7 @@ def plan(instance: InstanceLike, scheme: str | SchemeFunction = "best", **option
     return make_plan(request, find_scheme(scheme))
 
 
-@takes(PLAN_OPTIONS)
+@takes(_REQUEST_OPTIONS)
 def compare(
     instance: InstanceLike,
     schemes: Sequence[str | SchemeFunction] = (),
@@ -95,7 +97,9 @@ def compare(
 
 
 def _request(instance: InstanceLike, options: dict[str, Any]) -> Request:
-    return Request.of(load(instance), **options | {"keep": _kept(options.get("keep"))})
+    return Request.of(
+        load(instance, prices=options.pop("prices", None)), **options | {"keep": _kept(options.get("keep"))}
+    )
 
 
 def _kept(keep: PlanLike | None) -> Plan | None:

@@ -19,7 +19,7 @@ from ringcode_batch.experiments.experiment import load_experiment
 from ringcode_dashboard.pages.planning.messages import WORDING
 from ringcode_dashboard.wording.flags import FLAGS, arguments, flags_of
 from ringcode_engine.base.messages import Kind
-from ringcode_engine.planning.planner import PLAN_OPTIONS
+from ringcode_engine.planning.request import PLAN_OPTIONS
 from ringcode_engine.samples.examples import metro
 from support import ROOT, chain, cli, experiment, rows
 

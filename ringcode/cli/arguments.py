@@ -14,8 +14,8 @@ from ringcode_dashboard.server import ServerOptions
 from ringcode_engine import __version__
 from ringcode_engine.base.declarations import options_of
 from ringcode_engine.files.overrides import Overrides
-from ringcode_engine.planning.planner import PLAN_OPTIONS
 from ringcode_engine.planning.price import Price
+from ringcode_engine.planning.request import PLAN_OPTIONS
 from ringcode_engine.planning.schemes import SCHEMES
 from ringcode_engine.samples.draw import TRIAL_OPTIONS
 from ringcode_engine.samples.traffic_kinds import DRAW_OPTIONS

@@ -32,8 +32,9 @@ from ringcode_engine.orders.bill import warnings
 from ringcode_engine.orders.claims import doubts
 from ringcode_engine.orders.order import Order, failure_document, plan_document
 from ringcode_engine.planning.optimality import optimality_text
-from ringcode_engine.planning.planner import PLAN_OPTIONS, LimitError
+from ringcode_engine.planning.planner import LimitError
 from ringcode_engine.planning.price import Price
+from ringcode_engine.planning.request import PLAN_OPTIONS
 from ringcode_engine.samples.draw import TRIAL_OPTIONS
 from ringcode_engine.samples.traffic_kinds import DRAW_OPTIONS
 

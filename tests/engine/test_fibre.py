@@ -12,6 +12,7 @@ import ringcode
 from ringcode import CheckError, Group, InputError, Instance, LimitError, Limits, PlanBuilder
 from ringcode_engine.fibre import directions, lay
 from ringcode_engine.fibre.distances import Distances
+from ringcode_engine.model.options import Options
 from ringcode_engine.model.plan import Directions
 from ringcode_engine.orders.bill import warnings
 from ringcode_engine.planning.obstacles import obstacles
@@ -279,7 +280,7 @@ def test_only_the_limit_that_no_plan_can_meet_is_blamed():
     star = ringcode.plan(instance, "star")
     broken = broken_limits(star, limits)
     assert {"max_hops", "max_km"} <= broken.keys()
-    (reason,) = obstacles(star, limits, broken)
+    (reason,) = obstacles(star, Options(limits=limits), broken)
     assert reason.startswith("max_km=69 is in the way: no lightpaths that short")
 
 

@@ -16,9 +16,9 @@ from ringcode_engine.base.progress import Phase
 from ringcode_engine.bounds.cheap import cheap_bound
 from ringcode_engine.model.options import Limits, Options
 from ringcode_engine.planning import proving
+from ringcode_engine.solvers.budget import Budget
 from ringcode_engine.solvers.exact import gap, offers
 from ringcode_engine.solvers.exact.pricing import Prices, climb, exhaust
-from ringcode_engine.solvers.exact.programme import Budget
 from support import chain
 
 

@@ -14,7 +14,7 @@ from ringcode_engine.base.declarations import only, options_of
 from ringcode_engine.base.values import plain
 from ringcode_engine.model.instance import Instance
 from ringcode_engine.model.options import Limits, Options, Topology, with_implied
-from ringcode_engine.planning.planner import Request
+from ringcode_engine.planning.request import Request
 from ringcode_engine.samples.draw import Traffic
 from ringcode_engine.samples.traffic_kinds import TRAFFIC_KEYS, TRAFFIC_OPTIONS, traffic_of
 

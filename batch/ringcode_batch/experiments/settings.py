@@ -3,7 +3,7 @@
 from ringcode_engine.base.declarations import options_of
 from ringcode_engine.model.names import Sites
 from ringcode_engine.model.options import Limits
-from ringcode_engine.planning.planner import PLAN_OPTIONS
+from ringcode_engine.planning.request import PLAN_OPTIONS
 from ringcode_engine.samples.traffic_kinds import DRAW_OPTIONS, TRAFFIC_KEYS, TRAFFIC_OPTIONS
 
 FORMAT_1_SETTINGS = {

@@ -23,7 +23,7 @@ from ringcode_engine.base.validation import document_problems, shaped, table
 from ringcode_engine.base.values import as_list, plain
 from ringcode_engine.model.names import is_name, name_problem, site_name
 from ringcode_engine.model.options import Limits, Options, with_implied
-from ringcode_engine.planning.planner import PLAN_OPTIONS
+from ringcode_engine.planning.request import PLAN_OPTIONS
 from ringcode_engine.planning.schemes import Scheme, find_scheme, topology_problem
 from ringcode_engine.samples.traffic_kinds import TRAFFIC_OPTIONS
 

@@ -23,7 +23,8 @@ from ringcode_engine.model.instance import Instance
 from ringcode_engine.model.options import Options, Topology
 from ringcode_engine.model.plan import STATUSES
 from ringcode_engine.model.trials import Trials
-from ringcode_engine.planning.planner import Request, checked_entry
+from ringcode_engine.planning.planner import checked_entry
+from ringcode_engine.planning.request import Request
 from ringcode_engine.planning.schemes import SCHEMES, Scheme, traffic_problem
 from ringcode_engine.samples.draw import Traffic
 

@@ -17,7 +17,8 @@ from ringcode_engine.base.values import ceil_div, counted, in_a_sentence
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.instance import Instance
 from ringcode_engine.planning.optimality import optimality_text
-from ringcode_engine.planning.planner import Request, make_plan
+from ringcode_engine.planning.planner import make_plan
+from ringcode_engine.planning.request import Request
 from ringcode_engine.planning.schemes import SCHEMES
 from ringcode_engine.samples.examples import hub_sharing, one_group
 from ringcode_engine.samples.multicast import Multicast, cheapest_multicast

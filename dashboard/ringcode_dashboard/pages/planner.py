@@ -28,7 +28,8 @@ from ringcode_dashboard.wording import words
 from ringcode_engine.base.errors import InputError, RingcodeError, collecting
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.instance import Instance, added_notes
-from ringcode_engine.planning.planner import PLAN_OPTIONS, Entry, Request, checked_entry
+from ringcode_engine.planning.planner import Entry, checked_entry
+from ringcode_engine.planning.request import PLAN_OPTIONS, Request
 from ringcode_engine.planning.schemes import SCHEMES, Scheme, traffic_problem
 
 SHARED_GROUPS, SHARED_SLOTS = 100, 20_000

@@ -13,8 +13,10 @@ from ringcode_engine.base.values import first_few
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.group import Group
 from ringcode_engine.model.instance import Instance
-from ringcode_engine.model.options import Options, Protection
+from ringcode_engine.model.lines import has_priced_slots
+from ringcode_engine.model.options import Equipment, Options, Protection
 from ringcode_engine.model.plan import PlanData, Slot
+from ringcode_engine.model.prices import LineCard
 from ringcode_engine.model.signals import other_signal
 
 
@@ -26,7 +28,7 @@ class GroupChanges(NamedTuple):
     resized: list[str]
     """The same senders and receivers, at other rates."""
     changed: list[str]
-    """Other senders or receivers, or another signal at the same rates."""
+    """Other senders or receivers, or another signal or other needs at the same rates."""
     removed: list[str]
 
 
@@ -41,7 +43,8 @@ def group_changes(before: Instance, after: Instance) -> GroupChanges:
         elif old.senders != group.senders:
             changes.resized.append(group.name)
         else:
-            (changes.changed if other_signal(old, group) else changes.unchanged).append(group.name)
+            differs = other_signal(old, group) or old.needs != group.needs
+            (changes.changed if differs else changes.unchanged).append(group.name)
     changes.removed.extend(earlier)
     return changes
 
@@ -108,7 +111,11 @@ def _is_unnamed(group: Group) -> bool:
 def renamed(plan: Plan, names: Mapping[str, str]) -> Plan:
     if not names:
         return plan
-    groups = tuple(replace(group, name=names.get(group.name, group.name)) for group in plan.instance.groups)
+    groups = tuple(
+        replace(group, name=names.get(group.name, group.name), diverse_from=rival and names.get(rival, rival))
+        for group in plan.instance.groups
+        for rival in [group.diverse_from]
+    )
 
     def renamed_slot(slot: Slot) -> Slot:
         return slot._replace(group=names[slot.group]) if slot.group in names else slot
@@ -119,14 +126,16 @@ def renamed(plan: Plan, names: Mapping[str, str]) -> Plan:
 
 def copies(plan: PlanData) -> list[tuple[int, ...]]:
     """The numbers of the lightpaths, with the two copies of a duplicated one together, the forward one first."""
-    if plan.protection != Protection.DUPLICATED:
-        return [(number,) for number in range(len(plan.lightpaths))]
+    bundles: list[tuple[int, ...]] = []
     alike: dict[object, tuple[list[int], list[int]]] = defaultdict(lambda: ([], []))
     for number, path in enumerate(plan.lightpaths):
+        if plan.protection_of(number) != Protection.DUPLICATED:
+            bundles.append((number,))
+            continue
         content = (path.source, frozenset(path.receivers), path.slots, tuple(plan.positions_of(number)))
         forward, backward = alike[content]
         (forward if plan.directions[number].forward else backward).append(number)
-    return sorted(pair for forward, backward in alike.values() for pair in zip(forward, backward, strict=True))
+    return sorted([*bundles, *(pair for both in alike.values() for pair in zip(*both, strict=True))])
 
 
 def origins(kept: PlanData, plan: PlanData) -> dict[int, int]:
@@ -145,10 +154,21 @@ def origins(kept: PlanData, plan: PlanData) -> dict[int, int]:
     return {now[old]: old for old in by_label}
 
 
+def same_line(line: LineCard, instance: Instance) -> LineCard | None:
+    """The instance's line with these slots and this name, or else its cheapest with these slots."""
+    alike = (other for other in instance.price_list.lines if other.slots == line.slots)
+    return min(alike, key=lambda other: (other.name != line.name, other.price), default=None)
+
+
 def keep_problems(kept: PlanData, instance: Instance, options: Options) -> Iterator[str]:
     """Why the plan in service cannot be the start of a plan for this instance."""
     old, or_afresh = kept.instance, Message(", or ", Drop("keep"), " to plan afresh.")
-    if old.g != instance.g or len({old.line, instance.line} - {None}) > 1:
+    if (instance.prices or old.prices) and has_priced_slots(old.line) and has_priced_slots(instance.line):
+        for line in dict.fromkeys(map(kept.line_of, range(len(kept.lightpaths)))):
+            if not same_line(line, instance):
+                fault = f"it has cards of {line.name}, with {line.slots} slots, and the instance has no such line. "
+                yield Message(fault, "Add that to its prices", or_afresh)
+    elif instance.prices or old.prices or old.g != instance.g or len({old.line, instance.line} - {None}) > 1:
         was, now = (f"g = {one.g} ({one.line})" if one.line else f"g = {one.g}" for one in (old, instance))
         yield Message(f"its line has {was}, but the instance's has {now}. Use the same line", or_afresh)
     if missing := [site for site in old.ring if site not in instance.position]:
@@ -178,8 +198,12 @@ def keep_problems(kept: PlanData, instance: Instance, options: Options) -> Itera
         was, now = getattr(kept, name), getattr(options, name)
         if was != now and (name != "fibres" or now < was):
             yield Message(f"it has {name} {was}, and {now} would move its lightpaths. ", Drop(name), or_afresh)
+    if options.equipment == Equipment.ORDINARY and kept.equipment != Equipment.ORDINARY:
+        yield Message(
+            "it was not made of links. ", Give("equipment", "coding" if kept.coding else "splitters"), or_afresh
+        )
     if not options.coding:
         staying = set(group_changes(old, instance).unchanged)
         coded = (slot.group for path in kept.lightpaths for slot in path.slots if slot.coded and slot.group in staying)
         if group := next(coded, None):
-            yield Message(f"it codes group {shown(group)}, which stays as it is. ", Drop("coding", False), or_afresh)
+            yield Message(f"it codes group {shown(group)}, which stays as it is. ", options.to_allow_coding, or_afresh)

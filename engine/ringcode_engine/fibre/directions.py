@@ -8,7 +8,7 @@ import numpy as np
 
 from ringcode_engine.fibre.distances import Distances
 from ringcode_engine.kit.wavelengths import first_fit, fit_within, link_loads, regroup
-from ringcode_engine.model.options import Limits
+from ringcode_engine.model.options import Limits, Protection
 from ringcode_engine.model.plan import Directions, Lightpath
 
 DETOUR = 1.5  # how much longer than its shorter way a tap's light may travel, to save a wavelength
@@ -27,6 +27,13 @@ class Routed(NamedTuple):
 def shorter_ways(distances: Distances, source: str, taps: Sequence[str]) -> Directions:
     ahead = {tap for tap in taps if distances.forward(source, tap) <= distances.backward(source, tap)}
     return Directions(tuple(tap for tap in taps if tap in ahead), tuple(tap for tap in taps if tap not in ahead))
+
+
+def protected(taps: tuple[str, ...], protection: Protection) -> list[Directions]:
+    """The directions of each copy of a protected lightpath."""
+    if protection == Protection.SWITCHED:
+        return [Directions(taps, taps)]
+    return [Directions(taps, ()), Directions((), taps)]
 
 
 def route(distances: Distances, lightpaths: Sequence[Lightpath], limits: Limits) -> Routed:

@@ -1,6 +1,7 @@
 """The two ways round the ring: how long each is, and which spans of which fibre it takes."""
 
 import itertools
+import math
 
 from ringcode_engine.kit.wavelengths import Arc, arc_mask
 from ringcode_engine.model.instance import Instance
@@ -9,12 +10,13 @@ from ringcode_engine.model.plan import Directions
 
 
 class Distances:
-    """Distances round a ring. Without lengths, every span counts as 1."""
+    """Distances round a ring. Without lengths, every span counts as 1. No way leads across an open span."""
 
     def __init__(self, instance: Instance) -> None:
         self.sites = len(instance.ring)
         self._position = instance.position
-        self._from_first = [0, *itertools.accumulate(instance.km or [1] * self.sites)]
+        self._from_first = [0, *itertools.accumulate(km or 0 for km in instance.km or [1] * self.sites)]
+        self._open = instance.open_span
 
     def spans(self, source: str, tap: str) -> int:
         """The spans from the source forward to the tap."""
@@ -22,6 +24,8 @@ class Distances:
 
     def forward(self, source: str, tap: str) -> float:
         start, end = self._position[source], self._position[tap]
+        if self._open is not None and (self._open - start) % self.sites < (end - start) % self.sites:
+            return math.inf
         return round(self._from_first[end] - self._from_first[start] + (self._from_first[-1] if end < start else 0), 6)
 
     def backward(self, source: str, tap: str) -> float:

@@ -9,6 +9,7 @@ from functools import reduce
 from operator import and_
 from typing import NamedTuple
 
+from ringcode_engine.fibre.assembly import assembled, in_order
 from ringcode_engine.fibre.changes import copies, group_changes, origins, renamed, same_ends, successors
 from ringcode_engine.fibre.distances import Distances
 from ringcode_engine.fibre.occupancy import Placed, Spectrum
@@ -89,7 +90,7 @@ class _Growth:
         self._carried = {group.name: group.senders for group in kept.instance.groups if group.name in staying}
         rates = {name: self._groups[name].senders for name in staying}
         whole = {name for name in staying if rates[name] == self._carried[name]}
-        self._lit = [_in_service(kept, number, rates, whole) for number in range(len(kept.lightpaths))]
+        self._lit = [in_service(kept, number, rates, whole) for number in range(len(kept.lightpaths))]
         self._bundles = copies(kept)
         self._spectrum = Spectrum(instance, options, self._lit)
         self._reach = list(map(self._spectrum.reach, self._lit))
@@ -145,41 +146,22 @@ class _Growth:
     def _labelled(self, placed: list[Placed]) -> Plan:
         """A transmitter that stays keeps its number, and each new one takes the lowest that is free."""
         staying = {one.label for one in placed}
-        for number, old in origins(self._kept, self._plan(placed)).items():
+        for number, old in origins(self._kept, in_order(self._instance, self._options, placed)).items():
             if placed[number].label is None and self._kept.label_of(old) not in staying:
                 placed[number].label = self._kept.label_of(old)
-        taken = {one.label for one in placed}
-        free = (label for label in itertools.count() if label not in taken)
-        by_label = {next(free) if one.label is None else one.label: one for one in placed}
-        labels = tuple(sorted(by_label))
-        return self._plan([by_label[label] for label in labels], labels if labels[-1] >= len(labels) else ())
-
-    def _plan(self, placed: list[Placed], labels: tuple[int, ...] = ()) -> Plan:
-        options, positions = self._options, tuple(tuple(sorted(one.slots)) for one in placed)
-        return Plan(
-            self._instance,
-            options.topology,
-            tuple(one.lightpath() for one in placed),
-            fibres=options.fibres,
-            protection=options.protection,
-            directions=tuple(one.directions for one in placed) if options.fibres == 2 else (),
-            positions=positions if any(own[-1] >= len(own) for own in positions) else (),
-            labels=labels,
-            cut_short=not options.seconds_left,
-        )
+        return replace(assembled(self._instance, self._options, placed), cut_short=not self._options.seconds_left)
 
 
-def _in_service(kept: PlanData, number: int, rates: Mapping[str, Mapping[str, int]], whole: set[str]) -> Placed:
+def in_service(kept: PlanData, number: int, rates: Mapping[str, Mapping[str, int]], whole: set[str]) -> Placed:
     """The lightpath without the groups and units that have gone. Leaving a unit out of every sum keeps a code valid."""
-    source, taps, wavelength, slots = kept.lightpaths[number]
-    left = {}
-    for position, slot in zip(kept.positions_of(number), slots, strict=True):
+    placed, left = Placed.of(kept, number), {}
+    for position, slot in placed.slots.items():
         group, terms = slot
         if group in whole:
             left[position] = slot
         elif group in rates and (staying := tuple(term for term in terms if term[1] < rates[group][term[0]])):
             left[position] = Slot(group, staying)
-    return Placed(source, tuple(taps), kept.directions_of(number), wavelength, left, kept.label_of(number))
+    return replace(placed, slots=left)
 
 
 def _still_to_carry(instance: Instance, carried: Mapping[str, Mapping[str, int]]) -> Iterator[Group]:

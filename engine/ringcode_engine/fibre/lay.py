@@ -4,7 +4,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ringcode_engine.fibre.directions import route
+from ringcode_engine.fibre.assembly import lay_each
+from ringcode_engine.fibre.directions import protected, route
 from ringcode_engine.fibre.distances import Distances
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.kit.wavelengths import colour
@@ -13,9 +14,11 @@ from ringcode_engine.model.plan import Directions, Lightpath
 
 
 def lay(plan: Plan, options: Options) -> Plan:
-    """Give each tap a direction and each lightpath a wavelength. On one fibre the plan is returned as it is."""
-    if options.fibres == 1 or not plan.lightpaths:
+    """Give each tap a direction and each lightpath a wavelength. A plan that has its fibres stays as it is."""
+    if options.fibres == plan.fibres or not plan.lightpaths:
         return plan
+    if options.equipment or plan.instance.is_demanding(options.protection):
+        return lay_each(plan, options)
     distances, lightpaths = Distances(plan.instance), plan.lightpaths
     if options.protection == Protection.NONE:
         directions, wavelengths = route(distances, lightpaths, options.limits)
@@ -34,13 +37,6 @@ def lay(plan: Plan, options: Options) -> Plan:
         protection=options.protection,
         uncoded_ports=plan.uncoded_ports and plan.uncoded_ports * options.protection.copies,
     )
-
-
-def protected(taps: tuple[str, ...], protection: Protection) -> list[Directions]:
-    """The directions of each copy of a protected lightpath."""
-    if protection == Protection.SWITCHED:
-        return [Directions(taps, taps)]
-    return [Directions(taps, ()), Directions((), taps)]
 
 
 def _switched_wavelengths(lightpaths: Sequence[Lightpath]) -> list[int]:

@@ -5,17 +5,16 @@ import itertools
 import math
 import sys
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ringcode_engine.fibre.directions import DETOUR, all_ways, fitted, shorter_ways
+from ringcode_engine.fibre.directions import DETOUR, all_ways, fitted, protected, shorter_ways
 from ringcode_engine.fibre.distances import Distances
-from ringcode_engine.fibre.lay import protected
 from ringcode_engine.kit.wavelengths import arc_mask
 from ringcode_engine.model.instance import Instance
 from ringcode_engine.model.options import Options, Protection
-from ringcode_engine.model.plan import Directions, Lightpath, Slot
+from ringcode_engine.model.plan import Directions, Lightpath, PlanData, Slot
 
 MOST_FITS = 500_000  # past this much work, a new lightpath tries only the newest wavelengths
 
@@ -31,6 +30,19 @@ class Placed:
     slots: dict[int, Slot]
     label: int | None = None
     """The number on its ports, once it has one."""
+    protection: Protection | None = None
+    """`None` if it has the plan's."""
+    line: str = ""
+    link: int | None = None
+
+    @classmethod
+    def of(cls, plan: PlanData, number: int) -> "Placed":
+        source, taps, wavelength, slots = plan.lightpaths[number]
+        return cls(
+            source, tuple(taps), plan.directions_of(number), wavelength,
+            dict(zip(plan.positions_of(number), slots, strict=True)), plan.label_of(number),
+            plan.protection_of(number), plan.line_of(number).name, plan.links[number] if plan.links else None,
+        )  # fmt: skip
 
     def lightpath(self) -> Lightpath:
         return Lightpath(self.source, self.taps, self.wavelength, tuple(self.slots[at] for at in sorted(self.slots)))
@@ -39,11 +51,15 @@ class Placed:
         """Put each sender's new slots side by side in the first gap that holds them, or else wherever is free."""
         for _, alike in itertools.groupby(slots, key=lambda slot: (slot.group, slot.terms[0][0])):
             run = list(alike)
-            # Positions past the end are left for the checker to find.
-            free = [at for at in range(g) if at not in self.slots] + list(range(g + 1, g + 1 + len(run)))
-            starts = range(len(free) - 2 * len(run) + 1)
-            first = next((start for start in starts if free[start + len(run) - 1] - free[start] < len(run)), 0)
-            self.slots.update(zip(free[first:], run, strict=False))
+            self.slots.update(zip(gap(self.slots, g, len(run)), run, strict=True))
+
+
+def gap(taken: Container[int], g: int, size: int) -> list[int]:
+    """So many free positions, side by side if there are such. Any past the end are left for the checker to find."""
+    free = [at for at in range(g) if at not in taken] + list(range(g + 1, g + 1 + size))
+    starts = range(len(free) - 2 * size + 1)
+    first = next((start for start in starts if free[start + size - 1] - free[start] < size), 0)
+    return free[first : first + size]
 
 
 class Reach(NamedTuple):

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from ringcode_engine.base.errors import shown
 from ringcode_engine.base.messages import Message, Named, warning
 from ringcode_engine.files.units import WHOLE
+from ringcode_engine.model.prices import Prices
 
 WHOLE_SHEET = "the whole sheet"
 
@@ -17,6 +18,7 @@ class Use(StrEnum):
 
     TRAFFIC = "traffic"
     SETTING = "a setting"
+    PRICE = "a price"
     LABEL = "a label"
     TOTAL = "a total"
     NOTE = "a note"
@@ -78,6 +80,8 @@ class DraftGroup:
     client: str | None = None
     client_rate: Any = None
     is_circuit: bool = False
+    needs: dict[str, Any] = field(default_factory=dict)
+    """Any of `NEEDS`."""
 
     @property
     def sites(self) -> list[Any]:
@@ -93,6 +97,7 @@ class Draft:
     hub: Any = None
     ring: list[Any] | None = None
     km: list[Any] | None = None
+    prices: Prices | None = None
     site_order: list[str] = field(default_factory=list)
     """The order in which a matrix lists the sites, to assume if no ring is given."""
     unreadable: list[str] = field(default_factory=list)

@@ -5,13 +5,16 @@ from typing import Any, Required
 
 from typing_extensions import TypedDict
 
-from ringcode_engine.base.errors import refuse
+from ringcode_engine.base.declarations import only
+from ringcode_engine.base.errors import collecting, refuse
 from ringcode_engine.base.validation import List, document_problems
 from ringcode_engine.files.documents import refuse_newer
 from ringcode_engine.files.draft import Draft, DraftGroup, Rate
+from ringcode_engine.model.group import NEEDS
 from ringcode_engine.model.names import site_name
+from ringcode_engine.model.prices import Prices
 
-INSTANCE_FORMAT = 2
+INSTANCE_FORMAT = 3
 
 
 # Only the shape is declared here. The values are judged later, in the same words as a table's.
@@ -19,6 +22,9 @@ class _Labels(TypedDict, total=False):
     name: Any
     client: Any
     client_rate: Any
+    protection: Any
+    max_delay_ms: Any
+    diverse_from: Any
 
 
 class _AllToAll(_Labels):
@@ -39,6 +45,7 @@ class _Instance(TypedDict, total=False):
     hub: Any
     ring: List | None
     km: List | None
+    prices: Any
 
 
 def document_draft(document: Any, name: str, notes: Sequence[str] = ()) -> Draft:
@@ -54,6 +61,8 @@ def document_draft(document: Any, name: str, notes: Sequence[str] = ()) -> Draft
         draft.ring = list(map(site_name, document["ring"]))
     if isinstance(document.get("km"), list | tuple):
         draft.km = list(document["km"])
+    with collecting(draft.unreadable):
+        draft.prices = None if document.get("prices") is None else Prices.of(document["prices"], f"{name}, prices")
     for index, entry in enumerate(document["groups"]):
         where = f"{name}, groups[{index}]"
         general = isinstance(entry, Mapping) and ("senders" in entry or "receivers" in entry)
@@ -76,4 +85,5 @@ def _group(entry: Mapping[str, Any], place: str, unnamed: str) -> DraftGroup:
         list(map(site_name, entry["receivers"])) if general else None,
         client=entry["client"] if isinstance(entry.get("client"), str) else None,
         client_rate=entry.get("client_rate"),
+        needs=only(NEEDS, entry),
     )

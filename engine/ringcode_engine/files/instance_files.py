@@ -4,7 +4,9 @@ from ringcode_engine.base.disk import refuse_suffix
 from ringcode_engine.base.values import Rows
 from ringcode_engine.files.documents import to_json
 from ringcode_engine.files.service_rows import instance_rows
+from ringcode_engine.files.spans import OPEN
 from ringcode_engine.files.spreadsheets import to_workbook
+from ringcode_engine.files.tables.price_sheet import CLIENT, LINE, PROTECTION, RELAY
 from ringcode_engine.model.instance import Instance
 
 
@@ -15,7 +17,9 @@ def instance_json(instance: Instance) -> str:
 def instance_file(instance: Instance, suffix: str) -> bytes:
     if refuse_suffix(suffix, (".json", ".xlsx")) == ".json":
         return instance_json(instance).encode()
-    return to_workbook({"groups": _group_table(instance), "ring": ring_table(instance)})
+    return to_workbook(
+        {"groups": _group_table(instance), "ring": ring_table(instance), "prices": price_table(instance)}
+    )
 
 
 def _group_table(instance: Instance) -> Rows:
@@ -31,6 +35,22 @@ def _group_table(instance: Instance) -> Rows:
 def ring_table(instance: Instance) -> Rows:
     ring: Rows = [{"site": site} for site in instance.ring]
     for row, length in zip(ring, instance.km or (), strict=False):
-        row["km"] = length
-    ring[0] |= {"hub": instance.hub} | ({"line": instance.line} if instance.line else {"g": instance.g})
+        row["km"] = OPEN if length is None else length
+    capacity = {"line": instance.line} if instance.line or instance.prices else {"g": instance.g}
+    ring[0] |= {"hub": instance.hub} | capacity
     return ring
+
+
+def price_table(instance: Instance) -> Rows:
+    if not (prices := instance.prices):
+        return []
+    rows: Rows = [
+        {"item": LINE, "rate": name, "price": price, "slots": slots, "reach (km)": reach}
+        for name, slots, price, reach in prices.lines
+    ]
+    rows += ({"item": CLIENT, "rate": name, "price": price} for name, price in prices.clients)
+    rows += (
+        {"item": item, "price": price}
+        for item, price in ((PROTECTION, prices.protection_switch), (RELAY, prices.relay_site))
+    )
+    return [row | ({"currency": prices.currency} if prices.currency else {}) for row in rows]

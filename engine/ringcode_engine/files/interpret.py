@@ -9,16 +9,19 @@ from typing import Any
 from ringcode_engine.base import caps
 from ringcode_engine.base.errors import InputError, collecting, refuse, shown
 from ringcode_engine.base.messages import Give, Kind, Message, Named, warning, warnings_first
-from ringcode_engine.base.values import as_list, counted, plain
+from ringcode_engine.base.values import as_list, counted
 from ringcode_engine.files import spans, suspicions
 from ringcode_engine.files.draft import Draft
-from ringcode_engine.files.overrides import Overrides
+from ringcode_engine.files.overrides import NO_PRICES, Overrides
+from ringcode_engine.files.price_files import given_prices
 from ringcode_engine.files.rates import whole_number
 from ringcode_engine.files.traffic import Conversion, described
 from ringcode_engine.model.group import Group
 from ringcode_engine.model.instance import Instance, instance_problems, km_problems, with_notes
-from ringcode_engine.model.lines import Line, find_line
+from ringcode_engine.model.lines import PRICED, Line, find_line, has_priced_slots
 from ringcode_engine.model.names import site_name
+from ringcode_engine.model.needs import need_problems
+from ringcode_engine.model.prices import Prices
 
 
 def finish(draft: Draft, given: Overrides, *, describe: bool = False) -> Instance:
@@ -29,9 +32,9 @@ def finish(draft: Draft, given: Overrides, *, describe: bool = False) -> Instanc
             f"has {len(draft.groups):,} groups, and the limit is {caps.GROUPS:,}. Split it.", place=draft.place
         )
     problems, notes = list(draft.problems), [note for note in draft.notes if not _is_settled(note, given)]
-    g, line = 1, None
+    g, line, prices = 1, None, _prices(draft, given, notes)
     with collecting(problems, draft.place):
-        g, line = _capacity(draft, given)
+        g, line = (prices.g, PRICED) if prices else _capacity(draft, given)
     lacks_capacity = len(problems) > len(draft.problems)
     conversion = Conversion(line, written_for(draft, line))
     groups = conversion.groups(draft.groups)
@@ -49,15 +52,19 @@ def finish(draft: Draft, given: Overrides, *, describe: bool = False) -> Instanc
         order = order if hub is None or hub in order else [hub, *order]
     instance = None
     with contextlib.suppress(InputError):  # its problems are found again below, with their places
-        instance = None if problems else Instance(g, groups, order, hub, line.name if line else None, km=km)
+        instance = (
+            None if problems else Instance(g, groups, order, hub, line.name if line else None, km=km, prices=prices)
+        )
     if instance is None and (groups or not draft.problems):
         problems += instance_problems(g, groups, ring, hub, partial(_place, draft, groups), draft.place)
+        problems = problems or list(need_problems(groups, km, prices, lambda index: draft.groups[index].place))
     refuse([*problems, *_case_clashes(draft, hub, ring)])
     instance = instance or Instance(g, groups, order, hub)  # a site without traffic has a problem, which this raises
 
     if describe:
         notes.insert(0, Message(f"Read {described(groups)}.", kind=Kind.SUMMARY))
     notes += [*conversion.notes(), *_suspicions(draft, instance, has_ring=ring is not None), *instance.messages]
+    notes += suspicions.about_prices(instance, [group.place for group in draft.groups])
     if given.strict and (warnings := warnings_first(notes)[0]):
         found = f"its reading has {counted(len(warnings), 'warning')}, and "
         raise InputError(Message(found, Named("strict", True), " allows none.", place=draft.place), *warnings)
@@ -96,7 +103,21 @@ def written_for(draft: Draft, otherwise: Line | None) -> Line | None:
     if draft.line is not None:
         with contextlib.suppress(InputError):
             return find_line(draft.line)
-    return otherwise if draft.g is None else None
+    return None if draft.g is not None else PRICED if draft.prices and draft.prices.lines else otherwise
+
+
+def _prices(draft: Draft, given: Overrides, notes: list[str]) -> Prices | None:
+    prices = draft.prices if given.prices is None else given_prices(given.prices, notes)
+    if prices and not prices.lines:
+        notes.append(warning("The price list has no line card, so it is not used. Add one, such as 100G."))
+        return None
+    unused = [Named(name) for name in ("line", "g") if getattr(given, name) is not None]
+    if prices and unused:
+        advice = Give("prices", NO_PRICES), " to plan without the price list."
+        notes.append(warning("The lines are those of the price list, so ", unused[0], " is not used. ", *advice))
+    if prices and (line := written_for(draft, None)) and not has_priced_slots(line.name):
+        notes.append(warning(f"The file is written for {line.name}, but a bare rate is taken as slots of 1.25 Gbit/s."))
+    return prices
 
 
 def _capacity(draft: Draft, given: Overrides) -> tuple[int, Line | None]:
@@ -113,14 +134,14 @@ def _capacity(draft: Draft, given: Overrides) -> tuple[int, Line | None]:
     return line.g, line
 
 
-def _spans(draft: Draft, given: Overrides, ring: list[Any] | None, notes: list[str]) -> list[float] | None:
+def _spans(draft: Draft, given: Overrides, ring: list[Any] | None, notes: list[str]) -> list[float | None] | None:
     if given.km is not None:
-        km = spans.lengths(given.km) if isinstance(given.km, str) else list(map(plain, as_list(given.km)))
+        km = spans.lengths(given.km) if isinstance(given.km, str) else spans.listed(as_list(given.km))
         refuse(km_problems(km, ring, is_key=False))
         return km
     if draft.km is None:
         return None
-    km = list(map(plain, draft.km))
+    km = spans.listed(draft.km)
     refuse(km_problems(km, ring if draft.ring is None else draft.ring))
     if not draft.ring or ring is None or ring == draft.ring:
         return km

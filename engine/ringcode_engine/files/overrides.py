@@ -21,6 +21,7 @@ BLANK = "(blank)"
 """Among the values of `only`: an empty cell."""
 ROWS = "rows"
 """Among the headers of `only`: the numbers of the rows themselves."""
+NO_PRICES = "none"
 FOR_TABLES = ("both_ways", "one_way", "unit", "column", "only")
 
 
@@ -49,9 +50,14 @@ class Overrides:
         "What a rate such as 10 means in a table: a bit rate such as Gbit/s or MB/s, a number of clients such as "
         "10GbE, or units. It is rounded up to whole units.",
     )  # fmt: skip
-    km: Sequence[float] | str | None = option(
+    km: Sequence[float | None] | str | None = option(
         None, Typed(example="12,8,30"), "Span lengths (km)",
-        "A span is the fibre between two neighbours. Give the km from each site to the next, as in 12,8,30.",
+        "A span is the fibre between two neighbours. Give the km from each site to the next, as in 12,8,30. "
+        "The word open stands for a span that has no fibre.",
+    )  # fmt: skip
+    prices: Any = option(
+        None, Typed(example="FILE"), "Price list",
+        f"A table or a JSON file with the prices of cards, client ports and switches. {NO_PRICES} plans without any.",
     )  # fmt: skip
     column: Any = option(
         None, Typed('a table such as {"Side A": "A end"}', _is_assignments, example="HEADER=MEANING", repeats=True),

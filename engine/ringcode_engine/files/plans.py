@@ -47,6 +47,9 @@ class _Lightpath(TypedDict, total=False):
     backward: list[_Name]
     positions: list[Integer]
     number: Annotated[int, Whole(0)]
+    line: _Name
+    link: Annotated[int, Whole(1)]
+    protection: Annotated[str, OneOf(list(Protection), "protection")]
     thz: _Figure | None
     km: _Figure | None
 
@@ -59,8 +62,10 @@ _NEEDED = {
     **dict.fromkeys(("ports", "lower_bound", "hops", "wavelengths"), Integer),
 }  # fmt: skip
 _OPTIONAL: dict[str, Any] = {
-    **dict.fromkeys(("format", "downstream", "uncoded_ports", "seed", "transceivers", *BOUND_KEYS), Integer),
+    **dict.fromkeys(("format", "downstream", "uncoded_ports", "seed", "transceivers", "cards", *BOUND_KEYS), Integer),
     **dict.fromkeys(("effort", "longest_km", "delay_ms"), _Figure),
+    **dict.fromkeys(("cost", "cost_bound"), Annotated[float, Number(0, 1e18)]),
+    "cost_status": shaped(OneOf(("feasible", "optimal"), "status")), "needs_met": Boolean,
     **dict.fromkeys(("bill", "assumptions", "notes", "cuts", "site_losses"), List),
     **dict.fromkeys(("price", "change"), dict[Any, Any]),
     **dict.fromkeys(BOUND_KEYS.values(), shaped(OneOf(list(Method), "method"))),
@@ -73,6 +78,7 @@ _ENTRIES = {"lightpaths": "lightpath", "slots": "slot", "terms": "term"}
 _CLAIMS = (
     "ports", "downstream", "lower_bound", "status", "hops", "wavelengths", "bill", "price", "assumptions",
     "transceivers", "longest_km", "delay_ms", "delays_ms", "change", "cuts", "site_losses",
+    "cost", "cost_bound", "cost_status", "cards", "needs_met",
 )  # fmt: skip
 
 
@@ -99,16 +105,21 @@ def plan_from_document(document: Any, name: str) -> Plan:
         )
         for path in document["lightpaths"]
     )
+    paths = document["lightpaths"]
     recorded = {key: document.get(key) for key in ("scheme", "coding", "seed", "effort", "uncoded_ports", "version")}
     recorded |= {key: plain(document[key]) for key in _SETTINGS if document.get(key) is not None}
     return Plan(
         instance,
         document["topology"],
         lightpaths,
-        directions=_directions(document["lightpaths"]),
-        positions=_positions(document["lightpaths"]),
-        labels=_labels(document["lightpaths"]),
-        takers=_takers(document["lightpaths"]),
+        directions=_directions(paths),
+        positions=_positions(paths),
+        labels=_labels(paths),
+        takers=_takers(paths),
+        lines=tuple(site_name(path["line"]) for path in paths if "line" in path),
+        links=tuple(plain(path["link"]) for path in paths if "link" in path),
+        protections=tuple(Protection(path["protection"]) for path in paths if "protection" in path),
+        solver_cost_bound=plain(document.get("cost_bound") or 0) if document.get("equipment") else 0,
         limits=limits,
         search_finished=document["status"] == "scheme-optimal",
         cut_short=bool(document.get("cut_short")),

@@ -7,18 +7,21 @@ from typing import Any, Self
 
 from ringcode_engine.base.errors import InputError
 from ringcode_engine.base.messages import PYTHON, Kind, kind_of, warnings_first
-from ringcode_engine.base.values import Rows, counted, first_few
+from ringcode_engine.base.values import Rows, counted, first_few, in_a_sentence
 from ringcode_engine.files.draft import Draft, Use
+from ringcode_engine.files.instance_files import price_table, ring_table
 from ringcode_engine.files.rates import amount, is_bare, size_of
+from ringcode_engine.files.tables.need_columns import NEED_COLUMNS
 from ringcode_engine.files.traffic import described
 from ringcode_engine.model.group import Group
 from ringcode_engine.model.instance import Instance
-from ringcode_engine.model.lines import LINES, Line
+from ringcode_engine.model.lines import Line
 from ringcode_engine.model.signals import signal_of
 
 READING_TITLES = {
     "sites": "The sites, in the order of the ring",
     "services": "The services, where <> runs both ways and > runs one way",
+    "prices": "The prices",
     "columns": "What each column was taken for",
     "not used": "What was not used",
 }
@@ -64,25 +67,42 @@ class Reading:
         instance = self.instance
         sent = [(group, rate) for group in instance.groups for rate in _rates(group)]
         total = counted(sum(rate for _, rate in sent), "unit")
-        if line := LINES.get(instance.line or ""):
+        if line := instance.clients_line:
             total += f", or {_figure(sum(_gigabits(group, rate, line) for group, rate in sent))} Gbit/s"
         capacity = (
             f"A wavelength{f' of {instance.line}' if instance.line else ''} carries {counted(instance.g, 'unit')}."
         )
+        if instance.prices:
+            capacity = f"The lines are {in_a_sentence(line.name for line in instance.prices.lines)}."
         hub = f" The hub is {instance.hub}." if instance.hub else ""
-        length = f" The ring is {_figure(sum(instance.km))} km long." if instance.km else ""
+        length = f" The ring is {_figure(sum(filter(None, instance.km)))} km long." if instance.km else ""
+        if instance.open_span is not None:
+            length += f" It is open after {instance.ring[instance.open_span]}."
         return f"Read {described(instance.groups)}. The total of the rates is {total}. {capacity}{length}{hub}"
 
     @property
     def tables(self) -> dict[str, Rows]:
-        """`sites`, `services`, `columns` and `not used`, each as a list of rows."""
-        instance, line = self.instance, LINES.get(self.instance.line or "")
+        """`sites`, `services`, `columns` and `not used`, each as a list of rows, and any `prices`."""
+        instance = self.instance
         sites = [
-            {"site": site} | ({"km to the next": instance.km[place]} if instance.km else {})
-            for place, site in enumerate(instance.ring)
+            {"site": row["site"]} | ({"km to the next": row["km"]} if instance.km else {})
+            for row in ring_table(instance)
         ]
-        services = [_service(group, line) for group in instance.groups]
-        return dict(zip(READING_TITLES, (sites, services, self.columns, self.unused), strict=True))
+        stated = {
+            column: key for column, key in NEED_COLUMNS.items() if any(key in one.needs for one in instance.groups)
+        }
+        services = [
+            _service(group, instance.clients_line)
+            | {column: str(group.needs.get(key, "")) for column, key in stated.items()}
+            for group in instance.groups
+        ]
+        listed = price_table(instance)
+        prices = [
+            {column: str(row.get(column) or ("0" if column == "price" else "")) for column in listed[0]}
+            for row in listed
+        ]
+        tables = zip(READING_TITLES, (sites, services, prices, self.columns, self.unused), strict=True)
+        return {name: rows for name, rows in tables if rows or name != "prices"}
 
 
 def column_rows(draft: Draft) -> Rows:

@@ -13,6 +13,7 @@ from ringcode_engine.files.rates import as_clients, is_bare
 from ringcode_engine.files.sheets import Row, Sheet, numbered_rows
 from ringcode_engine.files.tables.account import Account
 from ringcode_engine.files.tables.headed import HeadedTable
+from ringcode_engine.files.tables.need_columns import NEED_COLUMNS
 from ringcode_engine.files.tables.services import read_services
 from ringcode_engine.files.units import MEGABITS
 from ringcode_engine.model.instance import Instance
@@ -20,8 +21,8 @@ from ringcode_engine.model.lines import Line, is_client
 
 COLUMNS = ("group", "members", "from", "to", "rate")
 """A row fills in `members`, or `from` and `to`. `rate` holds one rate, or one for each sender."""
-RARE_COLUMNS = ("signal", "units per client")
-"""For a client that the rate cannot name, as on a ring without a line."""
+RARE_COLUMNS = ("signal", "units per client", *NEED_COLUMNS)
+"""For a client that the rate cannot name, as on a ring without a line, and for a service's needs."""
 _ALL = COLUMNS + RARE_COLUMNS
 
 TextRows = list[dict[str, str]]
@@ -51,7 +52,7 @@ def edited(draft: Draft, rows: Iterable[Mapping[str, Any]]) -> Draft:
         if same := untouched.get(tuple(cells[row.number - 1])):
             result.groups.append(same.pop(0))
             continue
-        columns = {column: [index] for index, column in enumerate(_ALL)}
+        columns = {column.partition(" (")[0]: [index] for index, column in enumerate(_ALL)}
         table = HeadedTable(Sheet("the table", None, [row]), Row(0, list(_ALL)), list(_ALL), columns, rows=[row])
         read_services(table, Account(table.sheet, Overrides(), result, result.ring or ()))
         result.unreadable += table.sheet.faults([row])
@@ -74,6 +75,7 @@ def _row(group: DraftGroup, line: Line | None) -> dict[str, str]:
         *((senders, "", "") if all_to_all else ("", senders, receivers)),
         rates[0] if len(set(rates)) == 1 else "; ".join(rates),
         *((None, None) if named else (group.client, group.client_rate)),
+        *map(group.needs.get, NEED_COLUMNS.values()),
     )
     return dict(zip(_ALL, map(_text, cells), strict=True))
 

@@ -8,6 +8,8 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from ringcode_engine.base.errors import shown
 from ringcode_engine.base.messages import Give, Message, either, warning
 from ringcode_engine.model.group import Group
+from ringcode_engine.model.instance import Instance
+from ringcode_engine.model.signals import signal_key
 
 MANY_WAVELENGTHS = 5
 MOST_WARNINGS = 10
@@ -72,3 +74,19 @@ def huge_rates(groups: Sequence[Group], places: Sequence[str], g: int) -> Iterat
                 else ("Rates are in units, not in Mbit/s, unless you ", Give("unit", "Mbit/s"), ".")
             )
             yield warning(f"group {shown(group.name)} {size}. ", *cause, place=place)
+
+
+def about_prices(instance: Instance, places: Sequence[str]) -> Iterator[str]:
+    """Where the cost or the design may rest on less than the price list seems to say."""
+    if not (prices := instance.prices):
+        return
+    if not instance.km and any(line.reach_km for line in prices.lines):
+        yield warning("The ring has no lengths, so no line's reach is checked. ", Give("km"), ".")
+    first = {group.signal: (group, place) for group, place in reversed([*zip(instance.groups, places, strict=True)])}
+    for signal, (group, place) in list(reversed(first.items()))[:MOST_WARNINGS] if prices.clients else ():
+        if not (port := prices.client(group)):
+            yield warning(
+                f"a {signal} client port has no price, so it costs nothing. Add it to the prices.", place=place
+            )
+        elif signal_key(port[0]) != signal_key(signal):
+            yield f"A {signal} client is priced as a {port[0]} port, which has the same size."

@@ -13,7 +13,7 @@ from ringcode_engine.files.rates import Amount, amount, as_clients, decimal_mark
 from ringcode_engine.files.suspicions import MOST_WARNINGS
 from ringcode_engine.files.units import MEGABITS, may_be_bytes
 from ringcode_engine.model.group import Group
-from ringcode_engine.model.lines import Line
+from ringcode_engine.model.lines import PRICED, Line
 
 MOST_CLIENTS_NAMED = 12
 
@@ -45,12 +45,14 @@ class Conversion:
         rounded = sum(times for (each, _), times in self._used.items() if each.rounded)
         if self.line:
             clients = list(dict.fromkeys(_one_client(each, self.line) for each, _ in self._used if each.client))
-            told = [f"{client} = {counted(units, 'unit')}" for client, units in clients[:MOST_CLIENTS_NAMED]]
+            unit = "slot" if self.line is PRICED else "unit"
+            told = [f"{client} = {counted(units, unit)}" for client, units in clients[:MOST_CLIENTS_NAMED]]
             if len(clients) > len(told):
                 told.append("and so on")
             if any(not each.client for each, _ in self._used):
-                told.append("a bare number is taken as units")
-            yield f"{self.line.name} has g = {self.line.g}: {'; '.join(told)}."
+                told.append(f"a bare number is taken as {unit}s")
+            size = "A slot holds 1.25 Gbit/s" if self.line is PRICED else f"{self.line.name} has g = {self.line.g}"
+            yield f"{size}: {'; '.join(told)}."
         if self.line and self._has_bytes:
             yield "MB/s and GB/s are bytes, of 8 bits each. A speed of Fibre Channel, such as 800 MB/s, is that signal."
         for unit in () if self.line else self._bit_rates():
@@ -72,7 +74,9 @@ class Conversion:
         client_rate = self._client_rate(draft, amounts)
         rates = [each.units for each in amounts]
         if draft.receivers is None and len(set(rates)) <= 1:
-            return Group(draft.name, draft.senders, rates[0] if rates else 1, client, client_rate=client_rate)
+            return Group(
+                draft.name, draft.senders, rates[0] if rates else 1, client, client_rate=client_rate, **draft.needs
+            )
         senders: dict[str, int] = {}
         for index, site in enumerate(draft.senders):
             place = draft.rates[index % len(rates)].place if rates else draft.place
@@ -83,7 +87,9 @@ class Conversion:
             else:
                 senders[site] = rates[index % len(rates)]
         receivers = list(senders) if draft.receivers is None else draft.receivers
-        return Group(draft.name, senders=senders, receivers=receivers, client=client, client_rate=client_rate)
+        return Group(
+            draft.name, senders=senders, receivers=receivers, client=client, client_rate=client_rate, **draft.needs
+        )
 
     def _amounts(self, draft: DraftGroup) -> list[Amount]:
         """One for each of the draft's rates. A stand-in takes the place of any that is refused."""

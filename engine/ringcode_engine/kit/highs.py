@@ -5,9 +5,10 @@ from collections.abc import Iterable, Mapping
 from typing import Any, cast
 
 import highspy
+import numpy as np
 import pulp
 
-from ringcode_engine.base.background import interruptibly
+from ringcode_engine.base.background import in_background, interruptibly
 
 Solution = dict[str, float]
 """The value of each variable, by its name."""
@@ -32,12 +33,26 @@ def _configured(highs: Any, settings: Mapping[str, Any]) -> Any:
     return highs
 
 
-def run(highs: Any) -> None:
-    """HiGHS would swallow Ctrl-C, and it heeds a request to stop only now and then, so it is not waited for."""
+def start_from(problem: Any, values: Solution) -> None:
+    """Give the loaded problem these values of a solution. HiGHS works out the others."""
+    known = {index: values[one.name] for index, one in enumerate(problem.variables()) if one.name in values}
+    problem.solverModel.setSolution(len(known), np.array(list(known), np.int32), np.array(list(known.values()), float))
+
+
+def run(*solvers: Any) -> None:
+    """Side by side. HiGHS would swallow Ctrl-C, and heeds a request to stop only now and then, so it is not awaited."""
     abandoned = threading.Event()
-    highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(abandoned.is_set()))
+    for highs in solvers:
+        highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(abandoned.is_set()))
+
+    def run_all() -> None:
+        others = [in_background(highs.run) for highs in solvers[1:]]
+        solvers[0].run()
+        for other in others:
+            other.result()
+
     try:
-        interruptibly(highs.run)
+        interruptibly(run_all)
     finally:
         abandoned.set()
 

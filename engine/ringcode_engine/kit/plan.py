@@ -6,11 +6,14 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, ClassVar
 
+from ringcode_engine.base.values import plain
 from ringcode_engine.bounds.cheap import scope_bound
+from ringcode_engine.bounds.cost import cost_bound
 from ringcode_engine.model.bound import BOUND_KEYS, Bound, Scope, named_scopes
 from ringcode_engine.model.channels import terahertz
 from ringcode_engine.model.options import LIMITS_SINCE, SPACINGS, Objective
 from ringcode_engine.model.plan import PLAN_FORMAT, PlanData, SiteBill
+from ringcode_engine.verify.cards import Item, cards, cost_of, inventory
 from ringcode_engine.verify.check import Findings, examine
 from ringcode_engine.verify.delay import delays
 from ringcode_engine.verify.delivery import Delivery
@@ -39,7 +42,46 @@ class Plan(PlanData):
         """The highest bound that is known for these plans of the instance, with this plan's protection."""
         known = [scope_bound(self.instance, scope), *(proof for proof in self.proofs if proof.scope.covers(scope))]
         _, value, method = max(known, key=lambda bound: bound.value)
-        return Bound(scope, value * self.protection.copies, method)
+        return Bound(scope, value * self.copies, method)
+
+    @cached_property
+    def copies(self) -> int:
+        """How many times every service needs each of its ports."""
+        return min(self.required_of(group).copies for group in self.instance.groups)
+
+    @property
+    def cards(self) -> int:
+        """Duplex line ports. Of each line, a site needs the larger of its transmitters and its receivers."""
+        return len(self.once(cards)) if self.equipment else self.transceivers
+
+    @cached_property
+    def cost(self) -> float | None:
+        """Of a plan with `equipment`: the price of all its items, or without a price list, its cards."""
+        if not self.equipment:
+            return None
+        cost: float = plain(cost_of(sum(self.once(inventory).values(), Counter[Item]())))
+        return cost
+
+    @cached_property
+    def cost_bound(self) -> float | None:
+        """No plan for the same request has a lower `cost`. A plan that costs so little need not exist."""
+        if not self.equipment:
+            return None
+        scope = Scope(self.topology, coding=self.coding, limits=self.limits)
+        bound: float = plain(
+            max(self.solver_cost_bound, cost_bound(self.instance, scope, self.equipment, self.protection))
+        )
+        return bound
+
+    @property
+    def cost_status(self) -> str | None:
+        """`optimal` if the cost is proved to be the least, and else `feasible`."""
+        return self.equipment and ("optimal" if self.cost == self.cost_bound else "feasible")
+
+    @property
+    def needs_met(self) -> bool:
+        """Whether every service has the protection, the delay and the diversity that it asks for."""
+        return not self.findings.unmet
 
     @cached_property
     def bounds(self) -> dict[str, Bound]:
@@ -141,7 +183,7 @@ class Plan(PlanData):
     @cached_property
     def delays_ms(self) -> dict[str, float]:
         """For each group, the time until its last receiver has everything. Empty without lengths."""
-        return delays(self) if self.instance.km and self.findings.figures else {}
+        return self.once(delays) if self.instance.km and self.findings.figures else {}
 
     @property
     def delay_ms(self) -> float | None:
@@ -151,7 +193,7 @@ class Plan(PlanData):
     @property
     def format(self) -> int:
         """The oldest file format that can hold this plan."""
-        if self.labels or self.takers:
+        if self.labels or self.takers or self.equipment or self.protections:
             return 3
         newer = (
             self.fibres != 1,
@@ -172,7 +214,8 @@ class Plan(PlanData):
         )  # fmt: skip
         newer = ("fibres", "protection", "transceivers", "minimise", "spacing") if self.format > 1 else ()
         distances = ("longest_km", "delay_ms", "relay_ms") if self.instance.km else ()
-        figures = {name: getattr(self, name) for name in (*names, *newer, *distances)}
+        design = ("equipment", "cost", "cost_bound", "cost_status", "cards") if self.equipment else ()
+        figures = {name: getattr(self, name) for name in (*design, *names, *newer, *distances)}
         return figures | (self.bound_figures() if self.format > 1 else {}) | {"limits": self.limits.to_dict()}
 
     def to_dict(self) -> dict[str, Any]:
@@ -195,6 +238,8 @@ class Plan(PlanData):
         if self.directions:
             entry |= {fibre: list(taps) for fibre, taps in self.directions[number]._asdict().items()}
         entry["wavelength"] = path.wavelength
+        design = {"line": self.lines, "link": self.links, "protection": self.protections}
+        entry |= {key: values[number] for key, values in design.items() if values}
         if file_format > 1:
             entry |= self.lightpath_figures(number)
         if positions != list(range(len(positions))):

@@ -6,7 +6,7 @@ import heapq
 import itertools
 import operator
 import random
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
@@ -50,9 +50,15 @@ def arc_mask(arc: Arc, sites: int) -> int:
     return (mask | mask >> sites) & ((1 << sites) - 1)
 
 
-def first_fit(masks: Sequence[int], order: Iterable[int]) -> list[int]:
+def longest_first(masks: Sequence[int], in_use: Mapping[int, int]) -> list[int]:
+    """First fit around the links that each wavelength has in use."""
+    order = sorted(range(len(masks)), key=lambda index: -masks[index].bit_count())
+    return first_fit(masks, order, [in_use.get(own, 0) for own in range(max(in_use, default=-1) + 1)])
+
+
+def first_fit(masks: Sequence[int], order: Iterable[int], in_use: Sequence[int] = ()) -> list[int]:
     """In this order, give each set of links the first wavelength that has them free."""
-    colours, taken = [0] * len(masks), list[int]()
+    colours, taken = [0] * len(masks), list(in_use)
     window = 1 + FIRST_FITS // max(1, len(masks))
     last_fit: dict[int, int] = {}  # wavelengths only fill up, so the same links never fit an earlier one
     for index in order:

@@ -8,9 +8,16 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from ringcode_engine.base.errors import refuse, shown
-from ringcode_engine.base.forms import Whole
+from ringcode_engine.base.forms import OneOf, Positive, Whole
 from ringcode_engine.base.values import plain
 from ringcode_engine.model.names import name_problem, site_name, site_names
+from ringcode_engine.model.options import Protection
+
+NEEDS = ("protection", "max_delay_ms", "diverse_from")
+"""What a service can ask for, beyond being carried."""
+
+
+_PROTECTIONS = tuple(Protection)
 
 
 class Role(NamedTuple):
@@ -45,6 +52,11 @@ class Group:
     """The units of one client, where a sender's rate is several clients."""
     roles: tuple[Role, ...] | None = None
     """One for each member, or `None` if they all send `rate` and all receive."""
+    protection: Protection | None = None
+    """The least that every link on its route must have. `None` leaves that to the plan's option."""
+    max_delay_ms: float | None = None
+    diverse_from: str | None = None
+    """Another group. No one cut, failed card or lost relay site may take down both."""
 
     def __init__(
         self,
@@ -57,6 +69,9 @@ class Group:
         *,
         senders: Mapping[str, int] | None = None,
         receivers: Iterable[str] | None = None,
+        protection: str | None = None,
+        max_delay_ms: float | None = None,
+        diverse_from: str | None = None,
     ) -> None:
         if senders is not None or receivers is not None:
             if members is not None or rate is not None or not isinstance(senders, Mapping) or receivers is None:
@@ -71,7 +86,9 @@ class Group:
             rate, roles = largest, None if all(role == (largest, True) for role in roles) else roles
         vars(self).update(
             name=site_name(name), members=members, rate=plain(rate), client=client,
-            client_rate=plain(client_rate), roles=roles,
+            client_rate=plain(client_rate), roles=roles, max_delay_ms=plain(max_delay_ms),
+            protection=Protection(protection) if protection in _PROTECTIONS else protection,
+            diverse_from=None if diverse_from is None else site_name(diverse_from),
         )  # fmt: skip
 
     def __repr__(self) -> str:
@@ -80,7 +97,28 @@ class Group:
         if not self.all_to_all:
             traffic = f"senders={self.senders!r}, receivers={self.receivers!r}"
         several = f", client_rate={self.client_rate!r}" if self.client_rate is not None else ""
-        return f"Group(name={self.name!r}, {traffic}, client={self.client!r}{several})"
+        needs = "".join(f", {name}={value!r}" for name, value in self.needs.items())
+        return f"Group(name={self.name!r}, {traffic}, client={self.client!r}{several}{needs})"
+
+    @property
+    def needs(self) -> dict[str, Any]:
+        """Those of `NEEDS` that it states."""
+        return {name: value for name in NEEDS if (value := getattr(self, name)) is not None}
+
+    @property
+    def client_size(self) -> int:
+        """The units of its largest client."""
+        return min(self.client_rate or self.rate, self.rate)
+
+    @property
+    def signal(self) -> str:
+        """What one of its clients is called."""
+        return self.client or f"{self.client_size}-slot"
+
+    @property
+    def is_two_way(self) -> bool:
+        """Whether this is a circuit whose two ends send each other the same."""
+        return self.all_to_all and len(self.members) == 2
 
     @property
     def all_to_all(self) -> bool:
@@ -121,19 +159,29 @@ class Group:
             for first in range(start, min(start + size, rate), g)
         ]
 
+    def client_ports(self, g: int) -> dict[str, int]:
+        """The duplex ports at each member: one for each client that it sends, or else for each that it receives."""
+        sent = {sender: len(self.clients(sender, g)) for sender in self.senders}
+        ports, every = dict(sent), sum(sent.values())
+        return ports | {site: max(sent.get(site, 0), every - sent.get(site, 0)) for site in self.receivers}
+
     def to_dict(self) -> dict[str, Any]:
         """The group as an instance file has it."""
         sites: dict[str, Any] = {"members": list(self.members), "rate": self.rate}
         if not self.all_to_all:
             sites = {"senders": dict(self.senders), "receivers": list(self.receivers)}
         extras = {"client": self.client, "client_rate": self.client_rate}
-        return {"name": self.name} | sites | {key: value for key, value in extras.items() if value}
+        return {"name": self.name} | sites | {key: value for key, value in extras.items() if value} | self.needs
 
     def problems(self) -> Iterator[str]:
         """What is wrong with the group, apart from the names of its sites."""
         yield from filter(None, [name_problem(self.name)])
         if self.client_rate is not None:
             yield from Whole(1).problems("client_rate", self.client_rate)
+        if self.protection is not None:
+            yield from OneOf(_PROTECTIONS, "protection").problems("", self.protection)
+        if self.max_delay_ms is not None:
+            yield from Positive().problems("max_delay_ms", self.max_delay_ms)
         if self.roles is None:
             yield from Whole(1).problems("the rate", self.rate)
             if len(self.members) < 2:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import copy
 import itertools
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -14,9 +14,12 @@ from ringcode_engine.base import caps
 from ringcode_engine.base.errors import MOST_PROBLEMS_SHOWN, refuse, shown, suggestion
 from ringcode_engine.base.forms import Whole
 from ringcode_engine.base.messages import PYTHON, Give, Message, Named
-from ringcode_engine.base.values import plain
+from ringcode_engine.base.values import in_a_sentence, plain
 from ringcode_engine.model.group import Group
+from ringcode_engine.model.lines import LINES, PRICED, Line
 from ringcode_engine.model.names import name_problem, site_name, site_names
+from ringcode_engine.model.needs import need_problems
+from ringcode_engine.model.prices import LineCard, Prices
 
 LONGEST_SPAN_KM = 100_000
 G_MEANING = "The units of traffic that one wavelength carries."
@@ -38,19 +41,26 @@ class Instance:
     """The line signal that `g` was given as, such as `OTU4`."""
     notes: tuple[str, ...] = field(compare=False, repr=False)
     """What was assumed, converted or found suspect on the way in."""
-    km: tuple[float, ...] | None = None
-    """The length of each span: `km[i]` is the distance from `ring[i]` to the next site."""
+    km: tuple[float | None, ...] | None = None
+    """`km[i]` is the length of the span from `ring[i]` to the next site. It is `None` if that span has no fibre."""
+    prices: Prices | None = None
+    """With a price list, `g` is the slots of its fastest line."""
 
     def __init__(
         self,
-        g: int,
-        groups: Iterable[Group],
+        g: int | None = None,
+        groups: Iterable[Group] = (),
         ring: Iterable[str] | None = None,
         hub: str | None = None,
         line: str | None = None,
         notes: Iterable[str] = (),
-        km: Iterable[float] | None = None,
+        km: Iterable[float | None] | None = None,
+        prices: Prices | Mapping[str, Any] | None = None,
     ) -> None:
+        if prices is not None:
+            prices = prices if isinstance(prices, Prices) else Prices.of(prices)
+            refuse([] if prices.lines else ["prices has no lines. List the cards that can be bought."])
+            g, line = prices.g, None
         g, groups, hub, notes = plain(g), tuple(groups), site_name(hub), tuple(notes)
         sites = None if ring is None else site_names(ring)
         refuse(
@@ -62,11 +72,12 @@ class Instance:
             refuse([f"km is {shown(km)}, but must be a list with the length of each span."])
         spans = None if km is None else tuple(map(plain, km))
         refuse([*instance_problems(g, groups, sites, hub), *km_problems(spans, sites)])
+        refuse(need_problems(groups, spans, prices))
         if sites is None:
             sites = tuple(dict.fromkeys(site for group in groups for site in group.members))
             sites = sites if hub is None or hub in sites else (hub, *sites)
             notes += ("No ring order was given, so the sites are assumed to lie in order of first appearance.",)
-        vars(self).update(g=g, groups=groups, ring=sites, hub=hub, line=line, km=spans)
+        vars(self).update(g=g, groups=groups, ring=sites, hub=hub, line=line, km=spans, prices=prices)
         vars(self).update(notes=tuple(map(PYTHON, notes)), messages=tuple(map(Message.of, notes)))
 
     @cached_property
@@ -77,7 +88,34 @@ class Instance:
     @property
     def format(self) -> int:
         """The oldest file format that can hold this instance."""
+        if self.prices or self.has_needs or self.open_span is not None:
+            return 3
         return 1 if self.km is None and all(group.all_to_all and not group.client_rate for group in self.groups) else 2
+
+    @cached_property
+    def has_needs(self) -> bool:
+        """Whether any group states a protection, a longest delay, or another to be diverse from."""
+        return any(group.needs for group in self.groups)
+
+    def is_demanding(self, protection: str) -> bool:
+        """Whether it has an open span, or a service that asks for something other than this protection."""
+        usual: tuple[dict[str, str], ...] = ({}, {"protection": protection})
+        return self.open_span is not None or (self.has_needs and any(one.needs not in usual for one in self.groups))
+
+    @property
+    def clients_line(self) -> Line | None:
+        """The line that gives a client signal its units."""
+        return PRICED if self.prices else LINES.get(self.line or "")
+
+    @property
+    def open_span(self) -> int | None:
+        """The span that has no fibre, if this is a horseshoe."""
+        return self.km.index(None) if self.km and None in self.km else None
+
+    @cached_property
+    def price_list(self) -> Prices:
+        """Its prices. Without any, each card costs 1, so that a cost is a number of cards."""
+        return self.prices or Prices((LineCard(self.line or f"{self.g}-slot", self.g, 1),))
 
     @cached_property
     def position(self) -> dict[str, int]:
@@ -108,11 +146,12 @@ class Instance:
     def to_dict(self) -> dict[str, Any]:
         """The content of an instance file."""
         head = {
-            "g": self.g,
+            "g": None if self.prices else self.g,
             "line": self.line,
             "ring": list(self.ring),
             "km": self.km and list(self.km),
             "hub": self.hub,
+            "prices": self.prices and self.prices.to_dict(),
         }
         groups = [group.to_dict() for group in self.groups]
         return {key: value for key, value in head.items() if value is not None} | {"groups": groups}
@@ -136,7 +175,7 @@ def added_notes(before: Instance, after: Instance) -> tuple[Message, ...]:
 
 
 def instance_problems(
-    g: int,
+    g: int | None,
     groups: Sequence[Group],
     ring: Sequence[str] | None,
     hub: str | None,
@@ -210,7 +249,7 @@ def _ring_problems(ring: Sequence[str] | None, hub: str | None) -> Iterator[str]
             yield f"The hub {shown(hub)} is not on the ring. {suggestion(hub, map(str, ring))}"
 
 
-def km_problems(km: Sequence[float] | None, ring: Sequence[str] | None, *, is_key: bool = True) -> Iterator[str]:
+def km_problems(km: Sequence[float | None] | None, ring: Sequence[str] | None, *, is_key: bool = True) -> Iterator[str]:
     if km is None:
         return
     if ring is None:
@@ -223,8 +262,13 @@ def km_problems(km: Sequence[float] | None, ring: Sequence[str] | None, *, is_ke
             "Give one for each site: the length from it to the next.",
         )
     else:
+        if len(opened := [shown(site) for site, length in zip(ring, km, strict=True) if length is None]) > 1:
+            yield (
+                f"The spans after {in_a_sentence(opened[:5])} are open, which leaves the sites in separate parts. "
+                "Only one span may be open. Give the others a length, or plan each part alone."
+            )
         for index, (site, length) in enumerate(zip(ring, km, strict=True)):
-            if type(length) not in (int, float) or not 0 <= length <= LONGEST_SPAN_KM:
+            if length is not None and (type(length) not in (int, float) or not 0 <= length <= LONGEST_SPAN_KM):
                 yield (
                     f"km[{index}], the span after {shown(site)}, is {shown(length)}, "
                     f"but must be a number from 0 to {LONGEST_SPAN_KM:,}."

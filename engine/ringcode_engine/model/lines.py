@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 
+from ringcode_engine.base import caps
 from ringcode_engine.base.errors import InputError, shown, suggestion
 from ringcode_engine.model.signals import spelling
 
@@ -106,6 +107,22 @@ LINES = {
     )
 }
 _LINE_NAMES = LINES | {f"{n}00G": LINES[f"OTUC{n}"] for n in range(1, 9)}
+PRICED = _otn("the lines of a price list", caps.G, 2, 1250)
+"""They all have the slots of OTU4, however many."""
+
+
+def has_priced_slots(line: str | None) -> bool:
+    """Whether the units of this line can be those of a price list."""
+    return LINES.get(line or "", PRICED).unit_megabits == PRICED.unit_megabits
+
+
+def slots_at(megabits: float) -> int:
+    """The slots of 1.25 Gbit/s that a price list's line of this rate has.
+
+    >>> slots_at(10_000), slots_at(400_000)
+    (8, 320)
+    """
+    return int(megabits // 1250)
 
 
 def find_line(name: object) -> Line:

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import Any, Self
 
@@ -10,7 +10,7 @@ from ringcode_engine.base import caps
 from ringcode_engine.base.declarations import check_options, only, option, options_of, values_of
 from ringcode_engine.base.errors import InputError, collecting, refuse
 from ringcode_engine.base.forms import Flag, Number, OneOf, Positive, Whole
-from ringcode_engine.base.messages import Drop, Give
+from ringcode_engine.base.messages import Drop, Give, Named
 from ringcode_engine.model.names import Sites
 
 
@@ -44,6 +44,22 @@ class Protection(Choice):
         """How many times each lightpath, and so each port, exists."""
         return 2 if self is Protection.DUPLICATED else 1
 
+    @property
+    def strength(self) -> int:
+        """Each kind survives all that a weaker one does."""
+        return _PROTECTION_ORDER.index(self)
+
+
+_PROTECTION_ORDER = tuple(Protection)
+
+
+class Equipment(Choice):
+    """What a plan may be built from. Each allows all that the one before does."""
+
+    ORDINARY = "ordinary"
+    SPLITTERS = "splitters"
+    CODING = "coding"
+
 
 class Objective(Choice):
     """What a search makes as few of as it can."""
@@ -63,6 +79,11 @@ _PROTECTIONS = {
     Protection.NONE: "None",
     Protection.SWITCHED: "Switched: light goes both ways",
     Protection.DUPLICATED: "Duplicated: every port twice",
+}
+_EQUIPMENT = {
+    Equipment.ORDINARY: "Ordinary: paired cards",
+    Equipment.SPLITTERS: "With splitters",
+    Equipment.CODING: "With splitters and coding",
 }
 _OBJECTIVES = {Objective.PORTS: "Ports", Objective.TRANSCEIVERS: "Duplex transceivers"}
 LIMITS_SINCE = dict.fromkeys(("max_hops", "max_wavelengths", "whole_clients"), 1)
@@ -97,6 +118,10 @@ class Limits:
         None, Sites("Only some sites may relay"), "Sites that may relay",
         "The only sites that may receive others' data and send it on.", axis="Relays",
     )  # fmt: skip
+    headroom: float | None = option(
+        None, Number(0, 99), "Headroom (%)",
+        "The percentage of each link's slots to leave free for growth, unless the link carries only one client.",
+    )  # fmt: skip
 
     def __post_init__(self) -> None:
         check_options(self)
@@ -105,6 +130,10 @@ class Limits:
     def in_force(self) -> dict[str, Any]:
         """The limits that are set."""
         return {name: value for name, value in vars(self).items() if value is not None and value is not False}
+
+    def room(self, slots: int) -> int:
+        """How many of a lightpath's slots several clients may fill."""
+        return int(round(slots * (100 - (self.headroom or 0)) / 100, 6))
 
     def to_dict(self) -> dict[str, Any]:
         """As a plan file has them. The limits that format 1 does not know are left out unless they are set."""
@@ -142,7 +171,7 @@ class Options:
     protection: Protection = option(
         Protection.NONE, OneOf(_PROTECTIONS, "protection"), "Protection",
         "Both kinds survive any one cut, and use two fibres. Switched needs an optical switch at each tap. "
-        "Duplicated doubles the ports, and survives a failed port too.", inherited=True,
+        "Duplicated doubles the ports, and survives a failed port too. A service may state its own.", inherited=True,
     )  # fmt: skip
     minimise: Objective = option(
         Objective.PORTS, OneOf(_OBJECTIVES, "objective"), "Minimise",
@@ -162,12 +191,20 @@ class Options:
         RELAY_MS, Number(0, 1000), "Delay of a relay (ms)", "The milliseconds that a site takes to pass data on.",
         inherited=True,
     )  # fmt: skip
+    equipment: Equipment | None = option(
+        None, OneOf(_EQUIPMENT, "equipment"), "Equipment",
+        "Design in cards, and in money if there are prices. Ordinary equipment has only links, each of two cards that "
+        "face each other. With a price list, that is the default.", inherited=True,
+    )  # fmt: skip
 
     def __post_init__(self) -> None:
         check_options(self)
-        if self.protection != Protection.NONE and self.fibres == 1:
-            fault = f"The protection {self.protection} needs two fibres. "
-            raise InputError.of(fault, Give("fibres", 2), ", or ", Drop("protection"), ".")
+        for name in _needing_two_fibres(vars(self)) if self.fibres == 1 else ():
+            fault = f"The {name} {getattr(self, name)} needs two fibres. "
+            raise InputError.of(fault, Give("fibres", 2), ", or ", Drop(name), ".")
+        if self.equipment:
+            coding = self.coding and self.equipment == Equipment.CODING
+            vars(self).update(coding=coding, limits=replace(self.limits, whole_clients=True))
 
     @classmethod
     def of(cls, values: Mapping[str, Any]) -> Self:
@@ -186,6 +223,11 @@ class Options:
         return values_of(self) | values_of(self.limits)
 
     @property
+    def to_allow_coding(self) -> Named:
+        """The advice for options that allow none."""
+        return Drop("coding", False) if self.equipment in (None, Equipment.CODING) else Give("equipment", "coding")
+
+    @property
     def seconds_left(self) -> float:
         """The time until the deadline: zero once it has passed, and infinite without one."""
         return float("inf") if self.deadline is None else max(0.0, self.deadline - time.monotonic())
@@ -193,5 +235,8 @@ class Options:
 
 def with_implied(given: Mapping[str, Any]) -> dict[str, Any]:
     """The options that were given, and those that follow from them."""
-    is_protected = given.get("protection", Protection.NONE) != Protection.NONE
-    return {"fibres": 2, **given} if is_protected else dict(given)
+    return {"fibres": 2, **given} if _needing_two_fibres(given) else dict(given)
+
+
+def _needing_two_fibres(values: Mapping[str, Any]) -> list[str]:
+    return [name for name in ("protection", "equipment") if values.get(name) not in (None, Protection.NONE)]

@@ -7,8 +7,10 @@ from typing import Any, NamedTuple, Self, TypeVar
 from ringcode_engine import __version__
 from ringcode_engine.base.values import is_before_1_2
 from ringcode_engine.model.bound import Bound
+from ringcode_engine.model.group import Group
 from ringcode_engine.model.instance import Instance
-from ringcode_engine.model.options import RELAY_MS, SPACINGS, Limits, Objective, Protection, Topology
+from ringcode_engine.model.options import RELAY_MS, SPACINGS, Equipment, Limits, Objective, Protection, Topology
+from ringcode_engine.model.prices import LineCard
 
 Result = TypeVar("Result")
 PLAN_FORMAT = 3  # the newest that can be read
@@ -102,6 +104,7 @@ class PlanData:
     """The figures that a plan file claimed, for the checker to verify."""
     fibres: int = 1
     protection: Protection = Protection.NONE
+    """That of the services that state none."""
     directions: tuple[Directions, ...] = field(default=(), repr=False)
     """On two fibres, one for each lightpath."""
     positions: tuple[tuple[int, ...], ...] = field(default=(), repr=False)
@@ -121,12 +124,22 @@ class PlanData:
     """The number on each lightpath's ports. Empty unless growth has left gaps, so that they are not 0, 1, 2."""
     takers: tuple[Takers, ...] = field(default=(), repr=False)
     """One for each lightpath. Empty unless the plan grew, and a site could take some data from more than one tap."""
+    equipment: Equipment | None = None
+    lines: tuple[str, ...] = field(default=(), repr=False)
+    """With `equipment`, the name of each lightpath's card."""
+    links: tuple[int, ...] = field(default=(), repr=False)
+    """On ordinary equipment, the number that each lightpath shares with the one that faces it."""
+    protections: tuple[Protection, ...] = field(default=(), repr=False)
+    """One for each lightpath. Empty unless some lightpath has another than `protection`."""
+    solver_cost_bound: float = field(default=0, repr=False)
+    """The cost that a solver proved that no plan goes below, or that a plan file says it proved."""
 
     def __post_init__(self) -> None:
         vars(self).update(
             topology=Topology.of(self.topology),
             protection=Protection.of(self.protection),
             minimise=Objective.of(self.minimise),
+            equipment=self.equipment and Equipment.of(self.equipment),
         )
 
     @property
@@ -141,6 +154,18 @@ class PlanData:
     def positions_of(self, number: int) -> Sequence[int]:
         """Where each slot of this lightpath lies in its wavelength, from 0 to `g - 1`."""
         return self.positions[number] if self.positions else range(len(self.lightpaths[number].slots))
+
+    def protection_of(self, number: int) -> Protection:
+        return self.protections[number] if self.protections else self.protection
+
+    def required_of(self, group: Group) -> Protection:
+        """The protection that this group must have."""
+        return group.protection or self.protection
+
+    def line_of(self, number: int) -> LineCard:
+        """The card that sends this lightpath."""
+        prices = self.instance.price_list
+        return (prices.line(self.lines[number]) if self.lines else None) or prices.lines[0]
 
     def label_of(self, number: int) -> int:
         """What orders and pictures call the lightpath at this place in `lightpaths`, as in `Tx 3`."""

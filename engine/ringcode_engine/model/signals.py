@@ -15,13 +15,22 @@ def spelling(name: object) -> str:
     return re.sub(r"(?<=\d)c$|\.0(?=[gm]$)", "", re.sub(r"(?<=[kmgt])(bps|b/s|bits?/s|bits?|b)$", "", bare))
 
 
+def signal_key(name: object) -> str:
+    """The same for all the names of one signal."""
+    return re.sub("^gbe$", "1gbe", spelling(name))
+
+
+def is_bit_rate(name: object) -> bool:
+    """Whether this name, such as `10G`, gives a client's size but not its kind."""
+    return bool(re.fullmatch(r"[\d.]+[kmgt]", spelling(name)))
+
+
 def other_signal(before: Group, after: Group) -> bool:
     """Whether the two need different client equipment. Bare units say nothing of that, and a bit rate only its size."""
     both = (before, after)
     if not all(group.client or group.client_rate for group in both):
         return False
-    names = {re.sub("^gbe$", "1gbe", spelling(group.client)) for group in both if group.client}
-    if sum(not re.fullmatch(r"[\d.]+[kmgt]", name) for name in names) > 1:
+    if len({signal_key(group.client) for group in both if group.client and not is_bit_rate(group.client)}) > 1:
         return True
     return any(group.client_rate for group in both) and len({group.client_rate or group.rate for group in both}) > 1
 

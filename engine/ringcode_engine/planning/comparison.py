@@ -10,8 +10,9 @@ from ringcode_engine.base.errors import refuse
 from ringcode_engine.base.values import Rows, counted
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.options import Options
-from ringcode_engine.planning.planner import Entry, Request, checked_entry
+from ringcode_engine.planning.planner import Entry, checked_entry
 from ringcode_engine.planning.price import Price
+from ringcode_engine.planning.request import Request
 from ringcode_engine.planning.schemes import SCHEMES, Scheme, topology_problem, traffic_problem
 
 if TYPE_CHECKING:

@@ -4,12 +4,13 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from ringcode_engine.base.errors import refuse, shown
-from ringcode_engine.base.messages import Message, warning
+from ringcode_engine.base.messages import Give, Message, warning
 from ringcode_engine.base.values import counted
-from ringcode_engine.fibre.changes import keep_problems, renamed, renamings, successors
+from ringcode_engine.fibre.changes import keep_problems, renamed, renamings, same_line, successors
 from ringcode_engine.fibre.wiring_record import recorded, unrecorded_choices
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.instance import Instance, amended
+from ringcode_engine.model.lines import has_priced_slots
 from ringcode_engine.model.options import Options
 
 MOST_DOUBTS = 10
@@ -29,11 +30,53 @@ def accepted(kept: Plan, instance: Instance, options: Options, matching: Matchin
             f"is taken to have changed, such as {shown(old)} to {shown(new)}. If one is a new service, name it."
         )
         kept, instance = renamed(kept, names), amended(instance, note)
+    kept = _with_stated_protection(kept, instance) if instance.has_needs or kept.instance.has_needs else kept
     refuse(
         Message("The plan in service cannot be kept, because ", problem)
         for problem in keep_problems(kept, instance, options)
     )
-    return kept, instance
+    return _repriced(kept, instance, options) if options.equipment else kept, instance
+
+
+def _with_stated_protection(kept: Plan, instance: Instance) -> Plan:
+    """A service is the same whether it states its protection itself, or has that of the plan."""
+    stated = {group.name: group.protection for group in instance.groups if group.protection in (None, kept.protection)}
+    groups = tuple(
+        replace(old, protection=stated.get(old.name, old.protection))
+        if kept.required_of(old) == kept.protection
+        else old
+        for old in kept.instance.groups
+    )
+    return (
+        kept
+        if groups == kept.instance.groups
+        else replace(kept, instance=replace(kept.instance, groups=groups), stated={})
+    )
+
+
+def _repriced(kept: Plan, instance: Instance, options: Options) -> Plan:
+    """With the instance's lines and prices, so that the two plans can be compared."""
+    numbers = range(len(kept.lightpaths))
+    return replace(
+        kept,
+        instance=replace(kept.instance, g=instance.g, line=instance.line, prices=instance.prices),
+        equipment=kept.equipment or options.equipment,
+        lines=tuple(line.name for number in numbers if (line := same_line(kept.line_of(number), instance))),
+        fibres=2,
+        directions=tuple(map(kept.directions_of, numbers)),
+        solver_cost_bound=0,
+        stated={},
+    )
+
+
+def unpriced(instance: Instance, kept: Plan) -> Instance:
+    """A plan that counts ports goes on counting them, on its own line, unless equipment is asked for."""
+    if not instance.prices or not has_priced_slots(kept.instance.line):
+        return instance
+    note = warning(
+        "The kept plan counts ports, so the prices are not used. ", Give("equipment", "splitters"), " to use them."
+    )
+    return amended(instance, note, prices=None, g=kept.instance.g, line=kept.instance.line)
 
 
 def _doubts(kept: Plan) -> Iterator[str]:
@@ -50,7 +93,9 @@ def _doubts(kept: Plan) -> Iterator[str]:
 
 def grown_from(kept: Plan, plan: Plan) -> Plan:
     """The plan, with the one that it is said to have grown from, for the checker to compare."""
-    options = Options(plan.topology, fibres=2, protection=plan.protection, spacing=plan.spacing)
+    options = Options(
+        plan.topology, fibres=2, protection=plan.protection, spacing=plan.spacing, equipment=plan.equipment
+    )
     matching = _every_successor if plan.predates_wiring_record else renamings
     return replace(plan, kept=accepted(kept, plan.instance, options, matching)[0])
 

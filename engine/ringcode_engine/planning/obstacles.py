@@ -10,14 +10,22 @@ from ringcode_engine.fibre.distances import Distances
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.options import Limits, Options, Protection
 from ringcode_engine.model.trials import Trials
+from ringcode_engine.planning.unmet import out_of_reach, unmet_reasons
 from ringcode_engine.verify.limits import broken_limits
 
 
-def obstacles(plan: Plan, limits: Limits, broken: dict[str, str]) -> list[str]:
+def obstacles(plan: Plan, options: Options, broken: dict[str, str]) -> list[str]:
     """One sentence for each limit that no plan can meet, or else for each that the nearest plan breaks.
 
     Where one limit cannot be met, the nearest plan may break others that are not in the way at all.
     """
+    limits = options.limits
+    is_too_short = plan.instance.km and any(line.reach_km for line in plan.instance.price_list.lines)
+    if is_too_short and (stranded := list(out_of_reach(plan.instance, options))):
+        return stranded
+    beyond = [broken["equipment"]] if "equipment" in broken else []
+    beyond += unmet_reasons(plan, options, _advice(plan, limits, "")) if "needs" in broken else ()
+    broken = {name: fault for name, fault in broken.items() if name in limits.in_force}
     in_service = broken_limits(plan.kept, limits) if plan.kept else {}
     reasons: dict[str, str] = {}
     for name in broken:
@@ -28,7 +36,7 @@ def obstacles(plan: Plan, limits: Limits, broken: dict[str, str]) -> list[str]:
         elif name in _PROOFS and (why := _PROOFS[name](plan, limits)):
             reasons[name] = why
     reasons = reasons or {name: _not_reached(plan, limits, name, fault) for name, fault in broken.items()}
-    return [Message(_limit(limits, name), " is in the way: ", why) for name, why in reasons.items()]
+    return [*beyond, *(Message(_limit(limits, name), " is in the way: ", why) for name, why in reasons.items())]
 
 
 def _limit(limits: Limits, name: str) -> Named:
@@ -36,11 +44,16 @@ def _limit(limits: Limits, name: str) -> Named:
     return Named(name, value if type(value) in (int, float) else None)
 
 
-def _not_reached(plan: Plan, limits: Limits, name: str, fault: str) -> str:
+def _advice(plan: Plan, limits: Limits, name: str) -> str:
     fixes = [Message("raise ", Named("time_limit" if plan.cut_short else "effort"))]
-    if others := [Named(other) for other in limits.in_force if other != name]:
+    fixed = (name, "whole_clients") if plan.equipment else (name,)
+    if others := [Named(other) for other in limits.in_force if other not in fixed]:
         fixes.append(Message("relax ", joined(" or ", others)))
-    advice = joined(", or ", [*fixes, Drop("keep")] if plan.kept else fixes)
+    return joined(", or ", [*fixes, Drop("keep")] if plan.kept else fixes)
+
+
+def _not_reached(plan: Plan, limits: Limits, name: str, fault: str) -> str:
+    advice = _advice(plan, limits, name)
     if name == "max_wavelengths":
         before = "the time limit ran out, and " if plan.cut_short else ""
         return Message(f"{before}no fewer than {plan.wavelengths} were reached. Allow that many, or ", advice, ".")

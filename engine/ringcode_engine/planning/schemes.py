@@ -14,7 +14,7 @@ from ringcode_engine.model.options import TOPOLOGIES, Options, Topology
 from ringcode_engine.model.trials import Counts, Trials
 from ringcode_engine.planning.user_code import UserCode, call_guarded
 from ringcode_engine.recipes import collectors, hub, point_to_point, relay
-from ringcode_engine.solvers import best
+from ringcode_engine.solvers import best, designs
 
 SchemeFunction = Callable[[Instance, Options], Plan]
 
@@ -56,7 +56,7 @@ SCHEMES = {
     scheme.name: scheme
     for scheme in (
         Scheme(
-            "best", "The cheapest plan that a seeded search finds within the limits", TOPOLOGIES, best.plan,
+            "best", "The cheapest plan that a seeded search finds within the limits", TOPOLOGIES, designs.plan,
             revision="3", seconds=best.rough_seconds, reuses_uncoded=True, title="Best plan found",
         ),
         Scheme(

@@ -1,16 +1,20 @@
 """How long each group's data takes, when each slot leaves as soon as its source can compute it."""
 
 import heapq
+import math
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 
 from ringcode_engine.base.gf256 import Span
+from ringcode_engine.model.group import Group
 from ringcode_engine.model.plan import PlanData
-from ringcode_engine.verify.light import beams
+from ringcode_engine.verify.light import Beam, beams
 from ringcode_engine.verify.shapes import Shape, shapes
 
 MS_PER_KM = 0.0049
-Flights = list[dict[str, float]]
+Ways = dict[str, list[Beam]]
+"""For each tap of a lightpath, the light that reaches it: by two ways, if it is protected."""
+Flights = list[dict[str, float]] | dict[int, dict[str, float]]
 """For each lightpath, the milliseconds that its light takes to each tap."""
 
 
@@ -19,24 +23,47 @@ def delays(plan: PlanData, *, longer_way: bool = False) -> dict[str, float]:
 
     Protected light arrives by two ways. `longer_way` takes the longer everywhere, which no single cut can exceed.
     """
-    flights = _flights(plan, max if longer_way else min)
+    flights = [{tap: _flight(own, max if longer_way else min) for tap, own in taps.items()} for taps in _ways(plan)]
+    return {group.name: _delay(plan, group, found, flights) for group, found in shapes(plan)}
+
+
+def delays_after_cuts(plan: PlanData, fatal: Mapping[str, int]) -> dict[str, float]:
+    """Each group's delay after its worst cut. A group that `fatal` has a cut for is left out."""
+    ways, sites, worst = _ways(plan), len(plan.instance.ring), {}
+    for group, found in shapes(plan, {group.name for group in plan.instance.groups if not fatal.get(group.name)}):
+        own = {number: ways[number] for shape in found for number, _, _ in shape.slots}
+        # What a cut darkens changes only where a beam starts or ends.
+        every = (beam for taps in own.values() for choice in taps.values() for beam in choice)
+        spans = {(beam.first + step) % sites for beam in every for step in (0, beam.spans)}
+        worst[group.name] = max(_delay(plan, group, found, _after_cut(own, 1 << span, sites)) for span in spans)
+    return worst
+
+
+def _ways(plan: PlanData) -> list[Ways]:
+    first_copy: dict[object, int] = {}
+    copies = [
+        first_copy.setdefault((source, slots) if plan.protection_of(number) == "duplicated" else number, number)
+        for number, (source, _, _, slots) in enumerate(plan.lightpaths)
+    ]
+    ways: list[Ways] = [defaultdict(list) for _ in plan.lightpaths]
+    for beam in beams(plan):
+        ways[copies[beam.lightpath]][beam.tap].append(beam)
+    return [ways[first] for first in copies]
+
+
+def _flight(choice: Iterable[Beam], either: Callable[..., float] = min) -> float:
+    return either(((beam.km or 0) * MS_PER_KM for beam in choice), default=math.inf)
+
+
+def _after_cut(ways: Mapping[int, Ways], cut: int, sites: int) -> Flights:
     return {
-        group.name: round(max(_last_arrival(plan, shape, flights, set(group.receivers)) for shape in found), 4)
-        for group, found in shapes(plan)
+        number: {tap: _flight(beam for beam in own if not beam.crossed(sites) & cut) for tap, own in taps.items()}
+        for number, taps in ways.items()
     }
 
 
-def _flights(plan: PlanData, either: Callable[[float, float], float]) -> Flights:
-    first_copy: dict[object, int] = {}
-    copies = [
-        first_copy.setdefault((path.source, path.slots) if plan.protection == "duplicated" else number, number)
-        for number, path in enumerate(plan.lightpaths)
-    ]
-    flights: Flights = [{} for _ in plan.lightpaths]
-    for beam in beams(plan):
-        taps, ms = flights[copies[beam.lightpath]], (beam.km or 0) * MS_PER_KM
-        taps[beam.tap] = either(taps.get(beam.tap, ms), ms)
-    return [flights[first] for first in copies]
+def _delay(plan: PlanData, group: Group, found: list[Shape], flights: Flights) -> float:
+    return round(max(_last_arrival(plan, shape, flights, set(group.receivers)) for shape in found), 4)
 
 
 def _last_arrival(plan: PlanData, shape: Shape, flights: Flights, receivers: set[str]) -> float:

@@ -1,11 +1,11 @@
-"""What is lost when a span is cut, a port fails or a site goes down, with no site changing what it sends.
+"""What is lost when a span is cut, a port or a card fails or a site goes down, with no site changing what it sends.
 
 A set of failures is an integer with one bit for each, so that one pass decodes under all of them.
 """
 
 import itertools
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -13,13 +13,14 @@ import numpy as np
 from ringcode_engine.base.gf256 import Span
 from ringcode_engine.model.group import Group
 from ringcode_engine.model.plan import PlanData
+from ringcode_engine.verify.cards import Card, cards
 from ringcode_engine.verify.light import beams
 from ringcode_engine.verify.shapes import Shape, shapes
 
 Dark = list[dict[str, int]]
 """For each lightpath and tap, the failures that keep the light from it."""
-
-
+Fatal = dict[str, int]
+"""For each group that any of them touches, the failures that take it down."""
 MOST_NAMES = 300
 
 
@@ -35,50 +36,75 @@ class Port(NamedTuple):
     site: str
 
 
-def lost_to_cuts(plan: PlanData) -> list[Loss]:
-    """For each span, the groups that a cut of both its fibres takes down."""
+def fatal_cuts(plan: PlanData) -> Fatal:
+    """A cut takes a span out of both fibres."""
     sites = len(plan.instance.ring)
     every = (1 << sites) - 1
     dark: Dark = [{} for _ in plan.lightpaths]
     for beam in beams(plan):
-        crossed = ((1 << beam.spans) - 1) << beam.first
         taps = dark[beam.lightpath]
-        taps[beam.tap] = taps.get(beam.tap, every) & (crossed | crossed >> sites)
-    return _lost(plan, dark, sites)
+        taps[beam.tap] = taps.get(beam.tap, every) & beam.crossed(sites)
+    return _fatal(plan, dark, sites)
+
+
+def fatal_cards(plan: PlanData, failing: Sequence[Card] | None = None) -> Fatal:
+    """By default the bits are those of the plan's `cards`. Both halves of a card fail together."""
+    failing = plan.once(cards) if failing is None else failing
+    dark = [dict.fromkeys(path.receivers, 0) for path in plan.lightpaths]
+    for index, (site, sends, hears) in enumerate(failing):
+        if sends is not None:
+            dark[sends] = {tap: failures | 1 << index for tap, failures in dark[sends].items()}
+        if hears is not None:
+            dark[hears][site] |= 1 << index
+    return _fatal(plan, dark, len(failing))
+
+
+def fatal_sites(plan: PlanData) -> Fatal:
+    """A site is fatal if the other members no longer get each other's data without it. Light still passes it."""
+    down = {site: 1 << place for place, site in enumerate(plan.instance.ring)}
+    dark = [{tap: down[path.source] | down[tap] for tap in path.receivers} for path in plan.lightpaths]
+    return _fatal(plan, dark, len(down), down)
+
+
+def lost_to_cuts(plan: PlanData) -> list[Loss]:
+    """For each span, the groups that its cut takes down."""
+    return _losses(plan.once(fatal_cuts), len(plan.instance.ring))
 
 
 def lost_to_ports(plan: PlanData) -> dict[Port, Loss]:
     """For each transmitter and each receiver, the groups that its failure takes down."""
-    ports: list[Port] = []
-    dark: Dark = []
-    for number, (source, taps, _, _) in enumerate(plan.lightpaths):
-        dark.append({tap: (1 | 2 << index) << len(ports) for index, tap in enumerate(taps)})
-        ports += [Port(number, site) for site in (source, *taps)]
-    return dict(zip(ports, _lost(plan, dark, len(ports)), strict=True))
+    paths = plan.lightpaths
+    ports = [Port(number, site) for number, path in enumerate(paths) for site in (path.source, *path.receivers)]
+    halves = [Card(site, *((at, None) if site == paths[at].source else (None, at))) for at, site in ports]
+    return dict(zip(ports, _losses(fatal_cards(plan, halves), len(ports)), strict=True))
 
 
 def lost_to_sites(plan: PlanData) -> list[Loss]:
-    """For each site, the groups whose other members no longer get each other's data. Light still passes the site."""
-    down = {site: 1 << place for place, site in enumerate(plan.instance.ring)}
-    dark = [{tap: down[path.source] | down[tap] for tap in path.receivers} for path in plan.lightpaths]
-    return _lost(plan, dark, len(down), down)
+    """For each site, the groups that depend on it as a relay."""
+    return _losses(plan.once(fatal_sites), len(plan.instance.ring))
 
 
-def _lost(plan: PlanData, dark: Dark, failures: int, down: Mapping[str, int] | None = None) -> list[Loss]:
+def _fatal(plan: PlanData, dark: Dark, failures: int, down: Mapping[str, int] | None = None) -> Fatal:
     """`down` has, for a site, the failures under which its own data and its own needs do not count."""
-    excused = defaultdict(int, down or {})
-    counts = np.zeros(failures, np.int64)
-    names: list[list[str]] = [[] for _ in range(failures)]
+    excused, fatal = defaultdict(int, down or {}), dict[str, int]()
     touched = _groups_that_lose_a_slot(plan, dark)
     for group, found in shapes(plan, touched) if touched else ():
-        fatal = 0
+        own = 0
         for shape in found:
             decode = _fatal_to_one_unit if len(shape.senders) == 1 else _fatal_to_mixed_units
-            fatal |= decode(plan, group, shape, dark, (1 << failures) - 1 & ~fatal, excused)
-        bits = np.unpackbits(np.frombuffer(fatal.to_bytes(failures // 8 + 1, "little"), np.uint8), bitorder="little")
+            own |= decode(plan, group, shape, dark, (1 << failures) - 1 & ~own, excused)
+        fatal[group.name] = own
+    return fatal
+
+
+def _losses(fatal: Fatal, failures: int) -> list[Loss]:
+    counts = np.zeros(failures, np.int64)
+    names: list[list[str]] = [[] for _ in range(failures)]
+    for name, own in fatal.items():
+        bits = np.unpackbits(np.frombuffer(own.to_bytes(failures // 8 + 1, "little"), np.uint8), bitorder="little")
         counts += bits[:failures]
         for failure in np.flatnonzero(bits[:failures] & (counts <= MOST_NAMES)).tolist():
-            names[failure].append(group.name)
+            names[failure].append(name)
     return list(map(Loss, counts.tolist(), names))
 
 

@@ -15,8 +15,19 @@ def malformed(plan: PlanData) -> Iterator[str]:
     instance = plan.instance
     if plan.topology == "hub" and instance.hub is None:
         yield "The topology is hub, but the instance names no hub."
-    if plan.protection != "none" and plan.fibres != 2:
-        yield f"The protection is {plan.protection}, but the plan has one fibre."
+    for protection in sorted({plan.protection, *plan.protections} - {"none"}) if plan.fibres != 2 else ():
+        yield f"The protection is {protection}, but the plan has one fibre."
+    if plan.equipment and (plan.fibres != 2 or len(plan.lines) != len(plan.lightpaths)):
+        yield f"The equipment is {plan.equipment}, so the plan must have two fibres, and each lightpath its line."
+        return
+    if (plan.lines and not plan.equipment) or (instance.prices and not plan.equipment):
+        yield "The plan has lines or prices, but states no equipment."
+    for name in sorted(name for name in set(plan.lines) if not instance.price_list.line(name)):
+        yield f"A lightpath has the line {shown(name)}, which the instance does not have."
+    for key, values in (("link", plan.links), ("protection", plan.protections)):
+        if len(values) not in (0, len(plan.lightpaths)):
+            yield f"Some lightpaths have a {key}, and some do not. Give it for all of them, or for none."
+            return
     if len(plan.directions) != (len(plan.lightpaths) if plan.fibres == 2 else 0):
         yield "Each lightpath must have forward and backward on two fibres, and none may have them on one."
         return
@@ -60,7 +71,7 @@ def _badly_laid(plan: PlanData, number: int) -> Iterator[str]:
         if len(set(forward)) + len(set(backward)) < len(forward) + len(backward):
             yield "lists a receiver twice on one fibre"
     if plan.positions:
-        positions, g = list(plan.positions[number]), plan.instance.g
+        positions, g = list(plan.positions[number]), plan.line_of(number).slots
         if len(positions) != len(lightpath.slots) or positions != sorted({at for at in positions if 0 <= at < g}):
             yield f"must have one position for each slot, rising from 0 to at most {g - 1}"
     if plan.takers:

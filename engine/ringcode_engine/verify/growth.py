@@ -32,6 +32,9 @@ def moved(plan: PlanData, kept: PlanData) -> Iterator[str]:
         if (same := next(same_taps, None)) is None:
             yield f"{named(kept, old)} of the kept plan has lost its wavelength, a tap or a direction."
             continue
+        is_renumbered = kept.links and plan.links and kept.links[old] != plan.links[same]
+        if is_renumbered or (kept.lines and kept.line_of(old).name != plan.line_of(same).name):
+            yield f"{named(kept, old)} of the kept plan has another line or link number."
         now = dict(zip(plan.positions_of(same), plan.lightpaths[same].slots, strict=True))
         if gone := [(at, slot.group) for at, slot in slots.items() if now.get(at) != slot]:
             yield f"{named(kept, old)} of the kept plan has lost slot {gone[0][0]}, of group {shown(gone[0][1])}."
@@ -47,4 +50,5 @@ def moved(plan: PlanData, kept: PlanData) -> Iterator[str]:
 
 
 def _same(old: Group, new: Group) -> bool:
-    return (old.senders, set(old.receivers)) == (new.senders, set(new.receivers)) and not other_signal(old, new)
+    alike = (old.senders, set(old.receivers), old.needs) == (new.senders, set(new.receivers), new.needs)
+    return alike and not other_signal(old, new)

@@ -18,11 +18,16 @@ class Beam(NamedTuple):
     spans: int
     km: float | None
 
+    def crossed(self, sites: int) -> int:
+        """One bit for each of its spans."""
+        bits = ((1 << self.spans) - 1) << self.first
+        return (bits | bits >> sites) & (1 << sites) - 1
+
 
 def beams(plan: PlanData) -> Iterator[Beam]:
     ring, lengths = plan.instance.ring, plan.instance.km
     place = {site: index for index, site in enumerate(ring)}
-    twice_round = [0, *itertools.accumulate(2 * lengths)] if lengths else None
+    twice_round = [0, *itertools.accumulate(km or 0 for km in 2 * lengths)] if lengths else None
     for number, lightpath in enumerate(plan.lightpaths):
         source = place[lightpath.source]
         for fibre, taps in zip(("forward", "backward"), plan.directions_of(number), strict=True):

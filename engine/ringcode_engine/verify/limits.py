@@ -1,14 +1,15 @@
 """Whether a well-formed plan keeps to what the user's equipment allows."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from typing import Any
 
 from ringcode_engine.base.errors import shown
 from ringcode_engine.base.messages import Message, Named
+from ringcode_engine.model.group import Group
 from ringcode_engine.model.options import Limits
-from ringcode_engine.model.plan import PlanData
+from ringcode_engine.model.plan import Lightpath, PlanData
 from ringcode_engine.verify.delivery import deliver
 from ringcode_engine.verify.form import named
 from ringcode_engine.verify.light import beams
@@ -75,6 +76,29 @@ def _too_far(plan: PlanData, max_km: float) -> str | None:
     return _beyond(f"{start} runs {beam.km:g} km {beam.fibre} to {shown(beam.tap)}", "max_km", max_km)
 
 
+def _too_full(plan: PlanData, percent: float) -> str | None:
+    groups = {group.name: group for group in plan.instance.groups}
+    for number, path in enumerate(plan.lightpaths):
+        slots, load = plan.line_of(number).slots, len(path.slots)
+        if 100 * (slots - load) < round(percent * slots, 6) and is_groomed(path, groups):
+            return _beyond(f"{named(plan, number)} has {load} of its {slots} slots in use", "headroom", percent)
+    return None
+
+
+def fullest_groomed(plan: PlanData) -> float:
+    """The largest share of its slots that several clients fill on any one lightpath."""
+    groups, paths = {group.name: group for group in plan.instance.groups}, enumerate(plan.lightpaths)
+    return max((len(path.slots) / plan.line_of(n).slots for n, path in paths if is_groomed(path, groups)), default=0)
+
+
+def is_groomed(path: Lightpath, groups: Mapping[str, Group]) -> bool:
+    """Whether several clients share it."""
+    terms = ((groups[slot.group], sender, unit) for slot in path.slots for sender, unit, _ in slot.terms)
+    clients = ((group.name, sender, unit // group.client_size) for group, sender, unit in terms)
+    first = next(clients, None)
+    return any(client != first for client in clients)
+
+
 def cut_clients(plan: PlanData) -> Iterator[str]:
     """Wherever a lightpath carries only part of a client. A client larger than a wavelength counts `g` at a time."""
     g = plan.instance.g
@@ -104,5 +128,6 @@ _CHECKS: dict[str, Callable[[PlanData, Any], str | None]] = {
     "max_taps": _too_many_taps,
     "max_km": _too_far,
     "relays": _other_relays,
+    "headroom": _too_full,
 }
 """One for each field of `Limits`. A limit that is missing here raises as soon as it is set."""

@@ -13,31 +13,31 @@ from ringcode_engine.verify.form import named
 def miswired(plan: PlanData) -> Iterator[str]:
     """Where the taps do not listen to the fibres as this kind of protection has them do."""
     for number, (forward, backward) in enumerate(plan.directions):
-        both = set(forward) & set(backward)
+        both, protection = set(forward) & set(backward), plan.protection_of(number)
         for tap in plan.lightpaths[number].receivers:
-            if plan.protection == "switched" and tap not in both:
+            if protection == "switched" and tap not in both:
                 yield f"{named(plan, number)} reaches {shown(tap)} on one fibre only, but protection is switched."
-            elif plan.protection != "switched" and tap in both:
+            elif protection != "switched" and tap in both:
                 yield f"{named(plan, number)} reaches {shown(tap)} on both fibres, but that tap has no switch."
-        if plan.protection == "duplicated" and forward and backward:
+        if protection == "duplicated" and forward and backward:
             yield f"{named(plan, number)} feeds both fibres, but a duplicated lightpath is on one."
-    if plan.protection == "duplicated":
-        contents = [
-            (path.source, frozenset(path.receivers), path.slots, tuple(plan.positions_of(number)), takers)
-            for number, path in enumerate(plan.lightpaths)
-            for takers in [tuple(map(frozenset, plan.takers[number])) if plan.takers else None]
-        ]
-        surplus: Counter[object] = Counter()
-        for content, directions in zip(contents, plan.directions, strict=True):
-            surplus[content] += 1 if directions.forward else -1
-        for number, content in enumerate(contents):
-            if surplus.pop(content, 0):
-                yield f"{named(plan, number)} has no copy on the other fibre."
+    contents = {
+        number: (source, frozenset(taps), slots, tuple(plan.positions_of(number)), takers, plan.line_of(number))
+        for number, (source, taps, _, slots) in enumerate(plan.lightpaths)
+        if plan.protection_of(number) == "duplicated"
+        for takers in [tuple(map(frozenset, plan.takers[number])) if plan.takers else None]
+    }
+    surplus: Counter[object] = Counter()
+    for number, content in contents.items():
+        surplus[content] += 1 if plan.directions[number].forward else -1
+    for number, content in contents.items():
+        if surplus.pop(content, 0):
+            yield f"{named(plan, number)} has no copy on the other fibre."
 
 
 def unprotected(plan: PlanData) -> Iterator[str]:
     """The cuts, and for a duplicated plan the failures of a port, after which some receiver lacks something."""
-    if plan.protection == "none":
+    if plan.protection == "none" or plan.protections:  # which differ, as its services' needs do
         return
     ring = plan.instance.ring
     for span, loss in enumerate(lost_to_cuts(plan)):

@@ -11,14 +11,18 @@ from ringcode_engine.verify.light import Beam, beams
 
 
 def against_rules(plan: PlanData) -> Iterator[str]:
-    g, hub = plan.instance.g, plan.instance.hub
+    hub = plan.instance.hub
     for number, lightpath in enumerate(plan.lightpaths):
-        if len(lightpath.slots) > g:
+        if len(lightpath.slots) > (g := plan.line_of(number).slots):
             yield f"{named(plan, number)} has {len(lightpath.slots)} slots, but a wavelength holds {g}."
         if plan.topology == "hub" and lightpath.source != hub and tuple(lightpath.receivers) != (hub,):
             yield f"{named(plan, number)} bypasses the hub: members may send only to {shown(hub)}."
         if not plan.coding and not all(map(is_plain, lightpath.slots)):
             yield f"{named(plan, number)} has a coded slot, but coding is false."
+    ring, opened = plan.instance.ring, plan.instance.open_span
+    if opened is not None:
+        for beam in (beam for beam in beams(plan) if beam.crossed(len(ring)) >> opened & 1):
+            yield f"{named(plan, beam.lightpath)} crosses the open span after {shown(ring[opened])}."
 
 
 def clashes(plan: PlanData) -> Iterator[str]:

@@ -20,8 +20,9 @@ from ringcode_engine.orders.change import equipment_sentences, new_coding
 from ringcode_engine.orders.order import Order
 from ringcode_engine.planning.obstacles import obstacles
 from ringcode_engine.planning.optimality import optimality_text
-from ringcode_engine.planning.planner import PLAN_OPTIONS, Entry, Request
+from ringcode_engine.planning.planner import Entry
 from ringcode_engine.planning.price import Price
+from ringcode_engine.planning.request import PLAN_OPTIONS, Request
 
 
 def was_cut_short(plan: Plan) -> bool:
@@ -31,7 +32,7 @@ def was_cut_short(plan: Plan) -> bool:
 def refusal(entry: Entry, request: Request) -> None:
     plan, breaks = entry
     if plan.scheme == "best":
-        heading, reasons = "No plan within the limits was found", obstacles(plan, request.options.limits, breaks)
+        heading, reasons = "No plan within the limits was found", obstacles(plan, request.options, breaks)
     else:
         heading = "This scheme's plan breaks a limit"
         reasons = [*breaks.values(), 'Set "Scheme" to the cheapest plan, which is searched for within the limits.']

@@ -28,8 +28,9 @@ from ringcode_engine.orders.change import change_sentences, change_tables
 from ringcode_engine.orders.failures import cut_table, site_loss_table
 from ringcode_engine.orders.wiring import cross_connect_table, port_table, service_table
 from ringcode_engine.planning.comparison import compare_schemes, hop_curve, not_applicable
-from ringcode_engine.planning.planner import Entry, Request, checked_entry
+from ringcode_engine.planning.planner import Entry, checked_entry
 from ringcode_engine.planning.price import Price
+from ringcode_engine.planning.request import Request
 from ringcode_engine.planning.schemes import SCHEMES
 
 MOST_PLAIN_ROWS = 150

@@ -17,8 +17,9 @@ from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.instance import Instance
 from ringcode_engine.model.options import Options
 from ringcode_engine.orders.order import Order
-from ringcode_engine.planning.planner import Entry, Request
+from ringcode_engine.planning.planner import Entry
 from ringcode_engine.planning.price import Price
+from ringcode_engine.planning.request import Request
 
 _ORDERS = {"Order (printable page)": ".html", "Order (CSV)": ".csv", "Plan (JSON)": ".json"}
 _RINGS = {"Ring (workbook)": ".xlsx", "Ring (JSON)": ".json"}

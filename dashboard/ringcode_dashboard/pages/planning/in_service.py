@@ -17,7 +17,7 @@ from ringcode_engine.base.values import counted
 from ringcode_engine.files.plans import read_plan
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.orders.claims import checked_for_keeping
-from ringcode_engine.planning.planner import PLAN_OPTIONS
+from ringcode_engine.planning.request import PLAN_OPTIONS
 
 PUT = "Put in service"
 

@@ -10,8 +10,8 @@ from ringcode_engine.base.errors import RingcodeError
 from ringcode_engine.base.messages import Kind, warnings_first
 from ringcode_engine.base.values import in_a_sentence
 from ringcode_engine.files.overrides import ROWS, Overrides
-from ringcode_engine.planning.planner import PLAN_OPTIONS
 from ringcode_engine.planning.price import Price
+from ringcode_engine.planning.request import PLAN_OPTIONS
 
 OPTIONS = options_of(Overrides, Price) | PLAN_OPTIONS
 LABELS = {name: option.label for name, option in OPTIONS.items()} | {"direction": "Circuits run"}

@@ -11,7 +11,7 @@ from ringcode_dashboard.pages.link import Link
 from ringcode_dashboard.pages.memory import Recent
 from ringcode_engine.base import progress
 from ringcode_engine.base.background import in_background
-from ringcode_engine.planning.planner import Request
+from ringcode_engine.planning.request import Request
 
 Found = TypeVar("Found")
 MOST_REMEMBERED, QUIET_SECONDS = 24, 0.7

@@ -12,8 +12,8 @@ from ringcode_dashboard.wording import words
 from ringcode_engine.base.declarations import Declared, only, options_of
 from ringcode_engine.base.forms import Number
 from ringcode_engine.model.options import Limits, Protection
-from ringcode_engine.planning.planner import PLAN_OPTIONS
 from ringcode_engine.planning.price import Price
+from ringcode_engine.planning.request import PLAN_OPTIONS
 from ringcode_engine.planning.schemes import SCHEMES
 
 SHARED_SECONDS = 3

@@ -16,7 +16,7 @@ Roles = Mapping[str, tuple[str, ...]]
 IGNORE = "ignore"
 MEANINGS = (
     "name", "A end", "Z end", "from", "to", "members", "site", "rate", "quantity", "direction", "role", "unit",
-    "signal", "units per client", IGNORE,
+    "signal", "units per client", "protection", "max delay (ms)", "diverse from", IGNORE,
 )  # fmt: skip
 MATRIX_MEANINGS = ("site", IGNORE)
 RING_MEANINGS = (
@@ -50,6 +50,12 @@ def _end(*letters: str) -> tuple[str, ...]:
 FROM = _ends("from", "source", "sources", "src", "origin", "sender", "senders")
 TO = _ends("to", "destination", "destinations", "target", "targets", "dst", "dest", "sink", "receiver", "receivers")
 A_END, Z_END = _end("a"), _end("z", "b")
+_DELAYS = tuple(
+    form.format(noun) + unit
+    for form in ("max{}", "maximum{}", "longest{}", "maxoneway{}", "maxroundtrip{}", "{}limit", "{}budget", "{}max")
+    for noun in ("delay", "latency")
+    for unit in ("", "ms", "inms", "us", "inus", "\u03bcs", "in\u03bcs")
+)
 ROLES: Roles = {
     "group": GROUP + LABEL,
     "members": MEMBER_LIST + MEMBER,
@@ -64,6 +70,9 @@ ROLES: Roles = {
     "quantity": ("quantity", "qty", "numberofclients", "numberofcircuits", *COUNT),
     "direction": ("direction", "duplex", "bidirectional", "bidir", "bothways", "twoway"),
     "role": ("role",),
+    "protection": ("protection", "protected", "protectiontype", "protectionscheme", "resilience", "resiliency"),
+    "max delay": _DELAYS,
+    "diverse from": ("diversefrom", "diverseto", "diversewith", "disjointfrom", "disjointwith"),
 }
 _LENGTHS = tuple(
     f"{word}{unit}{to}{unit_after}"

@@ -94,11 +94,8 @@ def _protection(account: Account, column: int, tally: Counter[str]) -> Doubt:
     are_kinds = all(value in ("1+1", "1:1") or headers.PROTECTION.search(value) for value in values)
     if not values or not (are_kinds or headers.PROTECTION.search(account.header.at(column))):
         return ()
-    return (
-        f"it asks for protection ({_listing(values)}), which is not read from a column. ",
-        Give("protection", "switched"), " to protect every service when you plan, and ",
-        account.meaning(column, headers.IGNORE), " to pass over the column.",
-    )  # fmt: skip
+    advice = either(account.meaning(column, "protection"), "to use it", account.meaning(column, headers.IGNORE))
+    return f"it may ask for protection ({_listing(values)}), but is not used. ", advice
 
 
 def _states(account: Account, column: int, cells: Counter[str]) -> Doubt:

@@ -12,6 +12,7 @@ from ringcode_engine.files.tables.account import Account
 from ringcode_engine.files.tables.body import keep_chosen, select_rows
 from ringcode_engine.files.tables.headed import END_ROLES, SITE_ROLES, HeadedTable, unit_in
 from ringcode_engine.files.tables.memberships import continue_groups, holds_memberships, read_memberships
+from ringcode_engine.files.tables.need_columns import explain_needs
 from ringcode_engine.files.tables.services import read_services
 from ringcode_engine.files.tables.stated_units import settle_unit
 
@@ -24,12 +25,13 @@ def read_list(table: HeadedTable, account: Account) -> None:
     every_row = table.rows
     keep_chosen(table, account)
     if are_memberships:
-        read_memberships(table, account.draft)
+        read_memberships(table, account)
     elif len(table.rows) > caps.GROUPS:
         found = f"has {len(table.rows):,} groups, and the limit is {caps.GROUPS:,}. Split it."
         raise InputError.of(found, place=table.sheet.place)
     else:
         read_services(table, account)
+    explain_needs(table, account)
     meanings = _take_columns(table, account, {"group": "name", "members": "site" if are_memberships else "members"})
     account.list_columns(meanings, lambda column: headers.MEANINGS, every_row)
     for row in table.rows if table.sheet.name is None and table.header.cells else ():

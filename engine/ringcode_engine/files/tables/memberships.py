@@ -1,13 +1,15 @@
 """A table with one row for each membership: a group, one of its sites, and that site's rate or role."""
 
-from ringcode_engine.base.errors import shown
+from ringcode_engine.base.errors import collecting, shown
 from ringcode_engine.files.cells import split_sites, stored
 from ringcode_engine.files.draft import Draft, DraftGroup, Rate
 from ringcode_engine.files.rates import is_zero
 from ringcode_engine.files.sheets import Row, named
 from ringcode_engine.files.tables import headers
+from ringcode_engine.files.tables.account import Account
 from ringcode_engine.files.tables.body import fill_down
 from ringcode_engine.files.tables.headed import HeadedTable
+from ringcode_engine.files.tables.need_columns import needs_in
 
 _LISTENS = ("listener", "listen", "listens", "listenonly")
 _RECEIVES = ("receiver", "receive", "receives", "receiveonly", "rx", "sink", "destination")
@@ -40,7 +42,8 @@ def continue_groups(table: HeadedTable, draft: Draft) -> None:
     table.rows = rows
 
 
-def read_memberships(table: HeadedTable, draft: Draft) -> None:
+def read_memberships(table: HeadedTable, account: Account) -> None:
+    draft = account.draft
     roles = {headers.word(table.cell(row, "role")) for row in table.rows}
     for unused in ("to", "A end", "Z end", "direction"):
         table.columns.pop(unused, None)
@@ -63,6 +66,8 @@ def read_memberships(table: HeadedTable, draft: Draft) -> None:
             _add_sources(table, rows, group, draft)
         else:
             _add_members(table, rows, group, senders_receive, draft)
+        with collecting(draft.problems, group.place):
+            group.needs = needs_in(table, rows, account)
         draft.groups.append(group)
 
 

@@ -28,11 +28,20 @@ def read_lengths(account: Account, listed: list[Row], column: int, *, is_closed:
             lengths.append(spans.length(f"the span after {shown(site)}", text, marks, unit))
     if len(lengths) < len(listed):
         return unit
+    known = [length for length in lengths if length is not None]
+    if is_running and lengths[: len(known)] != known:
+        draft.problem(account.sheet.place, "its distances add up from a start, so only the last can be open.")
+    elif is_running and known != lengths:
+        draft.km = (before := _between(account, column, known if known[:1] == [0] else [0, *known], unit, True)) and [
+            *before,
+            None,
+        ]
+    elif is_running:
+        draft.km = _between(account, column, known, unit, is_closed)
     if is_running:
-        draft.km = _between(account, column, lengths, unit, is_closed)
         return f"cumulative {unit}"
     draft.km = [*lengths[1:], lengths[0]] if looks_back and not is_closed else lengths
-    rises = all(earlier < later for earlier, later in itertools.pairwise(lengths))
+    rises = known == lengths and all(earlier < later for earlier, later in itertools.pairwise(known))
     if may_guess and not said and rises and len(lengths) > (2 if lengths[0] == 0 else 5):
         running, as_spans = account.meaning(column, f"cumulative {unit}"), account.meaning(column, unit)
         found = "its lengths only rise, but each is taken as the span to the next site. "

@@ -16,6 +16,7 @@ from ringcode_engine.files.sheets import Row, named, rows_named
 from ringcode_engine.files.tables import headers
 from ringcode_engine.files.tables.account import Account
 from ringcode_engine.files.tables.headed import SITE_ROLES, HeadedTable
+from ringcode_engine.files.tables.need_columns import needs_in
 
 BOTH, FORWARD, BACKWARD = "both", "forward", "backward"
 _DIRECTIONS = {
@@ -48,6 +49,7 @@ def read_services(table: HeadedTable, account: Account) -> None:
         with collecting(draft.problems, group.place):
             if "units per client" in columns and (size := stored(table.cell(row, "units per client"))):
                 group.client_rate = whole_number("units per client", size)
+            group.needs = needs_in(table, [row], account)
             if directed:
                 _set_sites(table, row, group, whole_names, given)
             else:

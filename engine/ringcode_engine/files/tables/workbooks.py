@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 from ringcode_engine.base.errors import InputError, shown, suggestion
 from ringcode_engine.base.messages import Give, Message, Named
 from ringcode_engine.base.values import as_list
-from ringcode_engine.files.draft import Draft, DraftGroup
+from ringcode_engine.files.draft import Draft, DraftGroup, Use
 from ringcode_engine.files.overrides import Overrides
 from ringcode_engine.files.sheets import HEADER_ROWS, Sheet
 from ringcode_engine.files.tables import choices
@@ -16,6 +16,7 @@ from ringcode_engine.files.tables.headed import HeadedTable
 from ringcode_engine.files.tables.marks import Marks
 from ringcode_engine.files.tables.matrices import Matrix
 from ringcode_engine.files.tables.other_sheets import FIBRE_SHEETS, HELP_SHEET, doubt_planned, leave_sheet, sheet_word
+from ringcode_engine.files.tables.price_sheet import find_header, is_named_prices, read_price_sheet
 from ringcode_engine.files.tables.recognition import SheetForm, find_form, read_sheet
 from ringcode_engine.files.tables.ring_sheet import read_ring_sheet
 from ringcode_engine.files.tables.unrecognised import refuse_sheets
@@ -25,6 +26,19 @@ _RING_SHEETS, _SITE_SHEETS = ("ring", "ringorder"), ("sites", "sitelist")
 
 
 def read_workbook(sheets: list[Sheet], given: Overrides, draft: Draft) -> None:
+    named = {str(name).casefold() for name in as_list(given.sheet)}
+    priced = [sheet for sheet in sheets if is_named_prices(sheet) and str(sheet.name).casefold() not in named][:1]
+    priced = [sheet for sheet in priced if sheet.rows and (find_header(sheet) or not find_form(sheet, given))]
+    _read_services([sheet for sheet in sheets if sheet not in priced], given, draft)
+    for account in (Account(sheet, given, draft) for sheet in priced):
+        if given.prices is None:
+            read_price_sheet(account)
+        else:
+            account.leave_sheet(Use.LEFT_OUT)
+
+
+def _read_services(sheets: list[Sheet], given: Overrides, draft: Draft) -> None:
+    """With the ring that they are on."""
     sheets = _told_apart(sheets, given, draft)
     forms = {sheet.name: find_form(sheet, given) for sheet in sheets}
     rings = [

@@ -7,8 +7,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ringcode_engine.solvers.budget import Budget
 from ringcode_engine.solvers.exact.network import HUB, Network, TapSet
-from ringcode_engine.solvers.exact.programme import Budget, whole
+from ringcode_engine.solvers.exact.programme import whole
 from ringcode_engine.solvers.exact.relaxation import Ranges, Relaxation, Row
 from ringcode_engine.solvers.exact.tap_sets import Design, cheapest
 

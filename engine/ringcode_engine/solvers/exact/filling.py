@@ -10,9 +10,9 @@ from ringcode_engine.kit.codes import chain_code, data
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.group import Group
 from ringcode_engine.model.plan import Slot
+from ringcode_engine.solvers.budget import Budget
 from ringcode_engine.solvers.exact.mixing import Mixing, Passage, Route
 from ringcode_engine.solvers.exact.network import Commodity, Network
-from ringcode_engine.solvers.exact.programme import Budget
 from ringcode_engine.solvers.exact.tap_sets import Design, allot
 
 MOST_RUNS = 8  # a sender's units are routed in at most this many runs, which keeps the programme small

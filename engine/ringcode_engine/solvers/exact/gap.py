@@ -10,10 +10,10 @@ from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.bound import Bound, Method, Scope
 from ringcode_engine.model.instance import Instance
 from ringcode_engine.model.options import Limits, Options
+from ringcode_engine.solvers.budget import Budget
 from ringcode_engine.solvers.exact.branching import branch_and_price
 from ringcode_engine.solvers.exact.filling import plans
 from ringcode_engine.solvers.exact.network import Network
-from ringcode_engine.solvers.exact.programme import Budget
 from ringcode_engine.solvers.exact.repair import Repair
 from ringcode_engine.solvers.exact.tap_sets import Design, cheapest
 

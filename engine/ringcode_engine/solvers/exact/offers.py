@@ -10,9 +10,10 @@ import pulp
 
 from ringcode_engine.kit.highs import whole_values
 from ringcode_engine.model.trials import Ints
+from ringcode_engine.solvers.budget import Budget
 from ringcode_engine.solvers.exact.network import HUB
 from ringcode_engine.solvers.exact.pricing import Prices, climb, exhaust, fill_every_tap_set
-from ringcode_engine.solvers.exact.programme import Budget, Floats, solve
+from ringcode_engine.solvers.exact.programme import Floats, solve
 
 LEAST_GAIN = 1e-5  # in ports. A lightpath that gains less is not worth adding
 MOST_EXHAUSTING = 2e8  # work. Past this an integer programme is quicker

@@ -11,9 +11,10 @@ import numpy as np
 from ringcode_engine.base.values import ceil_div
 from ringcode_engine.kit.highs import quiet_highs
 from ringcode_engine.model.trials import Ints
+from ringcode_engine.solvers.budget import Budget
 from ringcode_engine.solvers.exact.network import HUB, Commodity, Network, TapSet
 from ringcode_engine.solvers.exact.offers import Offers, Rows, TapOffers
-from ringcode_engine.solvers.exact.programme import Budget, Floats, whole
+from ringcode_engine.solvers.exact.programme import Floats, whole
 
 FEW_COMMODITIES, MOST_STRETCHES = 10, 8_000_000  # between these, the pricing tries every set of taps
 STEADINESS = 0.8

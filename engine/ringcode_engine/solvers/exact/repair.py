@@ -7,8 +7,8 @@ import numpy as np
 from ringcode_engine.base.values import ceil_div
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.trials import Ints
+from ringcode_engine.solvers.budget import Budget
 from ringcode_engine.solvers.exact.network import HUB, Network, TapSet
-from ringcode_engine.solvers.exact.programme import Budget
 from ringcode_engine.solvers.exact.rewiring import WEIGHT, Demands, Narrow, rewire
 from ringcode_engine.solvers.exact.tap_sets import Design
 

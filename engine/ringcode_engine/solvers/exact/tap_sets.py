@@ -10,8 +10,9 @@ import pulp
 from ringcode_engine.base.values import ceil_div
 from ringcode_engine.kit.highs import whole_values
 from ringcode_engine.model.trials import Ints
+from ringcode_engine.solvers.budget import Budget
 from ringcode_engine.solvers.exact.network import Commodity, Network, TapSet
-from ringcode_engine.solvers.exact.programme import Budget, solve, whole
+from ringcode_engine.solvers.exact.programme import solve, whole
 
 
 class Design(NamedTuple):

@@ -1,0 +1,93 @@
+"""What is asked of a scheme: an instance, with options that suit it."""
+
+import time
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from ringcode_engine.base.declarations import check_options, option, options_of
+from ringcode_engine.base.errors import refuse, shown, suggestion
+from ringcode_engine.base.forms import Positive, Typed
+from ringcode_engine.base.messages import Drop, Give, Message, Named
+from ringcode_engine.kit.plan import Plan
+from ringcode_engine.model.instance import Instance, amended
+from ringcode_engine.model.needs import NO_PROTECTION_IF_OPEN, oversize
+from ringcode_engine.model.options import Equipment, Limits, Options, Protection, Topology, with_implied
+from ringcode_engine.planning.kept import accepted, unpriced
+
+
+@dataclass(frozen=True)
+class Request:
+    """An instance with the options that every scheme gets for it."""
+
+    instance: Instance
+    options: Options
+    time_limit: float | None = option(
+        None, Positive(), "Time limit (s)", "Cut each search short after this many seconds.",
+        not_in_studies="its rows would depend on the speed of the machine. Lower the effort instead",
+    )  # fmt: skip
+    keep: Plan | None = option(
+        None, Typed(example="PLAN.json"), "Plan around it",
+        "A plan in service. Nothing that carries an unchanged group then moves, and the order is a change order.",
+        not_in_studies="each trial is another ring",
+    )  # fmt: skip
+
+    def __post_init__(self) -> None:
+        check_options(self)
+
+    @classmethod
+    def of(cls, instance: Instance, **given: Any) -> "Request":
+        """From any of `PLAN_OPTIONS`. What is not given is as in the kept plan, or else as in the paper."""
+        given["topology"] = given.get("topology") or None
+        given = {name: value for name, value in given.items() if value is not None or not PLAN_OPTIONS[name].inherited}
+        keep = given.get("keep")
+        usual = {"topology": Topology.UNHUBBED if instance.hub is None else Topology.HUB}
+        if keep:
+            usual = {name: getattr(keep, name) for name, declared in PLAN_OPTIONS.items() if declared.inherited}
+            instance = instance if keep.equipment or "equipment" in given else unpriced(instance, keep)
+        options = Options.of(usual | with_implied(_implied_by(instance, usual | given) | given))
+        if options.topology == Topology.HUB:
+            if keep and instance.hub is None and keep.instance.hub in instance.position:
+                instance = amended(instance, hub=keep.instance.hub)
+            instance = instance.with_hub()
+        refuse([*_unfit_limits(instance, options.limits), *_unfit_options(instance, options)])
+        if keep:
+            keep, instance = accepted(keep, instance, options)
+        return cls(instance, options, given.get("time_limit"), keep)
+
+    def started(self) -> Options:
+        """The options with the time limit running, from now unless it already is."""
+        if self.time_limit is None or self.options.deadline is not None:
+            return self.options
+        return replace(self.options, deadline=time.monotonic() + self.time_limit)
+
+
+PLAN_OPTIONS = options_of(Options, Limits, Request)
+
+
+def _implied_by(instance: Instance, values: Mapping[str, Any]) -> dict[str, Any]:
+    equipment = {"equipment": Equipment.ORDINARY} if instance.prices and not values.get("equipment") else {}
+    return equipment | ({"fibres": 2} if instance.is_demanding(values.get("protection", Protection.NONE)) else {})
+
+
+def _unfit_options(instance: Instance, options: Options) -> Iterator[str]:
+    if options.fibres == 1 and instance.is_demanding(options.protection):
+        cause = "Services with needs of their own are" if instance.open_span is None else "A ring with an open span is"
+        yield Message(f"{cause} planned on two fibres. ", Drop("fibres", 1), ".")
+    if options.protection != Protection.NONE and instance.open_span is not None:
+        asked = Named("protection", str(options.protection))
+        yield Message(asked, f" cannot be had: {NO_PROTECTION_IF_OPEN} ", Drop("protection"), ".")
+    for group in instance.groups if options.equipment else ():
+        if group.client_rate and group.client_size > instance.g:
+            yield f"group {shown(group.name)}: {oversize(group, instance.g)}"
+
+
+def _unfit_limits(instance: Instance, limits: Limits) -> Iterator[str]:
+    if limits.max_km is not None and instance.km is None:
+        yield Message(
+            Named("max_km"), " needs the length of each span. ", Give("km"), " with the ring, or put them in its file."
+        )
+    for site in limits.relays or ():
+        if site not in instance.position:
+            hint = suggestion(site, instance.ring)
+            yield Message(Named("relays"), f" names {shown(site)}, which is not on the ring. {hint}")

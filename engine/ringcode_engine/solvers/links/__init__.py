@@ -1,0 +1,1 @@
+"""The design of a ring from links. docs/design-method.md explains it."""

@@ -1,0 +1,145 @@
+"""The stages of a design: relay sites, the whole programme, parts of it, a bound, and then room on the fullest link."""
+
+import math
+import random
+from typing import NamedTuple
+
+from ringcode_engine.base.progress import phase
+from ringcode_engine.solvers.budget import WORK, Budget
+from ringcode_engine.solvers.links.heuristic import Hubs, anneal, complete, improve, relay_trials
+from ringcode_engine.solvers.links.network import Network
+from ringcode_engine.solvers.links.problem import Client, Leg, Problem
+from ringcode_engine.solvers.links.routing import Router
+from ringcode_engine.solvers.links.solving import has_every_path, relaxed_bound, solve, some_sites, whole_ring
+
+# At effort 1, a ring of 60 circuits gets so much work, and a larger one more, up to a limit.
+USUAL_WORK, USUAL_SIZE, GROWTH = 5e9, 60, 1.2
+LEAST_WORK, MOST_WORK = 1.5e9, 150e9
+# The shares of that work which each stage may take.
+RELAYS, ANNEALING, WHOLE_RING, ROOM = 0.2, 0.1, 0.45, 0.15
+PART_SIZES = (50, 80, 120, 160)  # in demands
+MOST_HUBS_AT_ONCE = 3
+
+
+class Found(NamedTuple):
+    network: Network
+    bound: float
+    """No design buys less, in steps of money. It is infinite if no design meets all the needs."""
+
+
+def work_for(problem: Problem) -> float:
+    size = sum(
+        len(group.members) - 1 for group in {client.group.name: client.group for client in problem.clients}.values()
+    )
+    usual = min(MOST_WORK, max(LEAST_WORK, USUAL_WORK * float((size / USUAL_SIZE) ** GROWTH)))
+    return usual + (WORK if problem.options.prove else 0)
+
+
+def search(problem: Problem, floor: float) -> Found:
+    """`floor` is a bound that is known already."""
+    with phase("designing") as progress:
+        return _Search(problem, floor, Budget(problem.options, progress, work=work_for(problem))).run()
+
+
+class _Search:
+    def __init__(self, problem: Problem, floor: float, budget: Budget) -> None:
+        self.problem, self.bound, self.budget = problem, floor, budget
+        self.noise = random.Random(problem.options.seed)
+        trials = relay_trials(problem, RELAYS, budget, self.noise)
+        self.hubs, self.best = trials[0]
+        self.likely_hubs: Hubs = tuple(dict.fromkeys(site for hubs, _ in trials for site in hubs))
+
+    def run(self) -> Found:
+        if self._is_worth_more:
+            self._solve_whole_ring()
+        if self._is_worth_more:
+            self.best = anneal(self.best, self.hubs, self.budget.allows(ANNEALING), self.budget, self.noise)
+        failures = 0
+        while self._is_worth_more and self.budget.used < 1 - ROOM:
+            failures = 0 if self._solve_parts(PART_SIZES[: 2 + failures // 2][-2:]) else failures + 1
+        if self.best.score.is_sound:
+            self._make_room()
+        return Found(self.best, self.bound)
+
+    @property
+    def _is_worth_more(self) -> bool:
+        is_settled = self.bound == math.inf or (self.best.score.is_sound and self.best.cost <= self.bound)
+        return bool(self.budget.left and self.problem.clients) and not is_settled
+
+    def _offer(self, network: Network | None) -> None:
+        if network and network.score.unrouted:
+            complete(network, self.hubs, self.problem.relays, self.budget)
+        if network and network.score <= self.best.score:
+            self.best = network
+
+    def _solve_whole_ring(self) -> None:
+        problem, work = self.problem, self.budget.allows(WHOLE_RING)
+        part = whole_ring(problem, self.likely_hubs[: max(MOST_HUBS_AT_ONCE, len(self.hubs))], work)
+        if part and (has_every_path(problem, part) or len(problem.relays) > MOST_HUBS_AT_ONCE - 1):
+            [(network, bound)] = solve(self.best, [part], work, self.budget)
+            self._offer(network)
+            self.bound = max(self.bound, bound) if has_every_path(problem, part) else self.bound
+        if len(problem.relays) <= MOST_HUBS_AT_ONCE and not (part and has_every_path(problem, part)):
+            self.bound = max(self.bound, relaxed_bound(problem, self.budget))
+
+    def _solve_parts(self, sizes: tuple[int, ...]) -> bool:
+        """Two parts side by side, whatever the machine has, so that a seed repeats. Gives whether that gained."""
+        before, budget = self.best, self.budget
+        score, spent = before.score, budget.spent
+        for network, _ in solve(before, [some_sites(before, self.hubs, size, self.noise) for size in sizes], 0, budget):
+            if network and self.best.score < score and network.score < score:
+                self._offer(_combined(before, self.best, network))
+            self._offer(network)
+        improve(self.best, self.hubs, self.problem.relays, (budget.spent - spent) / 8, budget, self.noise)
+        return self.best.score < score
+
+    def _make_room(self) -> None:
+        """Halve the range in which the least fill of the fullest link lies. The first try is for just one slot less."""
+        slot, too_low = 1 / self.problem.instance.g, 0.0
+        share, until = self.best.fullest - slot, self.budget.spent + self.budget.allows(2 * ROOM)
+        while share > too_low + slot / 2 and self.budget.left and self.budget.spent < until:
+            if roomier := self._within(share):
+                self.best = roomier
+            else:
+                too_low = share
+            share = min(self.best.fullest - slot, (too_low + self.best.fullest + slot) / 2)
+
+    def _within(self, share: float) -> Network | None:
+        """A design that is as good, and fills no shared link past this share."""
+        tight, budget, work = self.problem.filled_to(share), self.budget, self.budget.allows(ROOM / 3)
+        links = len(list(self.best.lit()))
+
+        def is_as_good(network: Network | None) -> bool:
+            are_free = not all(line.price for line in tight.instance.price_list.lines)
+            has_more_cards = network and are_free and len(list(network.lit())) > links
+            return bool(
+                network and network.score <= self.best.score and network.fullest <= share and not has_more_cards
+            )
+
+        network: Network | None = complete(self.best.copy(problem=tight), self.hubs, tight.relays, budget)
+        assert network is not None
+        if not is_as_good(network) and (part := whole_ring(tight, self._relays_in_use(), 3 * work)):
+            [(solved, bound)] = solve(network, [part], work, budget, ceiling=self.best.cost)
+            if bound > self.best.cost and not solved:
+                return None
+            network = solved or network
+        if not is_as_good(network):
+            improve(network, self.hubs, tight.relays, work / 3, budget, self.noise)
+        return network.copy(problem=self.problem) if is_as_good(network) else None
+
+    def _relays_in_use(self) -> Hubs:
+        return tuple(dict.fromkeys([*(site for site, _ in self.best.relayed.most_common()), *self.hubs]))
+
+
+def _combined(before: Network, one: Network, other: Network) -> Network:
+    """The first design, with the routes that the other has changed."""
+
+    def legs(network: Network, client: Client) -> list[Leg]:
+        return [leg for leg, _ in network.routes.get(client, ())]
+
+    moved = [client for client in other.routes if legs(other, client) != legs(before, client)]
+    both = one.copy(without=set(moved))
+    router = Router(both, (), ())
+    for client in sorted(moved, key=lambda client: (client.demand.ways.bit_count(), -client.demand.size)):
+        router.place_on(client, legs(other, client))
+    return both

@@ -1,0 +1,91 @@
+"""The equipment of a well-formed plan: its links and its cards, and what each site has to have."""
+
+import itertools
+from collections import Counter, defaultdict
+from collections.abc import Mapping
+from enum import StrEnum
+from typing import NamedTuple
+
+from ringcode_engine.model.plan import PlanData
+from ringcode_engine.model.prices import DECIMALS
+from ringcode_engine.verify.limits import relaying_sites
+
+
+class Card(NamedTuple):
+    """The lightpaths of its transmitter and of its receiver. Either half may be idle."""
+
+    site: str
+    sends: int | None
+    hears: int | None
+
+
+class ItemKind(StrEnum):
+    CARD = "card"
+    CLIENT_PORT = "client port"
+    PROTECTION_SWITCH = "protection switch"
+    RELAY_SWITCH = "relay switch"
+
+
+class Item(NamedTuple):
+    """A thing that is bought."""
+
+    kind: ItemKind
+    name: str
+    """Its line or its client signal, if it has one."""
+    price: float
+
+
+Inventory = Mapping[str, Counter[Item]]
+"""What stands at each site."""
+
+
+def facing(plan: PlanData) -> list[tuple[int, int]]:
+    """The pairs of lightpaths that are links: one line and one channel, over the same spans in both directions."""
+    waiting: dict[object, list[int]] = defaultdict(list)
+    pairs = []
+    for number, (source, taps, wavelength, _) in enumerate(plan.lightpaths):
+        forward, backward = map(bool, plan.directions_of(number))
+        alike = wavelength, plan.line_of(number), plan.protection_of(number)
+        if len(taps) == 1 and (others := waiting[taps[0], source, backward, forward, alike]):
+            pairs.append((others.pop(), number))
+        elif len(taps) == 1:
+            waiting[source, taps[0], forward, backward, alike].append(number)
+    return sorted(pairs)
+
+
+def cards(plan: PlanData) -> list[Card]:
+    """The two halves at the end of a link are one card. A site's other ports of one line are paired in their order.
+
+    A plan without `equipment` counts ports, so each of those stands alone.
+    """
+    paths, linked = plan.lightpaths, plan.once(facing) if plan.equipment else []
+    found = [Card(paths[one].source, one, other) for pair in linked for one, other in (pair, pair[::-1])]
+    halves: dict[tuple[str, object], tuple[list[int], list[int]]] = defaultdict(lambda: ([], []))
+    for number in sorted(set(range(len(paths))).difference(*linked)):
+        for site in (paths[number].source, *paths[number].receivers):
+            halves[site, plan.line_of(number) if plan.equipment else number][site != paths[number].source].append(
+                number
+            )
+    return found + [Card(site, *pair) for (site, _), own in halves.items() for pair in itertools.zip_longest(*own)]
+
+
+def inventory(plan: PlanData) -> Inventory:
+    instance, prices = plan.instance, plan.instance.price_list
+    at: dict[str, Counter[Item]] = {site: Counter() for site in instance.ring}
+    for site, sends, hears in plan.once(cards):
+        line = plan.line_of(hears or 0 if sends is None else sends)
+        at[site][Item(ItemKind.CARD, line.name, line.price)] += 1
+    for group in instance.groups:
+        port = Item(ItemKind.CLIENT_PORT, *prices.client(group) or (group.signal, 0))
+        for site, ports in group.client_ports(instance.g).items():
+            at[site][port] += ports
+    for number, path in enumerate(plan.lightpaths):
+        for tap in path.receivers if plan.protection_of(number) == "switched" else ():
+            at[tap][Item(ItemKind.PROTECTION_SWITCH, "", prices.protection_switch)] += 1
+    for site in relaying_sites(plan):
+        at[site][Item(ItemKind.RELAY_SWITCH, "", prices.relay_site)] += 1
+    return at
+
+
+def cost_of(items: Mapping[Item, int]) -> float:
+    return round(sum(item.price * count for item, count in items.items()), DECIMALS)
