@@ -10,14 +10,14 @@ from typing import Any
 import ringcode
 from ringcode.cli.parsing import given
 from ringcode.cli.status import busy
-from ringcode.cli.text import comparison_text, failures_text, fibre_sentences, note, plan_text, reading_text
+from ringcode.cli.text import comparison_text, failures_text, fibre_sentences, note, plan_text, reading_text, ring_line
 from ringcode_dashboard.reports.plan_files import PLAN_SUFFIXES, plan_file
 from ringcode_dashboard.wording.flags import FLAGS, with_command
 from ringcode_engine.base import caps
 from ringcode_engine.base.declarations import only, options_of
 from ringcode_engine.base.disk import read_bytes, read_stream, refuse_suffix, write_whole
 from ringcode_engine.base.errors import CheckError, InputError, RingcodeError, refuse
-from ringcode_engine.base.messages import warning, warnings_first
+from ringcode_engine.base.messages import Named, warning, warnings_first
 from ringcode_engine.base.values import counted
 from ringcode_engine.files.documents import to_json
 from ringcode_engine.files.instance_files import instance_json
@@ -30,11 +30,11 @@ from ringcode_engine.files.writers import TABLE_SUFFIXES, comparison_file, compa
 from ringcode_engine.model.instance import Instance, added_notes
 from ringcode_engine.orders.bill import warnings
 from ringcode_engine.orders.claims import doubts
-from ringcode_engine.orders.order import Order, failure_document, plan_document
+from ringcode_engine.orders.order import Order, failure_document, headline, plan_document
 from ringcode_engine.planning.optimality import optimality_text
 from ringcode_engine.planning.planner import LimitError
 from ringcode_engine.planning.price import Price
-from ringcode_engine.planning.request import PLAN_OPTIONS
+from ringcode_engine.planning.request import PLAN_OPTIONS, in_slots
 from ringcode_engine.samples.draw import TRIAL_OPTIONS
 from ringcode_engine.samples.traffic_kinds import DRAW_OPTIONS
 
@@ -46,7 +46,8 @@ def plan(arguments: Namespace) -> None:
             made = ringcode.plan(instance, arguments.scheme, **options)
     except LimitError as error:
         if error.nearest:
-            _show(error.nearest, instance, price, arguments, "The nearest plan, which breaks the limits:\n\n")
+            fault = "breaks the limits" if error.nearest.needs_met else "does not meet every need"
+            _show(error.nearest, instance, price, arguments, f"The nearest plan, which {fault}:\n\n")
         raise
     with _written_first(arguments.out, lambda suffix: plan_file(Order(made, price, FLAGS), suffix)):
         _show(made, instance, price, arguments)
@@ -125,6 +126,8 @@ def check(arguments: Namespace) -> None:
             f"The plan is valid: {figures}. Every member decoded all the data that it needs.",
             *fibre_sentences(saved),
         ]
+        if saved.equipment:
+            lines = [f"The plan is valid. It carries {ring_line(saved)}.", *headline(saved, None)[:-1]]
         if saved.kept:
             lines.append("Nothing that carries an unchanged group has moved.")
         if arguments.prove:
@@ -152,7 +155,10 @@ def example(arguments: Namespace) -> None:
     folder = Path(arguments.folder)
     for path in write_starters(folder):
         print(path)
-    note(f"Try `ringcode plan {folder / 'ring.xlsx'}` and `ringcode sweep {folder / 'experiment.toml'}`.")
+    note(f"Try `ringcode plan {folder / 'priced.xlsx'}`, whose prices are made up, for a design in money.")
+    note(
+        f"For the paper's ports, try `ringcode plan {folder / 'ring.xlsx'}` and `ringcode sweep {folder / 'experiment.toml'}`."
+    )
     note(f"{folder / 'services.xlsx'} shows circuits, multicast and unequal senders too, and explains each sheet.")
 
 
@@ -162,12 +168,18 @@ def _ring(arguments: Namespace, suffixes: tuple[str, ...]) -> tuple[Instance, di
         refuse_suffix(Path(arguments.out).suffix, suffixes)
         refuse(
             f"--out would overwrite the input, {file}. Choose another name."
-            for file in (arguments.file, options.get("keep"))
+            for file in (arguments.file, options.get("keep"), getattr(arguments, "prices", None))
             if file and Path(file).resolve() == Path(arguments.out).resolve()
         )
     price = Price.of(**given(arguments, options_of(Price)))
     instance = _reading(arguments).instance
-    _tell(instance.messages)
+    if options.get("keep"):
+        options["keep"] = ringcode.load_plan(options["keep"])
+    is_design = options.get("equipment") or (options.get("keep") and options["keep"].equipment)
+    _tell((in_slots(instance) if is_design else instance).messages)
+    if price and instance.prices and (is_design or not options.get("keep")):
+        _tell([warning("The costs are those of the price list, so ", Named("port_price"), " is not used.")])
+        price = None
     if getattr(arguments, "price_per", None) == "transceiver":
         options.setdefault("minimise", "transceivers")
     return instance, options, price

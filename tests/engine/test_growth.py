@@ -163,8 +163,8 @@ def test_a_kept_plan_must_work_and_its_limits_are_remembered():
 def test_the_checker_catches_what_growth_has_moved(monkeypatch):
     kept, smaller = ringcode.plan(RING, "unicast"), with_groups(without=["second"])
     with monkeypatch.context() as patch:
-        original = growth._Growth._plan
-        patch.setattr(growth._Growth, "_plan", lambda *given: replace(original(*given), positions=()))
+        original = growth._Growth._labelled
+        patch.setattr(growth._Growth, "_labelled", lambda *given: replace(original(*given), positions=()))
         with pytest.raises(CheckError, match="of the kept plan has lost slot 4, of group 'third'"):
             ringcode.plan(smaller, "star", keep=kept)
     lightpath = occupancy.Placed.lightpath

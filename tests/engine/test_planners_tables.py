@@ -169,7 +169,7 @@ DOUBTFUL = {
     "an end in a remark": (f"{ENDS}Rate,Notes\nA,B,1,\nB,C,1,cancelled in May", "'cancelled in May' (1 row)"),
     "a date of ending": (f"{ENDS}Rate,Cease date\nA,B,1,\nB,C,1,2025-01-31", "column D ('Cease date')"),
     "years": (f"When,{ENDS}Rate\n2027,A,B,1\n2028,A,B,2", "The traffic of these years is added together"),
-    "protection": (f"{ENDS}Rate,Protection\nA,B,1,1+1", "it asks for protection ('1+1')"),
+    "protection": (f"{ENDS}Rate,Backup\nA,B,1,1+1", "it may ask for protection ('1+1')"),
     "one circuit from each end": (f"ID,{ENDS}Rate\nk,A,B,1\nk,B,A,1", "row 3: 'k' is listed again"),
     "a unit that is mentioned": (f"{ENDS}Rate\nA,B,100\n\nThe Gbit/s are estimates", "row 4: 'The Gbit/s are"),
     "two units": (f"In Gbit/s\n{ENDS}Rate (Mbit/s)\nA,B,100", "names Gbit/s, but bare numbers are taken as Mbit/s"),

@@ -169,7 +169,7 @@ def test_all_errors_come_at_once_with_their_places():
         ('{"g": 2, "grups": []}', {}, "Did you mean 'groups'"),
         ('{"g": 2, "g": 3}', {}, "appears twice"),
         ('{"g": 2,\n}', {}, "line 2, column 1"),
-        ('{"format": 3, "novelty": 1}', {}, "Upgrade ringcode"),
+        ('{"format": 4, "novelty": 1}', {}, "Upgrade ringcode"),
         ('{"g": true, "groups": [{"members": "AB", "rate": 1}]}', {}, "must be a list"),
     ],
 )

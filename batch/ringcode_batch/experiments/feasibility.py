@@ -8,6 +8,7 @@ from ringcode_batch.experiments.own_traffic import InstanceFile, stored_instance
 from ringcode_batch.experiments.scenario import Scenario
 from ringcode_engine.base.errors import InputError, shown
 from ringcode_engine.base.messages import Message, Named
+from ringcode_engine.model.options import Equipment
 from ringcode_engine.planning.schemes import SCHEMES, Scheme, traffic_problem
 from ringcode_engine.samples.draw import Traffic
 
@@ -21,6 +22,10 @@ def scenario_problems(scenario: Scenario, schemes: Sequence[Scheme]) -> Iterator
         for key, _ in scenario.planning:
             fault = f"{scheme.name} builds no plan, so "
             yield Message(fault, Named(key), " cannot apply to it. Drop it from this study.")
+    if scenario.settings["equipment"] in (Equipment.ORDINARY, Equipment.SPLITTERS):
+        for scheme in (scheme for scheme in schemes if False not in scheme.codings):
+            equipment = Named("equipment", str(scenario.settings["equipment"]))
+            yield Message(f"{scheme.name} always codes, which ", equipment, " cannot. Give it a study of its own.")
     if scenario.traffic:
         yield from _drawn_problems(scenario, scenario.traffic, schemes)
 

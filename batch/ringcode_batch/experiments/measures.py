@@ -74,6 +74,10 @@ MEASURES = {
         ),
         _count("transceivers", "Transceivers", "A transceiver is a module with one transmitter and one receiver."),
         Measure(
+            "cost", "Cost", "", "A design's cost is in the money of its price list, or in cards if it has none.",
+            attrgetter("cost"), why_lacking="Only a study with equipment, or with priced instances, has a cost.",
+        ),
+        Measure(
             "gap", "Gap to the bound", "%, all ports",
             "The gap is how far a plan's ports lie above the lower bound, in percent of the bound.",
             of_bound=lambda ports, bound: 100 * (ports / bound - 1), in_words="the gap to the lower bound",

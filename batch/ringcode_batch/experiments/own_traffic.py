@@ -87,7 +87,7 @@ def _as_document(made: Any) -> Any:
 def _line(document: Any, where: str, scenario: Scenario) -> str:
     """Scenarios with other values of `g` share the line, so it keeps only a `g` of its own."""
     draft = document_draft(document, where)
-    has_own = draft.g is not None or draft.line is not None
+    has_own = draft.g is not None or draft.line is not None or bool(draft.prices and draft.prices.lines)
     if not has_own and scenario.g is None:
         raise InputError.of("g is missing. Give it there, or in the study.", place=where)
     stored = finish(draft, Overrides(g=None if has_own else scenario.g)).to_dict()

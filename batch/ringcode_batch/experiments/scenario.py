@@ -93,8 +93,8 @@ class Scenario:
 
     @property
     def limited(self) -> bool:
-        """Whether it sets a limit that the other columns of a row cannot show to be met."""
-        return any(key in options_of(Limits) for key, _ in self.planning)
+        """Whether it sets a limit, or equipment, that the other columns of a row cannot show to be kept to."""
+        return any(key in (*options_of(Limits), "equipment") for key, _ in self.planning)
 
     def options(self, coding: bool, seed: int) -> Options:
         """The options for counting many trials at once, which knows nothing of `planning`."""

@@ -94,7 +94,7 @@ def _values(key: str, value: Any) -> list[Any]:
     if key in LISTS and isinstance(value, list | tuple) and all(map(is_name, values)):
         return [values]
     # TOML has no null, so a word stands for no limit. "No relays" would say the opposite.
-    no_limit = ("any" if key in LISTS else "none") if key in options_of(Limits) else None
+    no_limit = ("any" if key in LISTS else "none") if key in (*options_of(Limits), "equipment") else None
     return [None if isinstance(each, str) and each == no_limit else each for each in values]
 
 
@@ -136,7 +136,7 @@ def _conflicts(study: Mapping[str, Any], own: Sequence[str]) -> Iterator[str]:
 def _recording(study: Mapping[str, Any]) -> Recording:
     return Recording.of(
         tuple(coding for coding in BOTH_CODINGS if coding in study.get("coding", BOTH_CODINGS)),
-        study.get("measures", ()),
+        [*study.get("measures", ()), *(["cost"] if any(study.get("equipment", ())) else [])],
         tuple(key for key in LATER_SETTINGS if key in study),
     )
 

@@ -16,6 +16,7 @@ from ringcode_batch.store import rows, times
 from ringcode_batch.store.rows import Block
 from ringcode_batch.store.staging import Product
 from ringcode_batch.store.stamps import Stamp
+from ringcode_engine.base.declarations import only
 from ringcode_engine.base.errors import CheckError, InputError, refuse
 from ringcode_engine.bounds.cheap import lower_bounds
 from ringcode_engine.kit.plan import Plan
@@ -109,6 +110,8 @@ class RowsTask:
             plan, broken = checked_entry(request, replace(scheme, plan=stopwatch))
         except CheckError as error:
             raise CheckError(f"With{'' if request.options.coding else 'out'} coding:", *error.messages) from None
+        if not self.scenario.limited and (missed := list(only(("needs", "equipment"), broken).values())):
+            raise CheckError(*missed, "Name the equipment in the study, to have each row say whether it is kept to.")
         measures = (MEASURES[name] for name in (*IN_EVERY_ROW, *self.recording.measures))
         figures = {measure.name: measure.of_plan(plan) for measure in measures if measure.of_plan}
         figures |= {

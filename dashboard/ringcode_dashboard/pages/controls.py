@@ -55,7 +55,7 @@ def states(options: Declared, values: Mapping[str, Any]) -> dict[str, Any]:
         if isinstance(form, Sites):
             found |= {f"limit_{name}": value is not None, name: join_sites(list(value or ()))}
         elif isinstance(form, OneOf):
-            found[name] = str(value)
+            found[name] = AUTOMATIC if value is None else str(value)
         else:
             found[name] = float(value) if form.value_type is float and value is not None else value
     return found

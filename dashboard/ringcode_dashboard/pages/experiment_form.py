@@ -52,12 +52,14 @@ def study(link: Link, name: str) -> dict[str, Any]:
         found |= _lists(link, dict.fromkeys(rare, ""), traffic)
         st.caption("Among the values of a limit, none stands for no limit.")
         found["overlap"] = control(link, STUDY_OPTIONS["overlap"], default=True)
+        equipment = control(link, STUDY_OPTIONS["equipment"], automatic="As in the paper, which counts ports")
+        found["equipment"] = equipment and str(equipment)
         codings = {"both": "With and without", "coded": "Only with", "uncoded": "Only without"}
         found["coding"] = {"coded": True, "uncoded": False}.get(
             link.choice("Network coding", "coding", codings, buttons=True)
         )
         explanation = "This builds every plan, which is much slower for the paper's schemes."
-        further = [*ON_REQUEST, *TIMED]
+        further = [name for name in (*ON_REQUEST, *TIMED) if name != "cost"]  # which comes with the equipment
         label = f"Also measure {in_a_sentence(MEASURES[name].noun for name in further)}"
         if link.flag(label, "measures", False, help=explanation):
             found["measures"] = further

@@ -35,7 +35,7 @@ from ringcode_engine.planning.schemes import SCHEMES, Scheme, traffic_problem
 SHARED_GROUPS, SHARED_SLOTS = 100, 20_000
 _PURPOSE = (
     "List the services that your sites exchange over a fibre ring. "
-    "This page finds a plan that carries them with few ports (transmitters and receivers)."
+    "This page finds a plan that carries them with few ports (transmitters and receivers), or for little money."
 )
 _BLANK = (
     "Type a service in the table: its name, its rate, such as 10GbE, and its members, such as Paris; Lyon; Nice. "
@@ -110,6 +110,11 @@ def show(link: Link) -> None:
                 price, (request, scheme) = asked.price, _request(instance, asked, kept)
                 for change in added_notes(instance, request.instance):  # such as a hub that is not in the table
                     widgets.notice(messages.WORDING.sentence(change))
+                if price and request.instance.prices:
+                    widgets.notice(
+                        f'The costs are those of the price list, so "{messages.LABELS["port_price"]}" is not used.'
+                    )
+                    price = None
                 entry = _planned(link, request, scheme)
         except RingcodeError as error:
             messages.problems(error, "This cannot be planned with these settings.")
@@ -158,6 +163,9 @@ def _request(instance: Instance, asked: settings.Settings, kept: Plan | None) ->
     name, _, coding = asked.scheme.partition(":")
     scheme, keywords = SCHEMES.get(name, SCHEMES["best"]), dict(asked.keywords)
     keywords["topology"] = topology
+    is_design = keywords["equipment"] or (kept.equipment if kept else instance.prices)
+    if is_design or instance.is_demanding(keywords["protection"]):
+        keywords["fibres"] = None  # these bring their own
     if unfit := _unfit(scheme, coding == "coded", instance, keywords):
         widgets.notice(f"The scheme {words.scheme_name(name)} {unfit}, so the cheapest plan found is shown instead.")
         scheme = SCHEMES["best"]

@@ -13,11 +13,15 @@ def plan_file(order: Order, suffix: str) -> bytes:
     if suffix in TABLE_SUFFIXES:
         return plan_data_file(order, suffix)
     from ringcode_dashboard.figures.export import render
-    from ringcode_dashboard.figures.plans.ring import ring_figure
+    from ringcode_dashboard.figures.plans.catalogue import plan_figure
     from ringcode_dashboard.figures.style import Style
     from ringcode_dashboard.reports.order_page import plan_page
 
-    return plan_page(order).encode() if suffix == ".html" else render(ring_figure(order.plan).titled(), suffix, Style())
+    return (
+        plan_page(order).encode()
+        if suffix == ".html"
+        else render(plan_figure(order.plan, None, {}).titled(), suffix, Style())
+    )
 
 
 def plan_svg(plan: Plan) -> str:

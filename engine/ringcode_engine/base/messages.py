@@ -27,6 +27,8 @@ class Kind(Enum):
     """A note of what a file holds, or of what was not used. A full reading has tables in its place."""
     UNCONFIRMED = auto()
     """A statement of a plan file that is no fault, but that the file alone cannot prove."""
+    CAPACITY = auto()
+    """Its first part gives the line's `g`, which a design calls its slots."""
     NO_TRAFFIC = auto()
     """The file holds nothing to plan, so its author may want one to start from."""
     GUESSED_COLUMNS = auto()

@@ -3,14 +3,15 @@
 import os
 from pathlib import Path
 
+from ringcode_engine.base.declarations import only
 from ringcode_engine.base.disk import write_whole
 from ringcode_engine.base.errors import refuse
 from ringcode_engine.base.values import Rows
-from ringcode_engine.files.instance_files import instance_file, ring_table
+from ringcode_engine.files.instance_files import instance_file, price_table, ring_table
 from ringcode_engine.files.service_rows import instance_rows
 from ringcode_engine.files.spreadsheets import to_workbook
 from ringcode_engine.model.instance import Instance
-from ringcode_engine.samples.examples import metro, metro_services
+from ringcode_engine.samples.examples import metro, metro_priced, metro_services
 
 STARTER_EXPERIMENT = """\
 # Run it with `ringcode sweep experiment.toml`.
@@ -45,6 +46,35 @@ _HELP = {
     "A demand matrix": "Add a sheet with the same sites along the top and down the side, and Gbit/s in its corner. "
     "Each row sends to each column.",
 }
+_PRICED_HELP = {
+    "This workbook": "Its sites, services and prices are made up. Put in your own, and run: ringcode plan priced.xlsx.",
+    "Services": "One row for each service. Members all send to each other, so two members are a two-way circuit. "
+    "For a one-way circuit or a multicast, fill in 'from' and 'to' instead.",
+    "rate": "A client such as 10GbE, 16GFC or 3G-SDI, or several, as in 2x10GbE.",
+    "protection": "none, switched (which survives any one cut) or duplicated (which survives a failed card too).",
+    "max delay (ms)": "The longest that the service may take from end to end, before any cut.",
+    "diverse from": "Another service. No one cut, failed card or lost relay site may take down both.",
+    "Ring": "The sites in order. km is the length of the span to the next site. Write open if it has no fibre.",
+    "Prices": "One row for each line card, client port and switch, with the price of one. A line card may have a "
+    "reach. A relay switch is what a site needs to pass data from one link to another.",
+}
+
+
+def _explained(topics: dict[str, str]) -> Rows:
+    return [{"topic": topic, "how to fill it in": text} for topic, text in topics.items()]
+
+
+def _priced_workbook(instance: Instance) -> bytes:
+    services = [
+        {"service" if column == "group" else column: cell or None for column, cell in row.items()}
+        for row in instance_rows(instance)
+    ]
+    ring = [only(("site", "km"), row) for row in ring_table(instance)]
+    prices = [
+        only(("item", "rate", "price", "currency", "reach (km)"), row) | {"note": "This price is made up."}
+        for row in price_table(instance)
+    ]
+    return to_workbook({"help": _explained(_PRICED_HELP), "services": services, "ring": ring, "prices": prices})
 
 
 def _services_workbook(instance: Instance) -> bytes:
@@ -66,8 +96,7 @@ def _services_workbook(instance: Instance) -> bytes:
                 {"group": name, "site": site, "rate": rates.get(site), "role": "both" if site in rates else "listener"}
                 for site in group.members
             )
-    explained = [{"topic": topic, "how to fill it in": text} for topic, text in _HELP.items()]
-    return to_workbook({"help": explained, **sheets, "ring": ring_table(instance)})
+    return to_workbook({"help": _explained(_HELP), **sheets, "ring": ring_table(instance)})
 
 
 def write_starters(folder: Path) -> list[Path]:
@@ -75,6 +104,7 @@ def write_starters(folder: Path) -> list[Path]:
         folder / "ring.json": instance_file(metro(), ".json"),
         folder / "ring.xlsx": instance_file(metro(), ".xlsx"),
         folder / "services.xlsx": _services_workbook(metro_services()),
+        folder / "priced.xlsx": _priced_workbook(metro_priced()),
         folder / "experiment.toml": STARTER_EXPERIMENT.encode(),
     }
     refuse(f"{path} is there already. Name another folder." for path in starters if os.path.lexists(path))

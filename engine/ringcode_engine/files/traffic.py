@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from ringcode_engine.base.errors import InputError, collecting, shown
-from ringcode_engine.base.messages import Give, Message, Named, warning
+from ringcode_engine.base.messages import Give, Kind, Message, Named, warning
 from ringcode_engine.base.values import counted, in_a_sentence
 from ringcode_engine.files.draft import DraftGroup, Rate
 from ringcode_engine.files.rates import Amount, amount, as_clients, decimal_marks, names_a_signal, whole_number
@@ -52,7 +52,7 @@ class Conversion:
             if any(not each.client for each, _ in self._used):
                 told.append(f"a bare number is taken as {unit}s")
             size = "A slot holds 1.25 Gbit/s" if self.line is PRICED else f"{self.line.name} has g = {self.line.g}"
-            yield f"{size}: {'; '.join(told)}."
+            yield Message(size, f": {'; '.join(told)}.", kind=Kind.PLAIN if self.line is PRICED else Kind.CAPACITY)
         if self.line and self._has_bytes:
             yield "MB/s and GB/s are bytes, of 8 bits each. A speed of Fibre Channel, such as 800 MB/s, is that signal."
         for unit in () if self.line else self._bit_rates():

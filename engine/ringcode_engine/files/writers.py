@@ -5,7 +5,8 @@ from ringcode_engine.base.messages import Wording
 from ringcode_engine.base.values import Rows
 from ringcode_engine.files.documents import to_json
 from ringcode_engine.files.spreadsheets import to_stacked_csv, to_workbook
-from ringcode_engine.orders.order import TITLES, Order, plan_document, plan_tables
+from ringcode_engine.orders.order import Order, plan_document, plan_tables
+from ringcode_engine.orders.titles import titles
 from ringcode_engine.planning.comparison import Comparison, hop_rows
 from ringcode_engine.planning.price import Price
 
@@ -15,11 +16,11 @@ TABLE_SUFFIXES = (".json", ".csv", ".xlsx")
 def plan_data_file(order: Order, suffix: str) -> bytes:
     if refuse_suffix(suffix, TABLE_SUFFIXES) == ".json":
         return to_json(plan_document(order)).encode()
-    tables = plan_tables(order)
+    tables, told = plan_tables(order), titles(order.plan)
     guide = [
-        {"sheet": name.capitalize(), "how to read it": TITLES[name][1]}
+        {"sheet": name.capitalize(), "how to read it": told[name][1]}
         for name in tables
-        if tables[name] and TITLES[name][1]
+        if tables[name] and told[name][1]
     ]
     return _tables_file(tables | ({"guide": guide} if suffix.lower() == ".xlsx" else {}), suffix)
 

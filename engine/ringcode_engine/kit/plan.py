@@ -79,6 +79,11 @@ class Plan(PlanData):
         return self.equipment and ("optimal" if self.cost == self.cost_bound else "feasible")
 
     @property
+    def objective(self) -> float:
+        """What a search makes small: the cost of a plan with `equipment`, and else its ports or its transceivers."""
+        return getattr(self, self.minimise) if self.cost is None else self.cost
+
+    @property
     def needs_met(self) -> bool:
         """Whether every service has the protection, the delay and the diversity that it asks for."""
         return not self.findings.unmet
@@ -214,7 +219,7 @@ class Plan(PlanData):
         )  # fmt: skip
         newer = ("fibres", "protection", "transceivers", "minimise", "spacing") if self.format > 1 else ()
         distances = ("longest_km", "delay_ms", "relay_ms") if self.instance.km else ()
-        design = ("equipment", "cost", "cost_bound", "cost_status", "cards") if self.equipment else ()
+        design = ("equipment", "cost", "cost_bound", "cost_status", "cards", "needs_met") if self.equipment else ()
         figures = {name: getattr(self, name) for name in (*design, *names, *newer, *distances)}
         return figures | (self.bound_figures() if self.format > 1 else {}) | {"limits": self.limits.to_dict()}
 

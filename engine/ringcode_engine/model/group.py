@@ -66,12 +66,12 @@ class Group:
         client: str | None = None,
         client_rate: int | None = None,
         roles: Iterable[Role] | None = None,
-        *,
-        senders: Mapping[str, int] | None = None,
-        receivers: Iterable[str] | None = None,
         protection: str | None = None,
         max_delay_ms: float | None = None,
         diverse_from: str | None = None,
+        *,
+        senders: Mapping[str, int] | None = None,
+        receivers: Iterable[str] | None = None,
     ) -> None:
         if senders is not None or receivers is not None:
             if members is not None or rate is not None or not isinstance(senders, Mapping) or receivers is None:
@@ -104,6 +104,10 @@ class Group:
     def needs(self) -> dict[str, Any]:
         """Those of `NEEDS` that it states."""
         return {name: value for name in NEEDS if (value := getattr(self, name)) is not None}
+
+    def asks_beyond(self, protection: str) -> bool:
+        """Whether it needs anything but the protection that a plan gives to every service."""
+        return self.protection not in (None, protection) or (self.max_delay_ms, self.diverse_from) != (None, None)
 
     @property
     def client_size(self) -> int:

@@ -99,8 +99,8 @@ class Instance:
 
     def is_demanding(self, protection: str) -> bool:
         """Whether it has an open span, or a service that asks for something other than this protection."""
-        usual: tuple[dict[str, str], ...] = ({}, {"protection": protection})
-        return self.open_span is not None or (self.has_needs and any(one.needs not in usual for one in self.groups))
+        asks = self.has_needs and any(group.asks_beyond(protection) for group in self.groups)
+        return asks or self.open_span is not None
 
     @property
     def clients_line(self) -> Line | None:

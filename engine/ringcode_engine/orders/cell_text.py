@@ -1,5 +1,6 @@
 """How the tables write lists, ranges and fibres."""
 
+import itertools
 from collections.abc import Sequence
 
 from ringcode_engine.model.plan import PlanData
@@ -26,3 +27,9 @@ def fibre_of(plan: PlanData, number: int, tap: str | None = None) -> str:
     """The fibres that a lightpath feeds, or that one of its taps listens to."""
     forward, backward = (bool(taps) if tap is None else tap in taps for taps in plan.directions_of(number))
     return "both" if forward and backward else "forward" if forward else "backward"
+
+
+def runs_of(numbers: Sequence[int]) -> str:
+    """As in `0 to 3, 8`."""
+    runs = itertools.groupby(enumerate(numbers), lambda pair: pair[1] - pair[0])
+    return ", ".join(from_to(range(run[0][1], run[-1][1] + 1)) for run in (list(own) for _, own in runs))

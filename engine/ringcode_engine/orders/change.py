@@ -1,7 +1,7 @@
 """The change order: what to buy, what to connect and what is freed, to get from the plan in service to this one."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from ringcode_engine.base.values import Rows, counted
@@ -13,8 +13,10 @@ from ringcode_engine.model.instance import Instance
 from ringcode_engine.model.plan import PlanData
 from ringcode_engine.model.signals import other_signal, signal_of
 from ringcode_engine.orders.bill import bill_table
+from ringcode_engine.orders.equipment import Costing, in_words, summed
+from ringcode_engine.orders.links import client_table, link_table
 from ringcode_engine.orders.wiring import SPARE, Port, Wiring
-from ringcode_engine.planning.price import Price
+from ringcode_engine.planning.price import Price, cost_text
 
 EQUIPMENT = ("transmitters", "receivers", "transceivers", "switches")
 IN_USE_AGAIN = "in use again"
@@ -30,6 +32,10 @@ def change_tables(plan: Plan, price: Price | None = None) -> dict[str, Rows]:
 
 def _rewiring(plan: Plan) -> dict[str, Rows]:
     assert plan.kept is not None
+    if plan.links:
+        links = _row_changes(link_table(plan.kept), link_table(plan), ("take down", "set up"), ["link"])
+        clients = _row_changes(client_table(plan.kept), client_table(plan), ("remove", "make"))
+        return {"link changes": links, "cross-connect changes": clients}
     before, after = plan.kept.once(Wiring), plan.once(Wiring)
     was = _same_ports(before, after)
     return {
@@ -38,9 +44,19 @@ def _rewiring(plan: Plan) -> dict[str, Rows]:
     }
 
 
+def _row_changes(before: Rows, after: Rows, words: tuple[str, str], keys: Sequence[str] = ()) -> Rows:
+    """The rows that have gone, and then those that are new. Rows are the same if they agree in the keys, or in all."""
+    old, new = ({tuple(map(row.get, keys or row)): row for row in rows} for rows in (before, after))
+    sides = zip(words, (old, new), (new, old), strict=True)
+    return [{"change": word} | row for word, own, other in sides for key, row in own.items() if key not in other]
+
+
 def purchases(plan: Plan, price: Price | None) -> dict[str, Rows]:
     """A port that is freed at a site is used again there before another is bought."""
     assert isinstance(plan.kept, Plan)
+    if plan.equipment:
+        bought, freed = (costing := Costing(plan, price)).changes()
+        return {"buy": costing.item_rows(bought), "freed": costing.item_rows(freed, with_money=False)}
     before = {row["site"]: row for row in bill_table(plan.kept)}
     tables: dict[str, Rows] = {"buy": [], "freed": []}
     for row in bill_table(plan):
@@ -126,11 +142,12 @@ def change_figures(plan: Plan, price: Price | None) -> dict[str, Any]:
     assert plan.kept is not None
     groups = group_changes(plan.kept.instance, plan.instance)._asdict()
     figures: dict[str, Any] = {name: names for name, names in groups.items() if name != "unchanged"}
-    if price:
+    if price or plan.instance.prices:
         figures["cost"] = round(sum(row["cost"] for row in purchases(plan, price)["buy"]), 2)
     if isinstance(scratch := plan.from_scratch, Plan):
         figures["from_scratch"] = {"ports": scratch.ports, "transceivers": scratch.transceivers}
-        figures["from_scratch"] |= {"cost": price.of_plan(scratch)} if price else {}
+        figures["from_scratch"] |= {"cost": scratch.cost, "cards": scratch.cards} if plan.equipment else {}
+        figures["from_scratch"] |= {"cost": price.of_plan(scratch)} if price and not plan.instance.prices else {}
     return figures
 
 
@@ -144,7 +161,9 @@ def new_coding(plan: Plan) -> list[str]:
     if not (isinstance(plan.kept, Plan) and plan.codes and not plan.kept.codes):
         return []
     without = "No change without coding was found."
-    if plan.uncoded_ports:
+    if plan.equipment:
+        without = "Plan it with splitters alone to see what coding saves."
+    elif plan.uncoded_ports:
         without = f"Without coding, the ring would have {plan.uncoded_ports} ports in place of {plan.ports}."
     return [f"This change brings in coding, which needs equipment that the ring has not needed so far. {without}"]
 
@@ -156,7 +175,8 @@ def _group_sentences(plan: Plan) -> Iterator[str]:
     counts = (f"{len(names)} {kind}" for kind, names in group_changes(before, after)._asdict().items() if names)
     sites = len(after.ring) - len(before.ring)
     added = f" {counted(sites, 'site')} added." if sites else ""
-    yield f"Groups: {', '.join(counts)}.{added} Nothing that carries an unchanged group moves."
+    noun = "service" if plan.equipment else "group"
+    yield f"{noun.capitalize()}s: {', '.join(counts)}.{added} Nothing that carries an unchanged {noun} moves."
     signals = [
         f"{new.name} has changed from {signal_of(old)} to {signal_of(new)}"
         for old, new in _other_signals(before, after)
@@ -170,6 +190,8 @@ def _group_sentences(plan: Plan) -> Iterator[str]:
 def equipment_sentences(plan: Plan, price: Price | None) -> list[str]:
     if plan.kept is None:
         return []
+    if plan.equipment:
+        return list(_design_sentences(plan, Costing(plan, price)))
     tables = purchases(plan, price)
     cost = f", for {price.money(sum(row['cost'] for row in tables['buy']))}" if price and tables["buy"] else ""
     sentences = [f"To buy: {_equipment(tables['buy'])}{cost}.", f"Freed: {_equipment(tables['freed'])}."]
@@ -183,6 +205,17 @@ def equipment_sentences(plan: Plan, price: Price | None) -> list[str]:
     else:
         sentences.append("No plan from scratch was found within the limits.")
     return sentences
+
+
+def _design_sentences(plan: Plan, costing: Costing) -> Iterator[str]:
+    bought, freed = map(summed, costing.changes())
+    yield f"To buy: {in_words(bought)}{f', for {costing.money(bought)}' if costing.is_priced and bought else ''}."
+    yield f"Freed: {in_words(freed)}."
+    if isinstance(scratch := plan.from_scratch, Plan):
+        whole, afresh = (cost_text(plan, one.objective) for one in (plan, scratch))
+        yield f"The whole ring then comes to {whole}. A design from scratch would come to {afresh}."
+    else:
+        yield "No design from scratch was found within the limits."
 
 
 def _equipment(rows: Rows) -> str:

@@ -9,11 +9,13 @@ from ringcode_engine.base.messages import PYTHON, Give, Kind, Message, Named, ki
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.orders.bill import FIBRE_WORDS, NEEDS_NO_CODING, NO_CLIENT_CUT
 from ringcode_engine.orders.change import IN_USE_AGAIN
+from ringcode_engine.orders.equipment import Costing
 from ringcode_engine.orders.failures import cut_table, site_loss_table
 from ringcode_engine.orders.order import change_document
 from ringcode_engine.planning.audit import on_figures, verified
 from ringcode_engine.planning.audit_bounds import unproved
 from ringcode_engine.planning.price import Price
+from ringcode_engine.verify.cards import switched_taps
 from ringcode_engine.verify.figures import Figures
 from ringcode_engine.verify.limits import cut_clients
 
@@ -56,7 +58,7 @@ def _on_assumptions(plan: Plan, figures: Figures) -> Iterator[str]:
     if NEEDS_NO_CODING in assumed and figures.codes:
         yield "The plan states that it needs no coding, but it has a coded slot."
     for (fibres, protection), words in FIBRE_WORDS.items():
-        if (fibres, protection) != (plan.fibres, plan.protection) and any(
+        if ((fibres, protection) != (plan.fibres, plan.protection) or plan.protections) and any(
             str(text).startswith(words) for text in assumed
         ):
             yield f"The plan assumes {shown(words)}, but has fibres {plan.fibres} and protection {plan.protection}."
@@ -77,7 +79,7 @@ def _on_change(plan: Plan, claimed: Mapping[str, Any], price: Price | None) -> I
         )
     elif not plan.findings.faults:
         found = change_document(plan, price)
-        if plan.predates_wiring_record:  # its order has no such rows, which move nothing
+        if plan.predates_wiring_record and not plan.equipment:  # its order has no such rows, which move nothing
             found["port_changes"] = [row for row in found["port_changes"] if row["change"] != IN_USE_AGAIN]
         for name, value in claimed.items():
             if name in found:
@@ -107,11 +109,14 @@ def _on_money(plan: Plan, figures: Figures) -> Iterator[str]:
         except InputError as error:
             yield from (Message("The plan's price cannot be used: ", problem.with_keys()) for problem in error.messages)
     rows: dict[str, dict[str, float]] = {}
-    for site, (transmitters, receivers) in figures.bill.items():
+    switches, items = switched_taps(plan), Costing(plan, price).site_rows() if plan.equipment else []
+    for index, (site, (transmitters, receivers)) in enumerate(figures.bill.items()):
         row = rows[site] = {"transmitters": transmitters, "receivers": receivers}
         row["transceivers"] = max(transmitters, receivers)
-        row |= {"switches": receivers} if plan.protection == "switched" else {}
-        if price:
+        row |= {"switches": switches[site]} if switches and not items else {}
+        if items:
+            row |= {key: value for key, value in items[index].items() if key != "site"}
+        elif price:
             bought = transmitters + receivers if price.unit == "port" else row["transceivers"]
             row["cost"] = round(price.amount * bought, 2)
     if price and terms and "total" in terms:

@@ -1,9 +1,11 @@
 """What a cut of each span, and the loss of each site, would take down."""
 
-from ringcode_engine.base.values import Rows
+from collections import Counter
+
+from ringcode_engine.base.values import Rows, counted
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.orders.cell_text import listed
-from ringcode_engine.verify.failures import lost_to_cuts, lost_to_sites
+from ringcode_engine.verify.failures import fatal_sites, lost_to_cuts, lost_to_sites
 
 
 def cut_table(plan: Plan) -> Rows:
@@ -13,6 +15,7 @@ def cut_table(plan: Plan) -> Rows:
         | ({"km": km[span]} if km else {})
         | {"services_lost": loss.groups, "which": listed(loss.names, loss.groups)}
         for span, loss in enumerate(lost_to_cuts(plan))
+        if span != plan.instance.open_span
     ]
 
 
@@ -29,3 +32,23 @@ def site_loss_table(plan: Plan) -> Rows:
         }
         for site, loss in zip(plan.instance.ring, lost_to_sites(plan), strict=True)
     ]
+
+
+def worst_site_sentence(plan: Plan) -> str:
+    """The site whose loss strikes the most services."""
+    instance, fatal = plan.instance, plan.once(fatal_sites)
+    own, relayed = Counter[str](), Counter[str]()
+    for group in instance.groups:
+        own.update(group.members)
+        bits = fatal.get(group.name, 0)
+        relayed.update(
+            {instance.ring[place] for place in range(bits.bit_length()) if bits >> place & 1} - {*group.members}
+        )
+    site = max(instance.ring, key=lambda site: (own[site] + relayed[site], relayed[site]))
+    which = (
+        f"{own[site]:,} that end there and {relayed[site]:,} that it relays"
+        if relayed[site]
+        else "only those that end there"
+    )
+    struck = f"{own[site] + relayed[site]:,} of {counted(len(instance.groups), 'service')}"
+    return f"The worst loss of a single site is that of {site}, which strikes {struck}: {which}."

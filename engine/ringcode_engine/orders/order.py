@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple
 
 from ringcode_engine.base.messages import PYTHON, Wording, warnings_first
-from ringcode_engine.base.values import Rows
+from ringcode_engine.base.values import Rows, counted, plain
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.orders.bill import (
     assumptions,
@@ -15,46 +15,16 @@ from ringcode_engine.orders.bill import (
     warnings,
 )
 from ringcode_engine.orders.change import change_figures, change_sentences, change_tables
-from ringcode_engine.orders.failures import cut_table, site_loss_table
-from ringcode_engine.orders.wiring import cross_connect_table, port_table, service_table
+from ringcode_engine.orders.equipment import Costing, cards_by_line
+from ringcode_engine.orders.failures import cut_table, site_loss_table, worst_site_sentence
+from ringcode_engine.orders.links import link_table
+from ringcode_engine.orders.services import cross_connect_table, has_needs_on_record, needs_sentence, service_table
+from ringcode_engine.orders.wiring import port_table
+from ringcode_engine.planning.optimality import optimality_text
 from ringcode_engine.planning.price import Price
+from ringcode_engine.verify.cards import cost_of
 
-CHANGE_TABLES = ("buy", "freed", "port changes", "cross-connect changes")
-_OLD_NAMES = "Those rows name ports as the plan in service does."
-TITLES = {
-    "summary": ("Summary", ""),
-    "buy": ("To buy", "Order either the transmitters and receivers, or the duplex transceivers."),
-    "freed": ("Freed", "This equipment is in service now, and the new plan does not need it."),
-    "port changes": ("Port changes", f"Disconnect first. {_OLD_NAMES}"),
-    "cross-connect changes": ("Cross-connect changes", f"Remove first. {_OLD_NAMES}"),
-    "order": ("Order", "The equipment of the whole ring."),
-    "bill": ("Bill by site", "A site needs as many duplex transceivers as the larger of its other two counts."),
-    "ports": (
-        "Ports",
-        "Tx 3 is the transmitter of lightpath 3, and each Rx 3 is a receiver that taps it. The forward fibre runs in "
-        "the ring's order. Where a port uses both fibres, km is the longer way.",
-    ),
-    "cross-connects": (
-        "Cross-connects",
-        "Slots and units count from 0. A client is the site's own equipment for the service. A coder has its client's "
-        "data and the slots that it reads; it computes the slots that it sends, and decodes for the client. "
-        "Where two ports are named, send on both, and receive from whichever works.",
-    ),
-    "services": (
-        "Services",
-        "Each sender has its units in brackets. A route lists each leg with its lightpath's number. "
-        "The delay is the time until the last receiver has everything.",
-    ),
-    "lightpaths": ("Lightpaths", "The load is the number of slots in use."),
-    "cuts": ("What a cut takes down", "A cut takes the span out of every fibre."),
-    "site losses": (
-        "What the loss of a site takes down",
-        "A site that is down loses its own services. The list has those whose other members lose each other's data, "
-        "because the site relays it. Light is assumed to pass a site that is down.",
-    ),
-    "slots": ("Slots", "A[0] is unit 0 of sender A. A sum is taken over GF(256), where adding is XOR."),
-}  # fmt: skip
-"""The title of each table, and how to read it."""
+CHANGE_TABLES = ("buy", "freed", "link changes", "port changes", "cross-connect changes")
 
 
 class Order(NamedTuple):
@@ -70,13 +40,39 @@ class Order(NamedTuple):
         return list(map(self.wording, self.plan.instance.messages))
 
 
-def summary_table(order: Order) -> Rows:
-    plan, price, wording = order
-    limits = [
-        name if value is True else f"{name} {(', '.join(value) or 'none') if isinstance(value, tuple) else value}"
-        for name, value in plan.limits.in_force.items()
+def headline(plan: Plan, price: Price | None) -> list[str]:
+    """Of a design: its cost, its cards, whether every need is met, its worst loss of a site, and its bound."""
+    costing, prices = Costing(plan, price), plan.instance.prices
+    cards = counted(plan.cards, "card") + (f" ({cards_by_line(plan)})" if prices or plan.instance.line else "")
+    links = f" in {counted(len(plan.links) // 2, 'link')}," if plan.links else ""
+    start = f"The design costs {costing.money(costing.total)}. It has" if costing.is_priced else "The design has"
+    return [
+        f"{start} {cards}{links} on {counted(plan.wavelengths, 'channel')}.",
+        needs_sentence(plan),
+        worst_site_sentence(plan),
+        optimality_text(plan),
     ]
-    items = {
+
+
+def _design_items(plan: Plan, price: Price | None) -> dict[str, Any]:
+    costing, (_, needs, loss, _) = Costing(plan, price), headline(plan, price)
+    return {
+        "cost": plain(cost_of(costing.total)) if costing.is_priced else None,
+        "currency": costing.currency,
+        "cards": plan.cards,
+        "links": len(plan.links) // 2 or None,
+        "channels": plan.wavelengths,
+        "needs": needs,
+        "worst loss": loss,
+        "status": status_text(plan),
+        "equipment": plan.equipment,
+        "scheme": plan.scheme,
+        "hub": plan.instance.hub if plan.topology == "hub" else None,
+    }
+
+
+def _port_items(plan: Plan, price: Price | None) -> dict[str, Any]:
+    return {
         "scheme": plan.scheme,
         "topology": plan.topology,
         "hub": plan.instance.hub if plan.topology == "hub" else None,
@@ -94,6 +90,17 @@ def summary_table(order: Order) -> Rows:
         "status": status_text(plan),
         "hops": plan.hops,
         "wavelengths": plan.wavelengths,
+        "needs": needs_sentence(plan) if has_needs_on_record(plan) else None,
+    }
+
+
+def summary_table(order: Order) -> Rows:
+    plan, price, wording = order
+    limits = [
+        name if value is True else f"{name} {(', '.join(value) or 'none') if isinstance(value, tuple) else value}"
+        for name, value in plan.limits.in_force.items()
+    ]
+    items = (_design_items if plan.equipment else _port_items)(plan, price) | {
         "longest km": plan.longest_km,
         "delay ms": plan.delay_ms,
         "limits": ", ".join(limits) or None,
@@ -121,19 +128,27 @@ def plan_tables(order: Order) -> dict[str, Rows]:
         **change_tables(plan, price),
         "order": order_table(plan, price),
         "bill": bill_table(plan, price),
-        "ports": port_table(plan),
+        **({"items": (own := Costing(plan, price)).item_rows(own.sites)} if plan.equipment else {}),
+        **({"links": link_table(plan)} if plan.links else {"ports": port_table(plan)}),
         "cross-connects": cross_connect_table(plan),
         "services": service_table(plan),
-        "lightpaths": lightpath_table(plan),
+        **({} if plan.links else {"lightpaths": lightpath_table(plan)}),
         "cuts": cut_table(plan),
         "site losses": site_loss_table(plan),
-        "slots": slot_table(plan),
+        **({"slots": slot_table(plan)} if plan.codes or not plan.equipment else {}),
     }
 
 
 def change_document(plan: Plan, price: Price | None) -> dict[str, Any]:
     tables = {name.replace(" ", "_").replace("-", "_"): rows for name, rows in change_tables(plan, price).items()}
     return change_figures(plan, price) | tables
+
+
+def bill_document(plan: Plan, price: Price | None) -> Rows:
+    """A design's bill has each site's ports too, as that of every plan file does."""
+    return [
+        {"site": site.site} | site.counts | row for site, row in zip(plan.bill, bill_table(plan, price), strict=True)
+    ]
 
 
 def failure_document(plan: Plan) -> dict[str, Rows]:
@@ -145,10 +160,10 @@ def plan_document(order: Order, *, failures: bool = False) -> dict[str, Any]:
     plan, price, _ = order
     document = plan.to_dict()
     lightpaths = document.pop("lightpaths")
-    if price:
+    if price and not plan.instance.prices:
         currency = {"currency": price.currency} if price.currency else {}
         document["price"] = {"amount": price.amount, "per": price.unit, "total": price.of_plan(plan)} | currency
-    document |= {"assumptions": assumptions(plan), "notes": order.notes, "bill": bill_table(plan, price)}
+    document |= {"assumptions": assumptions(plan), "notes": order.notes, "bill": bill_document(plan, price)}
     if plan.kept:
         document["change"] = change_document(plan, price)
     if failures:

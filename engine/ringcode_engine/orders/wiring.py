@@ -1,19 +1,19 @@
 """What an installer connects at each site, and the route that this gives each service."""
 
 import bisect
-from collections import defaultdict
-from collections.abc import Sequence
+import itertools
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 from ringcode_engine.base.values import Rows
 from ringcode_engine.fibre.cross_connects import CLIENT, CODER, Connection, Copies, End, connections, wired_takers
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.channels import channel_name, terahertz
 from ringcode_engine.model.plan import PlanData, Slot
-from ringcode_engine.model.signals import signal_of
 from ringcode_engine.orders.cell_text import fibre_of, from_to, listed
-from ringcode_engine.verify.delay import delays
+from ringcode_engine.verify.cards import cards
 from ringcode_engine.verify.light import beams
 
 Port = tuple[int, str]
@@ -25,6 +25,24 @@ _ACTIONS: dict[tuple[object, object], str] = {
 }  # fmt: skip
 
 
+class ClientConnection(NamedTuple):
+    """All the slots that one client has in a cross-connect. A coder's are of no one client."""
+
+    site: str
+    group: str
+    sender: str | None
+    client: int | None
+    """Its number among those of its sender, from 1."""
+    inlet: Copies | str
+    outlet: Copies | str
+    inlet_slots: list[int]
+    outlet_slots: list[int]
+
+    @property
+    def ends(self) -> tuple[tuple[Copies | str, list[int]], ...]:
+        return (self.inlet, self.inlet_slots), (self.outlet, self.outlet_slots)
+
+
 class Wiring:
     """The ports and cross-connects of a checked plan. A port has its lightpath's number, as in `Tx 3` and `Rx 3`."""
 
@@ -34,6 +52,33 @@ class Wiring:
     @cached_property
     def connections(self) -> list[Connection]:
         return connections(self.plan)
+
+    @cached_property
+    def by_client(self) -> list[ClientConnection]:
+        numbers = {
+            (group.name, sender, unit): number
+            for group in self.plan.instance.groups
+            for sender in group.senders
+            for number, units in enumerate(group.clients(sender, self.plan.instance.g), start=1)
+            for unit in units
+        }
+        found: dict[object, ClientConnection] = {}
+        for one, step in ((own, at) for own in self.connections for at in range(own.size)):
+            client = numbers[one.group, one.sender, one.first_unit + step] if one.sender else None
+            key = one.site, one.group, one.sender, client, one.inlet.at, one.outlet.at
+            own = found.get(key) or found.setdefault(key, ClientConnection(*key, [], []))
+            for end, slots in ((one.inlet, own.inlet_slots), (one.outlet, own.outlet_slots)):
+                slots += () if isinstance(end.at, str) else [end.first + step]
+        return list(found.values())
+
+    @cached_property
+    def _cards(self) -> dict[Port, str]:
+        """The card that each port is a half of."""
+        names, count = dict[Port, str](), Counter[str]()
+        for site, *halves in self.plan.once(cards):
+            count[site] += 1
+            names |= {(number, site): f"{site} card {count[site]}" for number in halves if number is not None}
+        return names
 
     @cached_property
     def ports(self) -> dict[Port, dict[str, Any]]:
@@ -65,11 +110,12 @@ class Wiring:
         plan, path = self.plan, self.plan.lightpaths[number]
         sends, fibre = site == path.source, fibre_of(plan, number, None if site == path.source else site)
         far_ends = list(path.receivers) if sends else [path.source]
-        if sends and fibre == "both" and plan.protection == "none":
+        if sends and fibre == "both" and plan.protection_of(number) == "none":
             far_ends = [f"{tap} ({fibre_of(plan, number, tap)})" for tap in far_ends]
         return {
             "site": site,
             "port": f"{'Tx' if sends else 'Rx'} {plan.label_of(number)}",
+            **({"card": self._cards[number, site], "line": plan.line_of(number).name} if plan.equipment else {}),
             "fibre": fibre if fibre != "both" else "both, by a splitter" if sends else "both, by a switch",
             "channel": channel_name(path.wavelength, plan.spacing),
             "thz": terahertz(path.wavelength, plan.spacing),
@@ -88,7 +134,10 @@ class Wiring:
             self.plan.instance.position,
             {group.name: group.client for group in self.plan.instance.groups},
         )
-        signal = any(clients.values())
+        signal, whole = any(clients.values()), self.connections if only is None else only
+        if self.plan.equipment:
+            sizes = {group.name: group.client_size for group in self.plan.instance.groups}
+            whole = [part for one in whole for part in _for_each_client(one, sizes[one.group])]
         return [
             {
                 "site": one.site,
@@ -100,7 +149,7 @@ class Wiring:
                 **self._end("from", "Rx", one.inlet, one.size),
                 **self._end("to", "Tx", one.outlet, one.size),
             }
-            for one in sorted(self.connections if only is None else only, key=lambda one: position[one.site])
+            for one in sorted(whole, key=lambda one: position[one.site])
         ]
 
     def _end(self, column: str, kind: str, end: End, size: int) -> dict[str, str | None]:
@@ -118,36 +167,16 @@ class Wiring:
         return {group: {bundle: list(taps) for bundle, taps in own.items()} for group, own in legs.items()}
 
 
+def _for_each_client(one: Connection, size: int) -> Iterator[Connection]:
+    edges = [step for step in range(1, one.size) if one.sender and not (one.first_unit + step) % size]
+    for start, end in itertools.pairwise([0, *edges, one.size]):
+        ends = {"inlet": one.inlet.after(start), "outlet": one.outlet.after(start)}
+        yield Connection(one.site, one.group, one.sender, one.first_unit + start, end - start, **ends)
+
+
 def _equipment(end: End) -> str | None:
     return end.at if isinstance(end.at, str) else None
 
 
 def port_table(plan: Plan) -> Rows:
     return list(map(dict, plan.once(Wiring).ports.values()))
-
-
-def cross_connect_table(plan: Plan) -> Rows:
-    return plan.once(Wiring).cross_connects()
-
-
-def service_table(plan: Plan) -> Rows:
-    routes, groups = plan.once(Wiring).routes(), plan.instance.groups
-    worst = delays(plan, longer_way=True) if plan.instance.km and plan.protection != "none" else {}
-    signal = any(group.client for group in groups)
-
-    def leg(bundle: Copies, taps: list[str]) -> str:
-        numbers = " and ".join(str(plan.label_of(number)) for number in bundle)
-        return f"{plan.lightpaths[bundle[0]].source} to {', '.join(taps)} on {numbers}"
-
-    return [
-        {
-            "service": group.name,
-            **({"signal": group.client and signal_of(group)} if signal else {}),
-            "senders": listed([f"{site} ({rate})" for site, rate in group.senders.items()]),
-            "receivers": listed(group.receivers),
-            "route": listed([leg(*entry) for entry in routes.get(group.name, {}).items()]),
-            **({"delay_ms": plan.delays_ms[group.name]} if plan.instance.km else {}),
-            **({"most_ms_after_a_cut": worst[group.name]} if worst else {}),
-        }
-        for group in groups
-    ]

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from ringcode_engine.base.errors import CheckError, shown
 from ringcode_engine.base.messages import Kind, kind_of
 from ringcode_engine.kit.plan import Plan
-from ringcode_engine.planning.audit_bounds import on_bounds
+from ringcode_engine.planning.audit_bounds import on_bounds, on_cost_bound
 
 ROUNDING = 0.001  # of a km, a ms or a THz
 _COUNTS = ("ports", "downstream", "transceivers", "wavelengths", "hops")
@@ -32,6 +32,10 @@ def on_figures(plan: Plan) -> Iterator[str]:
     yield from _on_distances(plan)
     if plan.stated or not plan.findings.faults:  # a plan that does not work may well lie below the bound
         yield from on_bounds(plan, figures)
+        yield from on_cost_bound(plan)
+    for name in ("cost", "cards", "needs_met"):
+        if plan.stated.get(name) not in (None, found := getattr(plan, name)):
+            yield f"The plan states {name} {shown(plan.stated[name])}, but its equipment gives {found}."
 
 
 def _on_distances(plan: Plan) -> Iterator[str]:

@@ -12,6 +12,9 @@ from ringcode_engine.model.trials import Trials
 from ringcode_engine.recipes import hub
 from ringcode_engine.verify.figures import Figures
 
+_NOT_AGAIN = " The solver did not reach it again."
+_BY_A_SOLVER = Message(" It rests on a solver. ", Give("prove", True), " to have the check run that proof again.")
+
 
 def unproved(*parts: str | Named) -> Message:
     return Message(*parts, kind=Kind.UNCONFIRMED)
@@ -36,6 +39,21 @@ def on_bounds(plan: Plan, figures: Figures) -> Iterator[str]:
             yield unproved(f"uncoded_ports {uncoded} is not confirmed, because that plan is not in the file.")
 
 
+def on_cost_bound(plan: Plan) -> Iterator[str]:
+    stated, status = plan.stated.get("cost_bound", plan.cost_bound), plan.stated.get("cost_status")
+    if plan.cost is None:
+        yield from ["The plan states a cost_bound or a cost_status, but no equipment."] if stated or status else ()
+        return
+    confirmed = (replace(plan, solver_cost_bound=0) if plan.stated and not plan.proofs_checked else plan).cost_bound
+    if status == "optimal" and stated != plan.cost:
+        yield f"The plan states cost_status optimal, but its cost {plan.cost} is not its cost_bound {stated}."
+    if (stated or 0) > plan.cost and not plan.findings.broken_limits:
+        yield f"The plan states cost_bound {shown(stated)}, above its own cost {plan.cost}."
+    elif (stated or 0) > (confirmed or 0):
+        start = f"The stated cost_bound {stated}, and any cost_status resting on it, is not confirmed. {confirmed} is."
+        yield unproved(start, _NOT_AGAIN if plan.proofs_checked else _BY_A_SOLVER)
+
+
 def _on_bound(plan: Plan, key: str, confirmed: Plan, figures: Figures) -> Iterator[str]:
     """A bound below the one that is proved here is true too, as in the files of earlier releases."""
     scope, proved, _ = confirmed.bounds[key]
@@ -47,9 +65,9 @@ def _on_bound(plan: Plan, key: str, confirmed: Plan, figures: Figures) -> Iterat
     elif stated > proved:
         why = ""
         if plan.proofs_checked:
-            why = " The solver did not reach it again."
+            why = _NOT_AGAIN
         elif plan.stated.get(BOUND_KEYS[key]) == Method.SOLVER:
-            why = Message(" It rests on a solver. ", Give("prove", True), " to have the check run that proof again.")
+            why = _BY_A_SOLVER
         status = ", and any status resting on it," if key == "lower_bound" else ""
         yield unproved(f"The stated {key} {stated}{status} is not confirmed. {proved} is.", why)
 

@@ -31,11 +31,40 @@ class Comparison:
     not_applicable: dict[str, str] = field(default_factory=dict)
     """The schemes that cannot carry this traffic, each with the reason."""
 
+    @property
+    def cost_bound(self) -> float:
+        """With equipment: no plan within the limits costs less."""
+        return max(
+            (
+                plan.cost_bound or 0
+                for plan, _ in self.entries
+                if plan.scheme == "best" and plan.coding == self._may_code
+            ),
+            default=0,
+        )
+
+    @property
+    def _may_code(self) -> bool:
+        return any(plan.coding for plan, _ in self.entries)
+
     def rows(self, price: Price | None = None) -> Rows:
         """One for each scheme, with and without coding. `breaks` names the limits that a plan breaks."""
-        names = ("scheme", "coding", "ports", "downstream", "lower_bound", "gap", "hops", "wavelengths", "status")
+        names: tuple[str, ...] = (
+            "scheme",
+            "coding",
+            "ports",
+            "downstream",
+            "lower_bound",
+            "gap",
+            "hops",
+            "wavelengths",
+            "status",
+        )
         first = self.entries[0].plan
         newer = ["transceivers"] if first.minimise == "transceivers" else []
+        if first.equipment:
+            names = ("scheme", "coding", "cost", "cards", "ports", "hops", "wavelengths", "cost_status")
+            price = None if first.instance.prices else price
         if first.instance.km:
             newer += ["longest_km", "delay_ms"]
         return [
@@ -52,6 +81,7 @@ class Comparison:
             "format": 1,
             "topology": plan.topology,
             "lower_bound": plan.lower_bound,
+            **({"equipment": plan.equipment, "cost_bound": self.cost_bound} if plan.equipment else {}),
             "schemes": self.rows(price),
             "not_applicable": self.not_applicable,
             "hop_limits": hop_rows(self.by_hop_limit),
@@ -69,8 +99,9 @@ class Comparison:
 
 
 def hop_rows(by_hop_limit: dict[int, Plan | None]) -> Rows:
+    cost = ["cost"] if any(plan and plan.equipment for plan in by_hop_limit.values()) else []
     return [
-        {"max_hops": limit} | {name: getattr(plan, name, None) for name in ("ports", "hops", "wavelengths")}
+        {"max_hops": limit} | {name: getattr(plan, name, None) for name in (*cost, "ports", "hops", "wavelengths")}
         for limit, plan in by_hop_limit.items()
     ]
 
@@ -90,13 +121,7 @@ def compare_schemes(request: Request, extra: Sequence[Scheme] = (), progress: Pr
                 progress(f"{scheme.name}, {'with' if coding else 'without'} coding")
             entries.append(_entry(request, scheme, replace(own, coding=coding)))
     return sorted(
-        entries,
-        key=lambda entry: (
-            bool(entry.breaks),
-            getattr(entry.plan, options.minimise),
-            entry.plan.ports,
-            entry.plan.coding,
-        ),
+        entries, key=lambda entry: (bool(entry.breaks), entry.plan.objective, entry.plan.ports, entry.plan.coding)
     )
 
 
@@ -123,7 +148,7 @@ def hop_curve(request: Request, entries: Sequence[Entry], progress: Progress | N
         plan, breaks = freest if known else _entry(request, SCHEMES["best"], tighter)
         if not breaks:
             found.append(plan)
-        curve[limit] = min(found, key=lambda plan: getattr(plan, options.minimise), default=None)
+        curve[limit] = min(found, key=lambda plan: plan.objective, default=None)
     return curve
 
 

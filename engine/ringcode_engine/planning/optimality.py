@@ -2,11 +2,20 @@
 
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.bound import Bound, Method
-from ringcode_engine.model.options import Limits, Objective
+from ringcode_engine.model.options import Equipment, Limits, Objective
+from ringcode_engine.planning.price import cost_text
+
+EQUIPMENT_WORDS: dict[object, str] = {
+    Equipment.ORDINARY: "on ordinary equipment",
+    Equipment.SPLITTERS: "with splitters",
+    Equipment.CODING: "with splitters and coding",
+}
 
 
 def optimality_text(plan: Plan) -> str:
     """What is proved about the plan's ports, and about its transceivers too if those were minimised."""
+    if plan.equipment:
+        return _of_a_design(plan) + (" The time limit cut the work short." if plan.cut_short else "")
     general, own = plan.bounds["lower_bound"], plan.bounds["limited_bound"]
     sentences = [_against(general, plan.ports, last=own.value == general.value)]
     if own.value > general.value:
@@ -18,6 +27,17 @@ def optimality_text(plan: Plan) -> str:
     if plan.cut_short:
         sentences.append("The time limit cut the work short.")
     return " ".join(sentences)
+
+
+def _of_a_design(plan: Plan) -> str:
+    """One bound, in the unit that was minimised."""
+    within = " within these limits" if plan.limits.in_force.keys() - {"whole_clients"} else ""
+    designs = f"No design {EQUIPMENT_WORDS[plan.equipment]}{within}"
+    bound = cost_text(plan, plan.cost_bound or 0)
+    claim = f"{designs} can cost less than {bound}" if plan.instance.prices else f"{designs} has fewer than {bound}"
+    if plan.cost_status == "optimal":
+        return f"{claim}, so this one is optimal."
+    return f"{claim}. We have not proved that {cost_text(plan, plan.objective)} is the least."
 
 
 def _against(bound: Bound, cost: int, last: bool = True) -> str:

@@ -8,8 +8,10 @@ from ringcode_engine.base.declarations import check_options, option, options_of
 from ringcode_engine.base.errors import InputError
 from ringcode_engine.base.forms import OneOf, Positive, Typed
 from ringcode_engine.base.messages import Give
+from ringcode_engine.base.values import counted
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.names import name_problem
+from ringcode_engine.model.plan import PlanData
 
 PriceUnit = Literal["port", "transceiver"]
 
@@ -52,15 +54,26 @@ class Price:
     def of_counts(self, counts: Mapping[str, Any]) -> float:
         return round(self.amount * sum(int(counts[item]) for item in self.items), 2)
 
+    @property
+    def of_a_card(self) -> float:
+        return self.amount * len(self.items)
+
     def of_plan(self, plan: Plan) -> float:
+        if plan.equipment:
+            return round(self.of_a_card * plan.cards, 2)
         return round(sum(self.of_counts(site.counts) for site in plan.bill), 2)
 
     def money(self, amount: float) -> str:
-        return f"{money(amount)} {self.currency}" if self.currency else money(amount)
+        return money(amount, self.currency)
 
     def __str__(self) -> str:
         return f"{self.money(self.amount)} per {_MEANINGS[self.unit]}"
 
 
-def money(amount: float) -> str:
-    return f"{amount:,.2f}".removesuffix(".00")
+def money(amount: float, currency: str | None = None) -> str:
+    return f"{amount:,.2f}".removesuffix(".00") + (f" {currency}" if currency else "")
+
+
+def cost_text(plan: PlanData, cost: float) -> str:
+    """A design's cost, which is a number of cards unless there is a price list."""
+    return money(cost, prices.currency) if (prices := plan.instance.prices) else counted(int(cost), "card")

@@ -12,7 +12,7 @@ from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.bound import Bound, Scope
 from ringcode_engine.model.instance import Instance, amended
 from ringcode_engine.model.options import Limits, Objective, Options
-from ringcode_engine.solvers import best
+from ringcode_engine.solvers import best, designs
 
 RECHECK_EFFORT = 4  # times the plan's own, since the solver takes another path when it starts from the stated bound
 TOO_LARGE = Message(
@@ -75,4 +75,24 @@ def proved_again(plan: Plan) -> Plan:
                 found = f"{cost(cheaper, options) * copies} {scope.minimise}"
                 raise CheckError(f"The plan states {key} {stated}, but the solver found a valid plan with {found}.")
             fresh = replace(fresh, proofs=(*fresh.proofs, bound))
-    return fresh
+    return _with_cost_proved_again(fresh, effort) if plan.equipment else fresh
+
+
+def _with_cost_proved_again(plan: Plan, effort: float) -> Plan:
+    stated, unaided = plan.cost_bound or 0, replace(plan, solver_cost_bound=0)
+    if stated == unaided.cost_bound:
+        return plan
+    recorded = {
+        name: getattr(plan, name) for name in ("topology", "coding", "fibres", "protection", "relay_ms", "equipment")
+    }
+    found = designs.plan(
+        plan.instance, Options(limits=plan.limits, effort=effort, seed=plan.seed or 1, prove=True, **recorded)
+    )
+    if (
+        found.objective < stated
+        and not replace(found, limits=plan.limits, relay_ms=plan.relay_ms).findings.broken_limits
+    ):
+        raise CheckError(
+            f"The plan states cost_bound {stated}, but the solver found a valid plan that costs {found.cost}."
+        )
+    return replace(plan, solver_cost_bound=min(stated, found.solver_cost_bound))

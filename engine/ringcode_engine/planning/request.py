@@ -8,9 +8,9 @@ from typing import Any
 from ringcode_engine.base.declarations import check_options, option, options_of
 from ringcode_engine.base.errors import refuse, shown, suggestion
 from ringcode_engine.base.forms import Positive, Typed
-from ringcode_engine.base.messages import Drop, Give, Message, Named
+from ringcode_engine.base.messages import Drop, Give, Kind, Message, Named
 from ringcode_engine.kit.plan import Plan
-from ringcode_engine.model.instance import Instance, amended
+from ringcode_engine.model.instance import Instance, amended, with_notes
 from ringcode_engine.model.needs import NO_PROTECTION_IF_OPEN, oversize
 from ringcode_engine.model.options import Equipment, Limits, Options, Protection, Topology, with_implied
 from ringcode_engine.planning.kept import accepted, unpriced
@@ -51,6 +51,7 @@ class Request:
                 instance = amended(instance, hub=keep.instance.hub)
             instance = instance.with_hub()
         refuse([*_unfit_limits(instance, options.limits), *_unfit_options(instance, options)])
+        instance = in_slots(instance) if options.equipment else instance
         if keep:
             keep, instance = accepted(keep, instance, options)
         return cls(instance, options, given.get("time_limit"), keep)
@@ -63,6 +64,13 @@ class Request:
 
 
 PLAN_OPTIONS = options_of(Options, Limits, Request)
+
+
+def in_slots(instance: Instance) -> Instance:
+    """With its notes in the words of a design."""
+    start = f"{instance.line} has {instance.g} slots"
+    notes = [Message(start, *note.parts[1:]) if note.kind is Kind.CAPACITY else note for note in instance.messages]
+    return with_notes(instance, notes)
 
 
 def _implied_by(instance: Instance, values: Mapping[str, Any]) -> dict[str, Any]:

@@ -68,10 +68,11 @@ def _timed(found: Plan, options: Options) -> Plan:
 def _best(plans: Sequence[Plan], options: Options) -> Plan:
     def rank(found: Plan) -> tuple[float, ...]:
         faults, broken, _, _, unmet = found.findings
-        cost = found.cost if options.equipment else getattr(found, options.minimise)
-        return len(faults), len(broken), len(unmet), cost or 0, found.cards, found.codes, fullest_groomed(found)
+        return len(faults), len(broken), len(unmet), found.objective, found.cards, found.codes, fullest_groomed(found)
 
-    judged = [replace(one, limits=options.limits, relay_ms=options.relay_ms) for one in plans]
+    judged = [
+        replace(one, limits=options.limits, relay_ms=options.relay_ms, minimise=options.minimise) for one in plans
+    ]
     return min(judged, key=rank) if judged[1:] else judged[0]
 
 

@@ -69,6 +69,12 @@ def cards(plan: PlanData) -> list[Card]:
     return found + [Card(site, *pair) for (site, _), own in halves.items() for pair in itertools.zip_longest(*own)]
 
 
+def switched_taps(plan: PlanData) -> Counter[str]:
+    """Each needs an optical switch."""
+    paths = enumerate(plan.lightpaths)
+    return Counter(tap for number, path in paths if plan.protection_of(number) == "switched" for tap in path.receivers)
+
+
 def inventory(plan: PlanData) -> Inventory:
     instance, prices = plan.instance, plan.instance.price_list
     at: dict[str, Counter[Item]] = {site: Counter() for site in instance.ring}
@@ -79,9 +85,8 @@ def inventory(plan: PlanData) -> Inventory:
         port = Item(ItemKind.CLIENT_PORT, *prices.client(group) or (group.signal, 0))
         for site, ports in group.client_ports(instance.g).items():
             at[site][port] += ports
-    for number, path in enumerate(plan.lightpaths):
-        for tap in path.receivers if plan.protection_of(number) == "switched" else ():
-            at[tap][Item(ItemKind.PROTECTION_SWITCH, "", prices.protection_switch)] += 1
+    for site, taps in switched_taps(plan).items():
+        at[site][Item(ItemKind.PROTECTION_SWITCH, "", prices.protection_switch)] += taps
     for site in relaying_sites(plan):
         at[site][Item(ItemKind.RELAY_SWITCH, "", prices.relay_site)] += 1
     return at

@@ -15,6 +15,7 @@ from ringcode_dashboard.wording.words import scheme_name, variant_name
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.planning.comparison import Comparison, hop_rows
 from ringcode_engine.planning.planner import Entry
+from ringcode_engine.planning.price import cost_text
 
 
 def entry_label(entry: Entry) -> str:
@@ -35,11 +36,19 @@ def ring_for_page(figure: Figure, plan: Plan, remark: str) -> Figure:
     return replace(with_named_scheme(figure, plan), chart=chart, caption=f"{meaning} {figure.caption}{remark}")
 
 
+def _measure(plan: Plan) -> tuple[str, str]:
+    """The column that the plans are compared by, and its name."""
+    return ("cost", "Cost" if plan.instance.prices else "Cards") if plan.equipment else ("ports", "Ports")
+
+
 def _bound(plan: Plan, channel: str) -> Any:
-    return alt.Chart().mark_rule(color=INK, strokeDash=[4, 3]).encode(**{channel: alt.datum(plan.lower_bound)})
+    bound = plan.cost_bound if plan.equipment else plan.lower_bound
+    return alt.Chart().mark_rule(color=INK, strokeDash=[4, 3]).encode(**{channel: alt.datum(bound)})
 
 
 def _caption(plan: Plan) -> str:
+    if plan.equipment:
+        return f"The dashed line is the lower bound, {cost_text(plan, plan.cost_bound or 0)}."
     return (
         f"The dashed line is the lower bound: no plan has fewer than {plan.lower_bound} ports. "
         f"g = {plan.instance.g}, seed {plan.seed}, effort {plan.effort:g}."
@@ -53,7 +62,8 @@ def schemes_figure(entries: Sequence[Entry]) -> Figure:
     frame = data.assign(
         row=list(map(entry_label, entries)), kind=[breaking if one.breaks else within for one in entries]
     )
-    x = alt.X("ports:Q", title="Ports", scale=alt.Scale(domainMax=1.12 * max(data["ports"]), nice=False))
+    column, name = _measure(entries[0].plan)
+    x = alt.X(f"{column}:Q", title=name, scale=alt.Scale(domainMax=1.12 * max(data[column]), nice=False))
     y = alt.Y("row:N", title=None, scale=alt.Scale(domain=list(frame["row"])), axis=alt.Axis(labelLimit=280))
     legend = alt.Legend(orient="bottom") if len(kinds) > 1 else None
     colour = alt.Color("kind:N", title="", scale=alt.Scale(domain=kinds, range=COLOURS), legend=legend)
@@ -61,26 +71,28 @@ def schemes_figure(entries: Sequence[Entry]) -> Figure:
     chart = layers(
         frame,
         base.mark_bar(opacity=0.85).encode(color=colour),
-        base.mark_text(align="left", dx=4, color=INK).encode(text="ports:Q"),
+        base.mark_text(align="left", dx=4, color=INK).encode(text=f"{column}:Q"),
         _bound(entries[0].plan, "x"),
         height=26 * len(frame) + 40,
     )
-    return Figure("schemes", "Ports of every scheme", _caption(entries[0].plan), chart, data)
+    return Figure("schemes", f"{name} of every scheme", _caption(entries[0].plan), chart, data)
 
 
 def hop_limit_figure(curve: dict[int, Plan | None], plan: Plan) -> Figure:
-    data = pd.DataFrame(hop_rows(curve))
+    data, (column, name) = pd.DataFrame(hop_rows(curve)), _measure(plan)
     base = alt.Chart().encode(
-        x=alt.X("max_hops:O", title="Most hops", axis=alt.Axis(labelAngle=0)), y=alt.Y("ports:Q", title="Ports")
+        x=alt.X("max_hops:O", title="Most hops", axis=alt.Axis(labelAngle=0)), y=alt.Y(f"{column}:Q", title=name)
     )
     chart = layers(
         data,
         base.mark_line(color=COLOURS[0]),
-        base.mark_point(filled=True, size=70, opacity=1, color=COLOURS[0]).encode(tooltip=["ports:Q", "wavelengths:Q"]),
-        base.mark_text(dy=-12, color=INK).encode(text="ports:Q"),
+        base.mark_point(filled=True, size=70, opacity=1, color=COLOURS[0]).encode(
+            tooltip=[f"{column}:Q", "wavelengths:Q"]
+        ),
+        base.mark_text(dy=-12, color=INK).encode(text=f"{column}:Q"),
         _bound(plan, "y"),
     )
     unmet = ", ".join(str(limit) for limit, found in curve.items() if found is None)
     none = f" None was found for a limit of {unmet}." if unmet else ""
     caption = f"The cheapest plan found within each limit.{none} {_caption(plan)}"
-    return Figure("hop-limit", "Ports against the hop limit", caption, chart, data)
+    return Figure("hop-limit", f"{name} against the hop limit", caption, chart, data)

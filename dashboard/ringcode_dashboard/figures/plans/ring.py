@@ -16,9 +16,11 @@ from ringcode_engine.fibre.distances import Distances
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.plan import Directions
 from ringcode_engine.orders.bill import lightpath_table
+from ringcode_engine.planning.optimality import EQUIPMENT_WORDS
+from ringcode_engine.planning.price import cost_text
 
 MOST_LIGHTPATHS, MOST_IN_LEGEND = 1500, 48
-_FAILED = "#E0282E"
+FAILED = "#E0282E"
 _SOURCE, _TAP = "Source (transmitter)", "Tap (receiver)"
 _FIBRES = ["Forward fibre", "Backward fibre"]
 _TOOLTIP = [
@@ -126,6 +128,8 @@ def _caption(plan: Plan, shown: int, reading: str) -> str:
     )
     part = part or (f" The first {MOST_LIGHTPATHS} lightpaths are shown." if shown > MOST_LIGHTPATHS else "")
     searched = f" Seed {plan.seed}, effort {plan.effort:g}." if plan.scheme == "best" and plan.effort else ""
+    if plan.equipment:
+        return f"{reading}{part}{searched}"
     return (
         f"{reading}{part} g = {plan.instance.g}; {counted(plan.wavelengths, 'wavelength')}; "
         f"{counted(plan.hops, 'hop')}; lower bound {plan.lower_bound}.{searched}"
@@ -133,6 +137,9 @@ def _caption(plan: Plan, shown: int, reading: str) -> str:
 
 
 def plan_title(plan: Plan, scheme_name: str = "") -> str:
+    if plan.equipment:
+        cost = f", for {cost_text(plan, plan.objective)}" if plan.instance.prices else ""
+        return f"{counted(plan.cards, 'card')} {EQUIPMENT_WORDS[plan.equipment]}{cost}"
     protection = "" if plan.protection == "none" else f", {plan.protection} protection"
     return f"{scheme_name or plan.scheme} {'with' if plan.codes else 'without'} coding{protection}: {plan.ports} ports"
 
@@ -177,9 +184,31 @@ def _failure_marks(angle: float | None, inside: dict[str, Any], outside: dict[st
     place = alt.Chart(inline(pd.DataFrame({"angle": [angle]})))
     ends = {key: alt.value(to) for key, to in (inside | outside).items()}
     return [
-        place.mark_rule(color=_FAILED, strokeWidth=3, strokeDash=[6, 3]).encode(**ends),
-        place.mark_point(shape="cross", angle=45, size=300, filled=True, opacity=1, color=_FAILED, **inside),
+        place.mark_rule(color=FAILED, strokeWidth=3, strokeDash=[6, 3]).encode(**ends),
+        place.mark_point(shape="cross", angle=45, size=300, filled=True, opacity=1, color=FAILED, **inside),
     ]
+
+
+def site_labels(sites: Any, count: int, radius: str, gap: float = 4) -> Any:
+    """Round a circle, upright or, where they are many, along its radii."""
+    step = 2 * math.pi / count
+    upright: dict[str, Any] = {
+        "align": alt.expr("sin(datum.angle) > 0.1 ? 'left' : sin(datum.angle) < -0.1 ? 'right' : 'center'"),
+        "baseline": alt.expr("cos(datum.angle) > 0.5 ? 'bottom' : cos(datum.angle) < -0.5 ? 'top' : 'middle'"),
+        "limit": alt.expr(f"width / 2 - {radius} * abs(sin(datum.angle)) - 4"),
+    }
+    radial: dict[str, Any] = {
+        "angle": alt.expr("datum.angle * 180 / PI + (datum.angle < PI ? -90 : 90)"),
+        "align": alt.expr("datum.angle < PI ? 'left' : 'right'"),
+        "fontSize": alt.expr(f"min(11, {radius} * {step} * 0.95)"),
+        "limit": 42,
+    }
+    place: dict[str, Any] = {
+        "x": alt.expr(f"width / 2 + ({radius} + {gap}) * sin(datum.angle)"),
+        "y": alt.expr(f"height / 2 - ({radius} + {gap}) * cos(datum.angle)"),
+    }
+    labels = alt.Chart(sites).mark_text(color=INK, **place, **(radial if count > 24 else upright))
+    return labels.encode(text="site:N", tooltip="site:N")
 
 
 def ring_figure(
@@ -227,17 +256,6 @@ def ring_figure(
     )  # fmt: skip
     along_the_arc = alt.expr("datum.angle * 180 / PI + (cos(datum.angle) < 0 ? 180 : 0)")
     spokes = at(f"{radius} * {inner}") | at(radius, "2")
-    upright: dict[str, Any] = {
-        "align": alt.expr("sin(datum.angle) > 0.1 ? 'left' : sin(datum.angle) < -0.1 ? 'right' : 'center'"),
-        "baseline": alt.expr("cos(datum.angle) > 0.5 ? 'bottom' : cos(datum.angle) < -0.5 ? 'top' : 'middle'"),
-        "limit": alt.expr(f"width / 2 - {radius} * abs(sin(datum.angle)) - 4"),
-    }
-    radial: dict[str, Any] = {
-        "angle": alt.expr("datum.angle * 180 / PI + (datum.angle < PI ? -90 : 90)"),
-        "align": alt.expr("datum.angle < PI ? 'left' : 'right'"),
-        "fontSize": alt.expr(f"min(11, {radius} * {step} * 0.95)"),
-        "limit": 42,
-    }
     chart = layers(
         paths,
         alt.Chart(sites)
@@ -247,9 +265,7 @@ def ring_figure(
         *_fibre_legend(plan),
         _end_marks(ends, max(4, min(42, 7000 / lanes**2, 2000 / len(ring))), **at(f"{radius} * datum.r")),
         *_numbers(max(6.5, min(11, 140 / lanes)), angle=along_the_arc, **at(f"{radius} * datum.r")),
-        alt.Chart(sites)
-        .mark_text(color=INK, **at(f"{radius} + 4"), **(radial if crowded else upright))
-        .encode(text="site:N", tooltip="site:N"),
+        site_labels(sites, len(ring), radius),
         *_failure_marks(
             None if failed is None else failed * step, at(f"{radius} * {inner}"), at(f"{radius} * 0.97", "2")
         ),

@@ -17,12 +17,15 @@ from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.instance import added_notes
 from ringcode_engine.orders.bill import NEEDS_NO_CODING, warnings
 from ringcode_engine.orders.change import equipment_sentences, new_coding
-from ringcode_engine.orders.order import Order
+from ringcode_engine.orders.equipment import Costing, cards_by_line
+from ringcode_engine.orders.order import Order, headline
+from ringcode_engine.orders.services import has_needs_on_record, needs_sentence
 from ringcode_engine.planning.obstacles import obstacles
 from ringcode_engine.planning.optimality import optimality_text
 from ringcode_engine.planning.planner import Entry
-from ringcode_engine.planning.price import Price
+from ringcode_engine.planning.price import Price, money
 from ringcode_engine.planning.request import PLAN_OPTIONS, Request
+from ringcode_engine.verify.cards import cost_of
 
 
 def was_cut_short(plan: Plan) -> bool:
@@ -32,14 +35,16 @@ def was_cut_short(plan: Plan) -> bool:
 def refusal(entry: Entry, request: Request) -> None:
     plan, breaks = entry
     if plan.scheme == "best":
-        heading, reasons = "No plan within the limits was found", obstacles(plan, request.options, breaks)
+        heading = f"No plan {'that meets every need' if 'needs' in breaks else 'within the limits'} was found"
+        reasons = obstacles(plan, request.options, breaks)
     else:
         heading = "This scheme's plan breaks a limit"
         reasons = [*breaks.values(), 'Set "Scheme" to the cheapest plan, which is searched for within the limits.']
     messages.problems(InputError(*reasons), f"{heading}, so there is nothing to order.")
     widgets.record(f"{heading}. {' '.join(map(messages.WORDING, reasons))}")
+    size = counted(plan.cards, "card") if plan.equipment else f"{plan.ports} ports"
     widgets.small(
-        f"The plan below breaks the limits. It has {plan.ports} ports, {counted(plan.wavelengths, 'wavelength')} and "
+        f"The plan below breaks the limits. It has {size}, {counted(plan.wavelengths, 'wavelength')} and "
         f"{counted(plan.hops, 'hop')}."
     )
 
@@ -47,14 +52,18 @@ def refusal(entry: Entry, request: Request) -> None:
 def show(work: SavedWork, plan: Plan, request: Request, price: Price | None) -> None:
     for sentence in new_coding(plan):
         widgets.notice(sentence)
-    tiles = list(_tiles(plan, price))
+    tiles = list((_design_tiles if plan.equipment else _tiles)(plan, price))
     st.html(widgets.PARTS.tiles(tiles))
     widgets.record(" ".join(f"{figure} {unit}: {meaning}." for figure, unit, meaning in tiles if figure[0].isdigit()))
     if plan.kept and plan.kept.instance == plan.instance:
         widgets.told("This plan is in service. Change the table, to see what you would have to buy.")
     elif plan.kept:
         widgets.told(" ".join(equipment_sentences(plan, price)))
-    widgets.sentence(f"{optimality_text(plan)} {_coding(plan)}")
+    if plan.equipment:
+        widgets.sentence(" ".join(headline(plan, price)[1:]))
+    else:
+        needs = [needs_sentence(plan)] if has_needs_on_record(plan) else []
+        widgets.sentence(" ".join([*needs, optimality_text(plan), _coding(plan)]))
     if asked := list(_asked(plan)):
         widgets.small(f"Planned with: {'; '.join(asked)}.")
     messages.notes([*warnings(plan), *added_notes(request.instance, plan.instance)])
@@ -82,30 +91,43 @@ def show(work: SavedWork, plan: Plan, request: Request, price: Price | None) -> 
 
 
 def _is_proved(plan: Plan) -> bool:
+    if plan.equipment:
+        return plan.cost_status == "optimal"
     if plan.minimise == "transceivers":
         return plan.transceivers == plan.transceiver_bound
     return plan.ports == plan.limited_bound
 
 
-def _tiles(plan: Plan, price: Price | None) -> Iterator[tuple[str, str, str]]:
-    def tile(count: int, noun: str, meaning: str) -> tuple[str, str, str]:
-        return f"{count:,}", plural(noun, count), meaning
+def _tile(count: int, noun: str, meaning: str) -> tuple[str, str, str]:
+    return f"{count:,}", plural(noun, count), meaning
 
+
+def _design_tiles(plan: Plan, price: Price | None) -> Iterator[tuple[str, str, str]]:
+    if (costing := Costing(plan, price)).is_priced:
+        meaning = "cards, client ports and switches" if plan.instance.prices else "for the cards"
+        yield money(cost_of(costing.total)), costing.currency or "in all", meaning
+    yield _tile(plan.cards, "card", cards_by_line(plan))
+    if plan.links:
+        yield _tile(len(plan.links) // 2, "link", "of two cards each")
+    yield _tile(plan.wavelengths, "channel", "on two fibres")
+
+
+def _tiles(plan: Plan, price: Price | None) -> Iterator[tuple[str, str, str]]:
     sent = len(plan.lightpaths)
-    yield tile(plan.ports, "port", f"{counted(sent, 'transmitter')}, {counted(plan.ports - sent, 'receiver')}")
+    yield _tile(plan.ports, "port", f"{counted(sent, 'transmitter')}, {counted(plan.ports - sent, 'receiver')}")
     if plan.downstream is not None:
         yield f"{plan.downstream:,}", "downstream", "ports fed by the hub"
     if plan.minimise == "transceivers" or (price and price.unit == "transceiver"):
-        yield tile(plan.transceivers, "transceiver", "each sends and receives")
+        yield _tile(plan.transceivers, "transceiver", "each sends and receives")
     if price:
         figure = price.money(price.of_plan(plan)).removesuffix(f" {price.currency}")
         yield figure, price.currency or "in all", f"at {price.money(price.amount)} a {price.unit}"
     else:
         yield "\N{EN DASH}", "cost", f'type a "{LABELS["port_price"]}"'
-    yield tile(plan.wavelengths, "wavelength", f"of {counted(plan.instance.g, 'unit')} each")
+    yield _tile(plan.wavelengths, "wavelength", f"of {counted(plan.instance.g, 'unit')} each")
     delay = f"up to {plan.delay_ms:.2f} ms" if plan.delay_ms is not None else ""
     relayed = f"passed on up to {counted(plan.hops - 1, 'time')}" if plan.hops > 1 else "sent directly"
-    yield tile(plan.hops, "hop", delay or relayed)
+    yield _tile(plan.hops, "hop", delay or relayed)
 
 
 def _coding(plan: Plan) -> str:
@@ -121,10 +143,12 @@ def _asked(plan: Plan) -> Iterator[str]:
         yield f"the scheme {words.scheme_name(plan.scheme)}"
     if plan.topology == "hub":
         yield f"hub {plan.instance.hub}"
-    if plan.fibres == 2:
+    if plan.equipment:
+        yield messages.WORDING.named("equipment", plan.equipment)
+    if plan.fibres == 2 and not (plan.equipment and plan.protection == "none"):
         yield "two fibres" if plan.protection == "none" else f"{plan.protection} protection on two fibres"
     for name, value in plan.limits.in_force.items():
         if name == "relays":
             yield f"relays only at {in_a_sentence(value)}" if value else "no relays"
-        elif name != "max_wavelengths":  # whose control is always in sight
+        elif name != "max_wavelengths" and not (plan.equipment and name == "whole_clients"):  # in sight, or implied
             yield messages.WORDING.named(name, value)

@@ -26,10 +26,12 @@ from ringcode_engine.kit.plan import Plan
 from ringcode_engine.orders import bill
 from ringcode_engine.orders.change import change_sentences, change_tables
 from ringcode_engine.orders.failures import cut_table, site_loss_table
-from ringcode_engine.orders.wiring import cross_connect_table, port_table, service_table
+from ringcode_engine.orders.links import link_table
+from ringcode_engine.orders.services import cross_connect_table, service_table
+from ringcode_engine.orders.wiring import port_table
 from ringcode_engine.planning.comparison import compare_schemes, hop_curve, not_applicable
 from ringcode_engine.planning.planner import Entry, checked_entry
-from ringcode_engine.planning.price import Price
+from ringcode_engine.planning.price import Price, cost_text
 from ringcode_engine.planning.request import Request
 from ringcode_engine.planning.schemes import SCHEMES
 
@@ -50,7 +52,7 @@ class Shown(NamedTuple):
         return self.entry.plan
 
     def table(self, name: str, rows: Rows) -> None:
-        table = titled(name, rows, self.price)
+        table = titled(self.plan, name, rows, self.price)
         widgets.sentence(table.title, "strong", recorded=False)
         if table.remark:
             widgets.sentence(table.remark, "small", recorded=False)
@@ -67,6 +69,7 @@ def show(shown: Shown) -> None:
     if link.peek("view") == "ring":  # older links name the picture, which is now always shown
         link.set("view", "bill")
     names = {name: title for name, (title, _) in _VIEWS.items() if name != "change" or shown.request.keep}
+    names |= {"slots": "Links"} if shown.plan.links else {}
     view = link.choice("View", "view", names, "bill", buttons=True, label_visibility="collapsed")
     with st.container(key=f"view-{view}", gap="xsmall"):
         if shown.entry.breaks and view not in ("schemes", "hops", "wavelengths"):
@@ -105,7 +108,8 @@ def _services(shown: Shown) -> None:
 
 def _wiring(shown: Shown) -> None:
     site = shown.link.peek("site")
-    for name, make in (("ports", port_table), ("cross-connects", cross_connect_table)):
+    ports = {} if shown.plan.links else {"ports": port_table}
+    for name, make in (*ports.items(), ("cross-connects", cross_connect_table)):
         shown.table(name, [row for row in _rows(make, shown.plan) if not site or row["site"] == site])
 
 
@@ -120,12 +124,19 @@ def _wavelengths(shown: Shown) -> None:
 
 
 def _lightpaths(shown: Shown) -> None:
+    if links := shown.plan.links:
+        wanted = {links[number] for number in shown.numbers}
+        if wanted:
+            shown.table("links", [row for row in _rows(link_table, shown.plan) if row["link"] in wanted])
+        return
     every = _rows(bill.lightpath_table, shown.plan)
     rows = [{key: cell for key, cell in every[number].items() if key != "carries"} for number in shown.numbers]
     if rows:
         shown.table("lightpaths", rows)
         labelled = {str(shown.plan.label_of(number)): number for number in shown.numbers}
         options = {label: f"Lightpath {label}" for label in labelled}
+        if shown.plan.equipment and not shown.plan.codes:
+            return
         label = shown.link.choice("Show the slots of", "lightpath", options, width=220, help="A slot holds one unit.")
         slots = bill.slot_table(shown.plan, labelled[label])
         shown.table("slots", [row | {"coded": "yes" if row["coded"] else "no"} for row in slots])
@@ -139,7 +150,9 @@ def _schemes(shown: Shown) -> None:
         {"Scheme": entry_label(entry), "Ports": plan.ports}
         | ({"Transceivers": plan.transceivers} if plan.minimise == "transceivers" else {})
         | ({"Cost": price.money(price.of_plan(plan))} if price else {})
-        | {"Above the bound": f"{plan.gap:.1%}", "Hops": plan.hops, "Wavelengths": plan.wavelengths}
+        | ({"Cards": plan.cards} if plan.equipment else {"Above the bound": f"{plan.gap:.1%}"})
+        | ({"Cost": cost_text(plan, plan.objective)} if plan.instance.prices else {})
+        | {"Hops": plan.hops, "Wavelengths": plan.wavelengths}
         | ({"Breaks": ", ".join(messages.LABELS[name] for name in entry.breaks)} if broken else {})
         for entry in entries
         for plan in [entry.plan]
@@ -171,7 +184,7 @@ def _hop_limit(shown: Shown) -> None:
     curve = dict(searching.found(shown.link, "hops", free, search, "Searching at each hop limit."))
     if breaks.keys() <= {"max_hops"}:  # the plan above counts too, in case it is the cheaper
         for limit in (limit for limit in curve if limit >= plan.hops):
-            curve[limit] = min(filter(None, (curve[limit], plan)), key=lambda one: getattr(one, options.minimise))
+            curve[limit] = min(filter(None, (curve[limit], plan)), key=lambda one: one.objective)
     widgets.sentence("Each hop after the first is a site that passes data on. That adds delay, but can save ports.")
     widgets.show_figure(hop_limit_figure(curve, plan))
 

@@ -15,7 +15,7 @@ from ringcode_engine.base.declarations import values_of
 from ringcode_engine.files.instance_files import instance_file
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.instance import Instance
-from ringcode_engine.model.options import Options
+from ringcode_engine.model.options import Equipment, Options
 from ringcode_engine.orders.order import Order
 from ringcode_engine.planning.planner import Entry
 from ringcode_engine.planning.price import Price
@@ -62,5 +62,8 @@ def command(request: Request, plan: Plan, price: Price | None, file: list[str]) 
         for name, value in request.options.values.items()
         if name in always or not OPTIONS[name].inherited or value != getattr(usual, name)
     }
+    if plan.equipment:  # which implies these
+        implied = ("whole_clients", "fibres", *(("coding",) if plan.equipment != Equipment.CODING else ()))
+        values = {name: value for name, value in values.items() if name not in implied}
     given = arguments(OPTIONS, values | pricing | {"keep": request.keep and "kept.json"})
     return shlex.join(["ringcode", "plan", *file, "--scheme", plan.scheme, *given])

@@ -26,6 +26,7 @@ from ringcode_engine.files.interpret import finish
 from ringcode_engine.files.overrides import Overrides
 from ringcode_engine.files.rates import whole_number
 from ringcode_engine.files.service_rows import COLUMNS, RARE_COLUMNS, TextRows, draft_rows, edited
+from ringcode_engine.files.spans import OPEN
 from ringcode_engine.model.instance import Instance
 from ringcode_engine.model.lines import LINES, find_line
 
@@ -37,6 +38,9 @@ _COLUMNS = {
     "to": ("To", 72, "In place of members: the sites that receive."),
     "signal": ("Signal", 72, "The client signal. Without a line it is only a label."),
     "units per client": ("Units per client", 110, "Where one rate stands for several clients."),
+    "protection": ("Protection", 84, "None, switched or duplicated. If it is empty, the service has the plan's."),
+    "max delay (ms)": ("Max delay (ms)", 110, "The longest that the service may take, before any cut."),
+    "diverse from": ("Diverse from", 96, "Another service. No one failure may take down both."),
 }
 _GRID = "planner.grid"
 
@@ -103,7 +107,7 @@ class Ring(NamedTuple):
         if instance:
             name, text = "instance", json.dumps(instance.to_dict(), separators=(",", ":"))
         else:
-            name, text = "unfinished", unfinished_text(self.table.rows, self.typed)
+            name, text = "unfinished", unfinished_text(self.table.rows, self.typed, self.table.draft.prices)
         return {name: code} if (code := packed(text)) else {}
 
 
@@ -118,9 +122,13 @@ def edit(work: SavedWork, start: Start, beside_line: Any, with_sites: Any) -> Ri
 
     with beside_line:
         lines = [AS_WRITTEN, NO_LINE, *LINES] if written["line"] == AS_WRITTEN else [NO_LINE, *LINES]
-        line = field(st.selectbox, "line", options=lines, width=150, format_func=_line_text)
+        cards, line = start.draft.prices.lines if start.draft.prices else (), written["line"]
+        if cards:
+            widgets.small(f"Priced lines: {', '.join(card.name for card in cards)}.")
+        else:
+            line = field(st.selectbox, "line", options=lines, width=150, format_func=_line_text)
         typed = written | {"line": line}
-        if line == NO_LINE:
+        if line == NO_LINE and not cards:
             typed["g"] = field(st.number_input, "g", min_value=1, max_value=caps.G, value=None, width=90)
     with with_sites:
         typed["ring"] = field(st.text_area, "ring", height=68, placeholder="In the order in which the table names them")
@@ -169,7 +177,7 @@ def _written(draft: Draft) -> dict[str, Any]:
             line, g = found.name, found.g
         elif draft.line is None and (own is None or 1 <= own <= caps.G):
             line, g = NO_LINE, own
-    ring, km = (list(map(str, values or ())) for values in (draft.ring, draft.km))
+    ring, km = list(map(str, draft.ring or ())), [OPEN if own is None else str(own) for own in draft.km or ()]
     return {"line": line, "g": g, "hub": str(draft.hub or ""), "ring": join_sites(ring), "km": "; ".join(km)}
 
 

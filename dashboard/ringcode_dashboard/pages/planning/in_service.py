@@ -45,7 +45,8 @@ def ask(work: SavedWork) -> Plan | None:
         widgets.small(f"{file.name} is not used.")
         return None
     kept = _read(file.content, file.name)
-    widgets.small(f"{file.name} has {kept.ports} ports for {counted(len(kept.instance.groups), 'service')}.")
+    size = counted(kept.cards, "card") if kept.equipment else f"{kept.ports} ports"
+    widgets.small(f"{file.name} has {size} for {counted(len(kept.instance.groups), 'service')}.")
     work.button("Start from its ring", "start", partial(_start_from, work, kept))
     return kept
 
@@ -77,7 +78,8 @@ def _controls_of(file: File) -> dict[str, Any]:
     except InputError:  # the page reads it again, and shows why not
         return {}
     recorded = {name: getattr(kept, name) for name, own in PLAN_OPTIONS.items() if own.inherited or name == "coding"}
-    return states(PLAN_OPTIONS, recorded | values_of(kept.limits)) | {"view": "change"}
+    limits = values_of(kept.limits) | {"headroom": None}  # which was left for this very growth
+    return states(PLAN_OPTIONS, recorded | limits) | {"view": "change"}
 
 
 def _change(work: SavedWork, name: str, kept: File | None, controls: Mapping[str, Any]) -> None:

@@ -14,7 +14,10 @@ from ringcode_engine.planning.price import Price
 from ringcode_engine.planning.request import PLAN_OPTIONS
 
 OPTIONS = options_of(Overrides, Price) | PLAN_OPTIONS
-LABELS = {name: option.label for name, option in OPTIONS.items()} | {"direction": "Circuits run"}
+LABELS = {name: option.label for name, option in OPTIONS.items()} | {
+    "direction": "Circuits run",
+    "needs": "Services' needs",
+}
 _DIRECTIONS = {"both_ways": "one_way", "one_way": "both_ways"}
 """These two options share a control. Each is listed with the other."""
 
@@ -47,6 +50,8 @@ class _PlannerWording(ControlNames):
         if option == "only" and value:
             ((key, values),) = value.items()
             return f'set "{rows_label(key)}" to {", ".join(values)}'
+        if option == "prices":
+            return "rename the sheet"
         if option in ("column", "only"):
             return 'use "Columns and rows"'
         return super().give(option, "; ".join(value) if option == "sheet" and value else value)

@@ -7,12 +7,13 @@ import streamlit as st
 
 from ringcode_dashboard.figures.figure import Figure
 from ringcode_dashboard.figures.plans.comparisons import ring_for_page
+from ringcode_dashboard.figures.plans.links import links_figure
 from ringcode_dashboard.figures.plans.ring import matching, ring_figure
 from ringcode_dashboard.pages import widgets
 from ringcode_dashboard.pages.link import Link
 from ringcode_engine.base.values import counted, in_a_sentence
 from ringcode_engine.kit.plan import Plan
-from ringcode_engine.orders.wiring import service_table
+from ringcode_engine.orders.services import service_table
 from ringcode_engine.verify.failures import lost_to_cuts, lost_to_sites
 from ringcode_engine.verify.light import beams
 
@@ -27,6 +28,8 @@ def show(link: Link, plan: Plan) -> list[int]:
     """Returns the lightpaths that the choices leave in view."""
     ring = plan.instance.ring
     failures = {f"span:{site}": f"Cut: {site} to {ring[(place + 1) % len(ring)]}" for place, site in enumerate(ring)}
+    if plan.instance.open_span is not None:
+        del failures[f"span:{ring[plan.instance.open_span]}"]
     failures |= {f"site:{site}": f"Site down: {site}" for site in ring}
     # No name is empty, so the empty one can stand for no choice.
     services = {"": "Every service"} | {group.name: group.name for group in plan.instance.groups}
@@ -51,7 +54,14 @@ def show(link: Link, plan: Plan) -> list[int]:
 
 @lru_cache(maxsize=8)
 def _figure(plan: Plan, numbers: tuple[int, ...], failed: float | None) -> Figure:
-    figure = ring_figure(plan, numbers, None if failed is None else _struck(plan, failed), failed=failed)
+    lit = None if failed is None else _struck(plan, failed)
+    if plan.links:
+        figure = links_figure(plan, numbers, lit, failed)
+        struck = (
+            "" if failed is None else " The cross marks the failure, and the links that it strikes are drawn strong."
+        )
+        return replace(figure, title=f"The {len(plan.links) // 2} links", caption=figure.caption + struck)
+    figure = ring_figure(plan, numbers, lit, failed=failed)
     struck = " The cross marks the failure, and the lightpaths that it strikes are drawn strong."
     title = f"The {plan.ports} ports, and the numbered lightpaths that join them"
     return replace(ring_for_page(figure, plan, "" if failed is None else struck), title=title)
@@ -69,7 +79,9 @@ def _struck(plan: Plan, place: float) -> set[int]:
 def _route(plan: Plan, group: str) -> str:
     row = next(row for row in service_table(plan) if row["service"] == group)
     delay = f" Its last receiver has everything after {row['delay_ms']:.2f} ms." if "delay_ms" in row else ""
-    return f"{group} takes this route, with each lightpath's number: {row['route']}.{delay}"
+    return (
+        f"{group} takes this route, with each {'link' if plan.links else 'lightpath'}'s number: {row['route']}.{delay}"
+    )
 
 
 @lru_cache(maxsize=8)

@@ -64,6 +64,7 @@ def ask(link: Link, beside_line: Any, with_sites: Any) -> Settings:
             show("spacing")
             show("relay_ms")
     with st.expander("Limits of the equipment", icon=":material/tune:"):
+        show("equipment", automatic="Ordinary if there are prices, or else as in the paper")
         show_the_rest(options_of(Limits), placeholder="No limit")
     with st.expander("Price and aim", icon=":material/payments:"), st.container(horizontal=True):
         show("price_per")

@@ -4,7 +4,7 @@ import json
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, Any, NamedTuple, NotRequired
 
 import streamlit as st
 from typing_extensions import TypedDict
@@ -27,6 +27,7 @@ from ringcode_engine.files.overrides import Overrides
 from ringcode_engine.files.service_rows import COLUMNS, TextRows
 from ringcode_engine.model.instance import Instance
 from ringcode_engine.model.lines import LINES
+from ringcode_engine.model.prices import Prices
 from ringcode_engine.samples.draw import TRIAL_OPTIONS, Traffic
 from ringcode_engine.samples.examples import EXAMPLES
 from ringcode_engine.samples.traffic_kinds import DRAW_OPTIONS
@@ -54,6 +55,7 @@ class _Unfinished(TypedDict):
     hub: String
     ring: String
     km: String
+    prices: NotRequired[Any]
 
 
 _DAMAGED = "The ring in this link cannot be read. Ask for the whole link again."
@@ -146,7 +148,8 @@ def _follow_link(work: SavedWork) -> None:
             typed = parse_json(unpacked(unfinished).decode(errors="replace"), "the link")
             if document_problems(_Unfinished, typed, "the link"):
                 raise InputError(_DAMAGED)
-            open_ring(work, Start(_LINKED, Draft(""), typed["rows"], typed))
+            prices = Prices.of(typed.pop("prices"), "the link") if "prices" in typed else None
+            open_ring(work, Start(_LINKED, Draft("", prices=prices), typed["rows"], typed))
         elif wanted:
             raise InputError("This link names a trial, but does not hold its ring. Open the trial from its chart.")
     except InputError as error:
@@ -155,10 +158,11 @@ def _follow_link(work: SavedWork) -> None:
         work.put("source", "blank")
 
 
-def unfinished_text(rows: TextRows, typed: Mapping[str, Any]) -> str:
+def unfinished_text(rows: TextRows, typed: Mapping[str, Any], prices: Prices | None) -> str:
     """A ring that has a mistake, in the form in which a link holds it."""
     line = NO_LINE if typed["line"] == AS_WRITTEN else typed["line"]
-    return json.dumps({**typed, "line": line, "rows": rows}, separators=(",", ":"))
+    priced = {"prices": prices.to_dict()} if prices else {}
+    return json.dumps({**typed, "line": line, "rows": rows, **priced}, separators=(",", ":"))
 
 
 def _opened(work: SavedWork) -> Start:

@@ -80,15 +80,12 @@ def find_header(sheet: Sheet) -> Header | None:
 
 
 def read_price_sheet(account: Account) -> None:
-    """A sheet that lists no equipment of a ring may be about something else, so it only gets a warning."""
     sheet, draft = account.sheet, account.draft
     header = find_header(sheet)
     rows = [row for row in sheet.rows if header and row.number > header.row.number and row.cells != header.row.cells]
     kinds = {row.number: _kind(header, row) for row in rows if header}
-    if not header or not any(kinds.values()):
-        advice = Give("prices", NO_PRICES), " if it is not meant as one."
-        draft.warn(sheet.place, f"it is not read as a price list. {HOW_TO_LIST} ", *advice)
-        account.leave_sheet(Use.NOTHING)
+    if not header or not any(_signal(header, row) for row in rows if kinds[row.number]):
+        _pass_over(account)
         return
     account.head(header.row)
     account.body = [row for row in rows if kinds[row.number]]
@@ -105,6 +102,21 @@ def read_price_sheet(account: Account) -> None:
     account.leave_rows(Use.NOTE, account.rest())
 
 
+def _pass_over(account: Account) -> None:
+    """A sheet that names no rate is most likely about something else."""
+    sheet, found = account.sheet, f"it is not read as a price list. {HOW_TO_LIST}"
+    if any(_signals(cell) for row in sheet.rows[:HEADER_ROWS] for cell in row.filled):
+        account.draft.warn(sheet.place, f"{found} ", Give("prices", NO_PRICES), " if it is not meant as one.")
+        account.leave_sheet(Use.NOTHING)
+    else:
+        account.draft.note(sheet.place, found)
+        account.leave_sheet(Use.NOTE)
+
+
+def _signals(text: str) -> list[str]:
+    return [name for found in _SIGNAL.finditer(text[:200]) if names_a_signal(name := found[0]) or is_line(name)]
+
+
 def _item(header: Header, row: Row) -> str:
     return " ".join(dict.fromkeys(filter(None, map(row.at, header.describing))))
 
@@ -117,8 +129,7 @@ def _signal(header: Header, row: Row) -> str:
             if is_bare(own) and "slots" not in header.columns
             else own
         )
-    found = (each[0] for each in _SIGNAL.finditer(_item(header, row)[:200]))
-    return max((name for name in found if names_a_signal(name) or is_line(name)), key=_gigabits, default="")
+    return max(_signals(_item(header, row)), key=_gigabits, default="")
 
 
 def _gigabits(name: str) -> float:
