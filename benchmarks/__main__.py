@@ -4,7 +4,7 @@ import platform
 import tempfile
 from pathlib import Path
 
-from benchmarks import dashboard, faults, fibre, proofs, quality, reading, scale, search, sweeps
+from benchmarks import dashboard, designs, faults, fibre, proofs, quality, reading, scale, search, sweeps
 
 SECTIONS = {
     "quality": quality.run,
@@ -17,6 +17,7 @@ SECTIONS = {
     "faults": faults.run,
     "scale": scale.run,
     "fibre": fibre.run,
+    "designs": designs.run,
     "reading": reading.run,
     "dashboard": dashboard.run,
 }

@@ -106,3 +106,22 @@ def hard_to_prove() -> Instance:
     """Six groups on seven sites, on which the solver works for many seconds."""
     rates = {"BDE": 1, "BEFG": 5, "BF": 1, "BCDE": 1, "EF": 3, "ABD": 5}
     return Instance(8, [Group(sites, list(sites), rate) for sites, rate in rates.items()], list("ABCDEFG"))
+
+
+def priced(services: int, sites: int, relay_site: float = 0) -> Instance:
+    """Two-way circuits, most of them to one of two core sites, and a quarter protected. The prices are made up."""
+    noise, ring = random.Random(1), [f"S{site}" for site in range(sites)]
+    groups = []
+    for number in range(services):
+        start = noise.choice(ring[:: sites // 2][:2] if noise.random() < 0.6 else ring)
+        size, clients = noise.choices([(1, 1), (1, 2), (8, 1), (8, 2), (8, 3), (80, 1)], [3, 1, 4, 2, 1, 1])[0]
+        ends = [start, noise.choice([site for site in ring if site != start])]
+        protection = "switched" if noise.random() < 0.25 else None
+        groups.append(Group(f"G{number}", ends, size * clients, client_rate=size, protection=protection))
+    lines = [("100G", 80, 6000, None), ("200G", 160, 8000, None), ("400G", 320, 11000, 80)]
+    prices = {
+        "lines": [dict(zip(("name", "slots", "price", "reach_km"), line, strict=True)) for line in lines],
+        "protection_switch": 1000,
+        "relay_site": relay_site,
+    }
+    return Instance(groups=groups, ring=ring, km=[noise.randint(4, 22) for _ in ring], prices=prices)

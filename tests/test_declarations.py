@@ -27,7 +27,7 @@ STUDY = {"name": "s", "topology": "unhubbed", "schemes": "star", "g": 8, "r_max"
 UNUSUAL = {
     "coding": False, "effort": 0.5, "fibres": 2, "protection": "switched", "minimise": "transceivers", "prove": True,
     "spacing": 50, "relay_ms": 0.5, "max_hops": 9, "max_wavelengths": 90, "whole_clients": True, "max_taps": 20_000,
-    "relays": ["S1"], "topology": "hub",
+    "relays": ["S1"], "topology": "hub", "equipment": "ordinary", "headroom": 25,
 }  # fmt: skip
 
 

@@ -156,9 +156,7 @@ def example(arguments: Namespace) -> None:
     for path in write_starters(folder):
         print(path)
     note(f"Try `ringcode plan {folder / 'priced.xlsx'}`, whose prices are made up, for a design in money.")
-    note(
-        f"For the paper's ports, try `ringcode plan {folder / 'ring.xlsx'}` and `ringcode sweep {folder / 'experiment.toml'}`."
-    )
+    note(f"For ports, try `ringcode plan {folder / 'ring.xlsx'}` and `ringcode sweep {folder / 'experiment.toml'}`.")
     note(f"{folder / 'services.xlsx'} shows circuits, multicast and unequal senders too, and explains each sheet.")
 
 

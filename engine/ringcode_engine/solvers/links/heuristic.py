@@ -101,7 +101,7 @@ def improve(
             ending[site].append(client)
     until = budget.spent + work
     while clients and budget.spent < until and budget.left:
-        ruined, without = _ruin(network, noise.choice(clients), ending, noise)
+        ruined, without, router.merging = _ruin(network, noise.choice(clients), ending, noise)
         if score.unrouted:
             lost = noise.choice([client for client in clients if client not in network.routes])
             names = network.problem.rivals.get(lost.group.name, ())
@@ -127,16 +127,17 @@ def improve(
 
 def _ruin(
     network: Network, client: Client, ending: dict[int, list[Client]], noise: random.Random
-) -> tuple[list[Client], Sequence[Pair]]:
-    """Clients near this one, and any pair of sites that they are then to keep away from."""
+) -> tuple[list[Client], Sequence[Pair], Pair | None]:
+    """Clients near this one, any pair of sites that they are to keep away from, and any whose links are to merge."""
     route, ends = network.routes.get(client), noise.sample(client.demand.ends, 2)
-    kind, without = noise.random(), []
+    kind, without, merging = noise.random(), [], None
     if route and kind < 0.5:
         link = noise.choice(route)[1]
         found = [rider for one in (network.links[link.pair] if kind < 0.2 else [link]) for rider in one.riders]
         without = [link.pair] if noise.random() < 0.5 else []
+        merging = link.pair if kind < 0.1 else None
     elif kind < 0.8:
         found = min((ending[site] for site in ends), key=len)
     else:
         found = [other for site in ends for other in ending[site]]
-    return [client, *noise.sample(found, min(len(found), MOST_RUINED))], without
+    return [client, *noise.sample(found, min(len(found), MOST_RUINED))], without, merging

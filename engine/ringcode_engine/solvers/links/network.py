@@ -129,10 +129,13 @@ class Network:
     def relay_price(self, site: int) -> int:
         return 0 if site in self.relayed or site in self.switched_sites else self.problem.relay_price
 
-    def best_link(self, demand: Demand, leg: Leg, shunned: Collection[Link] = ()) -> tuple[float, Link | None]:
+    def best_link(
+        self, demand: Demand, leg: Leg, shunned: Collection[Link] = (), *, merges: bool = False
+    ) -> tuple[float, Link | None]:
         """What this leg adds to the cost, and the link that it takes, which is `None` if it needs a new one.
 
-        Of links that cost the same it takes the tightest, which leaves the large gaps to large clients.
+        Of links that cost the same it takes the tightest, which leaves the large gaps to large clients. If it
+        `merges`, it rather makes a link faster than opens another, even where that costs more for now.
         """
         size, sides, ways = demand.size, demand.sides(leg.start, leg.end), leg.ways
         least, chosen = (math.inf, 0), None
@@ -141,7 +144,7 @@ class Network:
                 extra = offer.price - (link.offer.price if link.offer else 0), offer.room - link.load[sides[0]]
                 if extra < least:
                     least, chosen = extra, link
-        if least[0]:
+        if least[0] and not (merges and chosen):
             for offer in self.problem.between(leg.start, leg.end).offers:
                 if offer.way & ways and offer.slots >= size:
                     return (offer.price, None) if offer.price < least[0] else (least[0], chosen)

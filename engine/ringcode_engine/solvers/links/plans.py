@@ -24,7 +24,7 @@ def designed(problem: Problem) -> Plan:
     able = problem.changed([client for client in problem.clients if is_routable(client.demand)])
     ports, is_new = client_port_cost(instance), not (problem.in_service.links or problem.in_service.others)
     floor = cost_bound(instance, Scope.of(options), Equipment.ORDINARY, options.protection) - ports if is_new else 0
-    network, bound = search(able, math.ceil(floor / problem.money(1) - 1e-6))
+    network, bound = search(able, problem.steps(floor))
     if len(network.routes) < len(problem.clients) or not network.score.is_sound:
         network, bound = _nearest(network, problem), 0
     return replace(_plan(network), solver_cost_bound=problem.money(bound) + ports if is_new and bound else 0)

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from ringcode_engine.bounds.cost import money_step
 from ringcode_engine.fibre.distances import Distances
 from ringcode_engine.kit.wavelengths import arc_mask
 from ringcode_engine.model.group import Group
@@ -150,17 +151,14 @@ class Problem:
         return self.options.limits.max_hops or len(self.instance.ring)
 
     @cached_property
-    def step(self) -> int:
-        """Every cost is a multiple of this many of the smallest amounts of money."""
-        prices = self.instance.price_list
-        amounts = [*(2 * line.price for line in prices.lines), 2 * prices.protection_switch, prices.relay_site]
-        return math.gcd(*(round(amount * 10**DECIMALS) for amount in amounts)) or 1
+    def step(self) -> float:
+        return money_step(self.instance.price_list)
 
     def steps(self, money: float) -> int:
-        return round(float(money * 10**DECIMALS / self.step))
+        return round(money / self.step)
 
     def money(self, steps: float) -> float:
-        return round(float(steps * self.step / 10**DECIMALS), DECIMALS)
+        return round(steps * self.step, DECIMALS)
 
     @cached_property
     def relay_price(self) -> int:

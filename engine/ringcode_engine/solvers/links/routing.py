@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
 from ringcode_engine.solvers.links.network import Link, Network
-from ringcode_engine.solvers.links.problem import Client, Demand, Leg, Problem
+from ringcode_engine.solvers.links.problem import Client, Demand, Leg, Pair, Problem
 
 LEG = 1e-3  # in steps of money, so that of two routes with one cost the shorter wins
 
@@ -66,6 +66,8 @@ class Router:
         self.network, self.hubs, self.relays = network, hubs, set(relays)
         self.legs_priced = 0
         """The measure of its work."""
+        self.merging: Pair | None = None
+        """Two sites that are to have as few links as will do."""
 
     def place(self, client: Client, without: Collection[tuple[int, int]] = ()) -> bool:
         """Add the client to the design, if it has a route that joins none of these pairs of sites."""
@@ -93,7 +95,7 @@ class Router:
         network, demand, route = self.network, client.demand, []
         taken = taken_by_rivals(network, demand.service)
         for leg in legs:
-            extra, link = network.best_link(demand, leg, taken.links)
+            extra, link = network.best_link(demand, leg, taken.links, merges=leg.pair == self.merging)
             if extra == math.inf or not is_diverse(network.problem, demand, leg, taken):
                 return False
             route.append((leg, link or network.new_link(leg.pair)))

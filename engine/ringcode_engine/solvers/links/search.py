@@ -14,9 +14,10 @@ from ringcode_engine.solvers.links.solving import has_every_path, relaxed_bound,
 
 # At effort 1, a ring of 60 circuits gets so much work, and a larger one more, up to a limit.
 USUAL_WORK, USUAL_SIZE, GROWTH = 5e9, 60, 1.2
-LEAST_WORK, MOST_WORK = 1.5e9, 150e9
+LEAST_WORK, MOST_WORK = 1.5e9, 120e9
 # The shares of that work which each stage may take.
 RELAYS, ANNEALING, WHOLE_RING, ROOM = 0.2, 0.1, 0.45, 0.15
+MOST_AT_ONCE = 25e9  # a larger programme was measured to gain less than its parts do in the same time
 PART_SIZES = (50, 80, 120, 160)  # in demands
 MOST_HUBS_AT_ONCE = 3
 
@@ -73,7 +74,7 @@ class _Search:
             self.best = network
 
     def _solve_whole_ring(self) -> None:
-        problem, work = self.problem, self.budget.allows(WHOLE_RING)
+        problem, work = self.problem, min(self.budget.allows(WHOLE_RING), MOST_AT_ONCE * self.problem.options.effort)
         part = whole_ring(problem, self.likely_hubs[: max(MOST_HUBS_AT_ONCE, len(self.hubs))], work)
         if part and (has_every_path(problem, part) or len(problem.relays) > MOST_HUBS_AT_ONCE - 1):
             [(network, bound)] = solve(self.best, [part], work, self.budget)
