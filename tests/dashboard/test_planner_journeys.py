@@ -12,6 +12,7 @@ from playwright.sync_api import expect
 
 import ringcode
 from browser import choose, contrast, downloaded, open_page, settled
+from designs import circuit, square
 from pages import as_link
 from support import HOSTILE, chain, hostile
 
@@ -317,3 +318,22 @@ def test_a_chart_as_a_page_has_the_width_asked_for(page):
     ringcode.save_chart(ringcode.chart(ringcode.plan(chain(), "star"), "wavelengths"), "chart.html", width_mm=127)
     page.goto(Path("chart.html").resolve().as_uri())
     assert page.locator("#chart svg").bounding_box()["width"] == pytest.approx(5 * 96)
+
+
+def test_a_priced_workbook_is_designed_edited_and_ordered(page, site):
+    ringcode.save(square(circuit("bank", "AC", 2, protection="switched"), circuit("mail", "BD")), "priced.xlsx")
+    page.goto(f"{site}/planner?effort=0.1")
+    pick(page, "File")
+    settled(page)
+    page.get_by_role("region", name="A list of groups or circuits").locator("input[type=file]").set_input_files(
+        "priced.xlsx"
+    )
+    expect(page.locator(".tiles")).to_contain_text(re.compile("27,800 GBP.*4 cards"))
+    expect(page.locator("svg").get_by_text("L1 100G 20%").first).to_be_visible()
+    type_cell(page, 0, "rate", "12x10GbE")
+    expect(page.locator(".tiles")).to_contain_text("43,800 GBP")
+    settled(page)
+    page.reload()
+    expect(page.get_by_text("Every need is met: 1 protected service.")).to_be_visible()
+    Path("order.xlsx").write_bytes(fetch(page, "Download the order"))
+    assert [row[5] for row in openpyxl.load_workbook("order.xlsx")["Links"].values] == ["line", "400G", "100G"]
