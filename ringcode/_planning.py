@@ -67,8 +67,8 @@ def draw(*, g: int, r_max: int, seed: int = 1, trial: int = 0, **settings: Any) 
 def plan(instance: InstanceLike, scheme: str | SchemeFunction = "best", **options: Any) -> Plan:
     """A checked plan from a built-in scheme, `"my.py:function"`, or a function of `(instance, options)`.
 
-    Raises `LimitError`, which holds the nearest plan, if the limits are not met, and `CheckError` if your own
-    scheme's plan is wrong. With `keep`, which is a plan or its file, the topology and the fibre default to that plan's.
+    Raises `LimitError`, which holds the nearest plan, if a need or a limit is not met, and `CheckError` if your
+    own scheme's plan is wrong. With `keep`, a plan or its file, the topology, fibre and equipment default to its own.
     """
     request = _request(instance, options)
     return make_plan(request, find_scheme(scheme))
@@ -132,6 +132,8 @@ def tables(plan: Plan, **price: Any) -> dict[str, pd.DataFrame]:
 
     They are `summary`, `order`, `bill`, `ports`, `cross-connects`, `services`, `lightpaths`, `cuts`, `site losses`
     and `slots`. A plan made with `keep` also has `buy`, `freed`, `port changes` and `cross-connect changes`.
+    A design also has `items`, and `slots` only if it codes. On ordinary equipment, `links` and `link changes` take the
+    place of `ports`, `lightpaths` and `port changes`.
     """
     import pandas as pd
 

@@ -335,5 +335,5 @@ def test_a_priced_workbook_is_designed_edited_and_ordered(page, site):
     settled(page)
     page.reload()
     expect(page.get_by_text("Every need is met: 1 protected service.")).to_be_visible()
-    Path("order.xlsx").write_bytes(fetch(page, "Download the order"))
-    assert [row[5] for row in openpyxl.load_workbook("order.xlsx")["Links"].values] == ["line", "400G", "100G"]
+    order = openpyxl.load_workbook(fetch(page, "Download the order"))
+    assert [row[5] for row in order["Links"].values] == ["line", "400G", "100G"]

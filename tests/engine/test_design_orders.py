@@ -106,7 +106,7 @@ def test_each_client_has_one_cross_connect_at_each_site_that_it_touches():
     ] == [
         ("A", "add and drop", 1, "client port", "A L1", "0 to 7"),
         ("B", "pass on", 1, "B L1", "B L2", "0 to 7"),
-        ("C", "add and drop", 1, "C L2", "client port", None),
+        ("C", "add and drop", 1, "client port", "C L2", "0 to 7"),
     ]
     assert [row["client"] for row in rows] == [1, 2] * 3
 

@@ -12,8 +12,13 @@ import ringcode
 from designs import PRICES, cheapest_cost, circuit, is_tiny, random_request, square
 from ringcode import Group, Instance
 from ringcode_engine.base import progress
+from ringcode_engine.planning.request import Request
 from ringcode_engine.samples.examples import metro_priced, metro_services
 from ringcode_engine.solvers.budget import Budget
+from ringcode_engine.solvers.links.heuristic import complete
+from ringcode_engine.solvers.links.network import Network
+from ringcode_engine.solvers.links.problem import Problem
+from ringcode_engine.solvers.links.solving import flow_bound
 from ringcode_engine.verify.limits import fullest_groomed, relaying_sites
 from support import chain, cli
 
@@ -50,6 +55,9 @@ def test_a_tiny_ring_costs_what_trying_everything_gives(seed):
     if plan:
         assert replace(plan, solver_cost_bound=0).cost_bound <= plan.cost_bound <= cost
         assert (plan.cost_status == "optimal") == (plan.cost_bound == cost)
+        problem = Problem(instance, Request.of(instance, equipment="ordinary", **options).options)
+        dear = complete(Network(problem), (), problem.relays, Budget(problem.options, progress.Phase("")))
+        assert problem.money(flow_bound(dear, 1e9)) <= cost
 
 
 @pytest.mark.parametrize("seed", range(14))

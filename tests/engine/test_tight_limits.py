@@ -137,6 +137,12 @@ def test_ctrl_c_stops_a_proof(moment, call, status):
     assert ("Traceback" in done.stderr) == (status != 1)
 
 
+def test_ctrl_c_stops_a_design():
+    ringcode.save(rings.priced(40, 10), "priced.json")
+    done = interrupted(CTRL_C_IN_THE_SOLVER, 'sys.exit(main(["plan", "priced.json", "--out", "plan.json"]))')
+    assert (done.returncode, "Traceback" in done.stderr) == (1, False)
+
+
 def test_the_command_does_not_shut_python_down_beneath_a_search_that_is_loading():
     """Shutting down would destroy what LLVM is using, which aborts the process now and then."""
     watch = "import atexit; atexit.register(print, 'shutting down', file=sys.stderr)\n"

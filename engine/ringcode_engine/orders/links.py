@@ -95,6 +95,8 @@ def client_table(plan: PlanData) -> Rows:
         inlet, outlet = ((_card(plan, one.site, at), runs_of(slots) or None) for at, slots in one.ends)
         if group.is_two_way and (twin := rows.get((one.site, one.group, one.client, outlet, inlet))):
             twin |= {"direction": "both ways", "sender": None, "action": _BOTH_WAYS[twin["action"]]}
+            if twin["to"] == CLIENT_PORT:
+                twin |= {"from": CLIENT_PORT, "from_slots": None, "to": twin["from"], "to_slots": twin["from_slots"]}
             continue
         action = "add" if one.inlet == CLIENT else "drop" if one.outlet == CLIENT else "pass on"
         identity = one.client if group.is_two_way else (one.sender, one.client)

@@ -69,7 +69,7 @@ class Model:
         self, rest: Network, free: Sequence[Client], paths_to: Callable[[Demand, int], Iterable[Path]]
     ) -> None:
         """The clients of `rest` keep their routes. The others each take one of the paths to each of their sinks."""
-        self.rest, self.design = rest, rest.problem
+        self.rest, self.design, self._paths_to = rest, rest.problem, paths_to
         self.problem = pulp.LpProblem("links", pulp.LpMinimize)
         self._numbers = itertools.count()
         alike: dict[object, list[Client]] = defaultdict(list)
@@ -77,7 +77,7 @@ class Model:
             alike[client if client.demand.sinks[1:] else client.demand].append(client)
         self.is_possible = True
         """Whether every client has a path."""
-        self.flows = [self._flow(clients, paths_to) for clients in alike.values()]
+        self.flows = [self._flow(clients) for clients in alike.values()]
         self.loads = self._loads()
         self.supplies = {pair: self._supplies(pair) for pair in self.loads}
         for pair in self.loads:
@@ -141,27 +141,35 @@ class Model:
         elif constant > 0 or (constant and sense == pulp.LpConstraintEQ):
             self.is_possible = False
 
-    def _flow(self, clients: list[Client], paths_to: Callable[[Demand, int], Iterable[Path]]) -> Flow:
+    def _legs_to(self, flow: Flow, sink: int) -> dict[Leg, list[Any]]:
+        """The variables that add up to its clients on each leg, on their way to this sink."""
+        demand, taken = flow.demand, taken_by_rivals(self.rest, flow.demand.service)
+        own = {
+            path: self._variable("route", len(flow.clients))
+            for path in self._paths_to(demand, sink)
+            if all(is_diverse(self.design, demand, leg, taken) for leg in path)
+        }
+        self._row(pulp.LpConstraintEQ, [*each(own.values()), (ONE, -len(flow.clients))])
+        flow.paths.update(own)
+        through = defaultdict(list)
+        for path, variable in own.items():
+            for leg in path:
+                through[leg].append(variable)
+        return through
+
+    def _flow(self, clients: list[Client]) -> Flow:
         demand = clients[0].demand
-        flow, taken = Flow(demand, clients, {}, defaultdict(list)), taken_by_rivals(self.rest, demand.service)
+        flow = Flow(demand, clients, {}, defaultdict(list))
         for sink in demand.sinks:
-            own = {
-                path: self._variable("route", len(clients))
-                for path in paths_to(demand, sink)
-                if all(is_diverse(self.design, demand, leg, taken) for leg in path)
-            }
-            self._row(pulp.LpConstraintEQ, [*_each(own.values()), (ONE, -len(clients))])
-            flow.paths.update(own)
-            through: dict[Leg, list[Any]] = defaultdict(list) if demand.sinks[1:] else flow.on_leg
-            for path, variable in own.items():
-                for leg in path:
-                    through[leg].append(variable)
-            for leg, variables in through.items() if demand.sinks[1:] else ():
+            for leg, variables in self._legs_to(flow, sink).items():
+                if not demand.sinks[1:]:
+                    flow.on_leg[leg] = variables
+                    continue
                 if leg not in flow.on_leg:
                     flow.on_leg[leg].append(self._variable("branch", 1))
-                self._at_most(_each(variables), _each(flow.on_leg[leg]))
+                self._at_most(each(variables), each(flow.on_leg[leg]))
         for variables in _gathered(flow, lambda leg: leg.end).values() if demand.sinks[1:] else ():
-            self._at_most(_each(variables), [(ONE, 1)])  # a tree reaches each site once
+            self._at_most(each(variables), [(ONE, 1)])  # a tree reaches each site once
         return flow
 
     def _loads(self) -> dict[Pair, dict[Load, Counter[Any]]]:
@@ -235,7 +243,7 @@ class Model:
                 if not any(ONE in terms and not load.ways & ~leg.ways for load, terms in self.loads[leg.pair].items()):
                     suiting = (supply for supply in self.supplies[leg.pair] if supply.offer.way & leg.ways)
                     self._at_most(
-                        _each(variables), [(one.number, min(clients, one.holds(size, side))) for one in suiting]
+                        each(variables), [(one.number, min(clients, one.holds(size, side))) for one in suiting]
                     )
 
     def _serve_each_site(self) -> None:
@@ -281,7 +289,7 @@ class Model:
                     if site not in switches:
                         switches[site] = self._variable("switch", 1)
                     for together in ([one] for one in variables) if flow.demand.sinks[1:] else [variables]:
-                        self._at_most(_each(together), [(switches[site], len(flow.clients))])
+                        self._at_most(each(together), [(switches[site], len(flow.clients))])
         return [(switch, self.design.relay_price) for switch in switches.values()]
 
     def _keep_rivals_apart(self) -> None:
@@ -294,7 +302,7 @@ class Model:
                 for risk in self._risks(flow.demand, leg):
                     if risk not in depends[name]:
                         depends[name][risk] = self._variable("depends", 1)
-                    self._at_most(_each(variables), [(depends[name][risk], len(flow.clients))])
+                    self._at_most(each(variables), [(depends[name][risk], len(flow.clients))])
         for name, rival in [(one, other) for one in depends for other in self.design.rivals[one]]:
             settled = {leg for route in self.rest.of_service[rival].values() for leg, _ in route}
             theirs = depends.get(rival, {}) if name < rival else {}
@@ -302,7 +310,7 @@ class Model:
             for risk in (risk for risk in depends[name] if risk in theirs):
                 supplies = self.supplies[risk.pair] if risk.pair else []
                 links = [supply.number for supply in supplies if supply.offer.way == SWITCHED]
-                self._at_most(_each([depends[name][risk], theirs[risk]]), _each(links if risk.pair else [ONE]))
+                self._at_most(each([depends[name][risk], theirs[risk]]), each(links if risk.pair else [ONE]))
 
     def _risks(self, demand: Demand, leg: Leg) -> Iterator[Risk]:
         exposed = self.design.between(*leg.pair).exposed(leg.ways)
@@ -319,14 +327,14 @@ class Model:
             links += ((link.pair, link.offer or link.offers[0], ONE) for link in others)
             masks = [(self.design.between(*pair).spans[offer.way], number) for pair, offer, number in links]
             for span in range(len(self.design.instance.ring)):
-                self._at_most(_each(number for mask, number in masks if mask >> span & 1), [(ONE, most)])
+                self._at_most(each(number for mask, number in masks if mask >> span & 1), [(ONE, most)])
 
 
 def _load(demand: Demand, leg: Leg) -> Load:
     return Load(leg.ways, demand.size, demand.sides(leg.start, leg.end))
 
 
-def _each(variables: Iterable[Any]) -> list[tuple[Any, float]]:
+def each(variables: Iterable[Any]) -> list[tuple[Any, float]]:
     return [(variable, 1) for variable in variables]
 
 

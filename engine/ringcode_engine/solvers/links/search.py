@@ -1,4 +1,4 @@
-"""The stages of a design: relay sites, the whole programme, parts of it, a bound, and then room on the fullest link."""
+"""The stages of a design: relay sites, the whole programme, a bound, parts of the ring, and room on the fullest link."""
 
 import math
 import random
@@ -10,13 +10,13 @@ from ringcode_engine.solvers.links.heuristic import Hubs, anneal, complete, impr
 from ringcode_engine.solvers.links.network import Network
 from ringcode_engine.solvers.links.problem import Client, Leg, Problem
 from ringcode_engine.solvers.links.routing import Router
-from ringcode_engine.solvers.links.solving import has_every_path, relaxed_bound, solve, some_sites, whole_ring
+from ringcode_engine.solvers.links.solving import flow_bound, has_every_path, solve, some_sites, whole_ring
 
 # At effort 1, a ring of 60 circuits gets so much work, and a larger one more, up to a limit.
 USUAL_WORK, USUAL_SIZE, GROWTH = 5e9, 60, 1.2
 LEAST_WORK, MOST_WORK = 1.5e9, 120e9
 # The shares of that work which each stage may take.
-RELAYS, ANNEALING, WHOLE_RING, ROOM = 0.2, 0.1, 0.45, 0.15
+RELAYS, ANNEALING, WHOLE_RING, ROOM, BOUND = 0.2, 0.1, 0.45, 0.15, 0.6
 MOST_AT_ONCE = 25e9  # a larger programme was measured to gain less than its parts do in the same time
 PART_SIZES = (50, 80, 120, 160)  # in demands
 MOST_HUBS_AT_ONCE = 3
@@ -45,6 +45,8 @@ def search(problem: Problem, floor: float) -> Found:
 class _Search:
     def __init__(self, problem: Problem, floor: float, budget: Budget) -> None:
         self.problem, self.bound, self.budget = problem, floor, budget
+        self.is_bounded = False
+        """Whether the programme with every path has given its bound."""
         self.noise = random.Random(problem.options.seed)
         trials = relay_trials(problem, RELAYS, budget, self.noise)
         self.hubs, self.best = trials[0]
@@ -55,6 +57,8 @@ class _Search:
             self._solve_whole_ring()
         if self._is_worth_more:
             self.best = anneal(self.best, self.hubs, self.budget.allows(ANNEALING), self.budget, self.noise)
+        if self._is_worth_more and self.best.score.is_sound and not self.is_bounded:
+            self._raise_bound()
         failures = 0
         while self._is_worth_more and self.budget.used < 1 - ROOM:
             failures = 0 if self._solve_parts(PART_SIZES[: 2 + failures // 2][-2:]) else failures + 1
@@ -66,6 +70,12 @@ class _Search:
     def _is_worth_more(self) -> bool:
         is_settled = self.bound == math.inf or (self.best.score.is_sound and self.best.cost <= self.bound)
         return bool(self.budget.left and self.problem.clients) and not is_settled
+
+    def _raise_bound(self) -> None:
+        """This has work of its own, so that it takes none from the search."""
+        work = min(BOUND * self.budget.work, MOST_AT_ONCE) * self.problem.options.effort
+        with phase("bounding the cost"):
+            self.bound = max(self.bound, flow_bound(self.best, work))
 
     def _offer(self, network: Network | None) -> None:
         if network and network.score.unrouted:
@@ -80,8 +90,7 @@ class _Search:
             [(network, bound)] = solve(self.best, [part], work, self.budget)
             self._offer(network)
             self.bound = max(self.bound, bound) if has_every_path(problem, part) else self.bound
-        if len(problem.relays) <= MOST_HUBS_AT_ONCE and not (part and has_every_path(problem, part)):
-            self.bound = max(self.bound, relaxed_bound(problem, self.budget))
+        self.is_bounded = bool(part and has_every_path(problem, part))
 
     def _solve_parts(self, sizes: tuple[int, ...]) -> bool:
         """Two parts side by side, whatever the machine has, so that a seed repeats. Gives whether that gained."""

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from ringcode_engine.kit.highs import loaded, run, solutions, start_from
 from ringcode_engine.solvers.budget import Budget
 from ringcode_engine.solvers.exact.programme import SOUND, whole
+from ringcode_engine.solvers.links.flows import FlowModel, legs_towards
 from ringcode_engine.solvers.links.heuristic import Hubs
 from ringcode_engine.solvers.links.model import Model
 from ringcode_engine.solvers.links.network import Network
@@ -20,6 +21,7 @@ from ringcode_engine.solvers.links.problem import Client, Demand, Leg, Pair, Pro
 # The work of HiGHS, which is counted from the coefficients of a programme and the iterations of the simplex method.
 BUILDING, ITERATION, ROOT, NODE = 2e4, 3e5, 2500, 2500
 PART_NODES = 20
+IN_FRACTIONS = 4  # times as large a programme can be solved if it may have fractions
 MOST_RELAYS = 2  # on a path, where there are too many to list them all
 _QUICK = {"mip_allow_restart": False, "mip_pscost_minreliable": 0}
 """Restarts and strong branching were measured to halve the designs that a given time finds."""
@@ -46,12 +48,20 @@ def root_work(coefficients: int) -> float:
     return float(ROOT * coefficients**1.5)
 
 
+def _most_legs(work: float) -> int:
+    return int((work / ROOT) ** (2 / 3) / 7)  # a leg brings about so many coefficients
+
+
+def _goals(problem: Problem) -> list[tuple[Demand, int]]:
+    """Each demand with each of its sinks, as often as the programme has variables for it."""
+    goals = [(client.demand, sink) for client in problem.clients for sink in client.demand.sinks]
+    return [*{goal for goal in goals if not goal[0].sinks[1:]}, *(goal for goal in goals if goal[0].sinks[1:])]
+
+
 def whole_ring(problem: Problem, hubs: Hubs, work: float) -> Part | None:
     """With every path there is, or else those through the most of these hubs that so much work can solve."""
-    goals = [(client.demand, sink) for client in problem.clients for sink in client.demand.sinks]
-    distinct = [*{goal for goal in goals if not goal[0].sinks[1:]}, *(goal for goal in goals if goal[0].sinks[1:])]
+    distinct, most_legs = _goals(problem), _most_legs(work)
     every = Part(problem.clients, problem.relays, len(problem.relays), nodes=None)
-    most_legs = int((work / ROOT) ** (2 / 3) / 7)  # a leg brings about so many coefficients
     for part in (every, *(Part(problem.clients, hubs[:count], nodes=None) for count in range(len(hubs), 0, -1))):
         found = (path for goal in distinct for path in paths(problem, *goal, part.hubs, part.most_relays))
         if sum(map(len, itertools.islice(found, most_legs + 1))) <= most_legs:
@@ -115,29 +125,38 @@ def solve(
     """The parts side by side, each from the design as it is. Any design within a `ceiling` will do."""
     models = [_model(network, part) for part in parts]
     solvers = {
-        model: _loaded(model, network, part, work, ceiling)
+        model: _loaded(model, network.problem, part.nodes, work)
         for model, part in zip(models, parts, strict=True)
         if model.is_possible and model.flows
     }
+    for model, highs in solvers.items():
+        if ceiling is not None:
+            highs.setOptionValue("objective_bound", ceiling - model.constant + 0.5)
+            highs.setOptionValue("mip_max_improving_sols", 1)
+        elif network.score.is_sound:
+            start_from(model.problem, model.values(network))
     if solvers:
         run(*solvers.values())
-    sizes = [highs.getNumNz() for highs in solvers.values()]
-    iterations = [max(0, highs.getInfo().simplex_iteration_count) for highs in solvers.values()]
-    solving = (ITERATION * count + 2 * BUILDING * size for count, size in zip(iterations, sizes, strict=True))
-    budget.spend(max(solving, default=0) + BUILDING * (sum(sizes) + 4 * len(parts) * len(network.routes) + 500))
+    building = sum(highs.getNumNz() for highs in solvers.values()) + 4 * len(parts) * len(network.routes) + 500
+    budget.spend(max(map(_work, solvers.values()), default=0) + BUILDING * building)
     return [_outcome(model) if model in solvers else Solved(None, math.inf) for model in models]
 
 
-def relaxed_bound(problem: Problem, budget: Budget) -> float:
-    """From the programme with every path, and with fractions of links allowed."""
-    model = _model(Network(problem), Part(problem.clients, problem.relays, len(problem.relays)))
-    if not model.is_possible:
+def flow_bound(best: Network, work: float) -> float:
+    """A bound on all designs, from a search for one that is cheaper than this, or else from fractions of links."""
+    problem, most = best.problem, _most_legs(work)
+    every = (leg for goal in _goals(problem) for leg in legs_towards(problem, *goal))
+    legs = sum(1 for _ in itertools.islice(every, most * IN_FRACTIONS + 1))
+    if legs > most * IN_FRACTIONS or not (model := FlowModel(problem)).is_possible:
         return 0
-    highs = loaded(model.problem, solve_relaxation=True, parallel="off", time_limit=_seconds(problem))
+    if legs > most:
+        run(highs := loaded(model.problem, solve_relaxation=True, parallel="off", time_limit=_seconds(problem)))
+        return whole(highs.getInfo().objective_function_value) if highs.getModelStatus().name == "kOptimal" else 0
+    highs = _loaded(model, problem, None, work)
+    highs.setOptionValue("objective_bound", best.cost - 0.5)
+    highs.setOptionValue("mip_heuristic_effort", 0.0)
     run(highs)
-    budget.spend(3 * BUILDING * highs.getNumNz())
-    is_solved = highs.getModelStatus().name == "kOptimal"
-    return whole(highs.getInfo().objective_function_value) if is_solved else 0
+    return min(best.cost, _bound(model))
 
 
 def _model(network: Network, part: Part) -> Model:
@@ -155,24 +174,29 @@ def _model(network: Network, part: Part) -> Model:
     return Model(network.copy(without=set(part.clients)), part.clients, paths_to)
 
 
-def _loaded(model: Model, network: Network, part: Part, work: float, ceiling: int | None) -> Any:
-    highs = loaded(model.problem, mip_rel_gap=0.0, parallel="off", time_limit=_seconds(network.problem), **_QUICK)
+def _loaded(model: Model, problem: Problem, nodes: int | None, work: float) -> Any:
+    highs = loaded(model.problem, mip_rel_gap=0.0, parallel="off", time_limit=_seconds(problem), **_QUICK)
     size = highs.getNumNz()
-    highs.setOptionValue("mip_max_nodes", part.nodes or max(1, int((work - root_work(size)) / (NODE * size + 1e5))))
-    if ceiling is not None:
-        highs.setOptionValue("objective_bound", ceiling - model.constant + 0.5)
-        highs.setOptionValue("mip_max_improving_sols", 1)
-    elif network.score.is_sound:
-        start_from(model.problem, model.values(network))
+    highs.setOptionValue("mip_max_nodes", nodes or max(1, int((work - root_work(size)) / (NODE * size + 1e5))))
     return highs
+
+
+def _work(highs: Any) -> float:
+    return float(ITERATION * max(0, highs.getInfo().simplex_iteration_count) + 2 * BUILDING * highs.getNumNz())
 
 
 def _seconds(problem: Problem) -> float:
     return max(problem.options.seconds_left, 0.01)
 
 
-def _outcome(model: Model) -> Solved:
-    highs, found = model.problem.solverModel, solutions(model.problem)
+def _bound(model: Model) -> float:
+    highs = model.problem.solverModel
     status, bound = highs.getModelStatus().name, highs.getInfo().mip_dual_bound
-    proved = whole(bound) + model.constant if status in SOUND and math.isfinite(bound) else 0
-    return Solved(model.network(found[0]) if found else None, math.inf if status == "kInfeasible" else proved)
+    if status == "kInfeasible":
+        return math.inf
+    return whole(bound) + model.constant if status in SOUND and math.isfinite(bound) else 0
+
+
+def _outcome(model: Model) -> Solved:
+    found = solutions(model.problem)
+    return Solved(model.network(found[0]) if found else None, _bound(model))
