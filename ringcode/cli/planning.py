@@ -17,7 +17,7 @@ from ringcode_engine.base import caps
 from ringcode_engine.base.declarations import only, options_of
 from ringcode_engine.base.disk import read_bytes, read_stream, refuse_suffix, write_whole
 from ringcode_engine.base.errors import CheckError, InputError, RingcodeError, refuse
-from ringcode_engine.base.messages import Named, warning, warnings_first
+from ringcode_engine.base.messages import warning, warnings_first
 from ringcode_engine.base.values import counted
 from ringcode_engine.files.documents import to_json
 from ringcode_engine.files.instance_files import instance_json
@@ -33,7 +33,7 @@ from ringcode_engine.orders.claims import doubts
 from ringcode_engine.orders.order import Order, failure_document, headline, plan_document
 from ringcode_engine.planning.optimality import optimality_text
 from ringcode_engine.planning.planner import LimitError
-from ringcode_engine.planning.price import Price
+from ringcode_engine.planning.price import Price, unused_price
 from ringcode_engine.planning.request import PLAN_OPTIONS, in_slots
 from ringcode_engine.samples.draw import TRIAL_OPTIONS
 from ringcode_engine.samples.traffic_kinds import DRAW_OPTIONS
@@ -69,7 +69,7 @@ def _written_first(out: str | None, content: Callable[[str], bytes]) -> Iterator
 
 
 def _show(made: ringcode.Plan, loaded: Instance, price: Price | None, arguments: Namespace, preface: str = "") -> None:
-    _tell([*added_notes(loaded, made.instance), *warnings(made)])
+    _tell([*added_notes(loaded, made.instance), *warnings(made), *unused_price(made, price)])
     if made.cut_short:
         note("note: The time limit cut the search short, so another run may give another plan.")
     with busy("Writing the plan"):
@@ -89,7 +89,7 @@ def compare(arguments: Namespace) -> None:
         found = ringcode.compare(
             instance, arguments.scheme, hop_limits=arguments.hop_limits, progress=progress, **options
         )
-    _tell(added_notes(instance, found.entries[0].plan.instance))
+    _tell([*added_notes(instance, found.entries[0].plan.instance), *unused_price(found.entries[0].plan, price)])
     with _written_first(arguments.out, lambda suffix: comparison_file(found, suffix, price, FLAGS)):
         text = comparison_json(found, price, FLAGS).rstrip() if arguments.json else comparison_text(found, price)
         print(text, flush=True)
@@ -175,9 +175,6 @@ def _ring(arguments: Namespace, suffixes: tuple[str, ...]) -> tuple[Instance, di
         options["keep"] = ringcode.load_plan(options["keep"])
     is_design = options.get("equipment") or (options.get("keep") and options["keep"].equipment)
     _tell((in_slots(instance) if is_design else instance).messages)
-    if price and instance.prices and (is_design or not options.get("keep")):
-        _tell([warning("The costs are those of the price list, so ", Named("port_price"), " is not used.")])
-        price = None
     if getattr(arguments, "price_per", None) == "transceiver":
         options.setdefault("minimise", "transceivers")
     return instance, options, price

@@ -232,7 +232,13 @@ def comparison_text(comparison: Comparison, price: Price | None) -> str:
         | {status: row[status] + (" (cut short)" if row["cut_short"] else "")}
         for row in comparison.rows(price)
     ]
-    lines = [ring_line(first), bound, *([f"Costs are at {price}."] if price else []), "", table(rows)]
+    lines = [
+        ring_line(first),
+        bound,
+        *([f"Costs are at {price}."] if price and not first.instance.prices else []),
+        "",
+        table(rows),
+    ]
     if comparison.not_applicable:
         reason = "They are defined only for groups whose members all send at one rate and all receive."
         lines += ["", f"Not applicable: {', '.join(comparison.not_applicable)}. {reason}"]

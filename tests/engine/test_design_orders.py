@@ -212,6 +212,29 @@ def test_a_service_that_now_needs_protection_moves_and_the_others_stay():
     ]  # fmt: skip
 
 
+def test_a_new_multicast_gets_a_splitter_and_the_links_in_service_keep_their_numbers():
+    first = ringcode.plan(square(Group("feed", senders={"B": 8}, receivers=["A"]), circuit("old", "CD"), clients={}))
+    television = Group("tv", senders={"C": 80}, receivers=list("ABD"))
+    plan = grown(first, *first.instance.groups, television, equipment="splitters", effort=0.05)
+    assert plan.cost <= first.cost + 4 * 6000
+    assert {row["change"] for row in tables(plan)["port changes"]} == {"connect"}
+
+
+def test_headroom_without_equipment_holds_for_growth_too():
+    first = ringcode.plan(Instance(80, [circuit("old", "AB")], list("ABCD")), effort=0.05)
+    plan = grown(first, *first.instance.groups, circuit("new", "CD", 8), headroom=30, effort=0.05)
+    assert max(len(path.slots) for path in plan.lightpaths) <= 56
+
+
+def test_a_span_in_use_cannot_be_opened():
+    first = ringcode.plan(square(circuit("x", "AB"), circuit("y", "BC")))
+    opened = square(*first.instance.groups, km=(12, None, 30, 21))
+    with pytest.raises(ringcode.InputError, match="'y' crosses the span after 'B', which is now open"):
+        ringcode.plan(opened, keep=first)
+    instead = replace(opened, groups=(opened.groups[0], circuit("z", "BC")))
+    assert "B - A - D - C" in [row["working_route"] for row in tables(ringcode.plan(instead, keep=first))["links"]]
+
+
 def test_new_prices_apply_to_the_plan_in_service_and_a_missing_line_is_refused():
     first = ringcode.plan(square(circuit("big", "AB", 3, "100GbE")))
     cheaper = PRICES | {"lines": [{"name": "400ZR", "slots": 320, "price": 5000}]}

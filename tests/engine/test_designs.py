@@ -122,6 +122,19 @@ def test_a_site_gets_a_switch_only_if_that_pays(price, relays):
     assert plan.cost == 12 * 300 + min(72_000, 36_000 + price)
 
 
+def test_cards_that_are_free_are_not_wasted():
+    mesh = [circuit(ends, ends) for ends in ("AB", "AC", "AD", "BC", "BD", "CD")]
+    plan = ringcode.plan(square(*mesh, lines=[{"name": "own", "slots": 80}], relay_site=0))
+    assert (plan.cards, plan.cost, plan.cost_status) == (6, 12 * 300, "optimal")
+
+
+def test_a_users_own_scheme_is_priced_too():
+    def mine(instance, options):
+        return ringcode.plan(ringcode.load(instance, prices="none", g=instance.g), "unicast")
+
+    assert ringcode.plan(square(circuit("x", "AB")), mine).cost == 12_600
+
+
 def test_of_designs_with_one_cost_the_fullest_groomed_link_has_the_most_room():
     plan = ringcode.plan(Instance(80, [circuit("many", "AB", 12)]), equipment="ordinary")
     assert sorted(len(path.slots) for path in plan.lightpaths) == [48] * 4
@@ -130,7 +143,7 @@ def test_of_designs_with_one_cost_the_fullest_groomed_link_has_the_most_room():
 def test_headroom_is_left_on_every_link_that_clients_share():
     ring = Instance(80, [circuit("many", "AB", 10), circuit("whole", "AB", 1, "100GbE")])
     assert ringcode.plan(ring, equipment="ordinary").cards == 4
-    for options in ({"equipment": "ordinary"}, {"equipment": "splitters"}, {"fibres": 2, "whole_clients": True}):
+    for options in ({"equipment": "ordinary"}, {"equipment": "splitters"}, {"whole_clients": True}):
         plan = ringcode.plan(ring, headroom=20, effort=0.05, **options)
         assert (plan.cards, fullest_groomed(plan)) == (6, 0.5)
     assert fullest_groomed(ringcode.plan(Instance(80, ring.groups[:1]), headroom=20, effort=0.05)) <= 0.8
@@ -181,6 +194,7 @@ def test_a_column_of_no_protection_changes_no_plan():
     assert ringcode.plan(bare, effort=0.05).lightpaths == ringcode.plan(metro_services(), effort=0.05).lightpaths
 
 
+TWINS = circuit("x", "BC"), circuit("y", "BC", diverse_from="x")
 SHORT_REACH = [{"name": "100G", "slots": 80, "price": 1, "reach_km": 15}]
 
 
@@ -202,6 +216,8 @@ SHORT_REACH = [{"name": "100G", "slots": 80, "price": 1, "reach_km": 15}]
             {"relays": []},
             "'x' cannot be carried: no line .* from 'A' to 'C'.*relax relays",
         ),
+        (ringcode.load(square(*TWINS), hub="A"), {}, "'y' must be diverse from 'x', but both depend on the hub, 'A'"),
+        (square(*TWINS, lines=SHORT_REACH), {}, "every two routes share a span or a relay site"),
         (square(circuit("x", "AB", protection="switched"), lines=SHORT_REACH), {}, "'x' cannot .* the long way round"),
         (
             square(circuit("x", "AC"), circuit("y", "BD", diverse_from="x"), km=(1, 1, 1, None)),

@@ -14,7 +14,8 @@ PLAIN = "Item,Rate,Price (GBP)\nLine card,100G,6000\nLine card,400G,11000\nClien
 PLAIN += "\nProtection switch,,1000\nRelay switch,,15000"
 LISTS = {
     "plain": PLAIN,
-    "in words": "Description,Unit cost\n100G muxponder (10x10G),\"£6,000\"\n400G coherent transponder,\"£11,000.00\"\n"
+    "in words": "Description,Unit cost\n100G muxponder (10x10G),\"£6,000\"\n"
+    "400G coherent transponder (4x100GE clients),\"£11,000.00\"\n"
     "10GE client optic,£300\nClient 100GbE,\"£1,200\"\nOLP module,£1k\nOTN switch fabric,15k",
     "with titles": "Quote 17 (made up)\n\nPart no,Type,Speed (Gbit/s),Price,Currency,Notes\nLine cards\n"
     "a1,Transponder,100,6000,GBP,in stock\na2,Transponder,400,11000,GBP\n\nb1,Client,10GbE,300,GBP\n"
@@ -90,6 +91,7 @@ def test_a_bad_price_is_refused_with_its_place(row, fault):
         (f"{PLAIN}\nAmplifier,,4000", {}, "'Amplifier' is not priced into the design"),
         (PLAIN.replace("Price (GBP)", "Price (per pair)"), {}, "each price is taken for one item"),
         (PLAIN.replace("Client port,10GE,300\n", ""), {}, "row 2: a 10GE client port has no price"),
+        (f"{PLAIN}\nOTN switch line card,200G,8000", {}, "is taken for a line card, but could be another item"),
         (PLAIN, {"line": "OTU4"}, "so line is not used"),
         ("item,rate,price\nclient,10GE,300", {"line": "OTU4"}, "has no line card, so it is not used"),
         ("What,How much\n100G card,6000", {"line": "OTU4"}, "it is not read as a price list"),
@@ -97,6 +99,15 @@ def test_a_bad_price_is_refused_with_its_place(row, fault):
 )
 def test_a_price_that_is_not_used_gets_a_warning(prices, keywords, doubt):
     assert any(note.startswith("warning") and doubt in note for note in priced(prices, **keywords).notes)
+
+
+def test_a_port_that_gives_only_its_size_prices_a_client_of_that_size():
+    instance = priced(PLAIN.replace("port,100GE", "port,100G"), strict=True)
+    assert instance.prices.client(instance.groups[1]) == ("100G", 1200)
+
+
+def test_a_delay_without_lengths_is_refused_with_the_way_to_ignore_it():
+    assert "column={'Max delay (ms)': 'ignore'}" in refusal("A end,Z end,rate,Max delay (ms)\nA,B,1,2", g=4)
 
 
 def test_a_client_that_fits_no_line_is_refused_at_its_row():

@@ -110,11 +110,6 @@ def show(link: Link) -> None:
                 price, (request, scheme) = asked.price, _request(instance, asked, kept)
                 for change in added_notes(instance, request.instance):  # such as a hub that is not in the table
                     widgets.notice(messages.WORDING.sentence(change))
-                if price and request.instance.prices:
-                    widgets.notice(
-                        f'The costs are those of the price list, so "{messages.LABELS["port_price"]}" is not used.'
-                    )
-                    price = None
                 entry = _planned(link, request, scheme)
         except RingcodeError as error:
             messages.problems(error, "This cannot be planned with these settings.")
@@ -163,9 +158,6 @@ def _request(instance: Instance, asked: settings.Settings, kept: Plan | None) ->
     name, _, coding = asked.scheme.partition(":")
     scheme, keywords = SCHEMES.get(name, SCHEMES["best"]), dict(asked.keywords)
     keywords["topology"] = topology
-    is_design = keywords["equipment"] or (kept.equipment if kept else instance.prices)
-    if is_design or instance.is_demanding(keywords["protection"]):
-        keywords["fibres"] = None  # these bring their own
     if unfit := _unfit(scheme, coding == "coded", instance, keywords):
         widgets.notice(f"The scheme {words.scheme_name(name)} {unfit}, so the cheapest plan found is shown instead.")
         scheme = SCHEMES["best"]

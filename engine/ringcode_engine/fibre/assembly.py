@@ -78,12 +78,16 @@ def spans_in_use(instance: Instance, lit: Iterable[Placed]) -> dict[int, int]:
 
 
 def assembled(instance: Instance, options: Options, placed: Sequence[Placed]) -> Plan:
+    return Plan(instance, options.topology, **_laid(options, *_numbered(placed)))
+
+
+def _numbered(placed: Sequence[Placed]) -> tuple[list[Placed], tuple[int, ...]]:
     """A lightpath that has no number yet takes the lowest that is free."""
     taken = {one.label for one in placed}
     free = (label for label in itertools.count() if label not in taken)
     by_label = {next(free) if one.label is None else one.label: one for one in placed}
     labels = tuple(sorted(by_label))
-    return Plan(instance, options.topology, **_laid(options, [by_label[label] for label in labels], labels))
+    return [by_label[label] for label in labels], labels
 
 
 def in_order(instance: Instance, options: Options, placed: Sequence[Placed]) -> Plan:
@@ -137,7 +141,7 @@ def lay_each(plan: Plan, options: Options, beside: Sequence[Placed] = ()) -> Pla
         bundles.append([one for own in copies for one in own])
     number_links(links)
     tune(instance, bundles, beside)
-    return replace(plan, uncoded_ports=None, **_laid(options, [*beside, *itertools.chain(*bundles)]))
+    return replace(plan, uncoded_ports=None, **_laid(options, *_numbered([*beside, *itertools.chain(*bundles)])))
 
 
 def _paired(plan: Plan) -> Iterator[list[Lightpath]]:

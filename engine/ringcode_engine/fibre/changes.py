@@ -10,6 +10,7 @@ from ringcode_engine.base import caps
 from ringcode_engine.base.errors import shown
 from ringcode_engine.base.messages import Drop, Give, Message, Named
 from ringcode_engine.base.values import first_few
+from ringcode_engine.fibre.distances import Distances
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.group import Group
 from ringcode_engine.model.instance import Instance
@@ -160,6 +161,13 @@ def same_line(line: LineCard, instance: Instance) -> LineCard | None:
     return min(alike, key=lambda other: (other.name != line.name, other.price), default=None)
 
 
+def _across_open_span(kept: PlanData, instance: Instance) -> str | None:
+    """A group that stays, and whose light has no fibre on the instance's ring."""
+    distances, names = Distances(instance), {group.name for group in instance.groups}
+    cut = (path for number, path in enumerate(kept.lightpaths) if distances.is_cut(kept, number))
+    return next((slot.group for path in cut for slot in path.slots if slot.group in names), None)
+
+
 def keep_problems(kept: PlanData, instance: Instance, options: Options) -> Iterator[str]:
     """Why the plan in service cannot be the start of a plan for this instance."""
     old, or_afresh = kept.instance, Message(", or ", Drop("keep"), " to plan afresh.")
@@ -184,6 +192,11 @@ def keep_problems(kept: PlanData, instance: Instance, options: Options) -> Itera
     ):
         listed = ",".join(first_few(old.ring, 20))
         yield f"its sites lie in another order, {listed}. Give the ring in that order, with any new sites in between."
+    elif instance.open_span is not None and (cut_off := _across_open_span(kept, instance)):
+        fault = (
+            f"{shown(cut_off)} crosses the span after {shown(instance.ring[instance.open_span])}, which is now open. "
+        )
+        yield Message(fault, "Give that span its length", or_afresh)
     if kept.topology != options.topology:
         yield Message(
             f"its topology is {kept.topology}, not {options.topology}. ",

@@ -6,7 +6,7 @@ import math
 from ringcode_engine.kit.wavelengths import Arc, arc_mask
 from ringcode_engine.model.instance import Instance
 from ringcode_engine.model.options import Options, Protection
-from ringcode_engine.model.plan import Directions
+from ringcode_engine.model.plan import Directions, PlanData
 
 
 class Distances:
@@ -37,6 +37,11 @@ class Distances:
             return self.forward(source, tap)
         either = min if options.protection == Protection.NONE else max
         return either(self.forward(source, tap), self.backward(source, tap))
+
+    def is_cut(self, plan: PlanData, number: int) -> bool:
+        """Whether this lightpath of a plan in service would cross the open span."""
+        ways = zip((self.forward, self.backward), plan.directions_of(number), strict=True)
+        return any(way(plan.lightpaths[number].source, tap) == math.inf for way, taps in ways for tap in taps)
 
     def arcs(self, source: str, directions: Directions) -> tuple[Arc, Arc]:
         """The first span and the number of spans that a lightpath takes on the forward and the backward fibre."""

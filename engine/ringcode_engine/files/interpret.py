@@ -57,7 +57,7 @@ def finish(draft: Draft, given: Overrides, *, describe: bool = False) -> Instanc
         )
     if instance is None and (groups or not draft.problems):
         problems += instance_problems(g, groups, ring, hub, partial(_place, draft, groups), draft.place)
-        problems = problems or list(need_problems(groups, km, prices, lambda index: draft.groups[index].place))
+        problems = problems or _need_problems(draft, groups, km, prices)
     refuse([*problems, *_case_clashes(draft, hub, ring)])
     instance = instance or Instance(g, groups, order, hub)  # a site without traffic has a problem, which this raises
 
@@ -69,6 +69,16 @@ def finish(draft: Draft, given: Overrides, *, describe: bool = False) -> Instanc
         found = f"its reading has {counted(len(warnings), 'warning')}, and "
         raise InputError(Message(found, Named("strict", True), " allows none.", place=draft.place), *warnings)
     return with_notes(instance, notes)
+
+
+def _need_problems(
+    draft: Draft, groups: Sequence[Group], km: list[float | None] | None, prices: Prices | None
+) -> list[str]:
+    problems = list(need_problems(groups, km, prices, lambda index: draft.groups[index].place))
+    timed = [column.key for column in draft.columns if column.meaning == "max delay"]
+    if problems and timed and km is None:
+        problems.append(Message("To plan without the delays, ", Give("column", dict.fromkeys(timed, "ignore")), "."))
+    return problems
 
 
 def _place(draft: Draft, groups: Sequence[Group], index: int, member: int | None) -> str:

@@ -199,8 +199,8 @@ class Options:
 
     def __post_init__(self) -> None:
         check_options(self)
-        for name in _needing_two_fibres(vars(self)) if self.fibres == 1 else ():
-            fault = f"The {name} {getattr(self, name)} needs two fibres. "
+        for name in _needing_two_fibres(self.values) if self.fibres == 1 else ():
+            fault = f"The {name} {self.values[name]} needs two fibres. "
             raise InputError.of(fault, Give("fibres", 2), ", or ", Drop(name), ".")
         if self.equipment:
             coding = self.coding and self.equipment == Equipment.CODING
@@ -239,4 +239,6 @@ def with_implied(given: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _needing_two_fibres(values: Mapping[str, Any]) -> list[str]:
-    return [name for name in ("protection", "equipment") if values.get(name) not in (None, Protection.NONE)]
+    return [
+        name for name in ("protection", "equipment", "headroom") if values.get(name) not in (None, 0, Protection.NONE)
+    ]

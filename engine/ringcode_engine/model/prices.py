@@ -91,13 +91,17 @@ class Prices:
         return next((line for line in self.lines if line.name == name), None)
 
     def client(self, group: Group) -> tuple[str, float] | None:
-        """The port that this service's clients need. A service that names no signal is matched by its size."""
+        """The port that this service's clients need. Where either names only a size, that has to agree."""
         if not self.clients:
             return None
         named = [entry for entry in self.clients if signal_key(entry[0]) == signal_key(group.client)]
-        if named or (group.client and is_client(group.client) and not is_bit_rate(group.client)):
-            return next(iter(named), None)
-        return next((entry for entry in self.clients if PRICED.client_units(entry[0]) == group.client_size), None)
+        has_a_kind = group.client and is_client(group.client) and not is_bit_rate(group.client)
+        sized = (entry for entry in self.clients if is_bit_rate(entry[0]) or not has_a_kind)
+        return (
+            named[0]
+            if named
+            else next((one for one in sized if PRICED.client_units(one[0]) == group.client_size), None)
+        )
 
     def to_dict(self) -> dict[str, Any]:
         lines = [{key: value for key, value in line._asdict().items() if value is not None} for line in self.lines]

@@ -7,7 +7,7 @@ from typing import Any, Literal
 from ringcode_engine.base.declarations import check_options, option, options_of
 from ringcode_engine.base.errors import InputError
 from ringcode_engine.base.forms import OneOf, Positive, Typed
-from ringcode_engine.base.messages import Give
+from ringcode_engine.base.messages import Give, Named, warning
 from ringcode_engine.base.values import counted
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.names import name_problem
@@ -77,3 +77,9 @@ def money(amount: float, currency: str | None = None) -> str:
 def cost_text(plan: PlanData, cost: float) -> str:
     """A design's cost, which is a number of cards unless there is a price list."""
     return money(cost, prices.currency) if (prices := plan.instance.prices) else counted(int(cost), "card")
+
+
+def unused_price(plan: PlanData, price: Price | None) -> list[str]:
+    """A warning if there is a price list too, since that wins."""
+    told = warning("The costs are those of the price list, so ", Named("port_price"), " is not used.")
+    return [told] if price and plan.instance.prices else []

@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 from ringcode_engine.base.errors import shown
 from ringcode_engine.base.messages import Message, Named, joined
@@ -38,7 +39,8 @@ def unmet_reasons(plan: Plan, options: Options, advice: str) -> Iterator[str]:
         if need == "max_delay_ms":
             why = _too_far(instance, group) or _too_many_relays(problem, group)
         elif need == "diverse_from":
-            why = _one_way_only(instance, group, groups[str(group.diverse_from)])
+            other = groups[str(group.diverse_from)]
+            why = _one_way_only(instance, group, other) or _never_apart(problem, group, other)
         yield Message(f"Service {shown(name)} ", why) if why else Message(fault, " Ask for less, or ", advice, ".")
 
 
@@ -73,6 +75,23 @@ def _one_way_only(instance: Instance, group: Group, other: Group) -> str:
     return (
         f"must be diverse from {shown(other.name)}, but the ring is open, so both have to cross the span between "
         f"{shown(chain[first])} and {shown(chain[first + 1])}. End them on opposite sides, or close the ring."
+    )
+
+
+def _never_apart(problem: Problem, group: Group, other: Group) -> str:
+    """Whether the two could be diverse if they were the only services."""
+    from ringcode_engine.solvers.links.search import search  # HiGHS is slow to import
+
+    start = f"must be diverse from {shown(other.name)}, but "
+    hub = None if problem.hub is None else problem.instance.ring[problem.hub]
+    if hub and (hub not in group.members or hub not in other.members):
+        return f"{start}both depend on the hub, {shown(hub)}. Plan without a hub, or end both there."
+    pair = replace(problem.instance, groups=(group, replace(other, diverse_from=None)))
+    if search(Problem(pair, problem.options), 0).bound < math.inf:
+        return ""
+    fault = "within the lines' reach and their delays, every two routes share a span or a relay site. "
+    return Message(
+        start, fault, joined(", or ", ["Add a line with more reach, or ask for less", *_to_relax(problem.options)]), "."
     )
 
 

@@ -30,48 +30,47 @@ def is_design(instance: Instance, options: Options) -> bool:
 
 
 def plan(instance: Instance, options: Options) -> Plan:
-    if not is_design(instance, options):
-        return best.plan(instance, options)
-    if options.fibres == 1:  # only headroom leads here, and links need two fibres
-        return _timed(_with_room(instance, options), options)
-    links = _links(instance, _for_links(options))
-    if options.equipment == Equipment.ORDINARY:
-        return _timed(links, options)
-    plans = [*_unpaired(links, options), *_with_splitters(links, replace(options, coding=False))]
-    uncoded = _best(plans, options)
-    chosen = _best([uncoded, *_with_splitters(links, options)], options) if options.coding else uncoded
-    is_stated = chosen.codes and not uncoded.findings.broken_limits
-    return _timed(replace(chosen, uncoded_ports=uncoded.ports if is_stated else None), options)
+    return _chosen(instance, options, None, []) if is_design(instance, options) else best.plan(instance, options)
 
 
 def grown(
     kept: Plan, instance: Instance, options: Options, by_search: Callable[[Plan, Instance, Options], Plan]
 ) -> Plan:
-    """`by_search` grows a plan that has one line and one protection, and no needs."""
-    is_uniform = not kept.protections and len(instance.price_list.lines) == 1
-    plans = []
-    if options.fibres == 2:
-        links = _designed(Problem(instance, _for_links(options), InService.of(kept, instance, options)))
-        plans = [links] if options.equipment == Equipment.ORDINARY else list(_unpaired(links, options))
-    if options.equipment != Equipment.ORDINARY and is_uniform:
-        before, after = (_plain(one, one.groups, instance.g) for one in (kept.instance, instance))
+    """`by_search` adds to the lightpaths in service, but only of a plan that has one line and one protection."""
+    others, line = [], kept.line_of(0)
+    fits = all(min(group.client_size, instance.g) <= line.slots for group in instance.groups)
+    if options.equipment != Equipment.ORDINARY and fits and not kept.protections and len(set(kept.lines)) <= 1:
+        before, after = (_plain(one, one.groups, line.slots) for one in (kept.instance, instance))
         found = by_search(replace(kept, instance=before, equipment=None, lines=()), after, _for_search(options))
-        lines = (instance.price_list.lines[0].name,) * len(found.lightpaths) if options.equipment else ()
-        plans.append(replace(found, instance=instance, equipment=options.equipment, lines=lines))
-    return _timed(_best([replace(one, kept=kept) for one in plans], options), options)
+        names = (line.name,) * len(found.lightpaths) if options.equipment else ()
+        others.append(replace(found, instance=instance, equipment=options.equipment, lines=names))
+    return _chosen(instance, options, kept, others)
+
+
+def _chosen(instance: Instance, options: Options, kept: Plan | None, others: list[Plan]) -> Plan:
+    links = _links(instance, _for_links(options), kept)
+    if options.equipment == Equipment.ORDINARY:
+        return _timed(replace(links, kept=kept), options)
+    plans = [*_unpaired(links, options, kept), *_with_splitters(links, replace(options, coding=False), kept)]
+    uncoded = _best([*plans, *(one for one in others if not one.codes)], options, kept)
+    coded = [*others, *(_with_splitters(links, options, kept) if options.coding else ())]
+    chosen = _best([uncoded, *coded], options, kept)
+    is_stated = chosen.codes and not uncoded.codes and not uncoded.findings.broken_limits
+    return _timed(replace(chosen, uncoded_ports=uncoded.ports if is_stated else None), options)
 
 
 def _timed(found: Plan, options: Options) -> Plan:
     return replace(found, cut_short=not options.seconds_left and found.cost_status != "optimal")
 
 
-def _best(plans: Sequence[Plan], options: Options) -> Plan:
+def _best(plans: Sequence[Plan], options: Options, kept: Plan | None) -> Plan:
     def rank(found: Plan) -> tuple[float, ...]:
         faults, broken, _, _, unmet = found.findings
         return len(faults), len(broken), len(unmet), found.objective, found.cards, found.codes, fullest_groomed(found)
 
     judged = [
-        replace(one, limits=options.limits, relay_ms=options.relay_ms, minimise=options.minimise) for one in plans
+        replace(one, limits=options.limits, relay_ms=options.relay_ms, minimise=options.minimise, kept=kept)
+        for one in plans
     ]
     return min(judged, key=rank) if judged[1:] else judged[0]
 
@@ -86,8 +85,14 @@ def _for_search(options: Options) -> Options:
     return replace(options, equipment=None, minimise=minimise, limits=limits, prove=False)
 
 
+def _links(instance: Instance, options: Options, kept: Plan | None) -> Plan:
+    if kept is None:
+        return _new_links(instance, options)
+    return _designed(Problem(instance, options, InService.of(kept, instance, options)))
+
+
 @lru_cache(maxsize=4)  # each level of equipment starts from it
-def _links(instance: Instance, options: Options) -> Plan:
+def _new_links(instance: Instance, options: Options) -> Plan:
     return _designed(Problem(instance, options))
 
 
@@ -97,44 +102,42 @@ def _designed(problem: Problem) -> Plan:
     return designed(problem)
 
 
-def _placed(links: Plan) -> list[Placed]:
-    return [Placed.of(links, number) for number in range(len(links.lightpaths))]
+def _placed(links: Plan, kept: Plan | None, *, idle_too: bool = False) -> list[Placed]:
+    """What is in service keeps its number, and stays lit even where it is the idle half of a link."""
+    lit = {(kept.label_of(number), *path[:3]) for number, path in enumerate(kept.lightpaths)} if kept else set()
+    every = (Placed.of(links, number) for number in range(len(links.lightpaths)))
+    marked = ((one, (one.label, one.source, one.taps, one.wavelength) in lit) for one in every)
+    return [one if is_old else replace(one, label=None) for one, is_old in marked if one.slots or is_old or idle_too]
 
 
-def _unpaired(links: Plan, options: Options) -> Iterator[Plan]:
+def _unpaired(links: Plan, options: Options, kept: Plan | None) -> Iterator[Plan]:
     """Without the idle halves of cards, and with them, since a card that serves two lightpaths can fail them both."""
-    placed = _placed(links)
-    yield assembled(
-        links.instance,
-        options,
-        [replace(one, label=one.label if links.labels else None) for one in placed if one.slots],
-    )
-    if options.equipment and not all(one.slots for one in placed):
-        yield assembled(links.instance, options, placed)
+    yield assembled(links.instance, options, _placed(links, kept))
+    if options.equipment and not all(path.slots for path in links.lightpaths):
+        yield assembled(links.instance, options, _placed(links, kept, idle_too=True))
 
 
-def _with_splitters(links: Plan, options: Options) -> Iterator[Plan]:
-    """The search for few ports carries some services on one line, and links carry the others."""
-    instance, used = links.instance, Counter(links.lines)
-    diverse = rivals(instance.groups)
-    free = [group for group in instance.groups if group.name not in diverse and group.max_delay_ms is None]
-    shareable = [instance.groups, free, [group for group in free if len(group.members) > 2]]
-    for line in sorted(instance.price_list.lines, key=lambda line: (-used[line.name], line.price))[
-        :MOST_LINES_SEARCHED
-    ]:
-        room = options.limits.room(line.slots)
-        is_whole = options.limits.whole_clients
+def _with_splitters(links: Plan, options: Options, kept: Plan | None) -> Iterator[Plan]:
+    """The search for few ports carries some of the new services on one line, and links carry all the others."""
+    instance, used, diverse = links.instance, Counter(links.lines), rivals(links.instance.groups)
+    in_service = {group.name for group in kept.instance.groups} if kept else set()
+    new = [group for group in instance.groups if group.name not in in_service]
+    free = [group for group in new if group.name not in diverse and group.max_delay_ms is None]
+    shareable = [new, free, [group for group in free if len(group.members) > 2]]
+    lines = sorted(instance.price_list.lines, key=lambda line: (-used[line.name], line.price))
+    for line in lines[:MOST_LINES_SEARCHED]:
+        room, is_whole = options.limits.room(line.slots), options.limits.whole_clients
         fitting = (
             tuple(group for group in groups if room and (not is_whole or min(group.client_size, instance.g) <= room))
             for groups in shareable
         )
         for shared in filter(None, dict.fromkeys(fitting)):
-            if not options.seconds_left:
-                return
-            if (rest := _rest(instance, shared)) is not None:
-                beside = _placed(_links(replace(instance, groups=rest), _for_links(options))) if rest else []
+            if options.seconds_left and (rest := _rest(instance, shared)) is not None:
+                beside = (
+                    _placed(_links(replace(instance, groups=rest), _for_links(options), kept), kept) if rest else []
+                )
                 searched = best.plan(_plain(instance, shared, room), _on_line(links, shared, line, options))
-                yield lay_each(replace(searched, instance=instance), options, [one for one in beside if one.slots])
+                yield lay_each(replace(searched, instance=instance), options, beside)
 
 
 def _rest(instance: Instance, shared: Sequence[Group]) -> tuple[Group, ...] | None:
@@ -154,11 +157,6 @@ def _on_line(links: Plan, shared: Iterable[Group], line: LineCard, options: Opti
         limits = replace(limits, relays=relays) if relays else replace(limits, max_hops=1)
     protection = max((group.protection or options.protection for group in shared), key=lambda own: own.strength)
     return _for_search(replace(options, limits=limits, protection=protection))
-
-
-def _with_room(instance: Instance, options: Options) -> Plan:
-    room = max(1, options.limits.room(instance.g))
-    return replace(best.plan(_plain(instance, instance.groups, room), _for_search(options)), instance=instance)
 
 
 def _plain(instance: Instance, groups: Iterable[Group], g: int) -> Instance:

@@ -40,7 +40,7 @@ def examine(plan: PlanData) -> Findings:
     faults += moved(plan, plan.kept) if plan.kept else ()
     broken, unmet = broken_limits(plan, plan.limits, delivery.hops), [] if undelivered else unmet_needs(plan)
     if beyond := beyond_equipment(plan):
-        broken["equipment"] = beyond
+        broken = {name: fault for name, fault in broken.items() if name != "whole_clients"} | {"equipment": beyond}
     if unmet:
         broken["needs"] = " ".join(first_few([one.fault for one in unmet], MOST_UNMET))
     return Findings(faults, broken, count_figures(plan, delivery), delivery, unmet)

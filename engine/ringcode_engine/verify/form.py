@@ -20,8 +20,6 @@ def malformed(plan: PlanData) -> Iterator[str]:
     if plan.equipment and (plan.fibres != 2 or len(plan.lines) != len(plan.lightpaths)):
         yield f"The equipment is {plan.equipment}, so the plan must have two fibres, and each lightpath its line."
         return
-    if (plan.lines and not plan.equipment) or (instance.prices and not plan.equipment):
-        yield "The plan has lines or prices, but states no equipment."
     for name in sorted(name for name in set(plan.lines) if not instance.price_list.line(name)):
         yield f"A lightpath has the line {shown(name)}, which the instance does not have."
     for key, values in (("link", plan.links), ("protection", plan.protections)):

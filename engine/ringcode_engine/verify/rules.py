@@ -12,6 +12,8 @@ from ringcode_engine.verify.light import Beam, beams
 
 def against_rules(plan: PlanData) -> Iterator[str]:
     hub = plan.instance.hub
+    if (plan.lines or plan.instance.prices) and not plan.equipment:
+        yield "The plan has lines or prices, but states no equipment."
     for number, lightpath in enumerate(plan.lightpaths):
         if len(lightpath.slots) > (g := plan.line_of(number).slots):
             yield f"{named(plan, number)} has {len(lightpath.slots)} slots, but a wavelength holds {g}."

@@ -23,7 +23,7 @@ from ringcode_engine.orders.services import has_needs_on_record, needs_sentence
 from ringcode_engine.planning.obstacles import obstacles
 from ringcode_engine.planning.optimality import optimality_text
 from ringcode_engine.planning.planner import Entry
-from ringcode_engine.planning.price import Price, money
+from ringcode_engine.planning.price import Price, money, unused_price
 from ringcode_engine.planning.request import PLAN_OPTIONS, Request
 from ringcode_engine.verify.cards import cost_of
 
@@ -66,7 +66,7 @@ def show(work: SavedWork, plan: Plan, request: Request, price: Price | None) -> 
         widgets.sentence(" ".join([*needs, optimality_text(plan), _coding(plan)]))
     if asked := list(_asked(plan)):
         widgets.small(f"Planned with: {'; '.join(asked)}.")
-    messages.notes([*warnings(plan), *added_notes(request.instance, plan.instance)])
+    messages.notes([*warnings(plan), *unused_price(plan, price), *added_notes(request.instance, plan.instance)])
     order, name = Order(plan, price, messages.WORDING), "change order" if plan.kept else "order"
     with st.container(horizontal=True, gap="xsmall"):
         widgets.download(

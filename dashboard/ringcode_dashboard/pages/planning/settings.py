@@ -61,6 +61,7 @@ def ask(link: Link, beside_line: Any, with_sites: Any) -> Settings:
             values["fibres"] = None  # protection brings its own
             if values["protection"] == Protection.NONE:
                 show("fibres")
+                values["fibres"] = 2 if values["fibres"] == 2 else None  # a design, too, brings its own
             show("spacing")
             show("relay_ms")
     with st.expander("Limits of the equipment", icon=":material/tune:"):

@@ -25,7 +25,7 @@ _KINDS = {
     PROTECTION: r"\bolp\b|protection( (switch|module|unit|card)|$)|optical (line )?(switch|protection)",
     RELAY: r"relay|fabric|(otn|odu|electrical|grooming)[ -]?switch|cross-? ?connect",
     CLIENT: r"client|tributary",
-    LINE: r"\bline\b|ponder|\bcards?\b|coherent|wavelength",
+    LINE: r"\bline\b(?! protection| switch)|ponder|coherent|wavelength",
 }
 _SIGNAL = re.compile(r"(?i)(?<![\w.])(\d+ ?[x\u00d7] ?)?(\d+(\.\d+)? ?[gtm](b\w*(/s)?|e)?(?![\w-])|[\w.-]+)")
 _ITEM = (
@@ -138,17 +138,26 @@ def _gigabits(name: str) -> float:
     return float(find_line(name).megabits / 1000) if is_otn else 0 if is_line(name) else size_of(name) or 0
 
 
+def _named_kinds(item: str) -> list[str]:
+    """In the order of their words. What is in brackets only describes the item, unless nothing else does."""
+    for text in (re.sub(r"[(\[].*?[)\]]", " ", item), item):
+        if found := {kind: match.start() for kind, words in _KINDS.items() if (match := re.search(words, text))}:
+            return sorted(found, key=found.__getitem__)
+    return [LINE] if re.search(r"\bcards?\b", item) else []
+
+
 def _kind(header: Header, row: Row) -> str:
     """Without a word for it, `100G` is a line and `100GbE` a client. A row with neither rate nor price is a title."""
     item, signal = _item(header, row).casefold(), _signal(header, row)
-    kind = next((kind for kind, words in _KINDS.items() if re.search(words, item)), "")
+    kind, *others = _named_kinds(item) or [""]
+    if kind in (PROTECTION, RELAY) and LINE in others and signal:
+        return LINE
     is_only_a_signal = not re.sub(r"\b(ports?|optics?|module|q?sfp\S*)|\W", "", item.replace(signal.casefold(), ""))
     if not kind and signal and is_only_a_signal:
         is_a_line = is_bit_rate(signal) or signal.upper().startswith("OTU")
         kind = LINE if is_a_line and item in ("", signal.casefold()) else CLIENT if is_client(signal) else ""
-    return (
-        kind if signal or row.at(header.columns["price"]) or len(row.filled) > 1 or kind in (PROTECTION, RELAY) else ""
-    )
+    is_a_title = not signal and len(row.filled) == 1 and kind not in (PROTECTION, RELAY)
+    return "" if is_a_title else kind
 
 
 def _doubt(account: Account, header: Header, others: list[Row]) -> None:
@@ -163,6 +172,9 @@ def _doubt(account: Account, header: Header, others: list[Row]) -> None:
         row for row in (header.row, *account.body) if re.search(r"(?i)\bpairs?\b|per link", " ".join(row.cells))
     ][:1]:
         draft.warn(sheet.where(row), "it speaks of pairs, but each price is taken for one item. A link has two cards.")
+    for row in (row for row in account.body if len(_named_kinds(_item(header, row).casefold())) > 1):
+        found = f"{shown(_item(header, row))} is taken for a {_kind(header, row)}, but could be another item."
+        draft.warn(sheet.where(row), f"{found} Call it just one of them, and put the rest in brackets.")
     struck = {number for number, column in sheet.struck if column in (header.columns["price"], *header.describing)}
     for row in [row for row in account.body if row.number in struck or row.number in sheet.hidden_rows][:1]:
         draft.warn(sheet.where(row), "it is hidden or struck out, and still used. Delete it if it is not on offer.")

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from ringcode_engine.fibre.assembly import Sides, in_order, link_copies
 from ringcode_engine.fibre.changes import group_changes, same_ends
+from ringcode_engine.fibre.distances import Distances
 from ringcode_engine.fibre.growth import in_service
 from ringcode_engine.fibre.occupancy import Placed
 from ringcode_engine.kit.plan import Plan
@@ -62,7 +63,8 @@ class InService:
         }
         placed = [in_service(kept, number, carried, unchanged) for number in range(len(kept.lightpaths))]
         links, linked = [], set[int]()
-        for copies in link_copies(kept):
+        distances = Distances(instance)
+        for copies in (own for own in link_copies(kept) if not any(distances.is_cut(kept, out) for out, _ in own)):
             out, back = ([placed[number] for number in numbers] for numbers in zip(*copies, strict=True))
             clients = (bool(side[0].slots) + is_groomed(side[0].lightpath(), new) for side in (out, back))
             links.append(KeptLink((out, back), tuple(clients)))

@@ -154,11 +154,23 @@ class Problem:
     def step(self) -> float:
         return money_step(self.instance.price_list)
 
+    @cached_property
+    def _fineness(self) -> int:
+        """A link of free cards costs 1, so that none is wasted. A step of money then outweighs all of those."""
+        instance = self.instance
+        if all(line.price for line in instance.price_list.lines):
+            return 1
+        return (
+            2
+            * len(instance.ring)
+            * sum(len(group.clients(site, instance.g)) for group in instance.groups for site in group.senders)
+        )
+
     def steps(self, money: float) -> int:
-        return round(money / self.step)
+        return round(money / self.step) * self._fineness
 
     def money(self, steps: float) -> float:
-        return round(steps * self.step, DECIMALS)
+        return round(steps // self._fineness * self.step, DECIMALS)
 
     @cached_property
     def relay_price(self) -> int:
@@ -197,7 +209,8 @@ class Problem:
 
     def offer(self, way: int, line: LineCard) -> Offer:
         switches = 2 * self.instance.price_list.protection_switch if way == SWITCHED else 0
-        price = self.steps((4 if way == DUPLICATED else 2) * line.price + switches)
+        copies = 2 if way == DUPLICATED else 1
+        price = self.steps(2 * copies * line.price + switches) + (0 if line.price else copies)
         room = min(self.options.limits.room(line.slots), int(round(line.slots * self.most_fill, 6)))
         return Offer(price, way, room, line.slots, line)
 

@@ -1,4 +1,4 @@
-"""The stages of a design: relay sites, the whole programme, a bound, parts of the ring, and room on the fullest link."""
+"""The stages of a design: relay sites, the whole ring, a bound, parts of the ring, and room on the fullest link."""
 
 import math
 import random
@@ -117,14 +117,9 @@ class _Search:
     def _within(self, share: float) -> Network | None:
         """A design that is as good, and fills no shared link past this share."""
         tight, budget, work = self.problem.filled_to(share), self.budget, self.budget.allows(ROOM / 3)
-        links = len(list(self.best.lit()))
 
         def is_as_good(network: Network | None) -> bool:
-            are_free = not all(line.price for line in tight.instance.price_list.lines)
-            has_more_cards = network and are_free and len(list(network.lit())) > links
-            return bool(
-                network and network.score <= self.best.score and network.fullest <= share and not has_more_cards
-            )
+            return bool(network and network.score <= self.best.score and network.fullest <= share)
 
         network: Network | None = complete(self.best.copy(problem=tight), self.hubs, tight.relays, budget)
         assert network is not None
