@@ -76,7 +76,7 @@ def test_the_flags_for_some_values_give_those_values():
     values = UNUSUAL | {"prove": False, "topology": "unhubbed", "relays": list(metro().ring), "effort": 0.01}
     printed = json.loads(command("plan", "ring.json", "--json", *arguments(PLAN_OPTIONS, values)))
     assert printed["lightpaths"] == ringcode.plan(metro(), **values).to_dict()["lightpaths"]
-    assert printed["limits"] == ringcode.Limits(9, 90, True, 20_000, None, metro().ring).to_dict()
+    assert printed["limits"] == ringcode.Limits(9, 90, True, 20_000, None, metro().ring, 25).to_dict()
 
 
 def test_each_way_in_names_an_option_in_its_own_way():

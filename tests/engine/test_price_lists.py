@@ -110,6 +110,11 @@ def test_a_delay_without_lengths_is_refused_with_the_way_to_ignore_it():
     assert "column={'Max delay (ms)': 'ignore'}" in refusal("A end,Z end,rate,Max delay (ms)\nA,B,1,2", g=4)
 
 
+def test_a_price_list_without_a_line_is_named_as_the_cause_where_no_other_line_is_given():
+    with pytest.raises(ringcode.InputError, match="The price list has no line card"):
+        priced("item,rate,price\nclient,10GE,300")
+
+
 def test_a_client_that_fits_no_line_is_refused_at_its_row():
     with pytest.raises(ringcode.InputError, match="row 3: group 'y': its client 100GE takes 80 slots, and the fastest"):
         priced("item,rate,price\nline,10G,1")

@@ -19,6 +19,7 @@ from ringcode_engine.orders.titles import titles
 from ringcode_engine.planning.price import Price, money
 
 MOST_WAVELENGTHS_TOGETHER = 10
+_IN_THE_LEAD = ("cost", "currency", "cards", "links", "channels", "needs", "worst loss", "status")
 _SITE_TABLES = ("items", "ports", "cross-connects")
 
 
@@ -26,7 +27,8 @@ def plan_page(order: Order) -> str:
     plan, price, _ = order
     tables = plan_tables(order)
     warnings = [row["value"] for row in tables["summary"] if row["item"] == "warning"]
-    tables["summary"] = [row for row in tables["summary"] if row["item"] != "warning"]
+    told = ("warning", *(_IN_THE_LEAD if plan.equipment else ()))
+    tables["summary"] = [row for row in tables["summary"] if row["item"] not in told]
     tables |= {name: with_total(tables[name]) for name in ("bill", "buy", "freed") if name in tables}
     tables["lightpaths"] = _without(tables.get("lightpaths", []), "carries", "wavelength", "ports", "thz")
     tables["slots"] = _without([row for row in tables.get("slots", ()) if row["coded"]], "coded")

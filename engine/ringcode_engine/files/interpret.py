@@ -36,6 +36,8 @@ def finish(draft: Draft, given: Overrides, *, describe: bool = False) -> Instanc
     with collecting(problems, draft.place):
         g, line = (prices.g, PRICED) if prices else _capacity(draft, given)
     lacks_capacity = len(problems) > len(draft.problems)
+    if lacks_capacity and (draft.prices or given.prices):  # the price list was meant to give the lines
+        problems += warnings_first(notes)[0]
     conversion = Conversion(line, written_for(draft, line))
     groups = conversion.groups(draft.groups)
     # It is enough to say once that a line is needed.

@@ -84,6 +84,12 @@ class Plan(PlanData):
         return getattr(self, self.minimise) if self.cost is None else self.cost
 
     @property
+    def chosen_limits(self) -> dict[str, Any]:
+        """Those in force, but for whole clients where the equipment implies them."""
+        implied = ("whole_clients",) if self.equipment else ()
+        return {name: value for name, value in self.limits.in_force.items() if name not in implied}
+
+    @property
     def needs_met(self) -> bool:
         """Whether every service has the protection, the delay and the diversity that it asks for."""
         return not self.findings.unmet

@@ -152,7 +152,8 @@ class Options:
     )  # fmt: skip
     coding: bool = option(
         True, Flag(), "Allow coding",
-        "With network coding, a site may send the XOR of several sites' data. Most equipment cannot do that.",
+        "With network coding, a site may send the XOR of several sites' data. Most equipment cannot do that, "
+        "so a design never does unless its equipment has coding.",
     )  # fmt: skip
     limits: Limits = field(default_factory=Limits)
     effort: float = option(

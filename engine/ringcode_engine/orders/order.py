@@ -98,7 +98,7 @@ def summary_table(order: Order) -> Rows:
     plan, price, wording = order
     limits = [
         name if value is True else f"{name} {(', '.join(value) or 'none') if isinstance(value, tuple) else value}"
-        for name, value in plan.limits.in_force.items()
+        for name, value in plan.chosen_limits.items()
     ]
     items = (_design_items if plan.equipment else _port_items)(plan, price) | {
         "longest km": plan.longest_km,

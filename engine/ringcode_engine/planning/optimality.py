@@ -31,7 +31,7 @@ def optimality_text(plan: Plan) -> str:
 
 def _of_a_design(plan: Plan) -> str:
     """One bound, in the unit that was minimised."""
-    within = " within these limits" if plan.limits.in_force.keys() - {"whole_clients"} else ""
+    within = " within these limits" if plan.chosen_limits else ""
     designs = f"No design {EQUIPMENT_WORDS[plan.equipment]}{within}"
     bound = cost_text(plan, plan.cost_bound or 0)
     claim = f"{designs} can cost less than {bound}" if plan.instance.prices else f"{designs} has fewer than {bound}"

@@ -147,8 +147,8 @@ def _asked(plan: Plan) -> Iterator[str]:
         yield messages.WORDING.named("equipment", plan.equipment)
     if plan.fibres == 2 and not (plan.equipment and plan.protection == "none"):
         yield "two fibres" if plan.protection == "none" else f"{plan.protection} protection on two fibres"
-    for name, value in plan.limits.in_force.items():
+    for name, value in plan.chosen_limits.items():
         if name == "relays":
             yield f"relays only at {in_a_sentence(value)}" if value else "no relays"
-        elif name != "max_wavelengths" and not (plan.equipment and name == "whole_clients"):  # in sight, or implied
+        elif name != "max_wavelengths":  # whose control is always in sight
             yield messages.WORDING.named(name, value)
