@@ -12,11 +12,12 @@ from ringcode_engine.solvers.links.problem import Client, Leg, Problem
 from ringcode_engine.solvers.links.routing import Router
 from ringcode_engine.solvers.links.solving import flow_bound, has_every_path, solve, some_sites, whole_ring
 
-# At effort 1, a ring of 60 circuits gets so much work, and a larger one more, up to a limit.
-USUAL_WORK, USUAL_SIZE, GROWTH = 5e9, 60, 1.2
+# At effort 1, a ring of 60 services gets so much work, and a larger one more, up to a limit.
+USUAL_WORK, USUAL_SIZE, GROWTH = 4e9, 60, 1.47
+LARGE_GROUP = 5  # services with more members than this, on average, count as several
 LEAST_WORK, MOST_WORK = 1.5e9, 120e9
 # The shares of that work which each stage may take.
-RELAYS, ANNEALING, WHOLE_RING, ROOM, BOUND = 0.2, 0.1, 0.45, 0.15, 0.6
+RELAYS, ANNEALING, WHOLE_RING, ROOM, BOUND = 0.2, 0.1, 0.5, 0.15, 0.45
 MOST_AT_ONCE = 25e9  # a larger programme was measured to gain less than its parts do in the same time
 PART_SIZES = (50, 80, 120, 160)  # in demands
 MOST_HUBS_AT_ONCE = 3
@@ -29,9 +30,8 @@ class Found(NamedTuple):
 
 
 def work_for(problem: Problem) -> float:
-    size = sum(
-        len(group.members) - 1 for group in {client.group.name: client.group for client in problem.clients}.values()
-    )
+    groups = {client.group.name: client.group for client in problem.clients}.values()
+    size = max(len(groups), sum(len(group.members) for group in groups) / LARGE_GROUP)
     usual = min(MOST_WORK, max(LEAST_WORK, USUAL_WORK * float((size / USUAL_SIZE) ** GROWTH)))
     return usual + (WORK if problem.options.prove else 0)
 
@@ -57,7 +57,7 @@ class _Search:
             self._solve_whole_ring()
         if self._is_worth_more:
             self.best = anneal(self.best, self.hubs, self.budget.allows(ANNEALING), self.budget, self.noise)
-        if self._is_worth_more and self.best.score.is_sound and not self.is_bounded:
+        if self.problem.options.seconds_left and self.best.score.is_sound and not (self.is_bounded or self._is_settled):
             self._raise_bound()
         failures = 0
         while self._is_worth_more and self.budget.used < 1 - ROOM:
@@ -68,8 +68,12 @@ class _Search:
 
     @property
     def _is_worth_more(self) -> bool:
-        is_settled = self.bound == math.inf or (self.best.score.is_sound and self.best.cost <= self.bound)
-        return bool(self.budget.left and self.problem.clients) and not is_settled
+        return bool(self.budget.left) and not self._is_settled
+
+    @property
+    def _is_settled(self) -> bool:
+        is_proved = self.bound == math.inf or (self.best.score.is_sound and self.best.cost <= self.bound)
+        return is_proved or not self.problem.clients
 
     def _raise_bound(self) -> None:
         """This has work of its own, so that it takes none from the search."""
