@@ -17,7 +17,8 @@ USUAL_WORK, USUAL_SIZE, GROWTH = 4e9, 60, 1.47
 LARGE_GROUP = 5  # services with more members than this, on average, count as several
 LEAST_WORK, MOST_WORK = 1.5e9, 120e9
 # The shares of that work which each stage may take.
-RELAYS, ANNEALING, WHOLE_RING, ROOM, BOUND = 0.2, 0.1, 0.5, 0.15, 0.45
+RELAYS, SINGLE_HUBS, ANNEALING, WHOLE_RING, ROOM, BOUND = 0.2, 0.3, 0.1, 0.5, 0.15, 0.2
+WITH_CHOICE = 0.75  # of the work, where many sites may relay, since each step then takes longer
 MOST_AT_ONCE = 25e9  # a larger programme was measured to gain less than its parts do in the same time
 PART_SIZES = (50, 80, 120, 160)  # in demands
 MOST_HUBS_AT_ONCE = 3
@@ -33,6 +34,7 @@ def work_for(problem: Problem) -> float:
     groups = {client.group.name: client.group for client in problem.clients}.values()
     size = max(len(groups), sum(len(group.members) for group in groups) / LARGE_GROUP)
     usual = min(MOST_WORK, max(LEAST_WORK, USUAL_WORK * float((size / USUAL_SIZE) ** GROWTH)))
+    usual *= WITH_CHOICE if len(problem.relays) > MOST_HUBS_AT_ONCE else 1
     return usual + (WORK if problem.options.prove else 0)
 
 
@@ -51,8 +53,12 @@ class _Search:
         trials = relay_trials(problem, RELAYS, budget, self.noise)
         self.hubs, self.best = trials[0]
         self.likely_hubs: Hubs = tuple(dict.fromkeys(site for hubs, _ in trials for site in hubs))
+        self.single_hubs = [hubs for hubs, _ in trials if len(hubs) == 1]
 
     def run(self) -> Found:
+        # A search that went on from one hub would seldom pay for a second, so that design waits until the end.
+        has_choice = self._is_worth_more and len(self.problem.relays) > MOST_HUBS_AT_ONCE
+        with_one_hub = self._solve_single_hubs() if has_choice else []
         if self._is_worth_more:
             self._solve_whole_ring()
         if self._is_worth_more:
@@ -62,6 +68,8 @@ class _Search:
         failures = 0
         while self._is_worth_more and self.budget.used < 1 - ROOM:
             failures = 0 if self._solve_parts(PART_SIZES[: 2 + failures // 2][-2:]) else failures + 1
+        for network in with_one_hub:
+            self._offer(network)
         if self.best.score.is_sound:
             self._make_room()
         return Found(self.best, self.bound)
@@ -77,7 +85,7 @@ class _Search:
 
     def _raise_bound(self) -> None:
         """This has work of its own, so that it takes none from the search."""
-        work = min(BOUND * self.budget.work, MOST_AT_ONCE) * self.problem.options.effort
+        work = min(max(BOUND * self.budget.work, LEAST_WORK / 2), MOST_AT_ONCE) * self.problem.options.effort
         with phase("bounding the cost"):
             self.bound = max(self.bound, flow_bound(self.best, work))
 
@@ -87,10 +95,31 @@ class _Search:
         if network and network.score <= self.best.score:
             self.best = network
 
+    def _at_once(self, share: float) -> float:
+        return min(self.budget.allows(share), MOST_AT_ONCE * self.problem.options.effort)
+
+    def _solve_single_hubs(self) -> list[Network]:
+        """The likeliest first, two at a time. The quick trials can misjudge a hub, and its programme is small."""
+        problem, work = self.problem, self._at_once(SINGLE_HUBS)
+        until, found = self.budget.spent + work / 2, dict[int, Network]()
+        for first in range(0, len(self.single_hubs), 2):
+            parts = [part for hubs in self.single_hubs[first : first + 2] if (part := whole_ring(problem, hubs, work))]
+            if not parts or self.budget.spent >= until or not self.budget.left:
+                break
+            solved = zip(parts, solve(Network(problem), parts, work / 2, self.budget), strict=True)
+            found |= {part.hubs[0]: network for part, (network, _) in solved if network}
+        ranked = sorted(found, key=lambda site: found[site].score)
+        self.likely_hubs = tuple(dict.fromkeys([*ranked[:2], *self.likely_hubs]))
+        self.hubs = tuple(dict.fromkeys([*ranked[: len(self.hubs)], *self.hubs]))
+        return [found[site] for site in ranked[:1]]
+
     def _solve_whole_ring(self) -> None:
-        problem, work = self.problem, min(self.budget.allows(WHOLE_RING), MOST_AT_ONCE * self.problem.options.effort)
-        part = whole_ring(problem, self.likely_hubs[: max(MOST_HUBS_AT_ONCE, len(self.hubs))], work)
-        if part and (has_every_path(problem, part) or len(problem.relays) > MOST_HUBS_AT_ONCE - 1):
+        """Without every path it gives no bound, and so is worth less work."""
+        problem, work = self.problem, self._at_once(WHOLE_RING)
+        if not (part := whole_ring(problem, (), work)):
+            work /= 4
+            part = whole_ring(problem, self.likely_hubs[: max(MOST_HUBS_AT_ONCE, len(self.hubs))], work)
+        if part and (has_every_path(problem, part) or len(part.hubs) > 1):
             [(network, bound)] = solve(self.best, [part], work, self.budget)
             self._offer(network)
             self.bound = max(self.bound, bound) if has_every_path(problem, part) else self.bound
