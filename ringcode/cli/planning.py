@@ -129,7 +129,7 @@ def check(arguments: Namespace) -> None:
         if saved.equipment:
             lines = [f"The plan is valid. It carries {ring_line(saved)}.", *headline(saved, None)[:-1]]
         if saved.kept:
-            lines.append("Nothing that carries an unchanged group has moved.")
+            lines.append(f"Nothing that carries an unchanged {'service' if saved.equipment else 'group'} has moved.")
         if arguments.prove:
             lines.append(optimality_text(saved))
         print("\n".join([*lines, "", failures_text(saved)] if arguments.failures else lines))

@@ -10,6 +10,7 @@ from ringcode_engine.base.messages import Wording
 from ringcode_engine.base.values import Rows, counted
 from ringcode_engine.files.reading import READING_TITLES, Reading
 from ringcode_engine.kit.plan import Plan
+from ringcode_engine.model.needs import rivals
 from ringcode_engine.orders.bill import assumptions, bill_table, lightpath_table, order_table, with_total
 from ringcode_engine.orders.change import change_sentences, change_tables
 from ringcode_engine.orders.failures import cut_table, site_loss_table
@@ -171,6 +172,7 @@ def _links_text(links: Rows) -> str:
 def _needs_text(plan: Plan) -> str:
     """The services that ask for more than the plan's own protection."""
     asking = {group.name for group in plan.instance.groups if group.asks_beyond(plan.protection)}
+    asking |= rivals(plan.instance.groups).keys()
     rows = [
         {
             name: f"{value:.3f}" if "ms" in name.split("_") and value is not None else value

@@ -35,6 +35,11 @@ def test_the_bill_adds_up_to_the_cost_by_item_and_by_site():
     assert cards == {row["site"]: row["cards"] for row in found["bill"]}
 
 
+def test_the_order_marks_an_item_without_a_price():
+    order = tables(ringcode.plan(square(circuit("x", "AB", signal="1GbE"))))["order"]
+    assert [row["item"] for row in order] == ["100G card", "1GbE client port (not priced)", "Total"]
+
+
 def test_a_link_has_its_cards_its_channel_its_routes_and_its_slots():
     [row] = tables(ringcode.plan(square(circuit("bank", "AC", 2, protection="switched"))))["links"]
     assert row == {
@@ -191,7 +196,7 @@ def test_the_change_order_turns_the_old_wiring_into_the_new():
 
 
 def _price(found, item):
-    return next(row["unit_price"] for row in found["order"] if row["item"] == item)
+    return next(row["unit_price"] for row in found["items"] if row["item"] == item)
 
 
 def test_growth_uses_the_headroom_that_was_left_for_it():

@@ -18,7 +18,7 @@ from ringcode_engine.solvers.budget import Budget
 from ringcode_engine.solvers.links.heuristic import complete
 from ringcode_engine.solvers.links.network import Network
 from ringcode_engine.solvers.links.problem import Problem
-from ringcode_engine.solvers.links.solving import flow_bound
+from ringcode_engine.solvers.links.solving import solve_flows
 from ringcode_engine.verify.limits import fullest_groomed, relaying_sites
 from support import chain, cli
 
@@ -57,7 +57,7 @@ def test_a_tiny_ring_costs_what_trying_everything_gives(seed):
         assert (plan.cost_status == "optimal") == (plan.cost_bound == cost)
         problem = Problem(instance, Request.of(instance, equipment="ordinary", **options).options)
         dear = complete(Network(problem), (), problem.relays, Budget(problem.options, progress.Phase("")))
-        assert problem.money(flow_bound(dear, 1e9)) <= cost
+        assert problem.money(solve_flows(dear, 1e9).bound) <= cost
 
 
 @pytest.mark.parametrize("seed", range(14))
@@ -292,6 +292,15 @@ def test_a_time_limit_leaves_a_checked_design_that_says_it_was_cut_short(equipme
     plan = ringcode.plan(busy_ring(20, 150), equipment=equipment, effort=1000, time_limit=0.01)
     assert (plan.cut_short, plan.cost_status) == (True, "feasible")
     assert ringcode.check(plan).needs_met
+
+
+def test_a_design_that_needs_four_relay_sites_at_once_is_found():
+    """The cheap line reaches only the next site, so no relay site pays until all the others have a switch too."""
+    ends = ("AF", "AE", "BF", "AB")
+    lines = [{"name": "short", "slots": 80, "price": 1, "reach_km": 10}, {"name": "long", "slots": 80, "price": 9}]
+    groups = [circuit(pair, pair) for pair in ends]
+    ring = Instance(groups=groups, ring=list("ABCDEF"), km=[10] * 5 + [None], prices={"lines": lines, "relay_site": 1})
+    assert ((plan := ringcode.plan(ring)).cost, plan.cost_status) == (5 * 2 + 4, "optimal")
 
 
 def test_a_design_is_no_dearer_than_any_single_hub():

@@ -101,6 +101,11 @@ def test_a_price_that_is_not_used_gets_a_warning(prices, keywords, doubt):
     assert any(note.startswith("warning") and doubt in note for note in priced(prices, **keywords).notes)
 
 
+def test_optics_are_client_ports():
+    optics = "item,price\n100G muxponder,9\n10GE SFP+ LR,1\n100GE QSFP28 LR4,2\n16G FC SFP+,3\n12G-SDI port,4"
+    assert priced(optics, strict=True).prices.clients == (("10GE", 1), ("100GE", 2), ("16G FC", 3), ("12G-SDI", 4))
+
+
 def test_a_port_that_gives_only_its_size_prices_a_client_of_that_size():
     instance = priced(PLAIN.replace("port,100GE", "port,100G"), strict=True)
     assert instance.prices.client(instance.groups[1]) == ("100G", 1200)

@@ -50,7 +50,7 @@ def on_cost_bound(plan: Plan) -> Iterator[str]:
     if (stated or 0) > plan.cost and not plan.findings.broken_limits:
         yield f"The plan states cost_bound {shown(stated)}, above its own cost {plan.cost}."
     elif (stated or 0) > (confirmed or 0):
-        start = f"The stated cost_bound {stated}, and any cost_status resting on it, is not confirmed. {confirmed} is."
+        start = f"The file alone proves a bound of {confirmed}, so its cost_bound of {stated} is not confirmed."
         yield unproved(start, _NOT_AGAIN if plan.proofs_checked else _BY_A_SOLVER)
 
 

@@ -7,12 +7,13 @@ from typing import Any, NamedTuple
 
 from ringcode_engine.base.errors import InputError, collecting, refuse, shown
 from ringcode_engine.base.messages import Give, Message
+from ringcode_engine.base.values import first_few, in_a_sentence
 from ringcode_engine.files import money, spans, units
 from ringcode_engine.files.cells import NOTHING, Number, quantity, stored
 from ringcode_engine.files.draft import Use
 from ringcode_engine.files.overrides import NO_PRICES
 from ringcode_engine.files.rates import decimal_marks, is_bare, names_a_signal, size_of, whole_number
-from ringcode_engine.files.sheets import HEADER_ROWS, Row, Sheet
+from ringcode_engine.files.sheets import HEADER_ROWS, MOST_NAMED, Row, Sheet, rows_named
 from ringcode_engine.files.tables import headers
 from ringcode_engine.files.tables.account import Account
 from ringcode_engine.model.lines import find_line, is_client, is_line, slots_at
@@ -27,7 +28,10 @@ _KINDS = {
     CLIENT: r"client|tributary",
     LINE: r"\bline\b(?! protection| switch)|ponder|coherent|wavelength",
 }
-_SIGNAL = re.compile(r"(?i)(?<![\w.])(\d+ ?[x\u00d7] ?)?(\d+(\.\d+)? ?[gtm](b\w*(/s)?|e)?(?![\w-])|[\w.-]+)")
+_OPTICS = r"\b(q?sfp|xfp|cfp|optic|transceiver|module|port)"
+_SIGNAL = re.compile(
+    r"(?i)(?<![\w.])(\d+ ?[x\u00d7] ?)?(\d+(\.\d+)? ?[gtm](b\w*(/s)?|e)?([ -]?(fc|sdi))?(?![\w-])|[\w.-]+)"
+)
 _ITEM = (
     "item",
     "items",
@@ -152,8 +156,8 @@ def _kind(header: Header, row: Row) -> str:
     kind, *others = _named_kinds(item) or [""]
     if kind in (PROTECTION, RELAY) and LINE in others and signal:
         return LINE
-    is_only_a_signal = not re.sub(r"\b(ports?|optics?|module|q?sfp\S*)|\W", "", item.replace(signal.casefold(), ""))
-    if not kind and signal and is_only_a_signal:
+    is_only_a_signal = not re.sub(r"\bports?|\W", "", item.replace(signal.casefold(), ""))
+    if not kind and signal and (is_only_a_signal or (re.search(_OPTICS, item) and not is_bit_rate(signal))):
         is_a_line = is_bit_rate(signal) or signal.upper().startswith("OTU")
         kind = LINE if is_a_line and item in ("", signal.casefold()) else CLIENT if is_client(signal) else ""
     is_a_title = not signal and len(row.filled) == 1 and kind not in (PROTECTION, RELAY)
@@ -163,10 +167,10 @@ def _kind(header: Header, row: Row) -> str:
 def _doubt(account: Account, header: Header, others: list[Row]) -> None:
     sheet, draft = account.sheet, account.draft
     if priced := [row for row in others if re.search(r"\d", row.at(header.columns["price"]))]:
-        found = f"{shown(_item(header, priced[0]) or priced[0].filled[0])} is not priced into the design"
-        more = f", nor are {len(priced) - 1:,} more items" if priced[1:] else ""
-        kinds = f"{LINE}, {CLIENT}, {PROTECTION} or {RELAY}"
-        draft.warn(sheet.where(priced[0]), f"{found}{more}. If it is a {kinds}, call it that.")
+        names = in_a_sentence(first_few([shown(_item(header, row) or row.filled[0]) for row in priced], MOST_NAMED))
+        found = f"{names} {'are' if priced[1:] else 'is'} not priced into the design. "
+        advice = f"If an item is a {LINE}, {CLIENT}, {PROTECTION} or {RELAY}, call it that."
+        draft.warn(f"{sheet.place}, {rows_named(priced)}", found, advice)
         account.leave_rows(Use.NOTHING, priced)
     for row in [
         row for row in (header.row, *account.body) if re.search(r"(?i)\bpairs?\b|per link", " ".join(row.cells))

@@ -1,18 +1,20 @@
 """The programme with a count of clients on each leg in place of paths, which are too many where any site may relay.
 
-It holds delays and hops only on average, so its solutions are no designs. It serves for its bound.
+It holds delays and hops only on average, so a client of its solution may have to be routed again.
 """
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from typing import Any
 
 import pulp
 
+from ringcode_engine.kit.highs import Solution, whole_values
 from ringcode_engine.solvers.links.model import ONE, Flow, Model
 from ringcode_engine.solvers.links.network import Network
-from ringcode_engine.solvers.links.problem import SHORT, Demand, Leg, Problem
+from ringcode_engine.solvers.links.paths import Path
+from ringcode_engine.solvers.links.problem import SHORT, Client, Demand, Leg, Problem
 
 
 def legs_towards(problem: Problem, demand: Demand, sink: int) -> Iterator[Leg]:
@@ -54,3 +56,25 @@ class FlowModel(Model):
         if problem.options.limits.max_hops:
             self._at_most([(own, 1) for own in on_leg.values()], [(ONE, clients * problem.most_hops)])
         return {leg: [variable] for leg, variable in on_leg.items()}
+
+    def _routes(self, flow: Flow, solution: Solution) -> dict[Client, list[Leg]]:
+        """Each client in turn takes the fewest of the legs that are left."""
+        counts = whole_values(solution, (variable for [variable] in flow.on_leg.values()))
+        left, routes = +Counter(dict(zip(flow.on_leg, counts, strict=True))), {}
+        for client in flow.clients:
+            reached: list[tuple[int, Path]] = [(flow.demand.source, ())]
+            for site, path in reached:
+                for leg in left:
+                    if leg.start == site and all(leg.end != other for other, _ in reached):
+                        reached.append((leg.end, (*path, leg)))
+            paths = [path for site, path in reached if site in flow.demand.sinks]
+            legs = list(dict.fromkeys(leg for path in paths for leg in path))
+            left -= Counter(legs)
+            if len(paths) == len(flow.demand.sinks) and all(self._is_quick(flow.demand, path) for path in paths):
+                routes[client] = legs
+        return routes
+
+    def _is_quick(self, demand: Demand, path: Path) -> bool:
+        problem = self.design
+        ms = sum(problem.between(*leg.pair).ms(leg.ways) for leg in path) + (len(path) - 1) * problem.options.relay_ms
+        return len(path) <= problem.most_hops and ms <= demand.max_ms

@@ -109,10 +109,7 @@ class Model:
         trial = rest.copy(without=repacked)
         legs = {client: [leg for leg, _ in route] for client, route in rest.routes.items() if client in repacked}
         for flow in self.flows:
-            chosen = zip(flow.paths, whole_values(solution, flow.paths.values()), strict=True)
-            taken = [path for path, times in chosen for _ in range(times)]
-            routes = [dict.fromkeys(itertools.chain(*taken))] if flow.demand.sinks[1:] else taken
-            legs |= zip(flow.clients, map(list, routes), strict=True)
+            legs |= self._routes(flow, solution)
         for pair, supplies in self.supplies.items():
             bought = [supply for supply in supplies if not supply.link]
             for supply, number in zip(bought, whole_values(solution, (one.number for one in bought)), strict=True):
@@ -122,6 +119,12 @@ class Model:
         for client in sorted(legs, key=lambda client: (client.demand.ways.bit_count(), -client.demand.size)):
             router.place_on(client, legs[client])
         return trial.copy()
+
+    def _routes(self, flow: Flow, solution: Solution) -> dict[Client, list[Leg]]:
+        chosen = zip(flow.paths, whole_values(solution, flow.paths.values()), strict=True)
+        taken = [path for path, times in chosen for _ in range(times)]
+        routes = [dict.fromkeys(itertools.chain(*taken))] if flow.demand.sinks[1:] else taken
+        return dict(zip(flow.clients, map(list, routes), strict=True))
 
     def _variable(self, name: str, most: float | None, least: int = 0) -> Any:
         return self.problem.add_variable(f"{name}_{next(self._numbers)}", least, most, cat=pulp.LpInteger)

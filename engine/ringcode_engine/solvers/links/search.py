@@ -10,7 +10,7 @@ from ringcode_engine.solvers.links.heuristic import Hubs, anneal, complete, impr
 from ringcode_engine.solvers.links.network import Network
 from ringcode_engine.solvers.links.problem import Client, Leg, Problem
 from ringcode_engine.solvers.links.routing import Router
-from ringcode_engine.solvers.links.solving import flow_bound, has_every_path, solve, some_sites, whole_ring
+from ringcode_engine.solvers.links.solving import has_every_path, solve, solve_flows, some_sites, whole_ring
 
 # At effort 1, a ring of 60 services gets so much work, and a larger one more, up to a limit.
 USUAL_WORK, USUAL_SIZE, GROWTH = 4e9, 60, 1.47
@@ -87,7 +87,9 @@ class _Search:
         """This has work of its own, so that it takes none from the search."""
         work = min(max(BOUND * self.budget.work, LEAST_WORK / 2), MOST_AT_ONCE) * self.problem.options.effort
         with phase("bounding the cost"):
-            self.bound = max(self.bound, flow_bound(self.best, work))
+            network, bound = solve_flows(self.best, work)
+        self.bound = max(self.bound, bound)
+        self._offer(network if network and network.cost < self.best.cost else None)
 
     def _offer(self, network: Network | None) -> None:
         if network and network.score.unrouted:

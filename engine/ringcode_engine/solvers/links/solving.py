@@ -142,21 +142,23 @@ def solve(
     return [_outcome(model) if model in solvers else Solved(None, math.inf) for model in models]
 
 
-def flow_bound(best: Network, work: float) -> float:
+def solve_flows(best: Network, work: float) -> Solved:
     """A bound on all designs, from a search for one that is cheaper than this, or else from fractions of links."""
     problem, most = best.problem, _most_legs(work)
     every = (leg for goal in _goals(problem) for leg in legs_towards(problem, *goal))
     legs = sum(1 for _ in itertools.islice(every, most * IN_FRACTIONS + 1))
     if legs > most * IN_FRACTIONS or not (model := FlowModel(problem)).is_possible:
-        return 0
+        return Solved(None, 0)
     if legs > most:
         run(highs := loaded(model.problem, solve_relaxation=True, parallel="off", time_limit=_seconds(problem)))
-        return whole(highs.getInfo().objective_function_value) if highs.getModelStatus().name == "kOptimal" else 0
+        is_solved = highs.getModelStatus().name == "kOptimal"
+        return Solved(None, whole(highs.getInfo().objective_function_value) if is_solved else 0)
     highs = _loaded(model, problem, None, work)
     highs.setOptionValue("objective_bound", best.cost - 0.5)
     highs.setOptionValue("mip_heuristic_effort", 0.0)
     run(highs)
-    return min(best.cost, _bound(model))
+    network, bound = _outcome(model)
+    return Solved(network, min(best.cost, bound))
 
 
 def _model(network: Network, part: Part) -> Model:
