@@ -17,7 +17,7 @@ def written():
     ring = square(
         circuit("safe", "AB", 2, "100GbE", protection="switched"),
         circuit("main", "BC", max_delay_ms=0.04),
-        circuit("spare", "BC", diverse_from="main"),
+        circuit("spare", "BC", 10, diverse_from="main"),
         Group("feed", senders={"C": 8}, receivers=["D"], client="10GbE"),
     )
     return json.dumps(plan_document(Order(ringcode.plan(ring))))
@@ -95,7 +95,7 @@ FAULTS = {
 
 def test_the_file_is_valid_as_written():
     plan = ringcode.check(document())
-    assert (plan.format, plan.cost, plan.cost_status) == (3, 24_000 + 3 * 12_000 + 4 * 1200 + 6 * 300, "optimal")
+    assert (plan.format, plan.cost, plan.cost_status) == (3, 24_000 + 3 * 12_000 + 4 * 1200 + 24 * 300, "optimal")
 
 
 @pytest.mark.parametrize(("damage", "fault"), FAULTS.values(), ids=FAULTS)

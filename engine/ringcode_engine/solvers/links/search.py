@@ -10,7 +10,7 @@ from ringcode_engine.solvers.links.heuristic import Hubs, anneal, complete, impr
 from ringcode_engine.solvers.links.network import Network
 from ringcode_engine.solvers.links.problem import Client, Leg, Problem
 from ringcode_engine.solvers.links.routing import Router
-from ringcode_engine.solvers.links.solving import has_every_path, solve, solve_flows, some_sites, whole_ring
+from ringcode_engine.solvers.links.solving import Part, has_every_path, solve, solve_flows, some_sites, whole_ring
 
 # At effort 1, a ring of 60 services gets so much work, and a larger one more, up to a limit.
 USUAL_WORK, USUAL_SIZE, GROWTH = 4e9, 60, 1.47
@@ -158,7 +158,9 @@ class _Search:
 
         network: Network | None = complete(self.best.copy(problem=tight), self.hubs, tight.relays, budget)
         assert network is not None
-        if not is_as_good(network) and (part := whole_ring(tight, self._relays_in_use(), 3 * work)):
+        relays = self._relays_in_use()
+        direct = None if self.best.relayed else Part(tight.clients, (), nodes=None)
+        if not is_as_good(network) and (part := whole_ring(tight, relays, 3 * work) or direct):
             [(solved, bound)] = solve(network, [part], work, budget, ceiling=self.best.cost)
             if bound > self.best.cost and not solved:
                 return None
