@@ -87,7 +87,7 @@ class Model:
         self._keep_rivals_apart()
         self._limit_wavelengths()
         links = [(supply.number, supply.offer.price) for supplies in self.supplies.values() for supply in supplies]
-        self.problem.setObjective(pulp.LpAffineExpression(links + self._relay_switches()))
+        self.problem.setObjective(_sum(links + self._relay_switches()))
         self.constant = rest.cost - sum(
             link.offer.price for pair in self.loads for link in rest.links.get(pair, ()) if link.offer
         )
@@ -139,7 +139,7 @@ class Model:
             factors[variable] += factor
         constant = factors.pop(ONE, 0)
         if left := [(variable, factor) for variable, factor in factors.items() if factor]:
-            expression = pulp.LpAffineExpression(left)
+            expression = _sum(left)
             self.problem += expression == -constant if sense == pulp.LpConstraintEQ else expression <= -constant
         elif constant > 0 or (constant and sense == pulp.LpConstraintEQ):
             self.is_possible = False
@@ -335,6 +335,10 @@ class Model:
 
 def _load(demand: Demand, leg: Leg) -> Load:
     return Load(leg.ways, demand.size, demand.sides(leg.start, leg.end))
+
+
+def _sum(terms: Terms) -> Any:
+    return pulp.lpSum(factor * variable for variable, factor in terms)
 
 
 def each(variables: Iterable[Any]) -> list[tuple[Any, float]]:
