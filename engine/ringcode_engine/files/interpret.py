@@ -15,6 +15,7 @@ from ringcode_engine.files.draft import Draft
 from ringcode_engine.files.overrides import NO_PRICES, Overrides
 from ringcode_engine.files.price_files import given_prices
 from ringcode_engine.files.rates import whole_number
+from ringcode_engine.files.tables.headers import IGNORE
 from ringcode_engine.files.traffic import Conversion, described
 from ringcode_engine.model.group import Group
 from ringcode_engine.model.instance import Instance, instance_problems, km_problems, with_notes
@@ -79,7 +80,7 @@ def _need_problems(
     problems = list(need_problems(groups, km, prices, lambda index: draft.groups[index].place))
     timed = [column.key for column in draft.columns if column.meaning == "max delay"]
     if problems and timed and km is None:
-        problems.append(Message("To plan without the delays, ", Give("column", dict.fromkeys(timed, "ignore")), "."))
+        problems.append(Message("To plan without the delays, ", Give("column", dict.fromkeys(timed, IGNORE)), "."))
     return problems
 
 

@@ -55,15 +55,15 @@ def headline(plan: Plan, price: Price | None) -> list[str]:
 
 
 def _design_items(plan: Plan, price: Price | None) -> dict[str, Any]:
-    costing, (_, needs, loss, _) = Costing(plan, price), headline(plan, price)
+    costing = Costing(plan, price)
     return {
         "cost": plain(cost_of(costing.total)) if costing.is_priced else None,
         "currency": costing.currency,
         "cards": plan.cards,
         "links": len(plan.links) // 2 or None,
         "channels": plan.wavelengths,
-        "needs": needs,
-        "worst loss": loss,
+        "needs": needs_sentence(plan),
+        "worst loss": worst_site_sentence(plan),
         "status": status_text(plan),
         "equipment": plan.equipment,
         "scheme": plan.scheme,

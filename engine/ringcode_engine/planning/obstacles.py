@@ -14,6 +14,10 @@ from ringcode_engine.planning.unmet import out_of_reach, unmet_reasons
 from ringcode_engine.verify.limits import broken_limits
 
 
+def nothing_found(broken: dict[str, str]) -> str:
+    return f"No plan {'that meets every need' if 'needs' in broken else 'within the limits'} was found"
+
+
 def obstacles(plan: Plan, options: Options, broken: dict[str, str]) -> list[str]:
     """One sentence for each limit that no plan can meet, or else for each that the nearest plan breaks.
 

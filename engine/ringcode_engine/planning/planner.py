@@ -18,7 +18,7 @@ from ringcode_engine.model.options import Limits, Options, Protection
 from ringcode_engine.model.plan import Lightpath
 from ringcode_engine.planning.audit import verified
 from ringcode_engine.planning.footprint import refuse_too_large
-from ringcode_engine.planning.obstacles import obstacles
+from ringcode_engine.planning.obstacles import nothing_found, obstacles
 from ringcode_engine.planning.proving import proved
 from ringcode_engine.planning.request import Request
 from ringcode_engine.planning.schemes import SCHEMES, Scheme, topology_problem, traffic_problem
@@ -51,8 +51,7 @@ def make_plan(request: Request, scheme: Scheme) -> Plan:
     plan, broken = checked_entry(request, scheme)
     if broken:
         if scheme.name == "best":
-            goal = "that meets every need" if "needs" in broken else "within the limits"
-            error = LimitError(f"No plan {goal} was found.", *obstacles(plan, request.options, broken))
+            error = LimitError(f"{nothing_found(broken)}.", *obstacles(plan, request.options, broken))
         else:
             what = "misses a need" if "needs" in broken else "breaks a limit"
             error = LimitError(f"{scheme.name} {what}. The scheme best searches within them.", *broken.values())
@@ -117,7 +116,7 @@ def _grown_entry(request: Request, kept: Plan, scheme: Scheme) -> Entry:
         grown = (partial(designs.grown, by_search=grow_by) if is_design else grow_by)(kept, instance, request.started())
     record = {name: getattr(scratch, name) for name in ("scheme", "proofs", *_RECORDED)}
     record |= {"coding": scratch.coding or grown.codes, "from_scratch": None if breaks else scratch}
-    if "headroom" in broken_limits(kept, limits):  # its fuller links may stay, so the plan cannot claim the limit
+    if broken_limits(kept, Limits(headroom=limits.headroom)):  # its fuller links stay, so the plan cannot claim that
         limits = replace(limits, headroom=None)
     else:
         record["solver_cost_bound"] = scratch.solver_cost_bound

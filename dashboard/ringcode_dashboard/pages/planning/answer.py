@@ -20,7 +20,7 @@ from ringcode_engine.orders.change import equipment_sentences, new_coding
 from ringcode_engine.orders.equipment import Costing, cards_by_line
 from ringcode_engine.orders.order import Order, headline
 from ringcode_engine.orders.services import has_needs_on_record, needs_sentence
-from ringcode_engine.planning.obstacles import obstacles
+from ringcode_engine.planning.obstacles import nothing_found, obstacles
 from ringcode_engine.planning.optimality import optimality_text
 from ringcode_engine.planning.planner import Entry
 from ringcode_engine.planning.price import Price, money, unused_price
@@ -35,7 +35,7 @@ def was_cut_short(plan: Plan) -> bool:
 def refusal(entry: Entry, request: Request) -> None:
     plan, breaks = entry
     if plan.scheme == "best":
-        heading = f"No plan {'that meets every need' if 'needs' in breaks else 'within the limits'} was found"
+        heading = nothing_found(breaks)
         reasons = obstacles(plan, request.options, breaks)
     else:
         heading = "This scheme's plan breaks a limit"
