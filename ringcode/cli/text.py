@@ -226,7 +226,7 @@ def comparison_text(comparison: Comparison, price: Price | None) -> str:
     status = "cost_status" if first.equipment else "status"
     bound = f"No plan can have fewer than {first.lower_bound} ports. Every plan passed the checker."
     if first.equipment:
-        least = cost_text(first, comparison.cost_bound)
+        least = cost_text(first, comparison.bounding.cost_bound or 0)
         bound = f"No design comes to less than {least}. A plan that breaks anything cannot be ordered."
     rows = [
         {name: value for name, value in _in_money(row).items() if name not in ("lower_bound", "cut_short")}

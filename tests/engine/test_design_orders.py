@@ -37,7 +37,7 @@ def test_the_bill_adds_up_to_the_cost_by_item_and_by_site():
 
 def test_the_order_marks_an_item_without_a_price():
     order = tables(ringcode.plan(square(circuit("x", "AB", signal="1GbE"))))["order"]
-    assert [row["item"] for row in order] == ["100G card", "1GbE client port (not priced)", "Total"]
+    assert [row["item"] for row in order] == ["100G card", "1GbE client port (counted as free)", "Total"]
 
 
 def test_a_link_has_its_cards_its_channel_its_routes_and_its_slots():

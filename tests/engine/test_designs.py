@@ -246,6 +246,13 @@ def test_another_scheme_is_held_to_the_needs_and_to_the_equipment():
     assert (rows[0]["cost"], breaks["best"], breaks["star"]) == (ringcode.plan(ring).cost, "", "needs")
 
 
+def test_a_comparison_gives_the_bound_that_holds_with_coding_too():
+    ring = square(circuit("a", "AB"), circuit("b", "AC"), circuit("c", "BC"))
+    comparison = ringcode.compare(ring, equipment="coding", hop_limits=False)
+    assert (comparison.bounding.scheme, comparison.bounding.coding) == ("best", True)
+    assert comparison.to_dict()["cost_bound"] == ringcode.plan(ring, equipment="coding").cost_bound
+
+
 @pytest.mark.parametrize(
     ("make", "options", "fault"),
     [

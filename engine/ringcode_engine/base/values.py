@@ -24,6 +24,15 @@ def ceil_div(units: Any, room: Any) -> Any:
     return -(-units // room)
 
 
+def runs(numbers: Iterable[int]) -> list[range]:
+    """The stretches in which each number is one more than the last."""
+    found: list[range] = []
+    for number in numbers:
+        first = found.pop().start if found and found[-1].stop == number else number
+        found.append(range(first, number + 1))
+    return found
+
+
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {plural(noun, number)}"
 

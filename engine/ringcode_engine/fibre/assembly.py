@@ -22,10 +22,9 @@ Sides = tuple[list[Placed], list[Placed]]
 
 def link_copies(plan: PlanData) -> list[list[tuple[int, int]]]:
     """The numbers of each link's lightpaths, that from the earlier site first. Duplicates are together."""
-    paths, place, found = plan.lightpaths, plan.instance.position, list[list[tuple[int, int]]]()
+    paths, found = plan.lightpaths, list[list[tuple[int, int]]]()
     waiting: dict[object, list[list[tuple[int, int]]]] = defaultdict(list)
-    for pair in plan.once(facing):
-        out, back = sorted(pair, key=lambda number: place[paths[number].source])
+    for out, back in plan.once(facing):
         if plan.protection_of(out) != Protection.DUPLICATED:
             found.append([(out, back)])
             continue

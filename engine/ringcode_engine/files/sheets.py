@@ -16,7 +16,7 @@ from ringcode_engine.base import caps
 from ringcode_engine.base.disk import refuse_size
 from ringcode_engine.base.errors import InputError, RunError
 from ringcode_engine.base.messages import Message
-from ringcode_engine.base.values import first_few, plural
+from ringcode_engine.base.values import first_few, plural, runs
 from ringcode_engine.files.cells import Date, fault, may_be_faulty, typed_cell
 from ringcode_engine.files.workbook.process import NO_LIBRARY, NO_MEMORY, TOO_LARGE
 from ringcode_engine.model.names import clean
@@ -84,20 +84,14 @@ def named(noun: str, names: Sequence[object]) -> str:
     return f"{plural(noun, len(names))} {', '.join(map(str, names[:MOST_NAMED]))}{more}"
 
 
-def runs(numbers: Iterable[int]) -> list[str]:
+def row_runs(rows: Iterable[Row]) -> list[str]:
     """As in `2-5`, `7`."""
-    found: list[list[int]] = []
-    for number in sorted(numbers):
-        if found and found[-1][1] == number - 1:
-            found[-1][1] = number
-        else:
-            found.append([number, number])
-    return [f"{first}-{last}" if first < last else str(first) for first, last in found]
+    return [f"{run[0]}-{run[-1]}" if run[1:] else str(run[0]) for run in runs(sorted(row.number for row in rows))]
 
 
 def rows_named(rows: Sequence[Row]) -> str:
     """As in `rows 2-5, 7`."""
-    return f"{plural('row', len(rows))} {', '.join(first_few(runs(row.number for row in rows), MOST_NAMED))}"
+    return f"{plural('row', len(rows))} {', '.join(first_few(row_runs(rows), MOST_NAMED))}"
 
 
 def letter(column: int) -> str:

@@ -1,8 +1,8 @@
 """How the tables write lists, ranges and fibres."""
 
-import itertools
 from collections.abc import Sequence
 
+from ringcode_engine.base.values import runs
 from ringcode_engine.model.plan import PlanData
 
 CELL = 4_000  # characters, far below what a spreadsheet's cell holds
@@ -31,5 +31,4 @@ def fibre_of(plan: PlanData, number: int, tap: str | None = None) -> str:
 
 def runs_of(numbers: Sequence[int]) -> str:
     """As in `0 to 3, 8`."""
-    runs = itertools.groupby(enumerate(numbers), lambda pair: pair[1] - pair[0])
-    return ", ".join(from_to(range(run[0][1], run[-1][1] + 1)) for run in (list(own) for _, own in runs))
+    return ", ".join(map(from_to, runs(numbers)))

@@ -45,7 +45,7 @@ class Costing:
     def order_rows(self) -> Rows:
         rows = self._rows(self.total)
         for row in (row for row in rows if row.get("unit_price") == 0):
-            row["item"] += " (not priced)"
+            row["item"] += " (counted as free)"
         if self.is_priced:
             rows.append({"item": "Total", "quantity": None, "unit_price": None, "cost": plain(cost_of(self.total))})
         return [row | ({"currency": self.currency} if self.currency else {}) for row in rows]

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 from ringcode_engine.base.values import Rows
 from ringcode_engine.fibre.cross_connects import CLIENT, Copies
@@ -12,24 +12,11 @@ from ringcode_engine.model.options import Protection
 from ringcode_engine.model.plan import PlanData
 from ringcode_engine.orders.cell_text import listed, runs_of
 from ringcode_engine.orders.wiring import ClientConnection, Wiring
+from ringcode_engine.verify.cards import facing
 
 MOST_ON_A_ROUTE = 12
 CLIENT_PORT = "client port"
 _BOTH_WAYS = {"add": "add and drop", "drop": "add and drop", "pass on": "pass on"}
-
-
-class Ends(NamedTuple):
-    """The lightpaths of a link: from its A end, which is the earlier on the ring, and from its Z end."""
-
-    out: int
-    back: int
-
-
-def link_ends(plan: PlanData) -> dict[int, Ends]:
-    numbers, place = defaultdict(list), plan.instance.position
-    for number in sorted(range(len(plan.links)), key=lambda number: place[plan.lightpaths[number].source]):
-        numbers[plan.links[number]].append(number)
-    return {link: Ends(*numbers[link]) for link in sorted(numbers)}
 
 
 def card_name(site: str, link: int) -> str:
@@ -39,7 +26,7 @@ def card_name(site: str, link: int) -> str:
 def link_table(plan: PlanData) -> Rows:
     order = {group.name: index for index, group in enumerate(plan.instance.groups)}
     distances, rows = Distances(plan.instance), []
-    for link, (out, back) in plan.once(link_ends).items():
+    for link, out, back in sorted((plan.links[out], out, back) for out, back in plan.once(facing) if plan.links):
         there, home, line = plan.lightpaths[out], plan.lightpaths[back], plan.line_of(out)
         services = {slot.group for slot in (*there.slots, *home.slots)}
         rows.append(

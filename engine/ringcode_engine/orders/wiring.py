@@ -1,9 +1,8 @@
 """What an installer connects at each site, and the route that this gives each service."""
 
 import bisect
-import itertools
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -55,21 +54,29 @@ class Wiring:
 
     @cached_property
     def by_client(self) -> list[ClientConnection]:
-        numbers = {
+        found: dict[object, ClientConnection] = {}
+        for client, one in self._split(self.connections):
+            key = one.site, one.group, one.sender, client, one.inlet.at, one.outlet.at
+            own = found.setdefault(key, ClientConnection(*key, [], []))
+            for end, slots in ((one.inlet, own.inlet_slots), (one.outlet, own.outlet_slots)):
+                slots += () if isinstance(end.at, str) else range(end.first, end.first + one.size)
+        return list(found.values())
+
+    def _split(self, whole: Iterable[Connection]) -> Iterator[tuple[int | None, Connection]]:
+        """Cut wherever another client begins. Each part comes with its client's number."""
+        numbers: dict[tuple[str, str | None, int], int] = {
             (group.name, sender, unit): number
             for group in self.plan.instance.groups
             for sender in group.senders
             for number, units in enumerate(group.clients(sender, self.plan.instance.g), start=1)
             for unit in units
         }
-        found: dict[object, ClientConnection] = {}
-        for one, step in ((own, at) for own in self.connections for at in range(own.size)):
-            client = numbers[one.group, one.sender, one.first_unit + step] if one.sender else None
-            key = one.site, one.group, one.sender, client, one.inlet.at, one.outlet.at
-            own = found.get(key) or found.setdefault(key, ClientConnection(*key, [], []))
-            for end, slots in ((one.inlet, own.inlet_slots), (one.outlet, own.outlet_slots)):
-                slots += () if isinstance(end.at, str) else [end.first + step]
-        return list(found.values())
+        for one in whole:
+            start, units = 0, range(one.first_unit, one.first_unit + one.size)
+            for client, size in Counter(numbers.get((one.group, one.sender, unit)) for unit in units).items():
+                ends = one.inlet.after(start), one.outlet.after(start)
+                yield client, Connection(one.site, one.group, one.sender, units[start], size, *ends)
+                start += size
 
     @cached_property
     def _cards(self) -> dict[Port, str]:
@@ -136,8 +143,7 @@ class Wiring:
         )
         signal, whole = any(clients.values()), self.connections if only is None else only
         if self.plan.equipment:
-            sizes = {group.name: group.client_size for group in self.plan.instance.groups}
-            whole = [part for one in whole for part in _for_each_client(one, sizes[one.group])]
+            whole = [part for _, part in self._split(whole)]
         return [
             {
                 "site": one.site,
@@ -165,13 +171,6 @@ class Wiring:
             if not isinstance(one.inlet.at, str):
                 legs[one.group][one.inlet.at][one.site] = None
         return {group: {bundle: list(taps) for bundle, taps in own.items()} for group, own in legs.items()}
-
-
-def _for_each_client(one: Connection, size: int) -> Iterator[Connection]:
-    edges = [step for step in range(1, one.size) if one.sender and not (one.first_unit + step) % size]
-    for start, end in itertools.pairwise([0, *edges, one.size]):
-        ends = {"inlet": one.inlet.after(start), "outlet": one.outlet.after(start)}
-        yield Connection(one.site, one.group, one.sender, one.first_unit + start, end - start, **ends)
 
 
 def _equipment(end: End) -> str | None:

@@ -32,20 +32,9 @@ class Comparison:
     """The schemes that cannot carry this traffic, each with the reason."""
 
     @property
-    def cost_bound(self) -> float:
-        """With equipment: no plan within the limits costs less."""
-        return max(
-            (
-                plan.cost_bound or 0
-                for plan, _ in self.entries
-                if plan.scheme == "best" and plan.coding == self._may_code
-            ),
-            default=0,
-        )
-
-    @property
-    def _may_code(self) -> bool:
-        return any(plan.coding for plan, _ in self.entries)
+    def bounding(self) -> Plan:
+        """The plan whose bound holds for all: that of `best`, with coding if that is allowed."""
+        return max((plan for plan, _ in self.entries), key=lambda plan: (plan.scheme == "best", plan.coding))
 
     def rows(self, price: Price | None = None) -> Rows:
         """One for each scheme, with and without coding. `breaks` names the limits that a plan breaks."""
@@ -81,7 +70,7 @@ class Comparison:
             "format": 1,
             "topology": plan.topology,
             "lower_bound": plan.lower_bound,
-            **({"equipment": plan.equipment, "cost_bound": self.cost_bound} if plan.equipment else {}),
+            **({"equipment": plan.equipment, "cost_bound": self.bounding.cost_bound} if plan.equipment else {}),
             "schemes": self.rows(price),
             "not_applicable": self.not_applicable,
             "hop_limits": hop_rows(self.by_hop_limit),

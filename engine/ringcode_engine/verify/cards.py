@@ -40,17 +40,20 @@ Inventory = Mapping[str, Counter[Item]]
 
 
 def facing(plan: PlanData) -> list[tuple[int, int]]:
-    """The pairs of lightpaths that are links: one line and one channel, over the same spans in both directions."""
+    """The pairs of lightpaths that are links: one line and one channel, over the same spans in both directions.
+
+    The first of each pair leaves the A end, which is the earlier on the ring.
+    """
     waiting: dict[object, list[int]] = defaultdict(list)
-    pairs = []
+    pairs, place = [], plan.instance.position
     for number, (source, taps, wavelength, _) in enumerate(plan.lightpaths):
         forward, backward = map(bool, plan.directions_of(number))
         alike = wavelength, plan.line_of(number), plan.protection_of(number)
         if len(taps) == 1 and (others := waiting[taps[0], source, backward, forward, alike]):
-            pairs.append((others.pop(), number))
+            pairs.append((others.pop(), number) if place[taps[0]] < place[source] else (number, others.pop()))
         elif len(taps) == 1:
             waiting[source, taps[0], forward, backward, alike].append(number)
-    return sorted(pairs)
+    return sorted(pairs, key=min)
 
 
 def cards(plan: PlanData) -> list[Card]:

@@ -56,7 +56,8 @@ def _caption(plan: Plan) -> str:
 
 
 def schemes_figure(entries: Sequence[Entry]) -> Figure:
-    data = Comparison(tuple(entries), {}).to_frame()
+    comparison = Comparison(tuple(entries), {})
+    data, bounding = comparison.to_frame(), comparison.bounding
     within, breaking = "Within the limits", "Breaks a limit"
     kinds = [within, breaking] if any(entry.breaks for entry in entries) else [within]
     frame = data.assign(
@@ -72,10 +73,10 @@ def schemes_figure(entries: Sequence[Entry]) -> Figure:
         frame,
         base.mark_bar(opacity=0.85).encode(color=colour),
         base.mark_text(align="left", dx=4, color=INK).encode(text=f"{column}:Q"),
-        _bound(entries[0].plan, "x"),
+        _bound(bounding, "x"),
         height=26 * len(frame) + 40,
     )
-    return Figure("schemes", f"{name} of every scheme", _caption(entries[0].plan), chart, data)
+    return Figure("schemes", f"{name} of every scheme", _caption(bounding), chart, data)
 
 
 def hop_limit_figure(curve: dict[int, Plan | None], plan: Plan) -> Figure:

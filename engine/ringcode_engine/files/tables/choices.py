@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 
 from ringcode_engine.base.messages import Give
 from ringcode_engine.files.overrides import ROWS, Overrides, row_ranges
-from ringcode_engine.files.sheets import HEADER_ROWS, Row, Sheet, letter, runs
+from ringcode_engine.files.sheets import HEADER_ROWS, Row, Sheet, letter, row_runs
 
 _MOST_RUNS = 8
 
@@ -64,7 +64,7 @@ def wanted_rows(sheet: Sheet, given: Overrides) -> set[int] | None:
 
 def keep_rows(sheet: Sheet, rows: Iterable[Row]) -> Give:
     """The advice to read just these."""
-    listed = runs(row.number for row in rows)
+    listed = row_runs(rows)
     return Give("only", {of_sheet(sheet, ROWS): listed} if 0 < len(listed) <= _MOST_RUNS else None)
 
 
