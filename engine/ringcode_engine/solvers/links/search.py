@@ -33,9 +33,9 @@ class Found(NamedTuple):
 def work_for(problem: Problem) -> float:
     groups = {client.group.name: client.group for client in problem.clients}.values()
     size = max(len(groups), sum(len(group.members) for group in groups) / LARGE_GROUP)
-    usual = min(MOST_WORK, max(LEAST_WORK, USUAL_WORK * float((size / USUAL_SIZE) ** GROWTH)))
+    usual = max(LEAST_WORK, USUAL_WORK * float((size / USUAL_SIZE) ** GROWTH))
     usual *= WITH_CHOICE if len(problem.relays) > MOST_HUBS_AT_ONCE else 1
-    return usual + (WORK if problem.options.prove else 0)
+    return min(usual, MOST_WORK) + (WORK if problem.options.prove else 0)
 
 
 def search(problem: Problem, floor: float) -> Found:
