@@ -13,7 +13,7 @@ from ringcode_engine.model.bound import BOUND_KEYS, Bound, Scope, named_scopes
 from ringcode_engine.model.channels import terahertz
 from ringcode_engine.model.options import LIMITS_SINCE, SPACINGS, Objective
 from ringcode_engine.model.plan import PLAN_FORMAT, PlanData, SiteBill
-from ringcode_engine.verify.cards import Item, cards, cost_of, inventory
+from ringcode_engine.verify.cards import cards, cost_of, inventory, summed
 from ringcode_engine.verify.check import Findings, examine
 from ringcode_engine.verify.delay import delays
 from ringcode_engine.verify.delivery import Delivery
@@ -59,7 +59,7 @@ class Plan(PlanData):
         """Of a plan with `equipment`: the price of all its items, or without a price list, its cards."""
         if not self.equipment:
             return None
-        cost: float = plain(cost_of(sum(self.once(inventory).values(), Counter[Item]())))
+        cost: float = plain(cost_of(summed(self.once(inventory))))
         return cost
 
     @cached_property

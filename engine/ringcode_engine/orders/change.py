@@ -13,10 +13,11 @@ from ringcode_engine.model.instance import Instance
 from ringcode_engine.model.plan import PlanData
 from ringcode_engine.model.signals import other_signal, signal_of
 from ringcode_engine.orders.bill import bill_table
-from ringcode_engine.orders.equipment import Costing, in_words, summed
+from ringcode_engine.orders.equipment import Costing, in_words
 from ringcode_engine.orders.links import client_table, link_table
 from ringcode_engine.orders.wiring import SPARE, Port, Wiring
 from ringcode_engine.planning.price import Price, cost_text
+from ringcode_engine.verify.cards import summed
 
 EQUIPMENT = ("transmitters", "receivers", "transceivers", "switches")
 IN_USE_AGAIN = "in use again"

@@ -8,7 +8,7 @@ from ringcode_engine.base.values import Rows, in_a_sentence, plain
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.plan import PlanData
 from ringcode_engine.planning.price import Price, money
-from ringcode_engine.verify.cards import Inventory, Item, ItemKind, cost_of, inventory
+from ringcode_engine.verify.cards import Inventory, Item, ItemKind, cost_of, inventory, summed
 
 _PLURALS = {
     ItemKind.CARD: "cards",
@@ -80,10 +80,6 @@ class Costing:
             site: Counter({item._replace(price=price * item.price): count for item, count in items.items()})
             for site, items in sites.items()
         }
-
-
-def summed(sites: Inventory) -> Counter[Item]:
-    return sum(sites.values(), Counter[Item]())
 
 
 def in_words(items: Mapping[Item, int]) -> str:

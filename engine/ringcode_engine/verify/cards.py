@@ -95,5 +95,9 @@ def inventory(plan: PlanData) -> Inventory:
     return at
 
 
+def summed(sites: Inventory) -> Counter[Item]:
+    return sum(sites.values(), Counter[Item]())
+
+
 def cost_of(items: Mapping[Item, int]) -> float:
     return round(sum(item.price * count for item, count in items.items()), DECIMALS)

@@ -31,8 +31,8 @@ def legs_towards(problem: Problem, demand: Demand, sink: int) -> Iterator[Leg]:
     for start, end in ((start, end) for start in (demand.source, *relays) for end in (sink, *relays) if start != end):
         between, around = problem.between(start, end), least_ms(demand.source, start) + least_ms(end, sink)
         for ways in problem.choices(demand):
-            is_offered = any(offer.way & ways and offer.slots >= demand.size for offer in between.offers)
-            if is_offered and (demand.max_ms == math.inf or around + between.ms(ways) <= demand.max_ms):
+            is_in_time = demand.max_ms == math.inf or around + between.ms(ways) <= demand.max_ms
+            if is_in_time and between.cheapest(ways, demand.size):
                 yield Leg(start, end, ways)
 
 

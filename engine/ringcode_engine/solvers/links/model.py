@@ -16,7 +16,7 @@ from ringcode_engine.kit.highs import Solution, whole_values
 from ringcode_engine.solvers.links.network import Link, Network
 from ringcode_engine.solvers.links.paths import Path, path_to
 from ringcode_engine.solvers.links.problem import SWITCHED, Client, Demand, Leg, Offer, Pair
-from ringcode_engine.solvers.links.routing import Router, is_diverse, taken_by_rivals
+from ringcode_engine.solvers.links.routing import is_diverse, pack, taken_by_rivals
 
 Terms = Iterable[tuple[Any, float]]
 """Variables with their coefficients. `ONE` stands for the constant."""
@@ -115,9 +115,7 @@ class Model:
             for supply, number in zip(bought, whole_values(solution, (one.number for one in bought)), strict=True):
                 for _ in range(number):
                     trial.provide(pair, supply.offer)
-        router = Router(trial, (), ())
-        for client in sorted(legs, key=lambda client: (client.demand.ways.bit_count(), -client.demand.size)):
-            router.place_on(client, legs[client])
+        pack(trial, legs)
         return trial.copy()
 
     def _routes(self, flow: Flow, solution: Solution) -> dict[Client, list[Leg]]:

@@ -145,9 +145,9 @@ class Network:
                 if extra < least:
                     least, chosen = extra, link
         if least[0] and not (merges and chosen):
-            for offer in self.problem.between(leg.start, leg.end).offers:
-                if offer.way & ways and offer.slots >= size:
-                    return (offer.price, None) if offer.price < least[0] else (least[0], chosen)
+            new = self.problem.between(leg.start, leg.end).cheapest(ways, size)
+            if new and new.price < least[0]:
+                return new.price, None
         return least[0], chosen
 
     def new_link(self, pair: Pair, *, goes_long: bool = False) -> Link:

@@ -20,8 +20,7 @@ def paths(problem: Problem, demand: Demand, sink: int, hubs: Sequence[int], most
             between = problem.between(here, site)
             for ways in choices:
                 arrival = ms + between.ms(ways) if is_timed else 0
-                is_offered = any(offer.way & ways and offer.slots >= demand.size for offer in between.offers)
-                if is_offered and arrival <= demand.max_ms:
+                if between.cheapest(ways, demand.size) and arrival <= demand.max_ms:
                     longer = (*legs, Leg(here, site, ways))
                     yield from [longer] if site == sink else onward(longer, arrival + problem.options.relay_ms)
 

@@ -55,6 +55,13 @@ class Between(NamedTuple):
     spans: dict[int, int]
     """For each way, one bit for each span on which it takes a channel."""
 
+    def cheapest(self, ways: int, size: int) -> Offer | None:
+        """The new link that a client of this size would take alone."""
+        for offer in self.offers:
+            if offer.way & ways and offer.slots >= size:
+                return offer
+        return None
+
     def ms(self, ways: int) -> float:
         """The most that light takes on a link with one of these ways."""
         return self.km[LONG if ways & LONG else SHORT] * MS_PER_KM

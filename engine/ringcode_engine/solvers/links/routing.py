@@ -2,7 +2,7 @@
 
 import heapq
 import math
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from ringcode_engine.solvers.links.network import Link, Network
@@ -158,3 +158,10 @@ class Router:
                     else:
                         heapq.heappush(waiting, there)
         return best
+
+
+def pack(network: Network, routes: Mapping[Client, Iterable[Leg]]) -> None:
+    """Add clients whose routes are chosen. Those that the fewest links would suit go first."""
+    router = Router(network, (), ())
+    for client in sorted(routes, key=lambda client: (client.demand.ways.bit_count(), -client.demand.size)):
+        router.place_on(client, routes[client])

@@ -9,7 +9,7 @@ from ringcode_engine.solvers.budget import WORK, Budget
 from ringcode_engine.solvers.links.heuristic import Hubs, anneal, complete, improve, relay_trials
 from ringcode_engine.solvers.links.network import Network
 from ringcode_engine.solvers.links.problem import Client, Leg, Problem
-from ringcode_engine.solvers.links.routing import Router
+from ringcode_engine.solvers.links.routing import pack
 from ringcode_engine.solvers.links.solving import Part, has_every_path, solve, solve_flows, some_sites, whole_ring
 
 # At effort 1, a ring of 60 services gets so much work, and a larger one more, up to a limit.
@@ -179,9 +179,7 @@ def _combined(before: Network, one: Network, other: Network) -> Network:
     def legs(network: Network, client: Client) -> list[Leg]:
         return [leg for leg, _ in network.routes.get(client, ())]
 
-    moved = [client for client in other.routes if legs(other, client) != legs(before, client)]
+    moved = {client: own for client in other.routes if (own := legs(other, client)) != legs(before, client)}
     both = one.copy(without=set(moved))
-    router = Router(both, (), ())
-    for client in sorted(moved, key=lambda client: (client.demand.ways.bit_count(), -client.demand.size)):
-        router.place_on(client, legs(other, client))
+    pack(both, moved)
     return both
