@@ -29,7 +29,7 @@ from ringcode_engine.planning.request import PLAN_OPTIONS, Request
 from ringcode_engine.planning.schemes import SchemeFunction, find_scheme
 from ringcode_engine.samples.traffic_kinds import TRAFFIC_OPTIONS, traffic_of
 
-_REQUEST_OPTIONS = PLAN_OPTIONS | only(["prices"], options_of(Overrides))
+_REQUEST_OPTIONS = PLAN_OPTIONS | only(["prices", "links"], options_of(Overrides))
 PlanLike = Plan | PathLike | Mapping[str, Any]
 
 if TYPE_CHECKING:
@@ -97,9 +97,8 @@ def compare(
 
 
 def _request(instance: InstanceLike, options: dict[str, Any]) -> Request:
-    return Request.of(
-        load(instance, prices=options.pop("prices", None)), **options | {"keep": _kept(options.get("keep"))}
-    )
+    loaded = load(instance, prices=options.pop("prices", None), links=options.pop("links", None))
+    return Request.of(loaded, **options | {"keep": _kept(options.get("keep"))})
 
 
 def _kept(keep: PlanLike | None) -> Plan | None:

@@ -161,7 +161,7 @@ def _links_text(links: Rows) -> str:
     rows = [
         only(("change", "link"), row)
         | {"A end": row["a_end"], "Z end": row["z_end"]}
-        | only(("line", "channel", "protection"), row)
+        | only(("line", "channel", "protection", "status"), row)
         | ({"km": f"{row['working_km']:.1f}"} if "working_km" in row else {})
         | {"slots_used": f"{row['slots_used']} of {row['slots']}"}
         for row in links

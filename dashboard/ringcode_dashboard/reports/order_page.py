@@ -19,7 +19,7 @@ from ringcode_engine.orders.titles import titles
 from ringcode_engine.planning.price import Price, money
 
 MOST_WAVELENGTHS_TOGETHER = 10
-_IN_THE_LEAD = ("cost", "currency", "cards", "links", "channels", "needs", "worst loss", "status")
+_IN_THE_LEAD = ("cost", "currency", "in service", "cards", "links", "channels", "needs", "worst loss", "status")
 _SITE_TABLES = ("items", "ports", "cross-connects")
 
 

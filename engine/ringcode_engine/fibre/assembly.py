@@ -11,6 +11,7 @@ from ringcode_engine.fibre.distances import Distances
 from ringcode_engine.fibre.occupancy import Placed
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.kit.wavelengths import longest_first, regroup
+from ringcode_engine.model.channels import FIRST_GHZ
 from ringcode_engine.model.instance import Instance
 from ringcode_engine.model.options import Equipment, Options, Protection
 from ringcode_engine.model.plan import Directions, Lightpath, PlanData
@@ -47,6 +48,25 @@ def new_link(ends: tuple[str, str], protection: Protection, line: str, *, is_for
         [Placed(first, (second,), way, 0, {}, None, protection, line) for way in ways],
         [Placed(second, (first,), way, 0, {}, None, protection, line) for way in back],
     )
+
+
+def listed_sides(instance: Instance, spacing: int) -> list[Sides]:
+    """The instance's links in service, carrying nothing. One whose channel is not known gets the first that is free."""
+    links = [
+        new_link(link.ends, link.protection, link.line, is_forward=not instance.fibre.lit_ways(link)[0].is_backward)
+        for link in instance.links
+    ]
+    number_links(links)
+    bundles = [(link.ghz, [*out, *back]) for link, (out, back) in zip(instance.links, links, strict=True)]
+    known = [(one, ghz) for ghz, bundle in bundles if ghz for one in bundle]
+    for one, ghz in known:
+        one.wavelength = (ghz - FIRST_GHZ) // spacing
+    tune(instance, [bundle for ghz, bundle in bundles if not ghz], [one for one, _ in known])
+    return links
+
+
+def all_placed(links: Iterable[Sides]) -> list[Placed]:
+    return [one for sides in links for side in sides for one in side]
 
 
 def number_links(links: Iterable[Sides], first: int = 1) -> None:
@@ -102,6 +122,7 @@ def _laid(options: Options, placed: Sequence[Placed], labels: tuple[int, ...] = 
     return {
         "lightpaths": tuple(one.lightpath() for one in placed),
         "fibres": options.fibres,
+        "spacing": options.spacing,
         "protection": options.protection,
         "directions": tuple(one.directions for one in placed) if options.fibres == 2 else (),
         "positions": positions if any(own and own[-1] >= len(own) for own in positions) else (),
@@ -139,7 +160,7 @@ def lay_each(plan: Plan, options: Options, beside: Sequence[Placed] = ()) -> Pla
                 one.slots = dict(enumerate(path.slots))
         bundles.append([one for own in copies for one in own])
     number_links(links)
-    tune(instance, bundles, beside)
+    tune(instance, bundles, [*beside, *all_placed(listed_sides(instance, options.spacing))])
     return replace(plan, uncoded_ports=None, **_laid(options, *_numbered([*beside, *itertools.chain(*bundles)])))
 
 

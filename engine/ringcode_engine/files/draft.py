@@ -19,6 +19,7 @@ class Use(StrEnum):
     TRAFFIC = "traffic"
     SETTING = "a setting"
     PRICE = "a price"
+    LINK = "a link in service"
     LABEL = "a label"
     TOTAL = "a total"
     NOTE = "a note"
@@ -88,6 +89,14 @@ class DraftGroup:
         return self.senders + (self.receivers or [])
 
 
+class DraftLink(NamedTuple):
+    place: str
+    entry: Any
+    """As an instance file has it."""
+    route: str = ""
+    """Sites that its light passes, where a table gives those in place of its way."""
+
+
 @dataclass
 class Draft:
     place: str
@@ -98,6 +107,7 @@ class Draft:
     ring: list[Any] | None = None
     km: list[Any] | None = None
     prices: Prices | None = None
+    links: list[DraftLink] = field(default_factory=list)
     site_order: list[str] = field(default_factory=list)
     """The order in which a matrix lists the sites, to assume if no ring is given."""
     unreadable: list[str] = field(default_factory=list)

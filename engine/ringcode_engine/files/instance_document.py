@@ -9,7 +9,7 @@ from ringcode_engine.base.declarations import only
 from ringcode_engine.base.errors import collecting, refuse
 from ringcode_engine.base.validation import List, document_problems
 from ringcode_engine.files.documents import refuse_newer
-from ringcode_engine.files.draft import Draft, DraftGroup, Rate
+from ringcode_engine.files.draft import Draft, DraftGroup, DraftLink, Rate
 from ringcode_engine.model.group import NEEDS
 from ringcode_engine.model.names import site_name
 from ringcode_engine.model.prices import Prices
@@ -46,6 +46,7 @@ class _Instance(TypedDict, total=False):
     ring: List | None
     km: List | None
     prices: Any
+    links: List | None
 
 
 def document_draft(document: Any, name: str, notes: Sequence[str] = ()) -> Draft:
@@ -63,6 +64,8 @@ def document_draft(document: Any, name: str, notes: Sequence[str] = ()) -> Draft
         draft.km = list(document["km"])
     with collecting(draft.unreadable):
         draft.prices = None if document.get("prices") is None else Prices.of(document["prices"], f"{name}, prices")
+    if isinstance(document.get("links"), list | tuple):
+        draft.links = draft_links(document["links"], name)
     for index, entry in enumerate(document["groups"]):
         where = f"{name}, groups[{index}]"
         general = isinstance(entry, Mapping) and ("senders" in entry or "receivers" in entry)
@@ -73,6 +76,10 @@ def document_draft(document: Any, name: str, notes: Sequence[str] = ()) -> Draft
         else:
             draft.groups.append(_group(entry, where, f"G{index + 1}"))
     return draft
+
+
+def draft_links(entries: Sequence[Any], name: str) -> list[DraftLink]:
+    return [DraftLink(f"{name}, links[{index}]", entry) for index, entry in enumerate(entries)]
 
 
 def _group(entry: Mapping[str, Any], place: str, unnamed: str) -> DraftGroup:

@@ -8,6 +8,7 @@ from ringcode_engine.files.spans import OPEN
 from ringcode_engine.files.spreadsheets import to_workbook
 from ringcode_engine.files.tables.price_sheet import CLIENT, LINE, PROTECTION, RELAY
 from ringcode_engine.model.instance import Instance
+from ringcode_engine.model.prices import Prices
 
 
 def instance_json(instance: Instance) -> str:
@@ -17,9 +18,8 @@ def instance_json(instance: Instance) -> str:
 def instance_file(instance: Instance, suffix: str) -> bytes:
     if refuse_suffix(suffix, (".json", ".xlsx")) == ".json":
         return instance_json(instance).encode()
-    return to_workbook(
-        {"groups": _group_table(instance), "ring": ring_table(instance), "prices": price_table(instance)}
-    )
+    equipment = {"prices": price_table(instance.prices), "links": link_rows(instance)}
+    return to_workbook({"groups": _group_table(instance), "ring": ring_table(instance), **equipment})
 
 
 def _group_table(instance: Instance) -> Rows:
@@ -41,8 +41,13 @@ def ring_table(instance: Instance) -> Rows:
     return ring
 
 
-def price_table(instance: Instance) -> Rows:
-    if not (prices := instance.prices):
+def link_rows(instance: Instance) -> Rows:
+    entries = (link.to_dict() for link in instance.links)
+    return [dict(zip(("A end", "Z end"), entry.pop("ends"), strict=True)) | entry for entry in entries]
+
+
+def price_table(prices: Prices | None) -> Rows:
+    if not prices:
         return []
     rows: Rows = [
         {"item": LINE, "rate": name, "price": price, "slots": slots, "reach (km)": reach}

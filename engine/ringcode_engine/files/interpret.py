@@ -12,13 +12,14 @@ from ringcode_engine.base.messages import Give, Kind, Message, Named, warning, w
 from ringcode_engine.base.values import as_list, counted
 from ringcode_engine.files import spans, suspicions
 from ringcode_engine.files.draft import Draft
-from ringcode_engine.files.overrides import NO_PRICES, Overrides
-from ringcode_engine.files.price_files import given_prices
+from ringcode_engine.files.link_routes import links_on
+from ringcode_engine.files.overrides import NO_FILE, Overrides
 from ringcode_engine.files.rates import whole_number
+from ringcode_engine.files.side_files import given_links, given_prices
 from ringcode_engine.files.tables.headers import IGNORE
 from ringcode_engine.files.traffic import Conversion, described
 from ringcode_engine.model.group import Group
-from ringcode_engine.model.instance import Instance, instance_problems, km_problems, with_notes
+from ringcode_engine.model.instance import Instance, amended, instance_problems, km_problems, with_notes
 from ringcode_engine.model.lines import PRICED, Line, find_line, has_priced_slots
 from ringcode_engine.model.names import site_name
 from ringcode_engine.model.needs import need_problems
@@ -64,6 +65,8 @@ def finish(draft: Draft, given: Overrides, *, describe: bool = False) -> Instanc
     refuse([*problems, *_case_clashes(draft, hub, ring)])
     instance = instance or Instance(g, groups, order, hub)  # a site without traffic has a problem, which this raises
 
+    if links := draft.links if given.links is None else given_links(given.links, notes):
+        instance = amended(instance, links=links_on(instance, links))
     if describe:
         notes.insert(0, Message(f"Read {described(groups)}.", kind=Kind.SUMMARY))
     notes += [*conversion.notes(), *_suspicions(draft, instance, has_ring=ring is not None), *instance.messages]
@@ -126,7 +129,7 @@ def _prices(draft: Draft, given: Overrides, notes: list[str]) -> Prices | None:
         return None
     unused = [Named(name) for name in ("line", "g") if getattr(given, name) is not None]
     if prices and unused:
-        advice = Give("prices", NO_PRICES), " to plan without the price list."
+        advice = Give("prices", NO_FILE), " to plan without the price list."
         notes.append(warning("The lines are those of the price list, so ", unused[0], " is not used. ", *advice))
     if prices and (line := written_for(draft, None)) and not has_priced_slots(line.name):
         notes.append(warning(f"The file is written for {line.name}, but a bare rate is taken as slots of 1.25 Gbit/s."))

@@ -21,7 +21,8 @@ BLANK = "(blank)"
 """Among the values of `only`: an empty cell."""
 ROWS = "rows"
 """Among the headers of `only`: the numbers of the rows themselves."""
-NO_PRICES = "none"
+NO_FILE = "none"
+"""For `prices` and `links`: go without any."""
 FOR_TABLES = ("both_ways", "one_way", "unit", "column", "only")
 
 
@@ -57,7 +58,12 @@ class Overrides:
     )  # fmt: skip
     prices: Any = option(
         None, Typed(example="FILE"), "Price list",
-        f"A table or a JSON file with the prices of cards, client ports and switches. {NO_PRICES} plans without any.",
+        f"A table or a JSON file with the prices of cards, client ports and switches. {NO_FILE} plans without any.",
+    )  # fmt: skip
+    links: Any = option(
+        None, Typed(example="FILE"), "Links in service",
+        "A table or a JSON file with the ends, line and protection of each link in service. A design uses them, and "
+        f"buys only what is missing. {NO_FILE} designs from scratch.",
     )  # fmt: skip
     column: Any = option(
         None, Typed('a table such as {"Side A": "A end"}', _is_assignments, example="HEADER=MEANING", repeats=True),

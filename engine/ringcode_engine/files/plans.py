@@ -64,9 +64,9 @@ _NEEDED = {
 _OPTIONAL: dict[str, Any] = {
     **dict.fromkeys(("format", "downstream", "uncoded_ports", "seed", "transceivers", "cards", *BOUND_KEYS), Integer),
     **dict.fromkeys(("effort", "longest_km", "delay_ms"), _Figure),
-    **dict.fromkeys(("cost", "cost_bound"), Annotated[float, Number(0, 1e18)]),
+    **dict.fromkeys(("cost", "cost_to_buy", "cost_bound"), Annotated[float, Number(0, 1e18)]),
     "cost_status": shaped(OneOf(("feasible", "optimal"), "status")), "needs_met": Boolean,
-    **dict.fromkeys(("bill", "assumptions", "notes", "cuts", "site_losses"), List),
+    **dict.fromkeys(("bill", "assumptions", "notes", "cuts", "site_losses", "links_in_service"), List),
     **dict.fromkeys(("price", "change"), dict[Any, Any]),
     **dict.fromkeys(BOUND_KEYS.values(), shaped(OneOf(list(Method), "method"))),
     **{name: shaped(own.form) for name, own in _SETTINGS.items()},
@@ -78,7 +78,7 @@ _ENTRIES = {"lightpaths": "lightpath", "slots": "slot", "terms": "term"}
 _CLAIMS = (
     "ports", "downstream", "lower_bound", "status", "hops", "wavelengths", "bill", "price", "assumptions",
     "transceivers", "longest_km", "delay_ms", "delays_ms", "change", "cuts", "site_losses",
-    "cost", "cost_bound", "cost_status", "cards", "needs_met",
+    "cost", "cost_to_buy", "cost_bound", "cost_status", "cards", "needs_met", "links_in_service",
 )  # fmt: skip
 
 

@@ -9,7 +9,7 @@ from ringcode_engine.base.errors import InputError
 from ringcode_engine.base.messages import PYTHON, Kind, kind_of, warnings_first
 from ringcode_engine.base.values import Rows, counted, first_few, in_a_sentence
 from ringcode_engine.files.draft import Draft, Use
-from ringcode_engine.files.instance_files import price_table, ring_table
+from ringcode_engine.files.instance_files import link_rows, price_table, ring_table
 from ringcode_engine.files.rates import amount, is_bare, size_of
 from ringcode_engine.files.tables.need_columns import NEED_COLUMNS
 from ringcode_engine.files.traffic import described
@@ -22,6 +22,7 @@ READING_TITLES = {
     "sites": "The sites, in the order of the ring",
     "services": "The services, where <> runs both ways and > runs one way",
     "prices": "The prices",
+    "links": "The links in service",
     "columns": "What each column was taken for",
     "not used": "What was not used",
 }
@@ -78,11 +79,12 @@ class Reading:
         length = f" The ring is {_figure(sum(filter(None, instance.km)))} km long." if instance.km else ""
         if instance.open_span is not None:
             length += f" It is open after {instance.ring[instance.open_span]}."
-        return f"Read {described(instance.groups)}. The total of the rates is {total}. {capacity}{length}{hub}"
+        listed = f" It has {counted(len(instance.links), 'link')} in service." if instance.links else ""
+        return f"Read {described(instance.groups)}. The total of the rates is {total}. {capacity}{length}{listed}{hub}"
 
     @property
     def tables(self) -> dict[str, Rows]:
-        """`sites`, `services`, `columns` and `not used`, each as a list of rows, and any `prices`."""
+        """`sites`, `services`, `columns` and `not used`, each as a list of rows, and any `prices` and `links`."""
         instance = self.instance
         sites = [
             {"site": row["site"]} | ({"km to the next": row["km"]} if instance.km else {})
@@ -96,13 +98,16 @@ class Reading:
             | {column: str(group.needs.get(key, "")) for column, key in stated.items()}
             for group in instance.groups
         ]
-        listed = price_table(instance)
+        listed = price_table(instance.prices)
         prices = [
             {column: str(row.get(column) or ("0" if column == "price" else "")) for column in listed[0]}
             for row in listed
         ]
-        tables = zip(READING_TITLES, (sites, services, prices, self.columns, self.unused), strict=True)
-        return {name: rows for name, rows in tables if rows or name != "prices"}
+        entries = link_rows(instance)
+        blank = dict.fromkeys(itertools.chain(*entries), "")
+        links = [blank | row for row in entries]
+        tables = zip(READING_TITLES, (sites, services, prices, links, self.columns, self.unused), strict=True)
+        return {name: rows for name, rows in tables if rows or name not in ("prices", "links")}
 
 
 def column_rows(draft: Draft) -> Rows:

@@ -72,7 +72,7 @@ def _priced_workbook(instance: Instance) -> bytes:
     ring = [only(("site", "km"), row) for row in ring_table(instance)]
     prices = [
         only(("item", "rate", "price", "currency", "reach (km)"), row) | {"note": "This price is made up."}
-        for row in price_table(instance)
+        for row in price_table(instance.prices)
     ]
     return to_workbook({"help": _explained(_PRICED_HELP), "services": services, "ring": ring, "prices": prices})
 

@@ -13,7 +13,7 @@ from ringcode_engine.model.bound import BOUND_KEYS, Bound, Scope, named_scopes
 from ringcode_engine.model.channels import terahertz
 from ringcode_engine.model.options import LIMITS_SINCE, SPACINGS, Objective
 from ringcode_engine.model.plan import PLAN_FORMAT, PlanData, SiteBill
-from ringcode_engine.verify.cards import cards, cost_of, inventory, summed
+from ringcode_engine.verify.cards import cards, cost_of, inventory, missing, summed
 from ringcode_engine.verify.check import Findings, examine
 from ringcode_engine.verify.delay import delays
 from ringcode_engine.verify.delivery import Delivery
@@ -60,6 +60,14 @@ class Plan(PlanData):
         if not self.equipment:
             return None
         cost: float = plain(cost_of(summed(self.once(inventory))))
+        return cost
+
+    @cached_property
+    def cost_to_buy(self) -> float | None:
+        """Its `cost` without what is in service, which is the instance's `links` or a kept plan."""
+        if not self.equipment:
+            return None
+        cost: float = plain(cost_of(summed(missing(self))))
         return cost
 
     @cached_property
@@ -225,8 +233,10 @@ class Plan(PlanData):
         )  # fmt: skip
         newer = ("fibres", "protection", "transceivers", "minimise", "spacing") if self.format > 1 else ()
         distances = ("longest_km", "delay_ms", "relay_ms") if self.instance.km else ()
-        design = ("equipment", "cost", "cost_bound", "cost_status", "cards", "needs_met") if self.equipment else ()
-        figures = {name: getattr(self, name) for name in (*design, *names, *newer, *distances)}
+        design = ("equipment", "cost", "cost_to_buy", "cost_bound", "cost_status", "cards", "needs_met")
+        figures = {
+            name: getattr(self, name) for name in (*(design if self.equipment else ()), *names, *newer, *distances)
+        }
         return figures | (self.bound_figures() if self.format > 1 else {}) | {"limits": self.limits.to_dict()}
 
     def to_dict(self) -> dict[str, Any]:

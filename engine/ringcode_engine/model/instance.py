@@ -17,6 +17,7 @@ from ringcode_engine.base.messages import PYTHON, Give, Message, Named
 from ringcode_engine.base.values import in_a_sentence, plain
 from ringcode_engine.model.group import Group
 from ringcode_engine.model.lines import LINES, PRICED, Line
+from ringcode_engine.model.links import Fibre, ListedLink, listed_links
 from ringcode_engine.model.names import name_problem, site_name, site_names
 from ringcode_engine.model.needs import need_problems
 from ringcode_engine.model.prices import LineCard, Prices
@@ -45,6 +46,8 @@ class Instance:
     """`km[i]` is the length of the span from `ring[i]` to the next site. It is `None` if that span has no fibre."""
     prices: Prices | None = None
     """With a price list, `g` is the slots of its fastest line."""
+    links: tuple[ListedLink, ...] = ()
+    """Those in service. A design uses them, and buys only what is missing."""
 
     def __init__(
         self,
@@ -56,11 +59,15 @@ class Instance:
         notes: Iterable[str] = (),
         km: Iterable[float | None] | None = None,
         prices: Prices | Mapping[str, Any] | None = None,
+        links: Iterable[ListedLink | Mapping[str, Any]] = (),
     ) -> None:
         if prices is not None:
             prices = prices if isinstance(prices, Prices) else Prices.of(prices)
             refuse([] if prices.lines else ["prices has no lines. List the cards that can be bought."])
             g, line = prices.g, None
+        if isinstance(links, str | Mapping) or not isinstance(links, Iterable):
+            refuse([f"links is {shown(links)}, but must be a list of the links in service."])
+        listed = tuple(links)
         g, groups, hub, notes = plain(g), tuple(groups), site_name(hub), tuple(notes)
         sites = None if ring is None else site_names(ring)
         refuse(
@@ -79,6 +86,7 @@ class Instance:
             notes += ("No ring order was given, so the sites are assumed to lie in order of first appearance.",)
         vars(self).update(g=g, groups=groups, ring=sites, hub=hub, line=line, km=spans, prices=prices)
         vars(self).update(notes=tuple(map(PYTHON, notes)), messages=tuple(map(Message.of, notes)))
+        vars(self).update(links=listed_links(listed, self.fibre, self.price_list.lines) if listed else ())
 
     @cached_property
     def messages(self) -> tuple[Message, ...]:
@@ -88,7 +96,7 @@ class Instance:
     @property
     def format(self) -> int:
         """The oldest file format that can hold this instance."""
-        if self.prices or self.has_needs or self.open_span is not None:
+        if self.prices or self.links or self.has_needs or self.open_span is not None:
             return 3
         return 1 if self.km is None and all(group.all_to_all and not group.client_rate for group in self.groups) else 2
 
@@ -116,6 +124,10 @@ class Instance:
     def price_list(self) -> Prices:
         """Its prices. Without any, each card costs 1, so that a cost is a number of cards."""
         return self.prices or Prices((LineCard(self.line or f"{self.g}-slot", self.g, 1),))
+
+    @cached_property
+    def fibre(self) -> Fibre:
+        return Fibre(self.ring, self.km)
 
     @cached_property
     def position(self) -> dict[str, int]:
@@ -152,6 +164,7 @@ class Instance:
             "km": self.km and list(self.km),
             "hub": self.hub,
             "prices": self.prices and self.prices.to_dict(),
+            "links": [link.to_dict() for link in self.links] or None,
         }
         groups = [group.to_dict() for group in self.groups]
         return {key: value for key, value in head.items() if value is not None} | {"groups": groups}

@@ -1,6 +1,7 @@
 """Line signals, and the units that each client signal takes on them. docs/inputs.md gives the sources."""
 
 import math
+import re
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
@@ -145,3 +146,11 @@ def is_line(name: str) -> bool:
 def client_megabits(name: str) -> float | None:
     """The bit rate by which a named client is known, if it has one: 10,000 for 10GbE."""
     return _USUAL_MEGABITS.get(spelling(name))
+
+
+def named_megabits(name: str) -> float:
+    """The rate of a line with this name, such as `OTU4` or `200G`. It is 0 if the name gives none."""
+    if is_line(name):
+        return float(find_line(name).megabits)
+    rate = re.fullmatch(r"(\d{1,6}(?:\.\d+)?)([gt])?", spelling(name))
+    return float(rate[1]) * (10**6 if rate[2] == "t" else 1000) if rate else 0

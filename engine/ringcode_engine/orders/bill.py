@@ -13,6 +13,7 @@ from ringcode_engine.model.plan import Lightpath
 from ringcode_engine.model.signals import signal_text
 from ringcode_engine.orders.cell_text import fibre_of, listed
 from ringcode_engine.orders.equipment import Costing
+from ringcode_engine.orders.listed import listed_assumptions
 from ringcode_engine.planning.optimality import optimality_text
 from ringcode_engine.planning.price import Price
 from ringcode_engine.verify.cards import switched_taps
@@ -59,6 +60,7 @@ def _of_a_design(plan: Plan) -> Iterator[str]:
     yield _BUILT_FROM[plan.equipment == Equipment.ORDINARY]
     if plan.codes:
         yield "Needs coding: equipment that computes on payloads."
+    yield from listed_assumptions(plan)
     yield "Shelves, filters, amplifiers, splitters, licences, spares and the optical budget are not included."
 
 

@@ -15,6 +15,7 @@ from ringcode_engine.model.signals import other_signal, signal_of
 from ringcode_engine.orders.bill import bill_table
 from ringcode_engine.orders.equipment import Costing, in_words
 from ringcode_engine.orders.links import client_table, link_table
+from ringcode_engine.orders.listed import listed_table
 from ringcode_engine.orders.wiring import SPARE, Port, Wiring
 from ringcode_engine.planning.price import Price, cost_text
 from ringcode_engine.verify.cards import summed
@@ -25,7 +26,10 @@ MOST_NAMED = 5
 
 
 def change_tables(plan: Plan, price: Price | None = None) -> dict[str, Rows]:
-    """Nothing unless the plan grew from another."""
+    """Nothing unless something is in service."""
+    if plan.instance.links:
+        costing = Costing(plan, price)
+        return {"buy": costing.item_rows(costing.changes()[0]), "links in service": listed_table(plan)}
     if plan.kept is None:
         return {}
     return purchases(plan, price) | {name: list(map(dict, rows)) for name, rows in plan.once(_rewiring).items()}
@@ -209,9 +213,8 @@ def equipment_sentences(plan: Plan, price: Price | None) -> list[str]:
 
 
 def _design_sentences(plan: Plan, costing: Costing) -> Iterator[str]:
-    bought, freed = map(summed, costing.changes())
-    yield f"To buy: {in_words(bought)}{f', for {costing.money(bought)}' if costing.is_priced and bought else ''}."
-    yield f"Freed: {in_words(freed)}."
+    yield f"To buy: {costing.to_buy()}."
+    yield f"Freed: {in_words(summed(costing.changes()[1]))}."
     if isinstance(scratch := plan.from_scratch, Plan):
         whole, afresh = (cost_text(plan, one.objective) for one in (plan, scratch))
         yield f"The whole ring then comes to {whole}. A design from scratch would come to {afresh}."

@@ -11,6 +11,7 @@ from ringcode_engine.orders.bill import FIBRE_WORDS, NEEDS_NO_CODING, NO_CLIENT_
 from ringcode_engine.orders.change import IN_USE_AGAIN
 from ringcode_engine.orders.equipment import Costing
 from ringcode_engine.orders.failures import cut_table, site_loss_table
+from ringcode_engine.orders.listed import listed_table
 from ringcode_engine.orders.order import change_document
 from ringcode_engine.planning.audit import on_figures, verified
 from ringcode_engine.planning.audit_bounds import unproved
@@ -49,7 +50,7 @@ def _claims(plan: Plan) -> Iterator[str]:
         return
     yield from _on_money(plan, figures)
     if not plan.findings.faults:
-        yield from _on_failures(plan)
+        yield from _on_tables(plan)
     yield from _on_assumptions(plan, figures)
 
 
@@ -66,8 +67,8 @@ def _on_assumptions(plan: Plan, figures: Figures) -> Iterator[str]:
         yield f"The plan states that it cuts no client. {cut}."
 
 
-def _on_failures(plan: Plan) -> Iterator[str]:
-    for name, table in (("cuts", cut_table), ("site_losses", site_loss_table)):
+def _on_tables(plan: Plan) -> Iterator[str]:
+    for name, table in (("cuts", cut_table), ("site_losses", site_loss_table), ("links_in_service", listed_table)):
         if plan.stated.get(name) is not None:
             yield from _differences(name, plan.stated[name], table(plan))
 

@@ -8,9 +8,9 @@ from ringcode_engine.base.values import Rows, in_a_sentence, plain
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.plan import PlanData
 from ringcode_engine.planning.price import Price, money
-from ringcode_engine.verify.cards import Inventory, Item, ItemKind, cost_of, inventory, summed
+from ringcode_engine.verify.cards import Inventory, Item, ItemKind, cost_of, inventory, missing, owned, summed
 
-_PLURALS = {
+PLURALS = {
     ItemKind.CARD: "cards",
     ItemKind.CLIENT_PORT: "client ports",
     ItemKind.PROTECTION_SWITCH: "protection switches",
@@ -26,7 +26,7 @@ class Costing:
         self._card_price = None if prices else price.of_a_card if price else 0
         self.is_priced = bool(prices or price)
         self.currency = prices.currency if prices else price.currency if price else None
-        self.sites = self._repriced(plan.once(inventory))
+        self.sites = self.repriced(plan.once(inventory))
 
     @property
     def total(self) -> Counter[Item]:
@@ -37,10 +37,14 @@ class Costing:
 
     def changes(self) -> tuple[Inventory, Inventory]:
         """What each site has to buy, and what it frees. A freed item is used again at its site before one is bought."""
-        assert self.plan.kept is not None
-        before = self._repriced(self.plan.kept.once(inventory))
-        sites = [(site, items, before.get(site, Counter())) for site, items in self.sites.items()]
-        return {site: now - old for site, now, old in sites}, {site: old - now for site, now, old in sites}
+        before = self.repriced(owned(self.plan))
+        freed = {site: before.get(site, Counter()) - items for site, items in self.sites.items()}
+        return self.repriced(missing(self.plan)), freed
+
+    def to_buy(self) -> str:
+        """As in `2 cards, for 12,000 EUR`."""
+        bought = summed(self.changes()[0])
+        return in_words(bought) + (f", for {self.money(bought)}" if self.is_priced and bought else "")
 
     def order_rows(self) -> Rows:
         rows = self._rows(self.total)
@@ -54,7 +58,7 @@ class Costing:
         """One for each site, with a count of each kind of item."""
         return [
             {"site": site}
-            | {name.replace(" ", "_"): _count(items, kind) for kind, name in _PLURALS.items()}
+            | {name.replace(" ", "_"): _count(items, kind) for kind, name in PLURALS.items()}
             | ({"cost": plain(cost_of(items))} if self.is_priced else {})
             for site, items in self.sites.items()
         ]
@@ -73,7 +77,7 @@ class Costing:
             for item in sorted(items, key=_place)
         ]
 
-    def _repriced(self, sites: Inventory) -> Inventory:
+    def repriced(self, sites: Inventory) -> Inventory:
         if (price := self._card_price) is None:
             return sites
         return {
@@ -84,7 +88,7 @@ class Costing:
 
 def in_words(items: Mapping[Item, int]) -> str:
     """As in `4 cards and 2 client ports`."""
-    counts = ((_count(items, kind), kind, plural) for kind, plural in _PLURALS.items())
+    counts = ((_count(items, kind), kind, plural) for kind, plural in PLURALS.items())
     told = [f"{count:,} {kind if count == 1 else plural}" for count, kind, plural in counts if count]
     return in_a_sentence(told) if told else "nothing"
 

@@ -18,13 +18,14 @@ from ringcode_engine.orders.change import change_figures, change_sentences, chan
 from ringcode_engine.orders.equipment import Costing, cards_by_line
 from ringcode_engine.orders.failures import cut_table, site_loss_table, worst_site_sentence
 from ringcode_engine.orders.links import link_table
+from ringcode_engine.orders.listed import listed_sentences, listed_table
 from ringcode_engine.orders.services import cross_connect_table, has_needs_on_record, needs_sentence, service_table
 from ringcode_engine.orders.wiring import port_table
 from ringcode_engine.planning.optimality import optimality_text
 from ringcode_engine.planning.price import Price
 from ringcode_engine.verify.cards import cost_of
 
-CHANGE_TABLES = ("buy", "freed", "link changes", "port changes", "cross-connect changes")
+CHANGE_TABLES = ("buy", "freed", "links in service", "link changes", "port changes", "cross-connect changes")
 
 
 class Order(NamedTuple):
@@ -48,6 +49,7 @@ def headline(plan: Plan, price: Price | None) -> list[str]:
     start = f"The design costs {costing.money(costing.total)}. It has" if costing.is_priced else "The design has"
     return [
         f"{start} {cards}{links} on {counted(plan.wavelengths, 'channel')}.",
+        *(listed_sentences(plan, costing) if plan.instance.links else ()),
         needs_sentence(plan),
         worst_site_sentence(plan),
         optimality_text(plan),
@@ -59,6 +61,7 @@ def _design_items(plan: Plan, price: Price | None) -> dict[str, Any]:
     return {
         "cost": plain(cost_of(costing.total)) if costing.is_priced else None,
         "currency": costing.currency,
+        "in service": " ".join(listed_sentences(plan, costing)) if plan.instance.links else None,
         "cards": plan.cards,
         "links": len(plan.links) // 2 or None,
         "channels": plan.wavelengths,
@@ -121,7 +124,7 @@ def summary_table(order: Order) -> Rows:
 
 
 def plan_tables(order: Order) -> dict[str, Rows]:
-    """The tables of a change order are there only if the plan grew from another."""
+    """The tables of a change order are there only if something is in service."""
     plan, price, _ = order
     return {
         "summary": summary_table(order),
@@ -166,6 +169,8 @@ def plan_document(order: Order, *, failures: bool = False) -> dict[str, Any]:
     document |= {"assumptions": assumptions(plan), "notes": order.notes, "bill": bill_document(plan, price)}
     if plan.kept:
         document["change"] = change_document(plan, price)
+    if plan.instance.links:
+        document["links_in_service"] = listed_table(plan)
     if failures:
         document |= {"format": max(2, plan.format)} | failure_document(plan)
     return document | {"lightpaths": lightpaths}

@@ -43,6 +43,10 @@ _NEEDS = (
 )
 _OF_DESIGNS = {
     "buy": ("To buy", "What a site frees is used again there before anything is bought."),
+    "links in service": (
+        "Links in service",
+        "One that carries nothing is no part of the design, and keeps its channel.",
+    ),
     "bill": ("Bill by site", "A relay switch is the electrical switch that passes data from one card to another."),
     "items": ("Items by site", "A client needs a port at each of its ends. A switched link has a switch at each end."),
     "ports": ("Ports", f"{_TITLES['ports'][1]} A card is one transmitter and one receiver."),
@@ -75,4 +79,6 @@ def titles(plan: Plan) -> dict[str, tuple[str, str]]:
         found["cross-connects"] = ("Cross-connects", _UNCODED)
     elif not plan.equipment and plan.instance.is_demanding(plan.protection):
         found["services"] = ("Services", f"Each sender has its units in brackets. {_NEEDS}")
+    if plan.instance.links:
+        found["buy"] = ("To buy", "What the design needs beyond the links in service.")
     return found | (_OF_LINKS if plan.links else {})

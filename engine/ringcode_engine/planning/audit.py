@@ -33,7 +33,8 @@ def on_figures(plan: Plan) -> Iterator[str]:
     if plan.stated or not plan.findings.faults:  # a plan that does not work may well lie below the bound
         yield from on_bounds(plan, figures)
         yield from on_cost_bound(plan)
-    for name in ("cost", "cards", "needs_met"):
+    lacks_kept = plan.stated.get("change") is not None and plan.kept is None  # which is told with the change order
+    for name in ("cost", "cards", "needs_met", *(() if lacks_kept else ("cost_to_buy",))):
         if plan.stated.get(name) not in (None, found := getattr(plan, name)):
             yield f"The plan states {name} {shown(plan.stated[name])}, but its equipment gives {found}."
 

@@ -97,7 +97,7 @@ def hop_rows(by_hop_limit: dict[int, Plan | None]) -> Rows:
 
 def compare_schemes(request: Request, extra: Sequence[Scheme] = (), progress: Progress | None = None) -> list[Entry]:
     """Every built-in scheme of the topology, and any others, cheapest first."""
-    options = request.options
+    request, options = request.for_any_scheme(), request.options
     unable = not_applicable(request)
     fitting = {scheme.name: scheme for scheme in _of_topology(request) if scheme.name not in unable}
     refuse(filter(None, (topology_problem(scheme, options.topology) for scheme in extra)))
@@ -125,7 +125,7 @@ def _of_topology(request: Request) -> list[Scheme]:
 
 def hop_curve(request: Request, entries: Sequence[Entry], progress: Progress | None = None) -> dict[int, Plan | None]:
     """`best` at each hop limit, up to the hops that it takes in the comparison."""
-    options = request.options
+    request, options = request.for_any_scheme(), request.options
     freest = next(entry for entry in entries if entry.plan.scheme == "best" and entry.plan.coding == options.coding)
     curve: dict[int, Plan | None] = {}
     found: list[Plan] = []  # a plan within one limit is within every looser one

@@ -22,6 +22,8 @@ def accepted(kept: Plan, instance: Instance, options: Options, matching: Matchin
 
     The caller has checked the plan.
     """
+    if kept.instance.links:  # those that it uses are in the plan
+        kept = replace(kept, instance=replace(kept.instance, links=()), stated={})
     kept, instance = recorded(kept), amended(instance, *_doubts(kept))
     if names := matching(kept.instance, instance):
         old, new = next(iter(names.items()))
@@ -35,7 +37,7 @@ def accepted(kept: Plan, instance: Instance, options: Options, matching: Matchin
         Message("The plan in service cannot be kept, because ", problem)
         for problem in keep_problems(kept, instance, options)
     )
-    return _repriced(kept, instance, options) if options.equipment else kept, instance
+    return repriced(kept, instance, options) if options.equipment else kept, instance
 
 
 def _with_stated_protection(kept: Plan, instance: Instance) -> Plan:
@@ -54,7 +56,7 @@ def _with_stated_protection(kept: Plan, instance: Instance) -> Plan:
     )
 
 
-def _repriced(kept: Plan, instance: Instance, options: Options) -> Plan:
+def repriced(kept: Plan, instance: Instance, options: Options) -> Plan:
     """With the instance's lines and prices, so that the two plans can be compared."""
     numbers = range(len(kept.lightpaths))
     return replace(

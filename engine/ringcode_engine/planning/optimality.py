@@ -4,6 +4,7 @@ from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.bound import Bound, Method
 from ringcode_engine.model.options import Equipment, Limits, Objective
 from ringcode_engine.planning.price import cost_text
+from ringcode_engine.verify.cards import ItemKind, missing, summed
 
 EQUIPMENT_WORDS: dict[object, str] = {
     Equipment.ORDINARY: "on ordinary equipment",
@@ -29,8 +30,16 @@ def optimality_text(plan: Plan) -> str:
     return " ".join(sentences)
 
 
+def buys_only_client_ports(plan: Plan) -> bool:
+    return all(item.kind == ItemKind.CLIENT_PORT for item in summed(missing(plan)))
+
+
 def _of_a_design(plan: Plan) -> str:
     """One bound, in the unit that was minimised."""
+    if plan.instance.links:
+        if buys_only_client_ports(plan):
+            return "It needs no new card or switch, so no design buys less."
+        return "It buys the least that the search found. We have not proved that no design buys less."
     within = " within these limits" if plan.chosen_limits else ""
     designs = f"No design {EQUIPMENT_WORDS[plan.equipment]}{within}"
     bound = cost_text(plan, plan.cost_bound or 0)

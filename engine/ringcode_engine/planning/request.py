@@ -10,6 +10,7 @@ from ringcode_engine.base.errors import refuse, shown, suggestion
 from ringcode_engine.base.forms import Positive, Typed
 from ringcode_engine.base.messages import Drop, Give, Kind, Message, Named
 from ringcode_engine.kit.plan import Plan
+from ringcode_engine.model.channels import channel_of
 from ringcode_engine.model.instance import Instance, amended, with_notes
 from ringcode_engine.model.needs import NO_PROTECTION_IF_OPEN, oversize
 from ringcode_engine.model.options import Equipment, Limits, Options, Protection, Topology, with_implied
@@ -43,6 +44,7 @@ class Request:
         keep = given.get("keep")
         usual = {"topology": Topology.UNHUBBED if instance.hub is None else Topology.HUB}
         if keep:
+            instance = without_links(instance, "The kept plan says what is in service")
             usual = {name: getattr(keep, name) for name, declared in PLAN_OPTIONS.items() if declared.inherited}
             instance = instance if keep.equipment or "equipment" in given else unpriced(instance, keep)
         options = Options.of(usual | with_implied(_implied_by(instance, usual | given) | given))
@@ -56,6 +58,10 @@ class Request:
             keep, instance = accepted(keep, instance, options)
         return cls(instance, options, given.get("time_limit"), keep)
 
+    def for_any_scheme(self) -> "Request":
+        """Only `best` plans around links in service."""
+        return replace(self, instance=without_links(self.instance, "Schemes other than best plan from scratch"))
+
     def started(self) -> Options:
         """The options with the time limit running, from now unless it already is."""
         if self.time_limit is None or self.options.deadline is not None:
@@ -66,6 +72,10 @@ class Request:
 PLAN_OPTIONS = options_of(Options, Limits, Request)
 
 
+def without_links(instance: Instance, reason: str) -> Instance:
+    return amended(instance, f"{reason}, so the list of links is not used.", links=()) if instance.links else instance
+
+
 def in_slots(instance: Instance) -> Instance:
     """With its notes in the words of a design."""
     start = f"{instance.line} has {instance.g} slots"
@@ -74,7 +84,8 @@ def in_slots(instance: Instance) -> Instance:
 
 
 def _implied_by(instance: Instance, values: Mapping[str, Any]) -> dict[str, Any]:
-    equipment = {"equipment": Equipment.ORDINARY} if instance.prices and not values.get("equipment") else {}
+    is_design = instance.prices or instance.links
+    equipment = {"equipment": Equipment.ORDINARY} if is_design and not values.get("equipment") else {}
     return equipment | ({"fibres": 2} if instance.is_demanding(values.get("protection", Protection.NONE)) else {})
 
 
@@ -85,6 +96,9 @@ def _unfit_options(instance: Instance, options: Options) -> Iterator[str]:
     if options.protection != Protection.NONE and instance.open_span is not None:
         asked = Named("protection", str(options.protection))
         yield Message(asked, f" cannot be had: {NO_PROTECTION_IF_OPEN} ", Drop("protection"), ".")
+    for link in (link for link in instance.links if link.ghz and link.ghz % options.spacing):
+        fault = f"A link in service has the channel {channel_of(link.ghz or 0)}, which lies between those of the grid. "
+        yield Message(fault, Give("spacing", 50), ".")
     for group in instance.groups if options.equipment else ():
         if group.client_rate and group.client_size > instance.g:
             yield f"group {shown(group.name)}: {oversize(group, instance.g)}"

@@ -19,9 +19,11 @@ from ringcode_engine.model.prices import LineCard
 from ringcode_engine.solvers import best
 from ringcode_engine.solvers.links.in_service import InService
 from ringcode_engine.solvers.links.problem import Problem
+from ringcode_engine.verify.cards import in_service
 from ringcode_engine.verify.limits import fullest_groomed, relaying_sites
 
 MOST_LINES_SEARCHED = 3
+_JUDGED_BY = ("limits", "relay_ms", "minimise", "spacing")
 
 
 def is_design(instance: Instance, options: Options) -> bool:
@@ -66,12 +68,10 @@ def _timed(found: Plan, options: Options) -> Plan:
 def _best(plans: Sequence[Plan], options: Options, kept: Plan | None) -> Plan:
     def rank(found: Plan) -> tuple[float, ...]:
         faults, broken, _, _, unmet = found.findings
-        return len(faults), len(broken), len(unmet), found.objective, found.cards, found.codes, fullest_groomed(found)
+        cost = (found.cost_to_buy or 0 if found.instance.links else 0), found.objective
+        return len(faults), len(broken), len(unmet), *cost, found.cards, found.codes, fullest_groomed(found)
 
-    judged = [
-        replace(one, limits=options.limits, relay_ms=options.relay_ms, minimise=options.minimise, kept=kept)
-        for one in plans
-    ]
+    judged = [replace(one, kept=kept, **{name: getattr(options, name) for name in _JUDGED_BY}) for one in plans]
     return min(judged, key=rank) if judged[1:] else judged[0]
 
 
@@ -93,7 +93,7 @@ def _links(instance: Instance, options: Options, kept: Plan | None) -> Plan:
 
 @lru_cache(maxsize=4)  # each level of equipment starts from it
 def _new_links(instance: Instance, options: Options) -> Plan:
-    return _designed(Problem(instance, options))
+    return _designed(Problem(instance, options, InService.of_list(instance, options)))
 
 
 def _designed(problem: Problem) -> Plan:
@@ -107,7 +107,12 @@ def _placed(links: Plan, kept: Plan | None, *, idle_too: bool = False) -> list[P
     lit = {(kept.label_of(number), *path[:3]) for number, path in enumerate(kept.lightpaths)} if kept else set()
     every = (Placed.of(links, number) for number in range(len(links.lightpaths)))
     marked = ((one, (one.label, one.source, one.taps, one.wavelength) in lit) for one in every)
-    return [one if is_old else replace(one, label=None) for one, is_old in marked if one.slots or is_old or idle_too]
+    listed = {number for own in links.once(in_service) for number in own}
+    return [
+        one if is_old else replace(one, label=None)
+        for number, (one, is_old) in enumerate(marked)
+        if one.slots or is_old or idle_too or number in listed
+    ]
 
 
 def _unpaired(links: Plan, options: Options, kept: Plan | None) -> Iterator[Plan]:
@@ -120,8 +125,8 @@ def _unpaired(links: Plan, options: Options, kept: Plan | None) -> Iterator[Plan
 def _with_splitters(links: Plan, options: Options, kept: Plan | None) -> Iterator[Plan]:
     """The search for few ports carries some of the new services on one line, and links carry all the others."""
     instance, used, diverse = links.instance, Counter(links.lines), rivals(links.instance.groups)
-    in_service = {group.name for group in kept.instance.groups} if kept else set()
-    new = [group for group in instance.groups if group.name not in in_service]
+    carried = {group.name for group in kept.instance.groups} if kept else set()
+    new = [group for group in instance.groups if group.name not in carried]
     free = [group for group in new if group.name not in diverse and group.max_delay_ms is None]
     shareable = [new, free, [group for group in free if len(group.members) > 2]]
     lines = sorted(instance.price_list.lines, key=lambda line: (-used[line.name], line.price))

@@ -6,8 +6,11 @@ from collections.abc import Mapping
 from enum import StrEnum
 from typing import NamedTuple
 
+from ringcode_engine.model.channels import FIRST_GHZ
+from ringcode_engine.model.links import ListedLink, listed_numbers
+from ringcode_engine.model.options import Protection
 from ringcode_engine.model.plan import PlanData
-from ringcode_engine.model.prices import DECIMALS
+from ringcode_engine.model.prices import DECIMALS, Prices
 from ringcode_engine.verify.limits import relaying_sites
 
 
@@ -93,6 +96,65 @@ def inventory(plan: PlanData) -> Inventory:
     for site in relaying_sites(plan):
         at[site][Item(ItemKind.RELAY_SWITCH, "", prices.relay_site)] += 1
     return at
+
+
+def in_service(plan: PlanData) -> list[tuple[int, ...]]:
+    """For each link that the instance lists, the lightpaths of the plan that it carries. An idle one has none."""
+    instance, free = plan.instance, defaultdict[object, list[tuple[int, int]]](list)
+    for out, back in plan.once(facing) if instance.links else ():
+        path, fibres = plan.lightpaths[out], tuple(map(bool, plan.directions_of(out)))
+        free[(path.source, *path.receivers), plan.line_of(out).name, plan.protection_of(out), fibres].append(
+            (out, back)
+        )
+    numbers, found = listed_numbers(instance.links), [tuple[int, ...]() for _ in instance.links]
+    # A link with a known channel has the first choice. Of links that are alike, a plan's numbers say which it uses.
+    for index, link in sorted(enumerate(instance.links), key=lambda entry: not entry[1].ghz):
+        ways = [(not way.is_backward, way.is_backward) for way in instance.fibre.lit_ways(link)]
+        pools = [
+            free[link.ends, link.line, link.protection, fibres]
+            for fibres in ([(True, True)] if link.protection == Protection.SWITCHED else ways)
+        ]
+        chosen = [
+            pair
+            for pool in pools
+            for pair in [
+                (out, back)
+                for out, back in pool
+                if link.ghz in (None, FIRST_GHZ + plan.lightpaths[out].wavelength * plan.spacing)
+                and (not plan.links or plan.links[out] in numbers[index])
+            ][:1]
+        ]
+        if len(chosen) == len(pools):
+            found[index] = tuple(itertools.chain(*chosen))
+            for pool, pair in zip(pools, chosen, strict=True):
+                pool.remove(pair)
+    return found
+
+
+def items_of(link: ListedLink, prices: Prices) -> Counter[Item]:
+    """What a link has at each of its ends."""
+    line = prices.line(link.line)
+    assert line is not None
+    switch = Item(ItemKind.PROTECTION_SWITCH, "", prices.protection_switch)
+    switches = Counter([switch] if link.protection == Protection.SWITCHED else [])
+    return Counter({Item(ItemKind.CARD, line.name, line.price): link.protection.copies}) + switches
+
+
+def owned(plan: PlanData) -> Inventory:
+    """What need not be bought: all of a kept plan, or else the links in service that the plan uses."""
+    if plan.kept:
+        return plan.kept.once(inventory)
+    at: dict[str, Counter[Item]] = defaultdict(Counter)
+    for link, lightpaths in zip(plan.instance.links, plan.once(in_service), strict=True):
+        for site in link.ends if lightpaths else ():
+            at[site] += items_of(link, plan.instance.price_list)
+    return at
+
+
+def missing(plan: PlanData) -> Inventory:
+    """What each site has to buy."""
+    have = owned(plan)
+    return {site: items - have.get(site, Counter()) for site, items in plan.once(inventory).items()}
 
 
 def summed(sites: Inventory) -> Counter[Item]:

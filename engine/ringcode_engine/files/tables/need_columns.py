@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 from ringcode_engine.base.errors import InputError, shown
-from ringcode_engine.base.messages import either
+from ringcode_engine.base.messages import Named, either
 from ringcode_engine.base.values import in_a_sentence, plain
 from ringcode_engine.files.cells import NOTHING, quantity
 from ringcode_engine.files.rates import decimal_number
@@ -76,9 +76,12 @@ def _kind(cell: str) -> Protection | None:
 
 
 def _protection(cell: str, account: Account, column: int) -> Protection | None:
-    if not (kind := _kind(cell)) and not _NO_NEED.fullmatch(cell):
-        fault = f"there is no protection {shown(cell)}. Write none, switched or duplicated, or "
-        raise InputError.of(fault, account.meaning(column, headers.IGNORE), ".")
+    return stated_protection(cell, ", or ", account.meaning(column, headers.IGNORE))
+
+
+def stated_protection(cell: str, *advice: str | Named) -> Protection | None:
+    if not (kind := _kind(cell)) and cell and not _NO_NEED.fullmatch(cell):
+        raise InputError.of(f"there is no protection {shown(cell)}. Write none, switched or duplicated", *advice, ".")
     return kind
 
 

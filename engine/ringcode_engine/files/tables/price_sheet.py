@@ -11,7 +11,7 @@ from ringcode_engine.base.values import first_few, in_a_sentence
 from ringcode_engine.files import money, spans, units
 from ringcode_engine.files.cells import NOTHING, Number, quantity, stored
 from ringcode_engine.files.draft import Use
-from ringcode_engine.files.overrides import NO_PRICES
+from ringcode_engine.files.overrides import NO_FILE
 from ringcode_engine.files.rates import decimal_marks, is_bare, names_a_signal, size_of, whole_number
 from ringcode_engine.files.sheets import HEADER_ROWS, MOST_NAMED, Row, Sheet, rows_named
 from ringcode_engine.files.tables import headers
@@ -110,7 +110,7 @@ def _pass_over(account: Account) -> None:
     """A sheet that names no rate is most likely about something else."""
     sheet, found = account.sheet, f"it is not read as a price list. {HOW_TO_LIST}"
     if any(_signals(cell) for row in sheet.rows[:HEADER_ROWS] for cell in row.filled):
-        account.draft.warn(sheet.place, f"{found} ", Give("prices", NO_PRICES), " if it is not meant as one.")
+        account.draft.warn(sheet.place, f"{found} ", Give("prices", NO_FILE), " if it is not meant as one.")
         account.leave_sheet(Use.NOTHING)
     else:
         account.draft.note(sheet.place, found)

@@ -8,11 +8,12 @@ from ringcode_engine.base.errors import InputError, shown, suggestion
 from ringcode_engine.base.messages import Give, Message, Named
 from ringcode_engine.base.values import as_list
 from ringcode_engine.files.draft import Draft, DraftGroup, Use
-from ringcode_engine.files.overrides import Overrides
+from ringcode_engine.files.overrides import NO_FILE, Overrides
 from ringcode_engine.files.sheets import HEADER_ROWS, Sheet
 from ringcode_engine.files.tables import choices
 from ringcode_engine.files.tables.account import Account
 from ringcode_engine.files.tables.headed import HeadedTable
+from ringcode_engine.files.tables.link_sheet import lists_links, read_link_sheet
 from ringcode_engine.files.tables.marks import Marks
 from ringcode_engine.files.tables.matrices import Matrix
 from ringcode_engine.files.tables.other_sheets import FIBRE_SHEETS, HELP_SHEET, doubt_planned, leave_sheet, sheet_word
@@ -29,12 +30,20 @@ def read_workbook(sheets: list[Sheet], given: Overrides, draft: Draft) -> None:
     named = {str(name).casefold() for name in as_list(given.sheet)}
     priced = [sheet for sheet in sheets if is_named_prices(sheet) and str(sheet.name).casefold() not in named][:1]
     priced = [sheet for sheet in priced if sheet.rows and (find_header(sheet) or not find_form(sheet, given))]
-    _read_services([sheet for sheet in sheets if sheet not in priced], given, draft)
-    for account in (Account(sheet, given, draft) for sheet in priced):
-        if given.prices is None:
-            read_price_sheet(account)
-        else:
-            account.leave_sheet(Use.LEFT_OUT)
+    others = [sheet for sheet in sheets if sheet not in priced]
+    is_priced = bool(priced) or given.prices not in (None, NO_FILE)
+    linked = [one for one in others if str(one.name).casefold() not in named and lists_links(one, is_priced=is_priced)]
+    if linked and not any(
+        sheet_word(one) not in _RING_SHEETS and find_form(one, given) for one in others if one not in linked
+    ):
+        linked = [sheet for sheet in linked if not find_form(sheet, given)]  # else it is the only list of traffic
+    _read_services([sheet for sheet in others if sheet not in linked[:1]], given, draft)
+    for found, option, read in ((priced, given.prices, read_price_sheet), (linked, given.links, read_link_sheet)):
+        for account in (Account(sheet, given, draft) for sheet in found[:1]):
+            if option is None:
+                read(account)
+            else:
+                account.leave_sheet(Use.LEFT_OUT)
 
 
 def _read_services(sheets: list[Sheet], given: Overrides, draft: Draft) -> None:

@@ -1,10 +1,10 @@
-"""What stays of a plan in service while a design grows around it."""
+"""What is in service while a design grows around it: what stays of a plan, or the links that the instance lists."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from ringcode_engine.fibre.assembly import Sides, in_order, link_copies
+from ringcode_engine.fibre.assembly import Sides, all_placed, in_order, link_copies, listed_sides
 from ringcode_engine.fibre.changes import group_changes, same_ends
 from ringcode_engine.fibre.distances import Distances
 from ringcode_engine.fibre.growth import in_service
@@ -12,7 +12,7 @@ from ringcode_engine.fibre.occupancy import Placed
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.group import Group
 from ringcode_engine.model.instance import Instance
-from ringcode_engine.model.options import Options
+from ringcode_engine.model.options import Options, Topology
 from ringcode_engine.verify.limits import is_groomed, relaying_sites
 from ringcode_engine.verify.needs import Exposure, exposures, unmet_needs
 
@@ -40,6 +40,21 @@ class InService:
     switched_sites: Sequence[str] = ()
     """Those that have an electrical switch, whether it is still needed or not."""
     last_link: int = 0
+    listed: Sequence[Placed] = ()
+    """The light of listed links. It holds its channels whether the design uses it or not."""
+
+    @classmethod
+    def of_list(cls, instance: Instance, options: Options) -> "InService":
+        """A link that passes the hub by, or is longer than the limit, is not used."""
+        every, most_km = listed_sides(instance, options.spacing), options.limits.max_km
+        links = [
+            KeptLink(sides, (0, 0))
+            for link, sides in zip(instance.links, every, strict=True)
+            if options.topology != Topology.HUB or instance.hub in link.ends
+            if most_km is None or max(instance.fibre.lit_ways(link)).km <= most_km
+        ]
+        last = sum(link.protection.copies for link in instance.links)
+        return cls(links, last_link=last, listed=all_placed(every))
 
     @classmethod
     def of(cls, kept: Plan, instance: Instance, options: Options) -> "InService":

@@ -157,9 +157,9 @@ class Network:
             offers = tuple(offer for offer in offers if offer.way != SHORT)
         return Link(pair, offers)
 
-    def provide(self, pair: Pair, offer: Offer) -> Link:
-        """A link that costs nothing, and stays as it is."""
-        self.links[pair].append(link := Link(pair, [offer._replace(price=0)], is_given=True))
+    def provide(self, pair: Pair, offer: Offer, price: int = 0) -> Link:
+        """A link that is paid for, and stays as it is. `price` is what the search counts for using it."""
+        self.links[pair].append(link := Link(pair, [offer._replace(price=price)], is_given=True))
         self._count_neighbours(pair, 1)
         return link
 
@@ -222,7 +222,7 @@ class Network:
             way = SWITCHED if out.protection == Protection.SWITCHED else DUPLICATED
         line = problem.instance.price_list.line(out.line)
         assert line is not None
-        link = self.provide(pair, problem.offer(way, line))
+        link = self.provide(pair, problem.offer(way, line), price=1 if problem.in_service.listed else 0)
         link.kept, link.load, link.count = kept, [len(side[0].slots) for side in kept.sides], list(kept.clients)
         return link
 
@@ -253,4 +253,5 @@ class Network:
         masks = [
             problem.between(*link.pair).spans[link.offer.way] for link in self.lit() if link.offer and not link.kept
         ]
-        return len({*in_use, *longest_first([mask | mask << sites for mask in masks], in_use)})
+        taken = spans_in_use(problem.instance, problem.in_service.listed) or in_use
+        return len({*in_use, *longest_first([mask | mask << sites for mask in masks], taken)})

@@ -72,7 +72,7 @@ def _plan(network: Network) -> Plan:
         for is_kept in (False, True)
     )
     in_service = [*(one for bundle in old for one in bundle), *problem.in_service.others]
-    tune(problem.instance, new, in_service)
+    tune(problem.instance, new, [*in_service, *problem.in_service.listed])
     return assembled(problem.instance, problem.options, [*in_service, *(one for bundle in new for one in bundle)])
 
 

@@ -163,11 +163,11 @@ class Problem:
 
     @cached_property
     def _fineness(self) -> int:
-        """A link of free cards costs 1, so that none is wasted. A step of money then outweighs all of those."""
+        """A listed link, or one of free cards, costs 1, so that none is wasted. A step of money outweighs all those."""
         instance = self.instance
         if all(line.price for line in instance.price_list.lines):
-            return 1
-        return (
+            return 1 + len(instance.links)
+        return len(instance.links) + (
             2
             * len(instance.ring)
             * sum(len(group.clients(site, instance.g)) for group in instance.groups for site in group.senders)
@@ -209,7 +209,8 @@ class Problem:
         if self.rivals:
             return ANY_WAY
         prices, needed = self.instance.price_list, {client.demand.ways for client in self.clients}
-        ways = SHORT | (LONG if self.options.limits.max_wavelengths else 0)
+        has_long = self.options.limits.max_wavelengths or any(link.goes_long for link in self.instance.links)
+        ways = SHORT | (LONG if has_long else 0)
         ways |= SWITCHED if WAYS_FOR[Protection.SWITCHED] in needed else 0
         is_cheaper = ways & SWITCHED and any(line.price < prices.protection_switch for line in prices.lines)
         return ways | (DUPLICATED if DUPLICATED in needed or is_cheaper else 0)
