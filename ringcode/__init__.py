@@ -10,12 +10,14 @@ The names in `__all__` are the public interface. The `ringcode_*` packages behin
 
 from typing import TYPE_CHECKING, Any
 
-from ringcode._planning import check, compare, draw, load, load_plan, plan, read, save, tables
+from ringcode._case import case
+from ringcode._planning import check, compare, draw, load, load_plan, plan, read, save, save_gnpy, tables
 from ringcode._research import chart, figure, open_results, replication, report, save_chart, sweep
 from ringcode_engine import __version__
 from ringcode_engine.base.errors import CheckError, InputError, RingcodeError, RunError
 from ringcode_engine.bounds.cheap import lower_bound
 from ringcode_engine.bounds.sites import wavelength_bound
+from ringcode_engine.cases.case import Case
 from ringcode_engine.files.reading import Reading
 from ringcode_engine.kit.builder import PlanBuilder
 from ringcode_engine.kit.codes import chain_code, data
@@ -35,6 +37,7 @@ if TYPE_CHECKING:
     from ringcode_batch.analysis.results import Results
 
 __all__ = [
+    "Case",
     "CheckError",
     "Comparison",
     "Group",
@@ -54,6 +57,7 @@ __all__ = [
     "Slot",
     "Stream",
     "__version__",
+    "case",
     "chain_code",
     "chart",
     "check",
@@ -75,6 +79,7 @@ __all__ = [
     "report",
     "save",
     "save_chart",
+    "save_gnpy",
     "sweep",
     "tables",
     "unconfirmed",

@@ -11,6 +11,8 @@ from ringcode._keywords import takes
 from ringcode_engine.base import caps
 from ringcode_engine.base.declarations import only, options_of
 from ringcode_engine.base.disk import PathLike, read_bytes, write_whole
+from ringcode_engine.cases.case import Case
+from ringcode_engine.files.gnpy import gnpy_files, gnpy_warnings
 from ringcode_engine.files.instance_files import instance_file
 from ringcode_engine.files.instances import load_instance, load_reading
 from ringcode_engine.files.overrides import Overrides
@@ -98,10 +100,10 @@ def compare(
 
 def _request(instance: InstanceLike, options: dict[str, Any]) -> Request:
     loaded = load(instance, prices=options.pop("prices", None), links=options.pop("links", None))
-    return Request.of(loaded, **options | {"keep": _kept(options.get("keep"))})
+    return Request.of(loaded, **options | {"keep": kept_plan(options.get("keep"))})
 
 
-def _kept(keep: PlanLike | None) -> Plan | None:
+def kept_plan(keep: PlanLike | None) -> Plan | None:
     return None if keep is None else checked_for_keeping(keep if isinstance(keep, Plan) else load_plan(keep))
 
 
@@ -119,7 +121,7 @@ def check(plan: PlanLike, *, prove: bool = False, keep: PlanLike | None = None) 
     With `keep`, the plan that it grew from, also verify that nothing has moved, and the change order.
     """
     read = plan if isinstance(plan, Plan) else load_plan(plan)
-    if kept := _kept(keep):
+    if kept := kept_plan(keep):
         read = grown_from(kept, read)
     checked(replace(read) if read is plan else read)  # a copy remembers no earlier findings
     return proved_again(read) if prove else read
@@ -132,7 +134,7 @@ def tables(plan: Plan, **price: Any) -> dict[str, pd.DataFrame]:
     They are `summary`, `order`, `bill`, `ports`, `cross-connects`, `services`, `lightpaths`, `cuts`, `site losses`
     and `slots`. A plan made with `keep` also has `buy`, `freed`, `port changes` and `cross-connect changes`.
     A design also has `items`, and `slots` only if it codes. On ordinary equipment, `links` and `link changes` take the
-    place of `ports`, `lightpaths` and `port changes`.
+    place of `ports`, `lightpaths` and `port changes`. With links in service, it has `buy` and `links in service`.
     """
     import pandas as pd
 
@@ -140,14 +142,28 @@ def tables(plan: Plan, **price: Any) -> dict[str, pd.DataFrame]:
 
 
 @takes(options_of(Price))
-def save(item: Plan | Instance, path: PathLike, **price: Any) -> None:
-    """Write a plan (json, csv, xlsx, html, svg, png or pdf) or an instance (json or xlsx), whole or not at all."""
-    from ringcode_dashboard.reports.plan_files import plan_file
+def save(item: Plan | Case | Instance, path: PathLike, **price: Any) -> None:
+    """Write a plan or a case (json, csv, xlsx, html, svg, png or pdf) or an instance (json or xlsx).
+
+    The file is written whole or not at all.
+    """
+    from ringcode_dashboard.reports.plan_files import case_file, plan_file
 
     suffix, priced = Path(path).suffix, Price.of(**price)
-    write_whole(
-        path, instance_file(item, suffix) if isinstance(item, Instance) else plan_file(Order(item, priced), suffix)
-    )
+    if isinstance(item, Plan):
+        write_whole(path, plan_file(Order(item, priced), suffix))
+    else:
+        write_whole(path, case_file(item, suffix) if isinstance(item, Case) else instance_file(item, suffix))
+
+
+def save_gnpy(plan: Plan, folder: PathLike) -> list[str]:
+    """Write `network.json` and `services.json` for GNPy's `gnpy-path-request`, and return any warnings.
+
+    The plan must be on ordinary equipment, and its ring must have span lengths.
+    """
+    for name, content in gnpy_files(plan).items():
+        write_whole(Path(folder) / name, content)
+    return list(gnpy_warnings(plan))
 
 
 def _picture(plan: Plan) -> str:

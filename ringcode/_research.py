@@ -13,6 +13,7 @@ from ringcode_dashboard.figures.style import STYLE_OPTIONS, Style
 from ringcode_dashboard.reports.report_options import REPORT_OPTIONS, ReportOptions
 from ringcode_engine.base.declarations import only
 from ringcode_engine.base.disk import PathLike, write_whole
+from ringcode_engine.cases.case import Case
 from ringcode_engine.kit.plan import Plan
 
 if TYPE_CHECKING:
@@ -57,16 +58,21 @@ def replication(results: PathLike | Results) -> pd.DataFrame:
 
 
 @takes(FIGURE_OPTIONS, checks_names=True)
-def chart(source: Results | PathLike | Plan, kind: str | None = None, **description: Any) -> alt.LayerChart:
+def chart(source: Results | PathLike | Plan | Case, kind: str | None = None, **description: Any) -> alt.LayerChart:
     """An Altair chart that stands alone. An argument that the chart cannot use is an `InputError`.
 
-    Of a plan, the kind is `"ring"` or `"wavelengths"`. Of results, it is `"lines"`, `"bars"`, `"distribution"`,
-    `"trade-off"`, `"profile"`, `"heat-map"`, `"spread"`, `"replication"` or, with no other argument, `"headline"`.
+    A case has one chart. Of a plan, the kind is `"ring"`, `"wavelengths"` or `"links"`. Of results, it is `"lines"`,
+    `"bars"`, `"distribution"`, `"trade-off"`, `"profile"`, `"heat-map"`, `"spread"`, `"replication"` or, with no other
+    argument, `"headline"`.
 
     The chart shows the measure `y` of the `schemes` in one `study`, along the setting `x`, with a series for each
     value of `by` and a panel for each of `panels`, in the scenarios that match `where`. A saving, which is drawn if
     no `schemes` are named, holds `scheme` against `baseline` and counts `measure`.
     """
+    if isinstance(source, Case):
+        from ringcode_dashboard.figures.plans.catalogue import case_chart
+
+        return case_chart(source, {"kind": kind, **description}).titled()
     if isinstance(source, Plan):
         from ringcode_dashboard.figures.plans.catalogue import plan_figure
 

@@ -15,7 +15,7 @@ from support import ROOT
 LAYERS = {
     "engine/ringcode_engine": [
         "base", "model", "samples", "verify", "bounds", "kit", "fibre", "recipes", "solvers", "planning", "orders",
-        "files",
+        "cases", "files",
     ],
     "batch/ringcode_batch": ["experiments", "store", "analysis", "clusters", "running"],
     "dashboard/ringcode_dashboard": ["templates", "wording", "figures", "reports", "server", "pages", "app"],

@@ -2,8 +2,9 @@
 
 import argparse
 from collections.abc import Callable
+from functools import partial
 
-from ringcode.cli import planning, research
+from ringcode.cli import case, planning, research
 from ringcode.cli.parsing import add_flags
 from ringcode_batch.experiments.figure_description import FIGURE_OPTIONS
 from ringcode_batch.experiments.measures import SAVABLE
@@ -40,6 +41,7 @@ def parser() -> Parser:
     table: list[tuple[str, Callable[[argparse.Namespace], None], Callable[[Parser], None], str]] = [
         ("plan", planning.plan, _plan, "find a plan with few ports for one ring, and check it"),
         ("compare", planning.compare, _compare, "put every scheme side by side on one ring"),
+        ("case", case.case, _case, "say what splitters and coding would save on one ring, design by design"),
         ("read", planning.read, _read, "show how a file is understood, without planning it"),
         ("check", planning.check, _check, "verify a plan file, byte for byte"),
         ("example", planning.example, _example, "write example rings and an experiment to start from"),
@@ -85,6 +87,17 @@ def _plan(command: Parser) -> None:
         metavar="FILE",
         help="also write the plan (json), its order (xlsx, csv, html) or a picture (svg, png, pdf)",
     )
+    command.add_argument("--gnpy", metavar="FOLDER", help="also write the ring and its links as input for GNPy")
+
+
+def _case(command: Parser) -> None:
+    _ring_options(command)
+    repeated = partial(command.add_argument, action="append", default=[])
+    repeated("--variant", metavar='"NAME: OPTIONS"', help=f"add a what-if, as in {case.EXAMPLE}; may be repeated")
+    repeated("--plan", metavar="PLAN.json", help="add a saved plan; may be repeated")
+    repeated("--scheme", metavar="NAME", help="add the design of another scheme; may be repeated")
+    purpose = "also write one page (html, pdf), a workbook (xlsx), the data (json, csv) or the chart (svg, png)"
+    command.add_argument("--out", metavar="FILE", help=purpose)
 
 
 def _failures_option(command: Parser) -> None:

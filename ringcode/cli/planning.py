@@ -2,29 +2,33 @@
 
 import sys
 from argparse import Namespace
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import ringcode
 from ringcode.cli.parsing import given
 from ringcode.cli.status import busy
+from ringcode.cli.streams import (
+    content_of,
+    files_named,
+    reading_of,
+    refuse_out,
+    refuse_to_overwrite,
+    tell,
+    written_first,
+)
 from ringcode.cli.text import comparison_text, failures_text, fibre_sentences, note, plan_text, reading_text, ring_line
 from ringcode_dashboard.reports.plan_files import PLAN_SUFFIXES, plan_file
-from ringcode_dashboard.wording.flags import FLAGS, with_command
+from ringcode_dashboard.wording.flags import FLAGS
 from ringcode_engine.base import caps
 from ringcode_engine.base.declarations import only, options_of
-from ringcode_engine.base.disk import read_bytes, read_stream, refuse_suffix, write_whole
-from ringcode_engine.base.errors import CheckError, InputError, RingcodeError, refuse
+from ringcode_engine.base.errors import CheckError, InputError
 from ringcode_engine.base.messages import warning, warnings_first
 from ringcode_engine.base.values import counted
 from ringcode_engine.files.documents import to_json
+from ringcode_engine.files.gnpy import GNPY_FILES, refuse_for_gnpy
 from ringcode_engine.files.instance_files import instance_json
-from ringcode_engine.files.instances import read_file
-from ringcode_engine.files.overrides import Overrides
 from ringcode_engine.files.plans import read_plan
-from ringcode_engine.files.reading import Reading
 from ringcode_engine.files.starters import write_starters
 from ringcode_engine.files.writers import TABLE_SUFFIXES, comparison_file, comparison_json
 from ringcode_engine.model.instance import Instance, added_notes
@@ -34,13 +38,16 @@ from ringcode_engine.orders.order import Order, failure_document, headline, plan
 from ringcode_engine.planning.optimality import optimality_text
 from ringcode_engine.planning.planner import LimitError
 from ringcode_engine.planning.price import Price, unused_price
-from ringcode_engine.planning.request import PLAN_OPTIONS, in_slots
+from ringcode_engine.planning.request import PLAN_OPTIONS, Request, in_slots
 from ringcode_engine.samples.draw import TRIAL_OPTIONS
 from ringcode_engine.samples.traffic_kinds import DRAW_OPTIONS
 
 
 def plan(arguments: Namespace) -> None:
     instance, options, price = _ring(arguments, PLAN_SUFFIXES)
+    if arguments.gnpy:
+        refuse_for_gnpy(instance, Request.of(instance, **options).options.equipment)
+        refuse_to_overwrite("--gnpy", [Path(arguments.gnpy, name) for name in GNPY_FILES], files_named(vars(arguments)))
     try:
         with busy("Planning"):
             made = ringcode.plan(instance, arguments.scheme, **options)
@@ -49,27 +56,15 @@ def plan(arguments: Namespace) -> None:
             fault = "breaks the limits" if error.nearest.needs_met else "does not meet every need"
             _show(error.nearest, instance, price, arguments, f"The nearest plan, which {fault}:\n\n")
         raise
-    with _written_first(arguments.out, lambda suffix: plan_file(Order(made, price, FLAGS), suffix)):
+    with written_first(arguments.out, lambda suffix: plan_file(Order(made, price, FLAGS), suffix)):
         _show(made, instance, price, arguments)
-
-
-@contextmanager
-def _written_first(out: str | None, content: Callable[[str], bytes]) -> Iterator[None]:
-    """Write the file before the block prints, since printing may wait on a pager. The block runs even if that fails."""
-    try:
-        if out:
-            with busy(f"Writing {out}"):
-                write_whole(out, content(Path(out).suffix))
-    except RingcodeError:
-        yield
-        raise
-    yield
-    if out:
-        note(f"Wrote {out}.")
+    if arguments.gnpy:
+        tell(ringcode.save_gnpy(made, arguments.gnpy))
+        note(f"Wrote {arguments.gnpy}. In that folder, run: gnpy-path-request {' '.join(GNPY_FILES)}")
 
 
 def _show(made: ringcode.Plan, loaded: Instance, price: Price | None, arguments: Namespace, preface: str = "") -> None:
-    _tell([*added_notes(loaded, made.instance), *warnings(made), *unused_price(made, price)])
+    tell([*added_notes(loaded, made.instance), *warnings(made), *unused_price(made, price)])
     if made.cut_short:
         note("note: The time limit cut the search short, so another run may give another plan.")
     with busy("Writing the plan"):
@@ -89,33 +84,33 @@ def compare(arguments: Namespace) -> None:
         found = ringcode.compare(
             instance, arguments.scheme, hop_limits=arguments.hop_limits, progress=progress, **options
         )
-    _tell([*added_notes(instance, found.entries[0].plan.instance), *unused_price(found.entries[0].plan, price)])
-    with _written_first(arguments.out, lambda suffix: comparison_file(found, suffix, price, FLAGS)):
+    tell([*added_notes(instance, found.entries[0].plan.instance), *unused_price(found.entries[0].plan, price)])
+    with written_first(arguments.out, lambda suffix: comparison_file(found, suffix, price, FLAGS)):
         text = comparison_json(found, price, FLAGS).rstrip() if arguments.json else comparison_text(found, price)
         print(text, flush=True)
 
 
 def read(arguments: Namespace) -> None:
-    reading = _reading(arguments)
+    reading = reading_of(arguments)
     if arguments.json:
-        _tell(reading.instance.messages)
+        tell(reading.instance.messages)
         print(instance_json(reading.instance), end="")
     else:
-        _tell(warnings_first(reading.instance.messages)[0])
+        tell(warnings_first(reading.instance.messages)[0])
         print(reading_text(reading, FLAGS))
 
 
 def check(arguments: Namespace) -> None:
     try:
         with busy("Checking"):
-            saved = read_plan(*_read(arguments.file, caps.PLAN_BYTES))
+            saved = read_plan(*content_of(arguments.file, caps.PLAN_BYTES))
             saved = ringcode.check(saved, prove=arguments.prove, keep=arguments.keep)
             open_claims = list(map(FLAGS, doubts(saved)))
     except CheckError as error:
         if arguments.json:
             print(to_json({"valid": False, "faults": list(map(FLAGS, error.messages))}), end="")
         raise CheckError(f"{arguments.file} fails its check.", *error.messages) from None
-    _tell([*map(warning, open_claims), *warnings(saved)])
+    tell([*map(warning, open_claims), *warnings(saved)])
     if arguments.json:
         failures = failure_document(saved) if arguments.failures else {}
         verdict = {"valid": True, "faults": [], "unconfirmed": open_claims}
@@ -162,43 +157,13 @@ def example(arguments: Namespace) -> None:
 
 def _ring(arguments: Namespace, suffixes: tuple[str, ...]) -> tuple[Instance, dict[str, Any], Price | None]:
     options = given(arguments, PLAN_OPTIONS)
-    if arguments.out:  # before the search, not after it
-        refuse_suffix(Path(arguments.out).suffix, suffixes)
-        refuse(
-            f"--out would overwrite the input, {file}. Choose another name."
-            for file in (arguments.file, options.get("keep"), getattr(arguments, "prices", None))
-            if file and Path(file).resolve() == Path(arguments.out).resolve()
-        )
+    refuse_out(arguments.out, suffixes, files_named(vars(arguments)))
     price = Price.of(**given(arguments, options_of(Price)))
-    instance = _reading(arguments).instance
+    instance = reading_of(arguments).instance
     if options.get("keep"):
         options["keep"] = ringcode.load_plan(options["keep"])
-    is_design = options.get("equipment") or (options.get("keep") and options["keep"].equipment)
-    _tell((in_slots(instance) if is_design else instance).messages)
+    is_design = instance.links or options.get("equipment") or (options.get("keep") and options["keep"].equipment)
+    tell((in_slots(instance) if is_design else instance).messages)
     if getattr(arguments, "price_per", None) == "transceiver":
         options.setdefault("minimise", "transceivers")
     return instance, options, price
-
-
-def _reading(arguments: Namespace) -> Reading:
-    options = given(arguments, options_of(Overrides))
-    overrides = Overrides(**options)
-    content, name = _read(arguments.file, caps.FILE_BYTES)
-    try:
-        with busy(f"Reading {name}"):
-            return read_file(content, name, overrides)
-    except InputError as error:
-        raise InputError(*(with_command(message, arguments.file, options) for message in error.messages)) from None
-
-
-def _read(file: str, most: int) -> tuple[bytes, str]:
-    if file == "-":
-        return read_stream(sys.stdin.buffer, "standard input", most), "standard input"
-    return read_bytes(file, most), file
-
-
-def _tell(messages: Iterable[str]) -> None:
-    """Warnings come first, and a blank line sets them apart."""
-    doubted, notes = warnings_first(messages)
-    for line in (*map(FLAGS, doubted), *([""] if doubted else []), *(f"note: {FLAGS(text)}" for text in notes)):
-        note(line)

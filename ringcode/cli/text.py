@@ -8,6 +8,7 @@ from typing import Any
 from ringcode_engine.base.declarations import only
 from ringcode_engine.base.messages import Wording
 from ringcode_engine.base.values import Rows, counted
+from ringcode_engine.cases.telling import Told, in_blocks
 from ringcode_engine.files.reading import READING_TITLES, Reading
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.needs import rivals
@@ -248,3 +249,13 @@ def comparison_text(comparison: Comparison, price: Price | None) -> str:
         limits = [_in_money(row) | {"ports": row["ports"] or "none"} for row in hop_rows(comparison.by_hop_limit)]
         lines += ["", "best at each hop limit:", table(limits)]
     return "\n".join(lines)
+
+
+def case_text(words: Told) -> str:
+    paragraphs = (
+        [words.answer],
+        words.findings,
+        *([table(block)] for block in in_blocks(words.table)),
+        words.assumptions,
+    )
+    return "\n\n".join("\n".join(lines) for lines in paragraphs)

@@ -1,4 +1,4 @@
-"""HTML and LaTeX from the templates in this folder. Every value in HTML is escaped, so users' text stays text."""
+"""Files from the templates in this folder. Every value in HTML and SVG is escaped, so users' text stays text."""
 
 from typing import Any
 
@@ -6,7 +6,7 @@ import jinja2
 
 _ENVIRONMENT = jinja2.Environment(
     loader=jinja2.PackageLoader("ringcode_dashboard", "templates"),
-    autoescape=jinja2.select_autoescape(["html"]),
+    autoescape=jinja2.select_autoescape(["html", "svg"]),
     undefined=jinja2.StrictUndefined,
     trim_blocks=True,
     lstrip_blocks=True,

@@ -3,6 +3,7 @@
 SITES = 10_000
 GROUPS = 50_000
 LINKS = 5_000  # in service
+WHAT_IFS = 20  # variants and saved plans in one case
 G = 10_000
 SLOTS = 5_000_000  # the units that all receivers need, which are the slots of a plan with one tap on each lightpath
 NAME_LENGTH = 200

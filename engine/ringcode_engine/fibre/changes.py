@@ -161,6 +161,18 @@ def same_line(line: LineCard, instance: Instance) -> LineCard | None:
     return min(alike, key=lambda other: (other.name != line.name, other.price), default=None)
 
 
+def _have_priced_slots(*both: Instance) -> bool:
+    return any(one.prices for one in both) and all(has_priced_slots(one.line) for one in both)
+
+
+def has_its_lines(plan: PlanData, instance: Instance) -> bool:
+    """Whether the instance has a line like each of the plan's."""
+    old = plan.instance
+    if _have_priced_slots(old, instance):
+        return all(same_line(line, instance) for line in set(map(plan.line_of, range(len(plan.lightpaths)))))
+    return not (instance.prices or old.prices) and old.g == instance.g and len({old.line, instance.line} - {None}) < 2
+
+
 def _across_open_span(kept: PlanData, instance: Instance) -> str | None:
     """A group that stays, and whose light has no fibre on the instance's ring."""
     distances, names = Distances(instance), {group.name for group in instance.groups}
@@ -171,12 +183,12 @@ def _across_open_span(kept: PlanData, instance: Instance) -> str | None:
 def keep_problems(kept: PlanData, instance: Instance, options: Options) -> Iterator[str]:
     """Why the plan in service cannot be the start of a plan for this instance."""
     old, or_afresh = kept.instance, Message(", or ", Drop("keep"), " to plan afresh.")
-    if (instance.prices or old.prices) and has_priced_slots(old.line) and has_priced_slots(instance.line):
+    if _have_priced_slots(old, instance):
         for line in dict.fromkeys(map(kept.line_of, range(len(kept.lightpaths)))):
             if not same_line(line, instance):
                 fault = f"it has cards of {line.name}, with {line.slots} slots, and the instance has no such line. "
                 yield Message(fault, "Add that to its prices", or_afresh)
-    elif instance.prices or old.prices or old.g != instance.g or len({old.line, instance.line} - {None}) > 1:
+    elif not has_its_lines(kept, instance):
         was, now = (f"g = {one.g} ({one.line})" if one.line else f"g = {one.g}" for one in (old, instance))
         yield Message(f"its line has {was}, but the instance's has {now}. Use the same line", or_afresh)
     if missing := [site for site in old.ring if site not in instance.position]:

@@ -31,6 +31,7 @@ _BUILT_FROM = {
     False: "Light may be split to several sites, and the two halves of a card may face different sites, on different "
     "channels. Every client stays whole.",
 }
+NOT_INCLUDED = "Shelves, filters, amplifiers, splitters, licences, spares and the optical budget are not included."
 NEEDS_NO_CODING = "Needs no coding."
 NO_CLIENT_CUT = "Cuts no client between lightpaths."
 
@@ -38,10 +39,7 @@ NO_CLIENT_CUT = "Cuts no client between lightpaths."
 def assumptions(plan: Plan) -> list[str]:
     """What the bill takes for granted."""
     uncoded = f" The best uncoded plan found has {plan.uncoded_ports} ports." if plan.uncoded_ports else ""
-    delay = (
-        f"Delays count 4.9 microseconds a km, and {plan.relay_ms:g} ms at each relay. "
-        "The equipment at a service's two ends adds its own."
-    )
+    delay = delay_assumption(plan)
     if plan.equipment:
         return [*_of_a_design(plan), *([delay] if plan.instance.km else [])]
     fibre = EACH_ITS_OWN if plan.protections else FIBRE_WORDS[plan.fibres, plan.protection]
@@ -56,12 +54,19 @@ def assumptions(plan: Plan) -> list[str]:
     ]
 
 
+def delay_assumption(plan: Plan) -> str:
+    return (
+        f"Delays count 4.9 microseconds a km, and {plan.relay_ms:g} ms at each relay. "
+        "The equipment at a service's two ends adds its own."
+    )
+
+
 def _of_a_design(plan: Plan) -> Iterator[str]:
     yield _BUILT_FROM[plan.equipment == Equipment.ORDINARY]
     if plan.codes:
         yield "Needs coding: equipment that computes on payloads."
     yield from listed_assumptions(plan)
-    yield "Shelves, filters, amplifiers, splitters, licences, spares and the optical budget are not included."
+    yield NOT_INCLUDED
 
 
 def warnings(plan: Plan) -> list[str]:

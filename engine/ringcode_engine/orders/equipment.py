@@ -32,6 +32,13 @@ class Costing:
     def total(self) -> Counter[Item]:
         return summed(self.sites)
 
+    def costs_by_kind(self) -> dict[str, float]:
+        total = self.total
+        return {
+            name: plain(cost_of({item: count for item, count in total.items() if item.kind == kind}))
+            for kind, name in PLURALS.items()
+        }
+
     def money(self, items: Mapping[Item, int]) -> str:
         return money(cost_of(items), self.currency)
 

@@ -34,8 +34,8 @@ def site_loss_table(plan: Plan) -> Rows:
     ]
 
 
-def worst_site_sentence(plan: Plan) -> str:
-    """The site whose loss strikes the most services."""
+def worst_site(plan: Plan) -> tuple[str, int, int]:
+    """The site whose loss strikes the most services, with how many end there and how many it relays."""
     instance, fatal = plan.instance, plan.once(fatal_sites)
     own, relayed = Counter[str](), Counter[str]()
     for group in instance.groups:
@@ -45,10 +45,11 @@ def worst_site_sentence(plan: Plan) -> str:
             {instance.ring[place] for place in range(bits.bit_length()) if bits >> place & 1} - {*group.members}
         )
     site = max(instance.ring, key=lambda site: (own[site] + relayed[site], relayed[site]))
-    which = (
-        f"{own[site]:,} that end there and {relayed[site]:,} that it relays"
-        if relayed[site]
-        else "only those that end there"
-    )
-    struck = f"{own[site] + relayed[site]:,} of {counted(len(instance.groups), 'service')}"
+    return site, own[site], relayed[site]
+
+
+def worst_site_sentence(plan: Plan) -> str:
+    site, own, relayed = worst_site(plan)
+    which = f"{own:,} that end there and {relayed:,} that it relays" if relayed else "only those that end there"
+    struck = f"{own + relayed:,} of {counted(len(plan.instance.groups), 'service')}"
     return f"The worst loss of a single site is that of {site}, which strikes {struck}: {which}."

@@ -73,7 +73,9 @@ def _delays(plan: Plan) -> dict[str, dict[str, Any]]:
 
 def _needs(plan: Plan) -> dict[str, dict[str, Any]]:
     instance, unmet = plan.instance, {one.service for one in plan.findings.unmet}
-    after_cuts = delays_after_cuts(plan, plan.once(fatal_cuts)) if instance.km else {}
+    fatal = plan.once(fatal_cuts)
+    surviving = {group.name for group in instance.groups if not fatal.get(group.name)}
+    after_cuts = delays_after_cuts(plan, fatal, surviving) if instance.km else {}
     diverse, rows = rivals(instance.groups), {}
     for group in instance.groups:
         achieved = plan.once(exposures)[group.name].protection

@@ -21,6 +21,11 @@ class Card(NamedTuple):
     sends: int | None
     hears: int | None
 
+    @property
+    def lightpath(self) -> int:
+        """Either of them. Both have its line."""
+        return self.hears or 0 if self.sends is None else self.sends
+
 
 class ItemKind(StrEnum):
     CARD = "card"
@@ -84,9 +89,9 @@ def switched_taps(plan: PlanData) -> Counter[str]:
 def inventory(plan: PlanData) -> Inventory:
     instance, prices = plan.instance, plan.instance.price_list
     at: dict[str, Counter[Item]] = {site: Counter() for site in instance.ring}
-    for site, sends, hears in plan.once(cards):
-        line = plan.line_of(hears or 0 if sends is None else sends)
-        at[site][Item(ItemKind.CARD, line.name, line.price)] += 1
+    for card in plan.once(cards):
+        line = plan.line_of(card.lightpath)
+        at[card.site][Item(ItemKind.CARD, line.name, line.price)] += 1
     for group in instance.groups:
         port = Item(ItemKind.CLIENT_PORT, *prices.client(group) or (group.signal, 0))
         for site, ports in group.client_ports(instance.g).items():

@@ -27,15 +27,16 @@ def delays(plan: PlanData, *, longer_way: bool = False) -> dict[str, float]:
     return {group.name: _delay(plan, group, found, flights) for group, found in shapes(plan)}
 
 
-def delays_after_cuts(plan: PlanData, fatal: Mapping[str, int]) -> dict[str, float]:
-    """Each group's delay after its worst cut. A group that `fatal` has a cut for is left out."""
+def delays_after_cuts(plan: PlanData, fatal: Mapping[str, int], names: set[str]) -> dict[str, float]:
+    """Each of these groups' delay after the worst cut that it survives. `fatal` has the cuts that each does not."""
     ways, sites, worst = _ways(plan), len(plan.instance.ring), {}
-    for group, found in shapes(plan, {group.name for group in plan.instance.groups if not fatal.get(group.name)}):
+    for group, found in shapes(plan, names):
         own = {number: ways[number] for shape in found for number, _, _ in shape.slots}
         # What a cut darkens changes only where a beam starts or ends.
         every = (beam for taps in own.values() for choice in taps.values() for beam in choice)
         spans = {(beam.first + step) % sites for beam in every for step in (0, beam.spans)}
-        worst[group.name] = max(_delay(plan, group, found, _after_cut(own, 1 << span, sites)) for span in spans)
+        if cuts := [1 << span for span in spans if not fatal.get(group.name, 0) >> span & 1]:
+            worst[group.name] = max(_delay(plan, group, found, _after_cut(own, cut, sites)) for cut in cuts)
     return worst
 
 

@@ -3,10 +3,12 @@
 from collections.abc import Callable, Mapping
 
 from ringcode_dashboard.figures.figure import Figure
+from ringcode_dashboard.figures.plans.case import case_figure
 from ringcode_dashboard.figures.plans.links import links_figure
 from ringcode_dashboard.figures.plans.ring import ring_figure, wavelength_figure
 from ringcode_engine.base.errors import refuse, shown, suggestion
 from ringcode_engine.base.messages import Drop, Give, Message
+from ringcode_engine.cases.case import Case
 from ringcode_engine.kit.plan import Plan
 
 PLAN_FIGURES: dict[str, Callable[[Plan], Figure]] = {
@@ -28,3 +30,8 @@ def plan_figure(plan: Plan, kind: str | None, arguments: Mapping[str, object]) -
         problems.append(Message("This plan has no links to draw. ", Give("equipment", "ordinary"), " when you plan."))
     refuse(problems)
     return PLAN_FIGURES[kind](plan)
+
+
+def case_chart(case: Case, arguments: Mapping[str, object]) -> Figure:
+    refuse(Message("A case has one chart. ", Drop(key), ".") for key, value in arguments.items() if value is not None)
+    return case_figure(case)
