@@ -25,6 +25,7 @@ from ringcode_engine.planning.price import Price, cost_text, money
 
 MOST_ROWS = 60
 MOST_WIDTH = 48
+MOST_DESIGNS = 5  # side by side
 _FIGURES = (
     "cost",
     "gap",
@@ -255,7 +256,7 @@ def case_text(words: Told) -> str:
     paragraphs = (
         [words.answer],
         words.findings,
-        *([table(block)] for block in in_blocks(words.table)),
+        *([table(block)] for block in in_blocks(words.table, MOST_DESIGNS)),
         words.assumptions,
     )
     return "\n\n".join("\n".join(lines) for lines in paragraphs)

@@ -13,10 +13,10 @@ from commands import command
 from pages import as_link, buttons, codes, control, from_file, link_of, ring_of, text, uploaded, words
 from ringcode_dashboard.pages.link import packed, unpacked
 from ringcode_dashboard.pages.planning import searching
+from ringcode_dashboard.pages.planning.search_process import Status
 from ringcode_dashboard.server import READ_ONLY_VARIABLE
-from ringcode_engine.base.progress import phase
 from ringcode_engine.orders.failures import cut_table, site_loss_table
-from ringcode_engine.samples.examples import metro, metro_services
+from ringcode_engine.samples.examples import metro, metro_priced, metro_services
 from support import HOSTILE, ROOT, chain, hostile
 from workbooks import sheets_of
 
@@ -46,7 +46,7 @@ def test_the_planners_command_gives_the_plan_shown(visit, settings):
 
 
 def test_the_command_promises_less_for_a_search_that_was_cut_short(visit):
-    page = visit("planner", effort=100, time_limit=0.001)
+    page = visit("planner", instance=as_link(metro()), effort=100, time_limit=0.001)
     assert "may give another plan" in text(page)
     assert "gives the same plan" not in text(page)
     assert "Search again" in buttons(page)
@@ -54,7 +54,7 @@ def test_the_command_promises_less_for_a_search_that_was_cut_short(visit):
 
 def test_a_plan_that_breaks_a_limit_is_never_offered_as_an_order(visit):
     offers = {"Download the order", "Order (printable page)", "Order (CSV)", "Plan (JSON)", "Put in service"}
-    page = visit("planner", **QUICK)
+    page = visit("planner", instance=as_link(metro()), **QUICK)
     assert offers <= set(buttons(page))
     control(page, "Most wavelengths").set_value(1).run()
     assert not offers & set(buttons(page))
@@ -164,7 +164,7 @@ def test_each_start_keeps_its_edits_and_a_link_holds_a_mistake(visit):
     elsewhere = visit("planner", **link_of(page))
     assert mistake in text(elsewhere)
     elsewhere.text_area[0].set_value("; ".join(metro().ring)).run()
-    assert ring_of(elsewhere) == metro().to_dict()
+    assert ring_of(elsewhere) == metro_priced().to_dict()
 
 
 @pytest.mark.parametrize(
@@ -233,10 +233,9 @@ def test_a_shared_planner_has_limits(visit, monkeypatch):
 
 
 def test_the_page_says_when_the_search_is_being_compiled():
-    assert searching.status("Searching.") == "Searching."
+    assert searching.status("Searching.", Status()) == "Searching."
     assert "compiles=True" in (ROOT / "engine/ringcode_engine/solvers/machine_code.py").read_text()
-    with phase("compiling the search", compiles=True):
-        assert "about a minute" in searching.status("Searching.")
+    assert "about a minute" in searching.status("Searching.", Status(is_compiling=True))
 
 
 REGISTER = "Von,Nach,Menge,Stand\nOslo,Bergen,10,Live\nBergen,Molde,1,Live\nOslo,Molde,100,Ceased"

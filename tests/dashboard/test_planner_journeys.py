@@ -19,7 +19,7 @@ from support import HOSTILE, chain, hostile
 pytestmark = pytest.mark.journey
 
 STARTS = {".pdf": b"%PDF", ".svg": b"<svg", ".png": b"\x89PNG"}
-COLUMNS = {"service": 80, "rate": 160, "members": 300}
+COLUMNS = {"service": 80, "rate": 180, "members": 290}
 
 
 def press(page, name):
@@ -70,7 +70,7 @@ def ports(page):
 
 
 def test_a_ring_is_typed_from_blank_and_is_never_lost(page, site):
-    page.goto(f"{site}/planner?effort=0.1")
+    page.goto(f"{site}/planner?effort=0.1&plan=cheapest")
     expect(page.locator(".mark-arc path").first).to_be_visible()
     for part in (
         ports(page),
@@ -278,7 +278,7 @@ def test_every_chart_draws_and_exports_on_a_shared_dashboard(page, shared_site):
     page.goto(f"{shared_site}/planner?instance={as_link(chain())}&failure=span:A")
     expect(ports(page)).to_have_text("10")
     expect(drawn(page, "H (hub)")).to_be_visible()
-    page.get_by_text("Scheme, search and proof", exact=True).click()
+    page.get_by_text("Search and proof", exact=True).click()
     expect(page.get_by_label("Effort", exact=True)).to_have_attribute("max", "1")
     export_last_chart(page, "ring", "PNG")
     for view, name, mark in (

@@ -1,6 +1,7 @@
-"""The Planner page: a ring on one side, and what to buy for it on the other."""
+"""The Planner page: the ring and its equipment on one side, and the design or the case on the other."""
 
-from typing import NoReturn
+from functools import partial
+from typing import Any, NamedTuple, NoReturn
 
 import streamlit as st
 
@@ -10,6 +11,7 @@ from ringcode_dashboard.pages.controls import states
 from ringcode_dashboard.pages.link import Link
 from ringcode_dashboard.pages.planning import (
     answer,
+    business_case,
     details,
     downloads,
     editor,
@@ -26,6 +28,7 @@ from ringcode_dashboard.pages.planning.saved_work import SavedWork
 from ringcode_dashboard.reports.tables import TitledTable
 from ringcode_dashboard.wording import words
 from ringcode_engine.base.errors import InputError, RingcodeError, collecting
+from ringcode_engine.cases.designs import WhatIf
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.instance import Instance, added_notes
 from ringcode_engine.planning.planner import Entry, checked_entry
@@ -34,8 +37,11 @@ from ringcode_engine.planning.schemes import SCHEMES, Scheme, traffic_problem
 
 SHARED_GROUPS, SHARED_SLOTS = 100, 20_000
 _PURPOSE = (
-    "List the services that your sites exchange over a fibre ring. "
-    "This page finds a plan that carries them with few ports (transmitters and receivers), or for little money."
+    "List the services on your fibre ring and what equipment costs. This page finds a cheap design, and its order."
+)
+_STEPS = {"design": "3. The design", "case": "4. The case for splitters and coding"}
+_LINKS = (
+    "List the links that you have. The design uses them, buys only what is missing, and names any that it can spare."
 )
 _BLANK = (
     "Type a service in the table: its name, its rate, such as 10GbE, and its members, such as Paris; Lyon; Nice. "
@@ -58,74 +64,106 @@ def open_trial(link: Link, results: Results, name: str, number: int, variant: Va
     link.go("planner", controls | {"plan": variant, "trial": trial.name})
 
 
+class _Entered(NamedTuple):
+    start: sources.Start | None
+    ring: editor.Ring | None
+    instance: Instance | None
+    kept: Plan | None
+    settings: settings.Settings
+
+
 def show(link: Link) -> None:
     widgets.heading("Planner", _PURPOSE)
     work, problems = SavedWork(link), list[str]()
     with st.container(key="answer-first"):
-        left, right = st.columns([1, 1.18], gap="medium")
-    start, ring, instance, kept = None, None, None, None
-    verdict = pickers = account = of_the_file = right.container(key="reading", gap="xsmall")
+        left, right = st.columns([1.08, 1], gap="medium")
     # What varies in length has a container, or all below it would move, and show twice while the page runs.
+    right, below = right.container(gap="xsmall"), st.container(key="below")
+    with right:
+        widgets.skip_target("answer")
+        step = link.choice("Step", "step", _STEPS, buttons=True, label_visibility="collapsed")
+        of_the_file = st.container(key="reading", gap="xsmall")
+        verdict, pickers, account = (of_the_file.container(gap="xsmall", key=f"reading-{n}") for n in range(3))
     with left, st.container(key="controls", gap="xsmall"):
-        with st.container(gap="xsmall"), collecting(problems):
-            drawer = sources.choose(work)
-            if drawer.drawer == "upload":
-                verdict, pickers, account = (of_the_file.container(gap="xsmall") for _ in range(3))
-            start = sources.start(drawer, pickers)
-        table, remarks = st.container(), st.container(gap="xsmall")
-        beside_line = st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall", key="usual")
-        with_sites = st.expander("Sites, spans and hub", icon=":material/trip_origin:")
-        if start:
-            with table:
-                ring = editor.edit(
-                    drawer, start, beside_line.container(horizontal=True, width="content"), with_sites.container()
-                )
-            with remarks:
-                edits.tell(drawer, start.title)
-        asked = settings.ask(link, beside_line, with_sites)
-        with st.expander("Plan in service", icon=":material/push_pin:"), collecting(problems):
-            kept = in_service.ask(work)
-    prompts = ring.prompts() if ring else []
-    if ring and not ring.is_blank and not prompts:
-        with collecting(problems), remarks:
-            instance = ring.instance()
-            messages.notes(() if start and start.given else instance.messages)
+        entered = start, ring, instance, kept, _ = _enter(work, problems, pickers)
     omitted = _keep_in_link(link, ring, instance, kept)
 
-    with right, st.container(gap="xsmall"):
-        widgets.sentence("The table of services and the settings are further down.", "small phone", recorded=False)
+    with right:
         if problems:
             with verdict:
                 messages.problems(InputError(*problems), _NOT_YET)
         if start and start.given:
             reading.show(start, instance, verdict, account)
-        if problems:
-            return
-        if not start or not ring or not instance:
-            widgets.told(" ".join(prompts) or (_BLANK if start else _NO_FILE))
-            return
-        try:
-            with st.container(gap="xsmall"):
-                _trial(start.trial, instance)
-                price, (request, scheme) = asked.price, _request(instance, asked, kept)
-                for change in added_notes(instance, request.instance):  # such as a hub that is not in the table
-                    widgets.notice(messages.WORDING.sentence(change))
-                entry = _planned(link, request, scheme)
-        except RingcodeError as error:
-            messages.problems(error, "This cannot be planned with these settings.")
-            return
+        if start and ring and instance and not problems:
+            try:
+                _answer(work, entered, reading.file_arguments(start, ring, instance), below, is_case=step == "case")
+            except RingcodeError as error:
+                messages.problems(error, "This cannot be planned with these settings.")
+        elif not problems:
+            widgets.told(" ".join(ring.prompts() if ring else ()) or (_BLANK if start else _NO_FILE))
+        widgets.sentence("The table of services and the settings are further down.", "small phone", recorded=False)
+    widgets.share(link, name="planner.html", remark=" ".join(_OMITTED[what] for what in omitted))
+
+
+def _enter(work: SavedWork, problems: list[str], for_pickers: Any) -> _Entered:
+    start, ring, instance, kept = None, None, None, None
+    widgets.skip_link("answer", "Skip to the design")
+    st.subheader("1. The ring and its services", anchor=False)
+    with st.container(gap="xsmall"), collecting(problems):
+        drawer = sources.choose(work)
+        start = sources.start(drawer, for_pickers)
+    table, remarks = st.container(gap="xsmall"), st.container(gap="xsmall")
+    with_sites = st.expander("Sites, spans and hub", icon=":material/trip_origin:")
+    st.subheader("2. Equipment and prices", anchor=False)
+    beside_line = st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall", key="usual")
+    prices = st.container(gap="xsmall")
+    links = st.expander(messages.LABELS["links"], icon=":material/cable:", expanded=bool(start and start.draft.links))
+    links.html(widgets.PARTS.sentence(_LINKS, "small"))
+    with st.expander("Plan in service", icon=":material/push_pin:"), collecting(problems):
+        kept = in_service.ask(work)
+    if start:
+        line = beside_line.container(horizontal=True, width="content", key="line")
+        ring = editor.edit(drawer, start, editor.Places(table, with_sites.container(), line, prices, links))
+        with remarks:
+            edits.tell(drawer, start.title)
+    if start and ring and not ring.is_blank and not ring.prompts():
+        with collecting(problems), remarks:
+            instance = ring.instance()
+            messages.notes(() if start.given else instance.messages)
+    asked = settings.ask(work.link, beside_line, with_sites, counts_ports=bool(ring and not ring.is_a_design))
+    return _Entered(start, ring, instance, kept, asked)
+
+
+def _answer(work: SavedWork, entered: _Entered, file: list[str] | None, below: Any, *, is_case: bool) -> None:
+    (start, _, instance, kept, asked), link = entered, work.link
+    assert start and instance
+    price = asked.price
+    with st.container(gap="xsmall"):
+        _trial(start.trial, instance)
+        request, scheme = _request(instance, asked, kept)
+        for change in added_notes(instance, request.instance):  # such as a hub that is not in the table
+            widgets.notice(messages.WORDING.sentence(change))
+    if is_case:
+        base = WhatIf(instance, asked.keywords | {"keep": kept}, price)
+        if case := business_case.summary(link, base):
+            business_case.details(case)
+            with below:
+                downloads.of_a_case(work, downloads.Asked(instance, base.request(), price, file), case)
+    elif entry := _planned(link, request, scheme):
         with st.container(gap="xsmall"):
             if entry.breaks:
                 answer.refusal(entry, request)
             else:
                 answer.show(work, entry.plan, request, price)
         numbers = picture.show(link, entry.plan)
-    try:
-        details.show(details.Shown(link, request, entry, price, numbers))
-    except RingcodeError as error:
-        messages.problems(error, "This view cannot be shown.")
-    downloads.show(work, instance, request, entry, price, reading.file_arguments(start, ring, instance))
-    widgets.share(link, name="planner.html", remark=" ".join(_OMITTED[what] for what in omitted))
+        if not entry.breaks:
+            answer.remarks(entry.plan)
+        with below:
+            try:
+                details.show(details.Shown(link, request, entry, price, numbers))
+            except RingcodeError as error:
+                messages.problems(error, "This view cannot be shown.")
+            downloads.of_a_plan(work, downloads.Asked(instance, request, price, file), entry)
 
 
 def _keep_in_link(link: Link, ring: editor.Ring | None, instance: Instance | None, kept: Plan | None) -> list[str]:
@@ -174,6 +212,6 @@ def _unfit(scheme: Scheme, coded: bool, instance: Instance, keywords: dict[str, 
     return 'is chosen with coding, but "Allow coding" is off' if coded and not keywords["coding"] else None
 
 
-def _planned(link: Link, request: Request, scheme: Scheme) -> Entry:
+def _planned(link: Link, request: Request, scheme: Scheme) -> Entry | None:
     doing = "Searching, and trying to prove that no plan is cheaper." if request.options.prove else "Searching."
-    return searching.found(link, scheme.name, request, lambda: checked_entry(request, scheme), doing)
+    return searching.found(link, scheme.name, request, partial(checked_entry, request, scheme), doing)

@@ -38,6 +38,7 @@ FORMATS = {"PDF": ".pdf", "SVG": ".svg", "PNG": ".png", "Offline HTML": ".html",
 # Browsers offer their newer clipboard interface only on localhost and over TLS.
 COPY_SCRIPT = """<script>
 document.onclick = ({target}) => {
+  if (target.matches(".skip")) return document.querySelector(`[data-skip=${target.value}]`).focus();
   if (!target.matches(".code .copy")) return;
   getSelection().selectAllChildren(target.previousSibling);
   target.textContent = document.execCommand("copy") ? "Copied" : "Selected";
@@ -103,9 +104,18 @@ def code(text: str) -> None:
     st.html(PARTS.code(text))
 
 
+def skip_link(name: str, text: str) -> None:
+    """For the keyboard. It shows only while it has the focus."""
+    st.html(PARTS.skip_link(name, text))
+
+
+def skip_target(name: str) -> None:
+    st.html(PARTS.skip_target(name))
+
+
 def inert(text: str) -> str:
     """For a widget's label, which is always Markdown."""
-    return re.sub(r"[^\w (),-]|(?<!\w)_|_(?!\w)", " ", text)
+    return re.sub(r"[^\w (),.'-]|\.(?=\w)|(?<!\w)_|_(?!\w)", " ", text)
 
 
 def problems(error: RingcodeError, heading: str = "This cannot be used yet.", wording: Wording = KEYS) -> None:
@@ -132,7 +142,7 @@ def show_figure(
     on_pick: Callable[[dict[str, str]], None] | None = None,
     picked: Mapping[str, str] | None = None,
 ) -> None:
-    """A chart with its captions and downloads. `on_pick` gets the `x` and `by` of a point that is clicked."""
+    """A chart with its captions and downloads. `on_pick` gets the fields of a mark that is clicked."""
     marked = replace(figure, chart=with_ring(figure.chart, picked)) if picked else figure
     key = f"chart.{figure.name}"
     spec, legends = take_key(for_screen(marked.spec, pickable=on_pick is not None))

@@ -23,8 +23,9 @@ from ringcode_engine.cases.telling import Told, in_blocks, told
 
 TITLE = "What would splitters and coding save?"
 A4, MARGIN = (595, 842), 42  # in points
-WIDTH, LABELS = A4[0] - 2 * MARGIN, 122
-LETTER_EMS, LINE_EMS = 0.5, 1.35
+LABELS, MOST_DESIGNS = 122, 8
+SCALES = (1, 0.93, 0.86, 0.8, 0.74)
+LETTER_EMS, LINE_EMS = 0.485, 1.3
 
 
 def case_table(words: Told) -> TitledTable:
@@ -42,23 +43,28 @@ def case_html(case: Case, wording: Wording) -> str:
 
 
 def case_pdf(case: Case, wording: Wording) -> bytes:
-    """It is as wide as A4, and longer only if there are too many designs to fit."""
-    words, page = told(case, wording), _Page()
-    page.write([TITLE], 17, is_bold=True)
-    page.write([words.answer], 11, is_bold=True)
-    page.write([*(f"Warning: {text}" for text in words.warnings), *words.findings], 9.5)
-    page.draw(render(case_figure(case).titled(), ".svg", Style(WIDTH / POINTS_PER_MM, 8.5)).decode())
-    for block in in_blocks(words.table):
-        page.tabulate(block, 8)
-    page.write(["What this assumes"], 10, is_bold=True)
-    page.write([*words.assumptions, f"Made by ringcode {__version__}."], 7.5)
-    return renderer.pdf(filled("page.svg", width=A4[0], height=max(A4[1], page.y + MARGIN), font=FONT, **vars(page)))
+    """One page of A4. It is set smaller until it fits, and grows longer only if it would be too small to read."""
+    words, chart = told(case, wording), case_figure(case, for_paper=True).titled()
+    for scale in SCALES:
+        page = _Page(A4[0] / scale - 2 * MARGIN)
+        page.write([TITLE], 17, is_bold=True)
+        page.write([words.answer], 11, is_bold=True)
+        page.write([*(f"Warning: {text}" for text in words.warnings), *words.findings], 9.5)
+        page.draw(render(chart, ".svg", Style(page.width / POINTS_PER_MM, 8.5, titled=False)).decode())
+        for block in in_blocks(words.table, MOST_DESIGNS):
+            page.tabulate(block, 8)
+        page.write(["What this assumes"], 10, is_bold=True)
+        page.write([*words.assumptions, f"Made by ringcode {__version__}."], 8)
+        if (height := scale * (page.y + MARGIN)) <= A4[1]:
+            break
+    return renderer.pdf(filled("page.svg", size=(A4[0], max(A4[1], height)), scale=scale, font=FONT, page=page))
 
 
 class _Page:
     """Lines of text, rules and pictures, from the top down."""
 
-    def __init__(self) -> None:
+    def __init__(self, width: float) -> None:
+        self.width = width
         self.y: float = MARGIN
         self.texts: list[dict[str, Any]] = []
         self.rules: list[tuple[float, float, float]] = []
@@ -66,7 +72,7 @@ class _Page:
 
     def write(self, paragraphs: Iterable[str], size: float, *, is_bold: bool = False) -> None:
         for paragraph in paragraphs:
-            self.y += self._place(paragraph, MARGIN, WIDTH, size, is_bold) + size / 2
+            self.y += self._place(paragraph, MARGIN, self.width, size, is_bold) + size / 2
 
     def draw(self, svg: str) -> None:
         in_points = re.sub(r'( width="[\d.]+)pt(" height="[\d.]+)pt', r"\1\2", svg, count=1)
@@ -74,14 +80,14 @@ class _Page:
         self.y += float(re.findall(SIZE, in_points)[0][1]) + 12
 
     def tabulate(self, rows: Rows, size: float) -> None:
-        width = (WIDTH - LABELS) / (len(rows[0]) - 1)
+        width = (self.width - LABELS) / (len(rows[0]) - 1)
         for number, (label, *cells) in enumerate([list(rows[0]), *(row.values() for row in rows)]):
             heights = [self._place(label, MARGIN, LABELS + 10, size, is_bold=False)]
             for column, cell in enumerate(cells, start=1):
                 right = MARGIN + LABELS + column * width
                 heights.append(self._place(cell, right, width - 4, size, is_bold=not number, anchor="end"))
             self.y += max(heights) + 1.5
-            self.rules.append((MARGIN, MARGIN + WIDTH, self.y))
+            self.rules.append((MARGIN, MARGIN + self.width, self.y))
         self.y += 12
 
     def _place(self, text: str, x: float, width: float, size: float, is_bold: bool, anchor: str = "start") -> float:

@@ -1,4 +1,4 @@
-"""What the work is busy with. Any layer may name its phase, and the command line shows it on a terminal."""
+"""What the work is busy with. Any layer may name its phase, and a terminal or a page shows it."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -32,6 +32,11 @@ def phase(name: str, *, compiles: bool = False) -> Iterator[Phase]:
 def current() -> str:
     """The open phases, outermost first. Of several with one name, the latest stands for all."""
     return ": ".join({entry.name: str(entry) for entry in _open.copy()}.values())
+
+
+def finished() -> float | None:
+    """The fraction of the outermost phase that knows it."""
+    return next((entry.done for entry in _open.copy() if entry.done is not None), None)
 
 
 def is_compiling() -> bool:

@@ -16,7 +16,6 @@ from ringcode_engine.orders.listed import listed_assumptions, listed_sentences
 from ringcode_engine.planning.price import money
 
 Row = Mapping[str, Any]
-MOST_SIDE_BY_SIDE = 5
 _SAVES = {SPLITTERS: "Splitters save", CODING: "Coding saves"}
 _OTHER = {
     PAIRS: "a wavelength for each pair of sites",
@@ -53,10 +52,10 @@ def told(case: Case, wording: Wording) -> Told:
     )
 
 
-def in_blocks(table: Rows) -> Iterator[Rows]:
-    """The table in parts that are narrow enough to print."""
+def in_blocks(table: Rows, most: int) -> Iterator[Rows]:
+    """The table in parts of at most so many designs."""
     label, *names = table[0]
-    size = ceil_div(len(names), ceil_div(len(names), MOST_SIDE_BY_SIDE))
+    size = ceil_div(len(names), ceil_div(len(names), most))
     for first in range(0, len(names), size):
         yield [only([label, *names[first : first + size]], row) for row in table]
 

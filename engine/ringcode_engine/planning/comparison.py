@@ -141,6 +141,11 @@ def hop_curve(request: Request, entries: Sequence[Entry], progress: Progress | N
     return curve
 
 
+def free_hop_curve(request: Request) -> dict[int, Plan | None]:
+    """For a request that has no hop limit, and no comparison yet."""
+    return hop_curve(request, [checked_entry(request.for_any_scheme(), SCHEMES["best"])])
+
+
 def _entry(request: Request, scheme: Scheme, options: Options) -> Entry:
     return checked_entry(replace(request, options=options), scheme)
 

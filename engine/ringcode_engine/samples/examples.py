@@ -83,9 +83,9 @@ def hub_sharing() -> Instance:
 
 
 EXAMPLES: dict[str, Callable[[], Instance]] = {
+    "Metro ring with needs and made-up prices": metro_priced,
     "Metro ring on OTU4": metro,
     "Metro ring with circuits and multicast": metro_services,
-    "Metro ring with needs and made-up prices": metro_priced,
     "Chain code (the paper's Fig. 2)": lambda: one_group(3, 1, 2, hub=True),
     "Hub sharing (the paper's Fig. 3)": hub_sharing,
     "One group of nine": lambda: one_group(9, 3, 8, hub=False),

@@ -11,7 +11,7 @@ from ringcode_engine.orders.equipment import PLURALS
 from ringcode_engine.planning.price import money
 
 
-def case_figure(case: Case) -> Figure:
+def case_figure(case: Case, *, for_paper: bool = False) -> Figure:
     unit = case.by_name[ORDINARY]["unit"]
     rows = [row for row in case.rows() if row["unit"] == unit]
     keys = {CARDS: "cost"} if unit == CARDS else {kind: cost_key(kind) for kind in PLURALS.values()}
@@ -31,7 +31,7 @@ def case_figure(case: Case) -> Figure:
         "item:N",
         title=None,
         scale=alt.Scale(domain=[kind.capitalize() for kind in kinds], range=COLOURS),
-        legend=alt.Legend(orient="bottom", columns=2) if kinds[1:] else None,
+        legend=alt.Legend(orient="bottom", columns=4 if for_paper else 2, offset=8) if kinds[1:] else None,
     )
     bars = alt.Chart().mark_bar(opacity=alt.expr("datum.strength"))
     chart = layers(
@@ -40,12 +40,12 @@ def case_figure(case: Case) -> Figure:
             x, y, colour, alt.Order("turn:Q"), tooltip=["design:N", "item:N", alt.Tooltip("cost:Q", format=",")]
         ),
         alt.Chart(inline(totals)).mark_text(align="left", dx=4, color=INK).encode(x, y, alt.Text("total:N")),
-        height=24 * len(rows) + 2,
+        height=(15 if for_paper else 26) * len(rows) + 2,
     )
     remarks = [
-        "Each bar is the cheapest design of its kind that was found.",
+        "Each bar is the whole ring's equipment in one design.",
         *(["A pale bar is a design that cannot be ordered."] if any(row["breaks"] for row in rows) else []),
         *(["Designs that are priced in another unit are left out."] if len(rows) < len(case.designs) else []),
     ]
     title = "The cards that each design needs" if unit == CARDS else "What each design costs"
-    return Figure("case", title, " ".join(remarks), chart, case.to_frame())
+    return Figure("case", title, " ".join(remarks), chart.configure_view(stroke=None), case.to_frame())

@@ -20,11 +20,13 @@ _APART, _LABEL_SIZE = 0.045, (0.3, 0.075)  # in radii
 
 
 def links_figure(
-    plan: Plan, only: Collection[int] | None = None, lit: Collection[int] | None = None, failed: float | None = None
+    plan: Plan, lit: Collection[int] | None = None, failed: float | None = None, *, pick: str = ""
 ) -> Figure:
-    """The arguments are those of `ring_figure`. A link is shown, or drawn strong, if either of its lightpaths is."""
+    """`lit` and `failed` are those of `ring_figure`. A link is drawn strong if either of its lightpaths is lit.
+
+    With `pick`, the name of a selection, it is for a page: it is low enough for the first screen, and takes clicks.
+    """
     ring, data = plan.instance.ring, pd.DataFrame(link_table(plan))
-    data = data if only is None else data[data["link"].isin({plan.links[number] for number in only})]
     chords, step = _chords(plan, data[_COLUMNS]), 2 * math.pi / len(ring)
     strong = {plan.links[number] for number in lit or ()}
     chords["strength"] = [1 if lit is None or link in strong else 0.25 for link in chords["link"]]
@@ -47,18 +49,22 @@ def links_figure(
     lines = alt.Chart().mark_rule(
         strokeWidth=2.5 if len(chords) <= MOST_LABELLED else 1, opacity=alt.expr("datum.strength")
     )
+    tooltip = [f"{name}:N" for name in _COLUMNS]
+    choice = alt.selection_point(name=pick or None, fields=["link"], toggle=False)
+    target = alt.Chart().mark_rule(strokeWidth=14, opacity=0.001, cursor="pointer").encode(**ends, tooltip=tooltip)
     cross = alt.Chart(inline(pd.DataFrame({"angle": [(failed or 0) * step]})))
     chart = layers(
         chords,
         fibre,
-        lines.encode(**ends, **_look(plan, chords), tooltip=[f"{name}:N" for name in _COLUMNS]),
+        lines.encode(**ends, **_look(plan, chords, is_compact=bool(pick)), tooltip=tooltip),
         *(_labels(at("datum.label_x", "datum.label_y")) if len(chords) <= MOST_LABELLED else ()),
         alt.Chart(sites).mark_point(filled=True, size=min(90, 2500 / len(ring)), color=INK, opacity=1, **on_ring),
         site_labels(sites, len(ring), radius, 9),
         None
         if failed is None
         else cross.mark_point(shape="cross", angle=45, size=300, filled=True, opacity=1, color=FAILED, **on_ring),
-        height=640 if len(chords) > 20 else 440,
+        target.add_params(choice) if pick else None,
+        height=640 if len(chords) > 20 else 310 if pick and len(chords) <= 10 else 440,
     )
     labels = (
         " Its label gives its number, its line, and the share of its slots that is in use."
@@ -108,23 +114,24 @@ def _clearance(offset: complex) -> float:
     return max(abs(offset.real) / _LABEL_SIZE[0], abs(offset.imag) / _LABEL_SIZE[1])
 
 
-def _look(plan: Plan, chords: pd.DataFrame) -> dict[str, Any]:
+def _look(plan: Plan, chords: pd.DataFrame, *, is_compact: bool) -> dict[str, Any]:
     lines = [line.name for line in plan.instance.price_list.lines if line.name in plan.lines]
     kinds = [kind for kind in _PROTECTIONS if kind in set(chords["protection"])]
-    legend: dict[str, Any] = {
-        "orient": "bottom",
-        "direction": "vertical",
-        "symbolType": "stroke",
-        "symbolSize": 700,
-        "symbolOpacity": 1,
-    }
     dashes = alt.Scale(domain=kinds, range=[_PROTECTIONS[kind] for kind in kinds])
+
+    def legend(title: str, corner: str, **more: Any) -> alt.Legend:
+        """A compact one lies in a corner that the ring leaves free."""
+        place = {"orient": corner, "offset": 0, "title": None} if is_compact else {"orient": "bottom", "title": title}
+        symbols = {"symbolType": "stroke", "symbolSize": 400 if is_compact else 700, "symbolOpacity": 1}
+        return alt.Legend(direction="vertical", **(more | place | symbols))
+
+    named = "datum.label == 'none' ? 'unprotected' : datum.label"
     return {
-        "color": alt.Color(
-            "line:N", title="Line", scale=alt.Scale(domain=lines, range=COLOURS), legend=alt.Legend(**legend)
-        ),
+        "color": alt.Color("line:N", scale=alt.Scale(domain=lines, range=COLOURS), legend=legend("Line", "top-left")),
         "strokeDash": alt.StrokeDash(
-            "protection:N", title="Protection", scale=dashes, legend=alt.Legend(symbolStrokeColor=INK, **legend)
+            "protection:N",
+            scale=dashes,
+            legend=legend("Protection", "top-right", symbolStrokeColor=INK, labelExpr=named),
         ),
     }
 

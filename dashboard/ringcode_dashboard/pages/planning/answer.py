@@ -15,17 +15,20 @@ from ringcode_engine.base.errors import InputError
 from ringcode_engine.base.values import counted, in_a_sentence, plural
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.instance import added_notes
+from ringcode_engine.model.options import Equipment
 from ringcode_engine.orders.bill import NEEDS_NO_CODING, warnings
 from ringcode_engine.orders.change import equipment_sentences, new_coding
 from ringcode_engine.orders.equipment import Costing, cards_by_line
-from ringcode_engine.orders.order import Order, headline
+from ringcode_engine.orders.failures import worst_site_sentence
+from ringcode_engine.orders.listed import listed_sentences
+from ringcode_engine.orders.order import Order
 from ringcode_engine.orders.services import has_needs_on_record, needs_sentence
 from ringcode_engine.planning.obstacles import nothing_found, obstacles
-from ringcode_engine.planning.optimality import optimality_text
+from ringcode_engine.planning.optimality import buys_only_client_ports, optimality_text
 from ringcode_engine.planning.planner import Entry
 from ringcode_engine.planning.price import Price, money, unused_price
 from ringcode_engine.planning.request import PLAN_OPTIONS, Request
-from ringcode_engine.verify.cards import cost_of
+from ringcode_engine.verify.cards import cost_of, summed
 
 
 def was_cut_short(plan: Plan) -> bool:
@@ -50,6 +53,7 @@ def refusal(entry: Entry, request: Request) -> None:
 
 
 def show(work: SavedWork, plan: Plan, request: Request, price: Price | None) -> None:
+    """A design leaves its `remarks` until after the picture."""
     for sentence in new_coding(plan):
         widgets.notice(sentence)
     tiles = list((_design_tiles if plan.equipment else _tiles)(plan, price))
@@ -60,7 +64,9 @@ def show(work: SavedWork, plan: Plan, request: Request, price: Price | None) -> 
     elif plan.kept:
         widgets.told(" ".join(equipment_sentences(plan, price)))
     if plan.equipment:
-        widgets.sentence(" ".join(headline(plan, price)[1:]))
+        if plan.instance.links:
+            widgets.told(" ".join(listed_sentences(plan, Costing(plan, price))))
+        widgets.sentence(needs_sentence(plan))
     else:
         needs = [needs_sentence(plan)] if has_needs_on_record(plan) else []
         widgets.sentence(" ".join([*needs, optimality_text(plan), _coding(plan)]))
@@ -90,7 +96,14 @@ def show(work: SavedWork, plan: Plan, request: Request, price: Price | None) -> 
             in_service.offer_undo(work, "undo-beside-plan")
 
 
+def remarks(plan: Plan) -> None:
+    if plan.equipment:
+        widgets.sentence(f"{worst_site_sentence(plan)} {optimality_text(plan)}")
+
+
 def _is_proved(plan: Plan) -> bool:
+    if plan.instance.links:
+        return buys_only_client_ports(plan)
     if plan.equipment:
         return plan.cost_status == "optimal"
     if plan.minimise == "transceivers":
@@ -104,10 +117,12 @@ def _tile(count: int, noun: str, meaning: str) -> tuple[str, str, str]:
 
 def _design_tiles(plan: Plan, price: Price | None) -> Iterator[tuple[str, str, str]]:
     if (costing := Costing(plan, price)).is_priced:
-        meaning = "cards, client ports and switches" if plan.instance.prices else "for the cards"
+        meaning = "cards, ports and switches" if plan.instance.prices else "for the cards"
         yield money(cost_of(costing.total)), costing.currency or "in all", meaning
+        if plan.instance.links:
+            yield money(cost_of(summed(costing.changes()[0]))), "to buy", "beyond what is in service"
     yield _tile(plan.cards, "card", cards_by_line(plan))
-    if plan.links:
+    if plan.links and not plan.instance.links:
         yield _tile(len(plan.links) // 2, "link", "of two cards each")
     yield _tile(plan.wavelengths, "channel", "on two fibres")
 
@@ -143,7 +158,7 @@ def _asked(plan: Plan) -> Iterator[str]:
         yield f"the scheme {words.scheme_name(plan.scheme)}"
     if plan.topology == "hub":
         yield f"hub {plan.instance.hub}"
-    if plan.equipment:
+    if plan.equipment not in (None, Equipment.ORDINARY):
         yield messages.WORDING.named("equipment", plan.equipment)
     if plan.fibres == 2 and not (plan.equipment and plan.protection == "none"):
         yield "two fibres" if plan.protection == "none" else f"{plan.protection} protection on two fibres"

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import pandas as pd
@@ -17,7 +17,7 @@ from ringcode_dashboard.figures.plans.comparisons import (
 from ringcode_dashboard.figures.plans.ring import wavelength_figure
 from ringcode_dashboard.pages import widgets
 from ringcode_dashboard.pages.link import Link
-from ringcode_dashboard.pages.planning import messages, searching
+from ringcode_dashboard.pages.planning import messages, picture, searching
 from ringcode_dashboard.reports.order_page import titled
 from ringcode_dashboard.reports.tables import TitledTable
 from ringcode_dashboard.wording import words
@@ -29,11 +29,10 @@ from ringcode_engine.orders.failures import cut_table, site_loss_table
 from ringcode_engine.orders.links import link_table
 from ringcode_engine.orders.services import cross_connect_table, service_table
 from ringcode_engine.orders.wiring import port_table
-from ringcode_engine.planning.comparison import compare_schemes, hop_curve, not_applicable
-from ringcode_engine.planning.planner import Entry, checked_entry
+from ringcode_engine.planning.comparison import compare_schemes, free_hop_curve, not_applicable
+from ringcode_engine.planning.planner import Entry
 from ringcode_engine.planning.price import Price, cost_text
 from ringcode_engine.planning.request import Request
-from ringcode_engine.planning.schemes import SCHEMES
 
 MOST_PLAIN_ROWS = 150
 """A longer table is a grid, which draws only the rows in sight."""
@@ -68,7 +67,8 @@ def show(shown: Shown) -> None:
     st.subheader("The plan in detail", anchor=False)
     if link.peek("view") == "ring":  # older links name the picture, which is now always shown
         link.set("view", "bill")
-    names = {name: title for name, (title, _) in _VIEWS.items() if name != "change" or shown.request.keep}
+    names = {name: title for name, (title, _) in _VIEWS.items() if _is_offered(name, shown)}
+    names |= {"change": "What to buy"} if shown.plan.instance.links else {}
     names |= {"slots": "Links"} if shown.plan.links else {}
     view = link.choice("View", "view", names, "bill", buttons=True, label_visibility="collapsed")
     with st.container(key=f"view-{view}", gap="xsmall"):
@@ -78,13 +78,20 @@ def show(shown: Shown) -> None:
             _VIEWS[view][1](shown)
 
 
+def _is_offered(view: str, shown: Shown) -> bool:
+    if view in ("schemes", "hops") and shown.plan.equipment and not shown.entry.breaks:
+        return bool(shown.link.peek("schemes")) or shown.link.peek("view") == view
+    return view != "change" or bool(shown.request.keep or shown.plan.instance.links)
+
+
 @lru_cache(maxsize=8)
 def _rows(make: Callable[[Plan], Rows], plan: Plan) -> Rows:
     return make(plan)
 
 
 def _change(shown: Shown) -> None:
-    widgets.sentence(" ".join(change_sentences(shown.plan, shown.price)))
+    if shown.plan.kept:
+        widgets.sentence(" ".join(change_sentences(shown.plan, shown.price)))
     for name, rows in change_tables(shown.plan, shown.price).items():
         if rows:
             shown.table(name, bill.with_total(rows) if name in ("buy", "freed") else rows)
@@ -107,7 +114,7 @@ def _services(shown: Shown) -> None:
 
 
 def _wiring(shown: Shown) -> None:
-    site = shown.link.peek("site")
+    site = picture.chosen_site(shown.link, shown.plan, width=260) if shown.plan.links else shown.link.peek("site")
     ports = {} if shown.plan.links else {"ports": port_table}
     for name, make in (*ports.items(), ("cross-connects", cross_connect_table)):
         shown.table(name, [row for row in _rows(make, shown.plan) if not site or row["site"] == site])
@@ -144,7 +151,11 @@ def _lightpaths(shown: Shown) -> None:
 
 def _schemes(shown: Shown) -> None:
     request, price = shown.request, shown.price
-    entries = searching.found(shown.link, "schemes", request, lambda: compare_schemes(request), "Planning each scheme.")
+    entries = searching.found(
+        shown.link, "schemes", request, partial(compare_schemes, request), "Planning each scheme."
+    )
+    if entries is None:
+        return
     broken = any(breaks for _, breaks in entries)
     frame = pd.DataFrame(
         {"Scheme": entry_label(entry), "Ports": plan.ports}
@@ -159,7 +170,7 @@ def _schemes(shown: Shown) -> None:
     )
     widgets.sentence(
         "A scheme is a way of making a plan. Each of these plans passed the checker, which sends real bytes through "
-        'it. To see one, choose it under "Scheme, search and proof".'
+        'it. To see one, choose it under "Scheme".'
     )
     table, chart = st.columns([1.25, 1], gap="large")
     with table:
@@ -177,12 +188,11 @@ def _hop_limit(shown: Shown) -> None:
     """The curve sets the hop limit itself, so it leaves out that of the page."""
     options, (plan, breaks) = shown.request.options, shown.entry
     free = replace(shown.request, options=replace(options, prove=False, limits=replace(options.limits, max_hops=None)))
-
-    def search() -> dict[int, Plan | None]:
-        return hop_curve(free, [checked_entry(free, SCHEMES["best"])])
-
-    curve = dict(searching.found(shown.link, "hops", free, search, "Searching at each hop limit."))
-    if breaks.keys() <= {"max_hops"}:  # the plan above counts too, in case it is the cheaper
+    found = searching.found(shown.link, "hops", free, partial(free_hop_curve, free), "Searching at each hop limit.")
+    if found is None:
+        return
+    curve = dict(found)
+    if breaks.keys() <= {"max_hops"} and not plan.instance.links:  # the plan above may be the cheaper
         for limit in (limit for limit in curve if limit >= plan.hops):
             curve[limit] = min(filter(None, (curve[limit], plan)), key=lambda one: one.objective)
     widgets.sentence("Each hop after the first is a site that passes data on. That adds delay, but can save ports.")

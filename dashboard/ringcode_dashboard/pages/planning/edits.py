@@ -18,7 +18,7 @@ from ringcode_engine.base.values import counted, in_a_sentence
 Values = dict[str, Any]
 TABLE = "table"
 
-_FIELDS = ("line", "g", "ring", "km", "hub")
+_FIELDS = ("line", "g", "ring", "km", "hub", "prices", "links")
 _READING = ("direction", "unit", "sheet", "column", "only")
 """How a file is read. A change gives a new table, but the fields beside it still hold.
 

@@ -50,7 +50,7 @@ class _PlannerWording(ControlNames):
         if option == "only" and value:
             ((key, values),) = value.items()
             return f'set "{rows_label(key)}" to {", ".join(values)}'
-        if option == "prices":
+        if option in ("prices", "links"):
             return "rename the sheet"
         if option in ("column", "only"):
             return 'use "Columns and rows"'

@@ -38,7 +38,9 @@ def show(start: Start, instance: Instance | None, for_warnings: Any, for_tables:
     if not any(tables.values()):
         return
     with (
-        for_tables.expander("How the file was read", expanded=True, icon=":material/fact_check:"),
+        for_tables.expander(
+            "How the file was read", expanded=bool(warnings) or not instance, icon=":material/fact_check:"
+        ),
         st.container(height=340, border=False, gap="xsmall"),
     ):
         for name, rows in tables.items():
@@ -51,7 +53,7 @@ def show(start: Start, instance: Instance | None, for_warnings: Any, for_tables:
 
 def file_arguments(start: Start, ring: Ring, instance: Instance) -> list[str] | None:
     """The words of a command that read the user's own file as this instance, unless edits to it rule that out."""
-    if start.given is None or ring.table.is_edited:
+    if start.given is None or ring.table.is_edited or ring.retyped:
         return None
     values = vars(start.given) | ring.given
     with suppress(InputError):

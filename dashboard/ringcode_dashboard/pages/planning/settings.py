@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import streamlit as st
 
-from ringcode_dashboard.pages import folders
+from ringcode_dashboard.pages import folders, widgets
 from ringcode_dashboard.pages.controls import control
 from ringcode_dashboard.pages.link import Link
 from ringcode_dashboard.pages.planning.messages import OPTIONS
@@ -18,6 +18,8 @@ from ringcode_engine.planning.schemes import SCHEMES
 
 SHARED_SECONDS = 3
 CHEAPEST = "cheapest"
+_PLANNERS_LIMITS = ("headroom", "max_hops", "max_km", "relays")
+_PORTS = "With no price list and no equipment chosen, a plan counts ports: its transmitters and its receivers."
 
 
 class Settings(NamedTuple):
@@ -33,8 +35,8 @@ class Settings(NamedTuple):
         return None if self.pricing["port_price"] is None else Price.of(**self.pricing)
 
 
-def ask(link: Link, beside_line: Any, with_sites: Any) -> Settings:
-    """The usual controls go beside the line's. Any other is folded away, among the limits or with the search."""
+def ask(link: Link, beside_line: Any, with_sites: Any, *, counts_ports: bool) -> Settings:
+    """A planner's controls come first. Those of the paper are folded away, unless the ring has no prices."""
     values: dict[str, Any] = {}
 
     def show(option: str, /, **keywords: Any) -> None:
@@ -49,32 +51,38 @@ def ask(link: Link, beside_line: Any, with_sites: Any) -> Settings:
             show(name)
 
     with beside_line:
-        meaning = 'What one port costs. Its unit and currency are under "Price and aim".'
-        show("port_price", name="price", step=1000.0, width=110, help=meaning)
+        show(
+            "equipment", automatic="Any, as in the paper" if counts_ports else "Ordinary, unless you choose", width=230
+        )
         show("max_wavelengths", width=145, placeholder="No limit")
-        show("coding")
     with with_sites:
         show("topology", automatic="With a hub if one is named")
-    with st.expander("Protection and fibres", icon=":material/shield:"):
+    with st.expander("Protection and limits", icon=":material/shield:"):
         show("protection")
+        show_the_rest(only(_PLANNERS_LIMITS, OPTIONS), placeholder="No limit")
         with st.container(horizontal=True):
+            show("spacing")
+            show("relay_ms")
+    search = st.expander("Search and proof", icon=":material/search:")
+    with st.expander("The paper's ports and schemes", icon=":material/science:", expanded=counts_ports):
+        widgets.sentence(_PORTS, "small", recorded=False)
+        meaning = "A scheme is a way of making a plan. The search tries all the others too."
+        scheme = link.choice("Scheme", "plan", _schemes(), help=meaning)
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            show("port_price", name="price", step=1000.0, help="What one port costs, where there is no price list.")
+            show("price_per")
+            show("currency", placeholder="Such as EUR", max_chars=20)
+        with st.container(horizontal=True):
+            show("minimise", automatic="What the price is for")
+            values["minimise"] = values["minimise"] or f"{values['price_per']}s"
             values["fibres"] = None  # protection brings its own
             if values["protection"] == Protection.NONE:
                 show("fibres")
                 values["fibres"] = 2 if values["fibres"] == 2 else None  # a design, too, brings its own
-            show("spacing")
-            show("relay_ms")
-    with st.expander("Limits of the equipment", icon=":material/tune:"):
-        show("equipment", automatic="Ordinary if there are prices, or else as in the paper")
         show_the_rest(options_of(Limits), placeholder="No limit")
-    with st.expander("Price and aim", icon=":material/payments:"), st.container(horizontal=True):
-        show("price_per")
-        show("currency", placeholder="Such as EUR", max_chars=20)
-        show("minimise", automatic="What the price is for")
-        values["minimise"] = values["minimise"] or f"{values['price_per']}s"
-    with st.expander("Scheme, search and proof", icon=":material/search:"):
-        meaning = "A scheme is a way of making a plan. The search tries all the others too."
-        scheme = link.choice("Scheme", "plan", _schemes(), help=meaning)
+        show("coding")
+        link.flag("Compare the schemes on a design too", "schemes", False)
+    with search:
         if folders.read_only():
             show("effort", most=1.0)
             values["time_limit"] = SHARED_SECONDS

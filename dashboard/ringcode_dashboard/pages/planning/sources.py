@@ -11,6 +11,7 @@ from typing_extensions import TypedDict
 
 from ringcode_dashboard.pages.link import unpacked
 from ringcode_dashboard.pages.planning import edits, uploads
+from ringcode_dashboard.pages.planning.grids import cells
 from ringcode_dashboard.pages.planning.messages import WORDING
 from ringcode_dashboard.pages.planning.saved_work import SavedWork
 from ringcode_dashboard.pages.planning.uploads import AS_WRITTEN
@@ -27,7 +28,6 @@ from ringcode_engine.files.overrides import Overrides
 from ringcode_engine.files.service_rows import COLUMNS, TextRows
 from ringcode_engine.model.instance import Instance
 from ringcode_engine.model.lines import LINES
-from ringcode_engine.model.prices import Prices
 from ringcode_engine.samples.draw import TRIAL_OPTIONS, Traffic
 from ringcode_engine.samples.examples import EXAMPLES
 from ringcode_engine.samples.traffic_kinds import DRAW_OPTIONS
@@ -37,7 +37,10 @@ TRIAL = "planner.trial"
 NO_LINE = "None: type g"
 
 _SOURCES = {"example": "Example", "blank": "Blank", "upload": "File", "random": "Random", "opened": "Link"}
-_FIRST_EXAMPLE, _LINKED = next(iter(EXAMPLES)), "a link's ring"
+_FIRST_EXAMPLE, _PORTS_EXAMPLE, *_ = EXAMPLES
+_LINKED = "a link's ring"
+_OF_THE_PAPER = {"plan", "price", "coding", "fibres", "minimise", "max_taps", "topology", "whole_clients"}
+"""A link that has one of these but no ring is about ports, and so opens the example that has no prices."""
 _DRAW = {
     "groups": (1, 200, 10),
     "n_max": (2, 40, 6),
@@ -55,7 +58,8 @@ class _Unfinished(TypedDict):
     hub: String
     ring: String
     km: String
-    prices: NotRequired[Any]
+    prices: NotRequired[list[dict[str, String]]]
+    links: NotRequired[list[dict[str, String]]]
 
 
 _DAMAGED = "The ring in this link cannot be read. Ask for the whole link again."
@@ -148,21 +152,24 @@ def _follow_link(work: SavedWork) -> None:
             typed = parse_json(unpacked(unfinished).decode(errors="replace"), "the link")
             if document_problems(_Unfinished, typed, "the link"):
                 raise InputError(_DAMAGED)
-            prices = Prices.of(typed.pop("prices"), "the link") if "prices" in typed else None
-            open_ring(work, Start(_LINKED, Draft("", prices=prices), typed["rows"], typed))
+            open_ring(work, Start(_LINKED, Draft(""), typed["rows"], typed))
         elif wanted:
             raise InputError("This link names a trial, but does not hold its ring. Open the trial from its chart.")
+        elif link.opened_with.keys() & _OF_THE_PAPER and link.recall("began") is None:
+            work.of("example").put("example", _PORTS_EXAMPLE)
+            work.put("source", "example")
+        link.remember("began", True)
     except InputError as error:
         link.notices.append(f"{WORDING(error.messages[0])} The table below starts blank.")
         edits.reset(work.of("blank"))
         work.put("source", "blank")
 
 
-def unfinished_text(rows: TextRows, typed: Mapping[str, Any], prices: Prices | None) -> str:
+def unfinished_text(rows: TextRows, typed: dict[str, Any]) -> str:
     """A ring that has a mistake, in the form in which a link holds it."""
     line = NO_LINE if typed["line"] == AS_WRITTEN else typed["line"]
-    priced = {"prices": prices.to_dict()} if prices else {}
-    return json.dumps({**typed, "line": line, "rows": rows, **priced}, separators=(",", ":"))
+    tables = {name: list(map(cells, own)) for name, own in (typed | {"rows": rows}).items() if isinstance(own, list)}
+    return json.dumps(typed | {"line": line} | tables, separators=(",", ":"))
 
 
 def _opened(work: SavedWork) -> Start:
