@@ -10,7 +10,7 @@ EXPERIMENT ?= paper
 OUT ?= results/$(basename $(notdir $(EXPERIMENT)))
 option = $(if $($(2)),--$(1) "$($(2))")
 
-.PHONY: demo install sweep dashboard report bench test test-journeys test-engine test-slurm test-release test-lowest lint requirements
+.PHONY: demo install sweep dashboard report bench test test-journeys test-engine test-slurm test-gnpy test-release test-lowest lint requirements
 
 demo: sweep
 	@$(MAKE) --no-print-directory dashboard
@@ -58,6 +58,15 @@ test-engine: $(READY)
 
 test-slurm: $(READY)
 	$(BIN)/pytest -m slurm
+
+# GNPy needs an older pandas than ringcode does, so it has an environment of its own.
+.venv-gnpy/.ready:
+	$(PYTHON) -m venv --clear .venv-gnpy
+	.venv-gnpy/bin/python -m pip install --quiet gnpy==3.0.1
+	touch $@
+
+test-gnpy: $(READY) .venv-gnpy/.ready
+	$(BIN)/pytest -m gnpy
 
 test-release: $(READY)
 	$(BIN)/pytest -m release

@@ -17,6 +17,7 @@ from ringcode_engine.planning.price import money
 
 Row = Mapping[str, Any]
 _SAVES = {SPLITTERS: "Splitters save", CODING: "Coding saves"}
+_BELOW = {SPLITTERS: "ordinary equipment", CODING: "splitters alone"}
 _OTHER = {
     PAIRS: "a wavelength for each pair of sites",
     ORDINARY: "the best design from scratch on ordinary equipment",
@@ -93,15 +94,14 @@ def _findings(case: Case, design: Design, wording: Wording) -> Iterator[str]:
     row, name = case.by_name[design.name], design.name
     cost = _amount(row["cost"], row["unit"])
     costs = f"{'needs' if row['unit'] == CARDS else 'costs'} {cost}"
-    basis = ", which is proved" if row["saving_basis"] == PROVED else ", between searched designs"
+    basis = " (proved)" if row["saving_basis"] == PROVED else " (searched, not proved)"
     subject = _OTHER[name].replace(" from scratch", "").capitalize() if name in _OTHER else f'"{name}"'
     if design.breaks:
         subject = subject.replace("best", "nearest")
         fault = wording(next(iter(design.breaks.values()))).partition(". Service ")[0].rstrip(".")
         yield f"{subject} {costs}, but cannot be ordered. {fault}."
     elif name in _SAVES and row["saving"] is not None:
-        saving = f"{_saved(row)} more" if name == CODING and case.by_name[SPLITTERS]["saving"] else _saved(row)
-        found = f"{_SAVES[name]} {saving if row['saving'] else 'nothing'}{basis}."
+        found = f"{_SAVES[name]} {_saved(row) if row['saving'] else 'nothing'} against {_BELOW[name]}{basis}."
         yield f"{found} {_break_even(case, row)}" if name == CODING else found
     elif name != PAIRS:
         subject = "The design around what is in service" if name == IN_SERVICE else subject
@@ -184,10 +184,8 @@ def _assumptions(case: Case, wording: Wording) -> Iterator[str]:
         wording.joined([Named(name, ",".join(value) or "none" if isinstance(value, tuple) else value)], "")
         for name, value in asked.items()
     ]
-    yield (
-        f"The ring has {counted(len(instance.groups), 'service')} between {counted(len(instance.ring), 'site')}{length}."
-        + (f" It is designed with {in_a_sentence(named)}." if named else "")
-    )
+    size = f"{counted(len(instance.groups), 'service')} between {counted(len(instance.ring), 'site')}"
+    yield f"The ring has {size}{length}." + (f" It is designed with {in_a_sentence(named)}." if named else "")
     yield f"{_prices(design)} {NOT_INCLUDED}"
     yield _TERMS
     short = " The time limit cut a search short." if any(one.plan.cut_short for one in case.designs) else ""
@@ -201,11 +199,7 @@ def _assumptions(case: Case, wording: Wording) -> Iterator[str]:
 
 def _prices(design: Design) -> str:
     if not (prices := design.plan.instance.prices):
-        return (
-            f"Only cards are priced, at {design.price}."
-            if design.price
-            else "There are no prices, so cards are counted."
-        )
+        return f"Only cards are priced, at {design.price}." if design.price else "Without prices, cards are counted."
     items = [
         *((f"{line.name} card", line.price) for line in prices.lines),
         *((f"{signal} port", price) for signal, price in prices.clients),

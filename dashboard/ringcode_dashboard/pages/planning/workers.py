@@ -9,6 +9,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, Generic, TypeVar
 
+import cloudpickle
 import psutil
 
 from ringcode_dashboard.pages.planning import search_process
@@ -30,7 +31,7 @@ _unfinished: "set[Search[Any]]" = set()
 
 class Search(Generic[Found]):
     def __init__(self, job: Callable[[], Found]) -> None:
-        """It starts at once. The job has to be one that `pickle` can send."""
+        """It starts at once."""
         self.status: Status | None = None
         """`None` while it waits for its turn."""
         self.started, self._abandoned_at = time.monotonic(), float("inf")
@@ -54,7 +55,7 @@ class Search(Generic[Found]):
     def _run(self, job: Callable[[], Found]) -> Found:
         try:
             with _turns:
-                outcome = self._outcome(pickle.dumps(job))
+                outcome = self._outcome(cloudpickle.dumps(job))
         finally:
             _unfinished.discard(self)
         if outcome.error:
