@@ -4,7 +4,7 @@ import platform
 import tempfile
 from pathlib import Path
 
-from benchmarks import dashboard, designs, faults, fibre, proofs, quality, reading, scale, search, sweeps
+from benchmarks import cases, dashboard, designs, faults, fibre, proofs, quality, reading, scale, search, sweeps
 
 SECTIONS = {
     "quality": quality.run,
@@ -18,6 +18,7 @@ SECTIONS = {
     "scale": scale.run,
     "fibre": fibre.run,
     "designs": designs.run,
+    "cases": cases.run,
     "reading": reading.run,
     "dashboard": dashboard.run,
 }
@@ -36,6 +37,7 @@ def main() -> None:
         for file in arguments.files:
             quality.one_ring(file.name, file, Path(scratch))
             proofs.one_ring(file.name, file)
+            cases.one_ring(file.name, file, Path(scratch))
         for name, run in SECTIONS.items():
             if name in chosen:
                 print(f"\n{name}", flush=True)

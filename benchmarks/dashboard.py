@@ -39,7 +39,7 @@ def figures(folder: Path) -> None:
 def filters(name: str, folder: Path, changes: Sequence[tuple[str, str]]) -> None:
     os.environ[FOLDER_VARIABLE] = str(folder)
     for path in ("savings", "compare"):
-        page = _page(path)
+        page = page_of(path)
         boxes = ((box, value) for label, value in changes for box in page.selectbox if box.label == label)
         times = [_timed(box.set_value(value)) for box, value in boxes]
         report(f"a filter of {path} on {name}, the slowest of {len(times)}", max(times), "s", most=0.25)
@@ -52,8 +52,8 @@ def run(scratch: Path) -> None:
     command("sweep", "--out", scratch / "shown")
     filters("10 million rows", scratch / "one", FILTERS)
     filters("the paper's results", scratch / "shown", [*FILTERS, ("Study", "V"), ("Against", "relay:coded")])
-    page = _page("planner")
-    page.segmented_control[0].set_value("random").run()
+    page = page_of("planner")
+    next(one for one in page.segmented_control if one.label == "Start from").set_value("random").run()
     times = [_timed(next(box for box in page.number_input if box.label == "Trial").set_value(n)) for n in range(1, 9)]
     report(
         f"a change to a 10-group instance (median {statistics.median(times):.2f} s), the slowest",
@@ -63,7 +63,7 @@ def run(scratch: Path) -> None:
     )
 
 
-def _page(path: str) -> AppTest:
+def page_of(path: str) -> AppTest:
     script = f"from ringcode_dashboard.pages.navigation import show\nshow({path!r})"
     return AppTest.from_string(script, default_timeout=120).run()
 

@@ -84,8 +84,11 @@ class Link(NamedTuple):
     """The sizes of the clients from each end."""
 
 
-def cheapest_cost(instance, headroom=None, relays=None, protection=None, below=math.inf):
-    """Of any design on ordinary equipment that costs less than `below`. It is infinite if there is none."""
+def cheapest_cost(instance, headroom=None, relays=None, protection=None, below=math.inf, owned=()):
+    """Of any design on ordinary equipment that costs less than `below`. It is infinite if there is none.
+
+    The links that are `owned` cost nothing.
+    """
     ring, prices, best = instance.ring, instance.price_list, [below]
     clients = [
         (group, sender, group.client_size)
@@ -106,6 +109,7 @@ def cheapest_cost(instance, headroom=None, relays=None, protection=None, below=m
         ]
 
     def cost(links, routes):
+        links = links[len(owned) :]
         cards = sum((4 if link.way == "duplicated" else 2) * link.line.price for link in links)
         switches = 2 * prices.protection_switch * sum(link.way == "switched" for link in links)
         return cards + switches + prices.relay_site * len({site for route in routes for site in route[2]})
@@ -178,7 +182,7 @@ def cheapest_cost(instance, headroom=None, relays=None, protection=None, below=m
         for steps in trees(sender, set(group.receivers) - {sender}):
             walk(links, routes, steps, {sender: 0}, {})
 
-    place([], [])
+    place(list(owned), [])
     return best[0] if best[0] < below else math.inf
 
 

@@ -1,7 +1,9 @@
 """The Planner and How it works, in real Chromium against a real server."""
 
+import io
 import json
 import re
+import zipfile
 from contextlib import suppress
 from pathlib import Path
 
@@ -337,3 +339,91 @@ def test_a_priced_workbook_is_designed_edited_and_ordered(page, site):
     expect(page.get_by_text("Every need is met: 1 protected service.")).to_be_visible()
     order = openpyxl.load_workbook(fetch(page, "Download the order"))
     assert [row[5] for row in order["Links"].values] == ["line", "400G", "100G"]
+
+
+def tab_to(page, target, key="Tab"):
+    for _ in range(120):
+        if target.evaluate("element => element.contains(document.activeElement)"):
+            return
+        page.keyboard.press(key)
+    pytest.fail(f"The keyboard does not reach {target}.")
+
+
+def test_the_first_screen_has_the_design_and_the_case_is_one_click_away(page, site):
+    page.goto(f"{site}/planner?effort=0.1")
+    for size in ({"width": 390, "height": 844}, {"width": 1366, "height": 768}):
+        page.set_viewport_size(size)
+        for part in (
+            page.locator(".tiles", has_text="EUR"),
+            page.get_by_text("Every need is met"),
+            page.get_by_role("button", name="Download the order"),
+            drawn(page, "Central"),
+            drawn(page, "Stadium"),
+        ):
+            expect(part).to_be_in_viewport(ratio=1)
+    settled(page)
+    box = page.locator(".vega-embed svg").get_by_text(re.compile("^L1 ")).last.bounding_box()
+    page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
+    expect(page.get_by_text(re.compile("^L1 is a .* link on channel"))).to_be_in_viewport()
+    assert zipfile.ZipFile(fetch(page, "Input for GNPy")).namelist() == ["network.json", "services.json"]
+    pick(page, "4. The case for splitters and coding")
+    expect(drawn(page, "With splitters")).to_be_visible()
+    assert fetch(page, "Download the case").read_bytes().startswith(b"%PDF")
+
+
+def test_needs_prices_and_links_are_typed_with_the_keyboard_alone_and_are_kept(page, site):
+    def retype(table, moves, text):
+        settled(page)
+        before = page.url
+        tab_to(page, page.locator(".stDataFrame").nth(table))
+        for key in ("Control+Home", *moves, "Enter"):
+            page.keyboard.press(key, delay=60)
+        expect(page.locator("textarea.gdg-input")).to_be_focused()
+        page.keyboard.press("Control+a")
+        page.keyboard.type(text)
+        page.keyboard.press("Enter")
+        page.wait_for_url(lambda url: url != before)
+
+    page.goto(f"{site}/planner?effort=0.1&instance={as_link(square(circuit('bank', 'AC')))}")
+    expect(ports(page)).to_have_text("12,600")
+    retype(0, ["ArrowRight"] * 5, "1+1")
+    expect(page.get_by_text("Every need is met: 1 protected service.")).to_be_visible()
+    retype(1, ["ArrowRight"] * 2, "5k")
+    expect(ports(page)).to_have_text("12,600")
+    tab_to(page, page.locator("summary", has_text="Links in service"))
+    page.keyboard.press("Enter")
+    for column, text in enumerate(["A", "C", "100G", "switched"]):
+        retype(2, ["ArrowRight"] * column, text)
+    bought = page.get_by_text("To buy: 2 client ports, for 600 GBP.")
+    expect(bought).to_be_visible()
+    settled(page)
+    page.reload()
+    expect(bought).to_be_visible()
+    page.context.clear_cookies()
+    page.goto(page.url)
+    expect(bought).to_be_visible()
+    settled(page)
+    tab_to(page, page.get_by_role("button", name="Skip to the design"))
+    page.keyboard.press("Enter")
+    page.keyboard.press("Tab")
+    page.keyboard.press("Tab")
+    expect(page.get_by_role("button", name="Download the order")).to_be_focused()
+    with page.expect_download() as download:
+        page.keyboard.press("Enter")
+    assert "Links in service" in openpyxl.load_workbook(io.BytesIO(download.value.path().read_bytes())).sheetnames
+
+
+def test_a_long_search_leaves_another_tab_free_and_can_be_stopped(page, site):
+    page.goto(f"{site}/planner?effort=5000")
+    expect(page.get_by_text(re.compile(r"Searching. \(\d+ s so far"))).to_be_visible()
+    expect(page.get_by_role("progressbar")).to_be_visible()
+    with page.expect_popup() as opened:
+        page.evaluate("address => window.open(address)", f"{site}/planner?instance={as_link(chain())}")
+    expect(ports(opened.value)).to_have_text("10")
+    opened.value.close()
+    page.get_by_role("button", name="Stop the search").click()
+    expect(page.get_by_text("You stopped this search")).to_be_visible()
+    settled(page)
+    page.reload()
+    press(page, "Search for 5 seconds")
+    expect(page.locator(".tiles")).to_contain_text("EUR")

@@ -57,8 +57,8 @@ _PRICED_HELP = {
     "Ring": "The sites in order. km is the length of the span to the next site. Write open if it has no fibre.",
     "Prices": "One row for each line card, client port and switch, with the price of one. A line card may have a "
     "reach. A relay switch is what a site needs to pass data from one link to another.",
-    "Links": "If the ring exists, add a sheet Links with the columns A end, Z end, line and protection, and one row for "
-    "each link in service. The design then buys only what is missing.",
+    "Links": "If the ring exists, add a sheet Links with the columns A end, Z end, line and protection, and one row "
+    "for each link in service. The design then buys only what is missing.",
 }
 
 
