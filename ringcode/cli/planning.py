@@ -47,6 +47,8 @@ def plan(arguments: Namespace) -> None:
     instance, options, price = _ring(arguments, PLAN_SUFFIXES)
     if arguments.gnpy:
         refuse_for_gnpy(instance, Request.of(instance, **options).options.equipment)
+        if Path(arguments.gnpy).is_file():
+            raise InputError(f"--gnpy needs a folder, but {arguments.gnpy} is a file. Choose another name.")
         refuse_to_overwrite("--gnpy", [Path(arguments.gnpy, name) for name in GNPY_FILES], files_named(vars(arguments)))
     try:
         with busy("Planning"):

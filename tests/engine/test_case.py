@@ -56,13 +56,13 @@ def test_the_delay_after_a_cut_counts_a_service_that_only_some_cuts_spare():
 
 
 def test_where_coding_saves_the_price_at_which_it_no_longer_does_is_given():
-    prices = {"currency": "EUR", "lines": [{"name": "small", "slots": 2, "price": 1000}]}
-    ring = Instance(groups=[Group("all", list("ABC"), 1)], ring=list("HABC"), hub="H", prices=prices)
-    case = ringcode.case(replace(ring, groups=[Group("all", list("ABC"), 2, client_rate=1)]), **QUICK)
+    prices = {"currency": "EUR", "lines": [{"name": "small", "slots": 5, "price": 1000}]}
+    ring = Instance(groups=[Group("all", list("ABCD"), 3, client_rate=1)], ring=list("ABCD"), hub="A", prices=prices)
+    case = ringcode.case(ring, **QUICK)
     row, even, plan = case.by_name[CODING], case.break_even, case.plans[CODING]
     assert plan.codes
     assert row["saving"] == case.plans[SPLITTERS].cost - plan.cost > 0
-    assert even["coding_cards"] <= plan.cards
+    assert 0 < even["coding_cards"] < plan.cards
     assert 0 <= row["saving"] - even["per_coding_card"] * even["coding_cards"] < 0.01 * even["coding_cards"]
     assert 0 <= row["saving"] - even["per_card"] * plan.cards < 0.01 * plan.cards
     assert f"each of the {even['coding_cards']} cards that code or decode costs" in words(case)
@@ -135,9 +135,25 @@ def test_a_saved_plan_has_todays_prices_and_needs(ring):
         (27_800, True, 0), (25_800, False, None), (15_200, False, None),
     ]  # fmt: skip
     assert "At the prices that it was saved with, it cost 25,800 GBP." in words(case)
+    assert "the service 'mail' differs" in words(case)
     assert "Service 'bank' must have switched protection" in words(case)
     with pytest.raises(InputError, match="Plan 1 fails its check"):
         ringcode.case(ring, plans=[ringcode.plan(ring).to_dict() | {"cost": 1}])
+
+
+def test_a_saved_plan_is_held_to_the_limits_of_the_case_and_shares_its_proof():
+    ring = square(*(circuit(ends, ends) for ends in ("AB", "BC", "AC")), relay_site=0)
+    relayed = ringcode.plan(ring)
+    free, direct = (ringcode.case(ring, plans=[relayed], coding=False, max_hops=most).rows()[-1] for most in (None, 1))
+    assert (free["saving"], free["saving_basis"]) == (0, "proved")
+    assert (direct["saving"], direct["breaks"]) == (None, "max_hops")
+
+
+def test_a_hub_that_costs_more_than_splitters_save_is_named():
+    ring = Instance(8, [Group("all", list("ABCD"), 8, client_rate=4)], list("HABCD"), "H")
+    assert "Without the hub, a wavelength for each pair of sites costs less still." in words(
+        ringcode.case(ring, **QUICK)
+    )
 
 
 def test_a_plan_of_an_earlier_release_can_stand_in_a_case():

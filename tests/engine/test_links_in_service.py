@@ -89,10 +89,27 @@ def test_the_links_of_an_order_carry_its_services_again(seed):
     ringcode.save(first, "order.xlsx")
     listed = ringcode.load(instance, links="order.xlsx")
     assert sum(one.protection.copies for one in listed.links) == len(first.links) // 2
-    again = ringcode.plan(listed, **options)
+    again = ringcode.plan(listed, **options, **QUICK)
     assert again.cost_to_buy <= instance.price_list.relay_site * ringcode.tables(first)["bill"]["relay_switches"].sum()
     ringcode.save(listed, "ring.xlsx")
     assert ringcode.load("ring.xlsx").links == listed.links
+
+
+def test_cards_that_could_be_used_again_are_priced_and_a_later_plan_says_what_became_of_the_link():
+    ringcode.save(replace(square(circuit("x", "AB", protection="switched")), links=[link("AB")]), "ring.json")
+    said = command("plan", "ring.json", "--out", "plan.json")
+    assert "If that is done first, the same sites need not buy 2 cards, worth 12,000 GBP." in said
+    assert (
+        "warning: The kept plan left 1 listed link idle" in printed("plan", "ring.json", "--keep", "plan.json").stderr
+    )
+
+
+@pytest.mark.parametrize(
+    "sheet", ["From,To,Fibre,Protection\nA,B,G.652,ducted", "From,To,km,Line rate\nA,B,12,10G", "From,To,Rate\nA,B,10G"]
+)
+def test_a_workbook_without_prices_that_describes_its_fibre_is_planned_as_it_was(sheet):
+    ring = load(sheets_of(Services=TRAFFIC, Links=sheet), "ring.xlsx", line="OTU4", strict=True)
+    assert (ring.links, ring.format) == ((), 1)
 
 
 def test_a_link_that_others_make_needless_is_named():
@@ -148,7 +165,7 @@ def test_a_kept_plan_or_another_scheme_does_without_the_list():
         ("A,C,400G,1+1,,", "the link between 'A' and 'C' is out of reach: its light runs 91 km, and 400G reaches 80"),
         ("A,C,400G,,D,", "the link between 'A' and 'C' is out of reach"),
         ("A,C,100G,maybe,,", "there is no protection 'maybe'"),
-        ("A,C,100G,,B - D,", "the route 'B - D' is not one of the two ways"),
+        ("A,C,100G,,B - D,", "the route 'B - D' does not tell which way round"),
         ("A,C,100G,,,C99", "there is no channel 'C99'"),
         ("B,C,100G,,,192.1", "the link shares a span and the channel C21 with that of ring.xlsx, sheet 'Links', row 2"),
     ],
@@ -156,6 +173,7 @@ def test_a_kept_plan_or_another_scheme_does_without_the_list():
 def test_a_link_that_cannot_be_is_refused_with_its_place(row, expected):
     content = book(f"A end,Z end,line,protection,route,channel\nA,C,100G,,,21\n{row}")
     assert f"ring.xlsx, sheet 'Links', row 3: {expected}" in refusal(content, "ring.xlsx")
+    assert "give links='none'" in refusal(content, "ring.xlsx")
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from ringcode_engine.base import caps
 from ringcode_engine.base.errors import collecting, refuse, shown
 from ringcode_engine.base.progress import phase
-from ringcode_engine.fibre.changes import group_changes, has_its_lines, same_ends
+from ringcode_engine.fibre.changes import has_its_lines
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.instance import Instance, amended
 from ringcode_engine.model.names import name_problem
@@ -86,8 +86,11 @@ def designs_of(
     entries |= {name: _cheapest(entries[name], found, requests[name]) for name in levels}
     earlier = dict(zip(levels[1:], levels, strict=False))
     designs = [Design(name, *entry, asked[name].price, earlier.get(name)) for name, entry in entries.items()]
-    designs += (_saved(name, plan, requests[LEVELS[Equipment.ORDINARY]], base.price) for name, plan in saved)
-    return [one if one.name in levels else one._replace(against=_like(one, levels)) for one in designs]
+    designs = [one if one.name in levels else one._replace(against=_like(one.plan, levels)) for one in designs]
+    for name, plan in saved:
+        like = _like(plan, levels)
+        designs.append(_saved(name, plan, requests[like], entries[like])._replace(price=base.price, against=like))
+    return designs
 
 
 def _name_problems(names: Sequence[str]) -> Iterator[str]:
@@ -111,9 +114,9 @@ def _usual(base: WhatIf) -> dict[str, WhatIf]:
     return usual | ({IN_SERVICE: base} if base.instance.links or base.options.get("keep") else {})
 
 
-def _like(design: Design, levels: Sequence[str]) -> str:
+def _like(plan: Plan, levels: Sequence[str]) -> str:
     """The best from scratch on the same equipment."""
-    name = LEVELS[_level_of(design.plan)]
+    name = LEVELS[_level_of(plan)]
     return name if name in levels else levels[-1]
 
 
@@ -125,48 +128,48 @@ def _cheapest(own: Entry, found: Sequence[Plan], request: Request) -> Entry:
     """Each level takes any plan of another that it allows, so that no luck of a search counts as a saving."""
     for plan in sorted(found, key=lambda plan: plan.objective):
         if (own.breaks or plan.objective < own.plan.objective) and plan.instance == request.instance:
-            other = _as_asked(plan, request.options, 0 if own.breaks else own.plan.solver_cost_bound)
-            if not other.findings.faults and not other.findings.broken_limits:
-                return Entry(other, {})
+            other = _judged(plan, request.options, own)
+            if not other.breaks:
+                return other
     return own
 
 
-def _as_asked(plan: Plan, options: Options, bound: float) -> Plan:
+def _judged(plan: Plan, options: Options, best: Entry) -> Entry:
+    """As an answer to another request, whose own `best` design lends it its bound."""
     numbers = {one: link for link, pair in enumerate(plan.once(facing), start=1) for one in pair}
     has_links = options.equipment == Equipment.ORDINARY and len(numbers) == len(plan.lightpaths)
-    return replace(
+    plan = replace(
         plan,
-        **{name: getattr(options, name) for name in ("topology", "coding", "limits", "equipment")},
+        **{name: getattr(options, name) for name in ("topology", "coding", "limits", "relay_ms", "equipment")},
         links=tuple(numbers[one] for one in sorted(numbers)) if has_links else (),
-        solver_cost_bound=bound,
+        solver_cost_bound=0 if best.breaks else best.plan.solver_cost_bound,
         uncoded_ports=None,
     )
+    faults = plan.findings.faults
+    return Entry(plan, plan.findings.broken_limits | ({"ring": faults[0]} if faults else {}))
 
 
-def _saved(name: str, saved: Plan, request: Request, price: Price | None) -> Design:
-    """At today's prices and against today's needs, as far as it is a plan for this ring."""
-    instance, options = request.instance, Options(fibres=2, equipment=_level_of(saved))
+def _saved(name: str, saved: Plan, request: Request, best: Entry) -> Design:
+    """At today's prices, and against today's needs and limits, as far as it is a plan for this ring."""
+    instance, own = request.instance, Options(fibres=2, equipment=_level_of(saved))
     plan = replace(saved, instance=replace(saved.instance, links=()))
     if not has_its_lines(plan, instance):
-        plan = repriced(plan, plan.instance, options)
-        return Design(name, plan, {"lines": "It has a line that this ring does not have, so it keeps its own prices."})
-    plan = repriced(plan, instance, options)
-    if not _is_for(plan.instance, instance):
-        return Design(name, plan, {"services": "It was made for other sites or services."}, price)
+        return Design(name, repriced(plan, plan.instance, own), {"lines": "It has a line that this ring does not."})
+    plan = repriced(plan, instance, own)
+    if difference := _difference(plan.instance, instance):
+        return Design(name, plan, {"services": f"It was made for another ring: {difference}."})
     groups = instance.groups
     if (protection := request.options.protection) != plan.protection:
         groups = tuple(replace(group, protection=group.protection or protection) for group in groups)
-    plan = replace(plan, instance=amended(instance, groups=groups))
+    entry = _judged(replace(plan, instance=amended(instance, groups=groups)), request.options, best)
     was = f"At the prices that it was saved with, it cost {cost_text(saved, saved.objective)}."
-    faults = {"needs": plan.findings.faults[0]} if plan.findings.faults else {}
-    is_repriced = saved.instance.prices and saved.cost not in (None, plan.cost)
-    return Design(name, plan, plan.findings.broken_limits | faults, price, remark=was if is_repriced else "")
+    is_repriced = saved.instance.prices and saved.cost not in (None, entry.plan.cost)
+    return Design(name, *entry, remark=was if is_repriced else "")
 
 
-def _is_for(before: Instance, now: Instance) -> bool:
-    changes, old = group_changes(before, now), {group.name: group for group in before.groups}
-    return (
-        (before.ring, before.hub or now.hub) == (now.ring, now.hub)
-        and not (changes.added or changes.removed)
-        and all(same_ends(old[one.name], one) and old[one.name].senders == one.senders for one in now.groups)
-    )
+def _difference(before: Instance, now: Instance) -> str:
+    if before.ring != now.ring:
+        return "its sites or their order differ"
+    old, new = ({one.name: (one.senders, set(one.receivers)) for one in ring.groups} for ring in (before, now))
+    name = next((name for name in old | new if old.get(name) != new.get(name)), None)
+    return "" if name is None else f"the service {shown(name)} differs"

@@ -82,7 +82,10 @@ def _answer(case: Case) -> str:
         return f"{subject.capitalize()} save nothing on this ring. {basis}"
     first, *more = (_saved(row) if row["saving"] else "nothing" for row in rows)
     coding = f", and coding saves {more[0]}{' more' if rows[0]['saving'] else ''}" if more else ""
-    return f"On this ring, splitters save {first}{coding}. {basis}"
+    pairs = case.by_name[PAIRS]
+    is_undercut = not pairs["breaks"] and pairs["cost"] < rows[-1]["cost"]  # since that design alone has no hub
+    hub = " Without the hub, a wavelength for each pair of sites costs less still." if is_undercut else ""
+    return f"On this ring, splitters save {first}{coding}. {basis}{hub}"
 
 
 def _saved(row: Row) -> str:
@@ -108,7 +111,8 @@ def _findings(case: Case, design: Design, wording: Wording) -> Iterator[str]:
         difference = ""
         if row["saving"] is not None:
             than = f"{_saved(row)} {'less' if row['saving'] > 0 else 'more'} than" if row["saving"] else "the same as"
-            difference = f" That is {than} {_OTHER[row['against']]}{basis}."
+            hub = ", without the hub" if row["against"] == PAIRS and design.plan.topology == "hub" else ""
+            difference = f" That is {than} {_OTHER[row['against']]}{hub}{basis}."
         yield " ".join(filter(None, [f"{subject} {costs}.{difference}", design.remark, *_purchase(design)]))
 
 

@@ -144,7 +144,7 @@ def _request(plan: Plan, beam: Beam, name: str, hops: list[str], mode: Mode) -> 
         "destination": destination,
         "src-tp-id": source,
         "dst-tp-id": destination,
-        "bidirectional": True,
+        "bidirectional": len(plan.instance.ring) > 2,  # or GNPy may come back by the other span between the two
         "path-constraints": {"te-bandwidth": bandwidth | bandwidth_hz},
         "explicit-route-objects": {"route-object-include-exclude": route},
     }

@@ -11,12 +11,13 @@ from ringcode_engine.base.errors import InputError, collecting, refuse, shown
 from ringcode_engine.base.messages import Give, Kind, Message, Named, warning, warnings_first
 from ringcode_engine.base.values import as_list, counted
 from ringcode_engine.files import spans, suspicions
-from ringcode_engine.files.draft import Draft
+from ringcode_engine.files.draft import Draft, Use
 from ringcode_engine.files.link_routes import links_on
 from ringcode_engine.files.overrides import NO_FILE, Overrides
 from ringcode_engine.files.rates import whole_number
 from ringcode_engine.files.side_files import given_links, given_prices
 from ringcode_engine.files.tables.headers import IGNORE
+from ringcode_engine.files.tables.link_sheet import WITHOUT_LINKS
 from ringcode_engine.files.traffic import Conversion, described
 from ringcode_engine.model.group import Group
 from ringcode_engine.model.instance import Instance, amended, instance_problems, km_problems, with_notes
@@ -66,7 +67,9 @@ def finish(draft: Draft, given: Overrides, *, describe: bool = False) -> Instanc
     instance = instance or Instance(g, groups, order, hub)  # a site without traffic has a problem, which this raises
 
     if links := draft.links if given.links is None else given_links(given.links, notes):
-        instance = amended(instance, links=links_on(instance, links))
+        with collecting(problems):
+            instance = amended(instance, links=links_on(instance, links))
+        refuse([*problems, *([WITHOUT_LINKS] if problems and draft.cells[Use.LINK] else [])])
     if describe:
         notes.insert(0, Message(f"Read {described(groups)}.", kind=Kind.SUMMARY))
     notes += [*conversion.notes(), *_suspicions(draft, instance, has_ring=ring is not None), *instance.messages]

@@ -38,10 +38,14 @@ def _with_way(draft: DraftLink, fibre: Fibre) -> Any:
     parts = {route, *route.split(" - "), *(part.strip() for part in re.split(r"[,;>/\u2013-]", route))}
     passed = [fibre.position[site] for site in parts - {*ends} if site in fibre.position]
     is_direct = not passed and (parts >= {*ends} or route.casefold() == "direct")
-    for name, way in zip((SHORT_WAY, LONG_WAY), fibre.ways(ends), strict=True):
-        if way.spans.bit_count() == 1 if is_direct else passed and all(way.spans >> place & 1 for place in passed):
-            return draft.entry | {"way": name}
+    fitting = [
+        name
+        for name, way in zip((SHORT_WAY, LONG_WAY), fibre.ways(ends), strict=True)
+        if (way.spans.bit_count() == 1 if is_direct else passed and all(way.spans >> place & 1 for place in passed))
+    ]
+    if len(fitting) == 1 or draft.entry["protection"] == Protection.SWITCHED:
+        return draft.entry | {"way": next(iter(fitting), None)}
     raise InputError(
-        f"the route {shown(draft.route)} is not one of the two ways round the ring between the link's ends. "
+        f"the route {shown(draft.route)} does not tell which way round the ring the link is lit. "
         f"Write {SHORT_WAY} or {LONG_WAY}, or name a site that its light passes."
     )

@@ -12,7 +12,7 @@ from ringcode_engine.model.options import Protection
 from ringcode_engine.model.plan import PlanData
 from ringcode_engine.orders.cell_text import listed, runs_of
 from ringcode_engine.orders.wiring import ClientConnection, Wiring
-from ringcode_engine.verify.cards import facing, in_service
+from ringcode_engine.verify.cards import facing, listed_lightpaths
 
 MOST_ON_A_ROUTE = 12
 CLIENT_PORT = "client port"
@@ -26,7 +26,7 @@ def card_name(site: str, link: int) -> str:
 def link_table(plan: PlanData) -> Rows:
     order = {group.name: index for index, group in enumerate(plan.instance.groups)}
     distances, rows = Distances(plan.instance), []
-    owned = {number for own in plan.once(in_service) for number in own}
+    owned = {number for own in plan.once(listed_lightpaths) for number in own}
     for link, out, back in sorted((plan.links[out], out, back) for out, back in plan.once(facing) if plan.links):
         there, home, line = plan.lightpaths[out], plan.lightpaths[back], plan.line_of(out)
         services = {slot.group for slot in (*there.slots, *home.slots)}

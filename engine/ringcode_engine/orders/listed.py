@@ -1,13 +1,13 @@
 """What becomes of the links that an instance lists as in service."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 
 from ringcode_engine.base.values import Rows, counted, first_few, in_a_sentence
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.channels import channel_name, channel_of
 from ringcode_engine.model.links import listed_numbers
 from ringcode_engine.orders.equipment import Costing, in_words
-from ringcode_engine.verify.cards import Item, in_service, items_of, summed
+from ringcode_engine.verify.cards import Item, items_of, listed_lightpaths, summed
 
 IN_USE, IDLE = "in use", "could be taken out"
 MOST_NAMED = 8
@@ -15,7 +15,7 @@ MOST_NAMED = 8
 
 def listed_table(plan: Plan) -> Rows:
     links, rows = plan.instance.links, []
-    for link, numbers, lightpaths in zip(links, listed_numbers(links), plan.once(in_service), strict=True):
+    for link, numbers, lightpaths in zip(links, listed_numbers(links), plan.once(listed_lightpaths), strict=True):
         assumed = (
             f"{channel_name(plan.lightpaths[lightpaths[0]].wavelength, plan.spacing)} (assumed)" if lightpaths else None
         )
@@ -31,14 +31,24 @@ def listed_sentences(plan: Plan, costing: Costing) -> list[str]:
     """What is bought, and which links could be taken out."""
     links = plan.instance.links
     idle = [(link, row) for link, row in zip(links, listed_table(plan), strict=True) if row["status"] == IDLE]
-    told = f"It uses {len(links) - len(idle):,} of the {counted(len(links), 'link')} in service"
-    if idle:
-        names = [f"{row['link']} ({row['a_end']} - {row['z_end']})" for _, row in idle]
-        each_end = sum((items_of(link, plan.instance.price_list) for link, _ in idle), Counter[Item]())
-        freed = summed(costing.repriced({"": each_end + each_end}))
-        worth = f", worth {costing.money(freed)}" if costing.is_priced else ""
-        told += f". {in_a_sentence(first_few(names, MOST_NAMED))} {IDLE}, which frees {in_words(freed)}{worth}"
-    return [f"To buy: {costing.to_buy()}.", f"{told}."]
+    used = f"It uses {len(links) - len(idle):,} of the {counted(len(links), 'link')} in service."
+    if not idle:
+        return [f"To buy: {costing.to_buy()}.", used]
+    spare: dict[str, Counter[Item]] = defaultdict(Counter)
+    for link, _ in idle:
+        for site in link.ends:
+            spare[site] += items_of(link, plan.instance.price_list)
+    freed, bought = costing.repriced(spare), costing.changes()[0]
+
+    def worth(items: Counter[Item]) -> str:
+        return in_words(items) + (f", worth {costing.money(items)}" if costing.is_priced else "")
+
+    names = in_a_sentence(
+        first_few([f"{row['link']} ({row['a_end']} - {row['z_end']})" for _, row in idle], MOST_NAMED)
+    )
+    reusable = summed({site: items & bought[site] for site, items in freed.items()})
+    reuse = f" If that is done first, the same sites need not buy {worth(reusable)}." if reusable else ""
+    return [f"To buy: {costing.to_buy()}.", f"{used} {names} {IDLE}, which frees {worth(summed(freed))}.{reuse}"]
 
 
 def listed_assumptions(plan: Plan) -> list[str]:

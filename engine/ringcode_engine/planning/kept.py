@@ -12,6 +12,7 @@ from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.instance import Instance, amended
 from ringcode_engine.model.lines import has_priced_slots
 from ringcode_engine.model.options import Options
+from ringcode_engine.verify.cards import listed_lightpaths
 
 MOST_DOUBTS = 10
 Matching = Callable[[Instance, Instance], dict[str, str]]
@@ -23,6 +24,9 @@ def accepted(kept: Plan, instance: Instance, options: Options, matching: Matchin
     The caller has checked the plan.
     """
     if kept.instance.links:  # those that it uses are in the plan
+        if idle := sum(not lightpaths for lightpaths in kept.once(listed_lightpaths)):
+            found = f"The kept plan left {counted(idle, 'listed link')} idle. Each is assumed to have been taken out, "
+            instance = amended(instance, warning(found, "so a new link may take its channel."))
         kept = replace(kept, instance=replace(kept.instance, links=()), stated={})
     kept, instance = recorded(kept), amended(instance, *_doubts(kept))
     if names := matching(kept.instance, instance):

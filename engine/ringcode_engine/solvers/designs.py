@@ -19,7 +19,7 @@ from ringcode_engine.model.prices import LineCard
 from ringcode_engine.solvers import best
 from ringcode_engine.solvers.links.in_service import InService
 from ringcode_engine.solvers.links.problem import Problem
-from ringcode_engine.verify.cards import in_service
+from ringcode_engine.verify.cards import listed_lightpaths
 from ringcode_engine.verify.limits import fullest_groomed, relaying_sites
 
 MOST_LINES_SEARCHED = 3
@@ -107,7 +107,7 @@ def _placed(links: Plan, kept: Plan | None, *, idle_too: bool = False) -> list[P
     lit = {(kept.label_of(number), *path[:3]) for number, path in enumerate(kept.lightpaths)} if kept else set()
     every = (Placed.of(links, number) for number in range(len(links.lightpaths)))
     marked = ((one, (one.label, one.source, one.taps, one.wavelength) in lit) for one in every)
-    listed = {number for own in links.once(in_service) for number in own}
+    listed = {number for own in links.once(listed_lightpaths) for number in own}
     return [
         one if is_old else replace(one, label=None)
         for number, (one, is_old) in enumerate(marked)

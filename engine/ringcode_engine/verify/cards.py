@@ -103,7 +103,7 @@ def inventory(plan: PlanData) -> Inventory:
     return at
 
 
-def in_service(plan: PlanData) -> list[tuple[int, ...]]:
+def listed_lightpaths(plan: PlanData) -> list[tuple[int, ...]]:
     """For each link that the instance lists, the lightpaths of the plan that it carries. An idle one has none."""
     instance, free = plan.instance, defaultdict[object, list[tuple[int, int]]](list)
     for out, back in plan.once(facing) if instance.links else ():
@@ -150,7 +150,7 @@ def owned(plan: PlanData) -> Inventory:
     if plan.kept:
         return plan.kept.once(inventory)
     at: dict[str, Counter[Item]] = defaultdict(Counter)
-    for link, lightpaths in zip(plan.instance.links, plan.once(in_service), strict=True):
+    for link, lightpaths in zip(plan.instance.links, plan.once(listed_lightpaths), strict=True):
         for site in link.ends if lightpaths else ():
             at[site] += items_of(link, plan.instance.price_list)
     return at

@@ -9,7 +9,7 @@ from ringcode_engine.base.declarations import options_of
 from ringcode_engine.base.errors import RingcodeError
 from ringcode_engine.base.messages import Kind, warnings_first
 from ringcode_engine.base.values import in_a_sentence
-from ringcode_engine.files.overrides import ROWS, Overrides
+from ringcode_engine.files.overrides import NO_FILE, ROWS, Overrides
 from ringcode_engine.planning.price import Price
 from ringcode_engine.planning.request import PLAN_OPTIONS
 
@@ -50,6 +50,8 @@ class _PlannerWording(ControlNames):
         if option == "only" and value:
             ((key, values),) = value.items()
             return f'set "{rows_label(key)}" to {", ".join(values)}'
+        if option == "links" and value != NO_FILE:
+            return f'upload the file under "{LABELS[option]}" too'
         if option in ("prices", "links"):
             return "rename the sheet"
         if option in ("column", "only"):

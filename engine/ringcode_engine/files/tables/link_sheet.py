@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ringcode_engine.base import caps
 from ringcode_engine.base.errors import InputError, collecting, refuse, shown
-from ringcode_engine.base.messages import Give
+from ringcode_engine.base.messages import Give, Message
 from ringcode_engine.base.values import first_few, in_a_sentence
 from ringcode_engine.files import units
 from ringcode_engine.files.cells import NOTHING, quantity, stored
@@ -19,6 +19,7 @@ from ringcode_engine.files.tables.account import Account
 from ringcode_engine.files.tables.need_columns import stated_protection
 from ringcode_engine.model.links import LONG_WAY, SHORT_WAY, too_many_links
 
+WITHOUT_LINKS = Message("If the sheet does not list links in service, ", Give("links", NO_FILE), ".")
 HOW_TO_LIST = "It needs the headers A end, Z end, line and protection, and rows such as: Leeds, York, 100G, none."
 _LINE = ("line", "linerate", "linecard", "linetype", "card", "cardtype", "transponder")
 _ROLES: headers.Roles = {
@@ -62,9 +63,9 @@ def lists_links(sheet: Sheet, *, is_priced: bool) -> bool:
     if not is_named_links(sheet) or not (header := find_header(sheet)):
         return False
     has_lengths = any(headers.word(cell) in headers.RING_ROLES["km"] for cell in header.row.cells)
-    if "line" in header.columns:
-        return names_lines(sheet) or is_priced
-    return ("protection" in header.columns or is_priced) and not has_lengths
+    if is_priced:
+        return "line" in header.columns or not has_lengths
+    return names_lines(sheet) and ("protection" in header.columns or not has_lengths)
 
 
 def read_link_sheet(account: Account) -> None:

@@ -13,6 +13,7 @@ from ringcode_engine.files.sheets import HEADER_ROWS, Sheet
 from ringcode_engine.files.tables import headers
 from ringcode_engine.files.tables.account import Account
 from ringcode_engine.files.tables.leftovers import ENDED
+from ringcode_engine.files.tables.link_sheet import is_named_links, names_lines
 from ringcode_engine.files.tables.marks import Marks
 from ringcode_engine.files.tables.matrices import Matrix
 from ringcode_engine.files.tables.recognition import SheetForm
@@ -36,6 +37,8 @@ def leave_sheet(sheet: Sheet, form: SheetForm | None, planned: Sequence[Account]
         with_it, without = Give("sheet", [*names, sheet.name]), Give("sheet", names)
         advice = either(with_it, "to plan it too", without) if form else Message("Otherwise, ", without, ".")
         draft.warn(sheet.place, doubt, " ", advice)
+    elif given.links is None and is_named_links(sheet) and names_lines(sheet):
+        draft.note(sheet.place, "if it lists the links in service, ", Give("links", draft.place), ".")
     elif not form and not is_help:
         remarks = (row for row in sheet.rows[:HEADER_ROWS] if len(row.filled) < 3)
         texts = [(sheet.where(row), cell) for row in remarks for cell in row.filled if units.is_statement(cell)]

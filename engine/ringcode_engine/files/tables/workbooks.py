@@ -13,7 +13,7 @@ from ringcode_engine.files.sheets import HEADER_ROWS, Sheet
 from ringcode_engine.files.tables import choices
 from ringcode_engine.files.tables.account import Account
 from ringcode_engine.files.tables.headed import HeadedTable
-from ringcode_engine.files.tables.link_sheet import lists_links, read_link_sheet
+from ringcode_engine.files.tables.link_sheet import WITHOUT_LINKS, lists_links, read_link_sheet
 from ringcode_engine.files.tables.marks import Marks
 from ringcode_engine.files.tables.matrices import Matrix
 from ringcode_engine.files.tables.other_sheets import FIBRE_SHEETS, HELP_SHEET, doubt_planned, leave_sheet, sheet_word
@@ -41,7 +41,9 @@ def read_workbook(sheets: list[Sheet], given: Overrides, draft: Draft) -> None:
     for found, option, read in ((priced, given.prices, read_price_sheet), (linked, given.links, read_link_sheet)):
         for account in (Account(sheet, given, draft) for sheet in found[:1]):
             if option is None:
+                before = len(draft.unreadable)
                 read(account)
+                draft.unreadable += [WITHOUT_LINKS] if found is linked and draft.unreadable[before:] else []
             else:
                 account.leave_sheet(Use.LEFT_OUT)
 

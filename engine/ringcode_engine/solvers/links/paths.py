@@ -1,15 +1,17 @@
 """The routes that the integer programme may choose from."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from ringcode_engine.solvers.links.network import Route
-from ringcode_engine.solvers.links.problem import Demand, Leg, Problem
+from ringcode_engine.solvers.links.problem import Demand, Leg, Pair, Problem
 
 Path = tuple[Leg, ...]
 
 
-def paths(problem: Problem, demand: Demand, sink: int, hubs: Sequence[int], most_relays: int) -> Iterator[Path]:
+def paths(
+    problem: Problem, demand: Demand, sink: int, hubs: Sequence[int], most_relays: int, may_join: Callable[[Pair], bool]
+) -> Iterator[Path]:
     """Every chain of legs from the source to this sink through so many of the hubs, within the demand's delay."""
     choices, is_timed = problem.choices(demand), demand.max_ms < math.inf
     most_legs = min(most_relays + 1, problem.most_hops)
@@ -17,6 +19,8 @@ def paths(problem: Problem, demand: Demand, sink: int, hubs: Sequence[int], most
     def onward(legs: Path, ms: float) -> Iterator[Path]:
         here, visited = legs[-1].end if legs else demand.source, {demand.source, sink, *(leg.end for leg in legs)}
         for site in (sink, *(hub for hub in hubs if hub not in visited and len(legs) + 1 < most_legs)):
+            if not may_join(Leg(here, site, 0).pair):
+                continue
             between = problem.between(here, site)
             for ways in choices:
                 arrival = ms + between.ms(ways) if is_timed else 0

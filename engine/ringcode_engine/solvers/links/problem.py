@@ -10,8 +10,6 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from ringcode_engine.bounds.cost import money_step
-from ringcode_engine.fibre.distances import Distances
-from ringcode_engine.kit.wavelengths import arc_mask
 from ringcode_engine.model.group import Group
 from ringcode_engine.model.instance import Instance
 from ringcode_engine.model.needs import rivals
@@ -183,10 +181,6 @@ class Problem:
     def relay_price(self) -> int:
         return self.steps(self.instance.price_list.relay_site)
 
-    @cached_property
-    def distances(self) -> Distances:
-        return Distances(self.instance)
-
     def between(self, one: int, other: int) -> Between:
         pair = (one, other) if one < other else (other, one)
         if (known := self._between.get(pair)) is None:
@@ -233,13 +227,7 @@ class Problem:
 
     def _survey(self, first: int, last: int) -> Between:
         ring, limits = self.instance.ring, self.options.limits
-        ends, sites = (ring[first], ring[last]), len(ring)
-        arcs = [
-            (self.distances.forward(*ends), arc_mask((first, last - first), sites)),
-            (self.distances.backward(*ends), arc_mask((last, sites - last + first), sites)),
-        ]
-        short_is_forward = arcs[0][0] <= arcs[1][0]
-        (near, short), (far, long) = arcs if short_is_forward else arcs[::-1]
+        (near, is_backward, short), (far, _, long) = self.instance.fibre.ways((ring[first], ring[last]))
         offers = [
             self.offer(way, line)
             for way in WAYS
@@ -250,7 +238,7 @@ class Problem:
         ]
         return Between(
             tuple(sorted(offers, key=lambda offer: (offer.price, offer.way, -offer.slots))),
-            short_is_forward,
+            not is_backward,
             dict.fromkeys(WAYS, near) | {LONG: far},
             dict.fromkeys(WAYS, short | long) | {SHORT: short, LONG: long},
         )

@@ -2,6 +2,7 @@
 
 import math
 import random
+from dataclasses import replace
 from typing import NamedTuple
 
 from ringcode_engine.base.progress import phase
@@ -10,7 +11,15 @@ from ringcode_engine.solvers.links.heuristic import Hubs, anneal, complete, impr
 from ringcode_engine.solvers.links.network import Network
 from ringcode_engine.solvers.links.problem import Client, Leg, Problem
 from ringcode_engine.solvers.links.routing import pack
-from ringcode_engine.solvers.links.solving import Part, has_every_path, solve, solve_flows, some_sites, whole_ring
+from ringcode_engine.solvers.links.solving import (
+    Part,
+    along_listed,
+    has_every_path,
+    solve,
+    solve_flows,
+    some_sites,
+    whole_ring,
+)
 
 # At effort 1, a ring of 60 services gets so much work, and a larger one more, up to a limit.
 USUAL_WORK, USUAL_SIZE, GROWTH = 4e9, 60, 1.47
@@ -56,6 +65,8 @@ class _Search:
         self.single_hubs = [hubs for hubs, _ in trials if len(hubs) == 1]
 
     def run(self) -> Found:
+        if self.problem.in_service.listed and self.problem.options.seconds_left:
+            self._solve_along_listed()
         # A search that went on from one hub would seldom pay for a second, so that design waits until the end.
         has_choice = self._is_worth_more and len(self.problem.relays) > MOST_HUBS_AT_ONCE
         with_one_hub = self._solve_single_hubs() if has_choice else []
@@ -99,6 +110,13 @@ class _Search:
 
     def _at_once(self, share: float) -> float:
         return min(self.budget.allows(share), MOST_AT_ONCE * self.problem.options.effort)
+
+    def _solve_along_listed(self) -> None:
+        """This has work of its own, since a design that needs no new link is not to be missed at any effort."""
+        work = min(self.budget.work * max(1, self.problem.options.effort), MOST_AT_ONCE) / 2
+        if part := along_listed(self.best, work):
+            [(network, _)] = solve(Network(self.problem), [part], work, replace(self.budget))
+            self._offer(network)
 
     def _solve_single_hubs(self) -> list[Network]:
         """The likeliest first, two at a time. The quick trials can misjudge a hub, and its programme is small."""

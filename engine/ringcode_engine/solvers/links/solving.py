@@ -23,6 +23,7 @@ BUILDING, ITERATION, ROOT, NODE = 2e4, 3e5, 2500, 2500
 PART_NODES = 20
 IN_FRACTIONS = 4  # times as large a programme can be solved if it may have fractions
 MOST_RELAYS = 2  # on a path, where there are too many to list them all
+MOST_LISTED_RELAYS = 4
 _QUICK = {"mip_allow_restart": False, "mip_pscost_minreliable": 0}
 """Restarts and strong branching were measured to halve the designs that a given time finds."""
 
@@ -60,10 +61,26 @@ def _goals(problem: Problem) -> list[tuple[Demand, int]]:
 
 def whole_ring(problem: Problem, hubs: Hubs, work: float) -> Part | None:
     """With every path there is, or else those through the most of these hubs that so much work can solve."""
-    distinct, most_legs = _goals(problem), _most_legs(work)
     every = Part(problem.clients, problem.relays, len(problem.relays), nodes=None)
-    for part in (every, *(Part(problem.clients, hubs[:count], nodes=None) for count in range(len(hubs), 0, -1))):
-        found = (path for goal in distinct for path in paths(problem, *goal, part.hubs, part.most_relays))
+    fewer = (Part(problem.clients, hubs[:count], nodes=None) for count in range(len(hubs), 0, -1))
+    return _first_within(problem, (every, *fewer), work)
+
+
+def along_listed(network: Network, work: float) -> Part | None:
+    """Only between sites that a link in service joins, on paths as long as so much work can solve."""
+    problem, pairs = network.problem, {link.pair for link in network.in_service}
+    ends = Counter(itertools.chain(*pairs))
+    relays = tuple(site for site in problem.relays if ends[site] > 1)
+    parts = (Part(problem.clients, relays, most, pairs.__contains__, None) for most in range(MOST_LISTED_RELAYS, 0, -1))
+    return _first_within(problem, parts, work)
+
+
+def _first_within(problem: Problem, parts: Iterable[Part], work: float) -> Part | None:
+    distinct, most_legs = _goals(problem), _most_legs(work)
+    for part in parts:
+        found = (
+            path for goal in distinct for path in paths(problem, *goal, part.hubs, part.most_relays, part.may_join)
+        )
         if sum(map(len, itertools.islice(found, most_legs + 1))) <= most_legs:
             return part
     return None
@@ -169,8 +186,7 @@ def _model(network: Network, part: Part) -> Model:
 
     @cache
     def paths_to(demand: Demand, sink: int) -> Iterable[Path]:
-        listed = paths(problem, demand, sink, part.hubs, part.most_relays)
-        allowed = (path for path in listed if all(part.may_join(leg.pair) for leg in path))
+        allowed = paths(problem, demand, sink, part.hubs, part.most_relays, part.may_join)
         return dict.fromkeys([*allowed, *present[demand, sink]])
 
     return Model(network.copy(without=set(part.clients)), part.clients, paths_to)
