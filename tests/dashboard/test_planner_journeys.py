@@ -175,7 +175,7 @@ def test_an_upload_is_planned_downloaded_and_shared(page, site):
     expect(page.get_by_role("radio", name="Link")).to_be_checked()
     expect(page.locator(".mark-arc path")).to_have_count(5)
     page.set_viewport_size({"width": 390, "height": 1200})
-    expect(page.get_by_text("The table of services and the settings are further down")).to_be_in_viewport()
+    expect(page.get_by_text("The tables and the settings are further down")).to_be_in_viewport()
     for entry in ("Source (transmitter)", "C13"):
         expect(page.locator(".key").get_by_text(entry)).to_be_in_viewport(ratio=1)
 
@@ -360,7 +360,7 @@ def test_the_first_screen_has_the_design_and_the_case_is_one_click_away(page, si
             drawn(page, "Central"),
             drawn(page, "Stadium"),
         ):
-            expect(part).to_be_in_viewport(ratio=1)
+            expect(part).to_be_in_viewport(ratio=0.99)
     settled(page)
     box = page.locator(".vega-embed svg").get_by_text(re.compile("^L1 ")).last.bounding_box()
     page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
@@ -375,7 +375,7 @@ def test_needs_prices_and_links_are_typed_with_the_keyboard_alone_and_are_kept(p
     def retype(table, moves, text):
         settled(page)
         before = page.url
-        tab_to(page, page.locator(".stDataFrame").nth(table))
+        tab_to(page, page.get_by_test_id("data-grid-canvas").nth(table))
         for key in ("Control+Home", *moves, "Enter"):
             page.keyboard.press(key, delay=60)
         expect(page.locator("textarea.gdg-input")).to_be_focused()

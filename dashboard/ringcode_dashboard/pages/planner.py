@@ -36,9 +36,7 @@ from ringcode_engine.planning.request import PLAN_OPTIONS, Request
 from ringcode_engine.planning.schemes import SCHEMES, Scheme, traffic_problem
 
 SHARED_GROUPS, SHARED_SLOTS = 100, 20_000
-_PURPOSE = (
-    "List the services on your fibre ring and what equipment costs. This page finds a cheap design, and its order."
-)
+_PURPOSE = "List your fibre ring's services and prices, and this page finds a cheap design to order."
 _STEPS = {"design": "3. The design", "case": "4. The case for splitters and coding"}
 _LINKS = (
     "List the links that you have. The design uses them, buys only what is missing, and names any that it can spare."
@@ -73,12 +71,14 @@ class _Entered(NamedTuple):
 
 
 def show(link: Link) -> None:
-    widgets.heading("Planner", _PURPOSE)
+    with st.container(key="planner-heading", gap=None):
+        widgets.heading("Planner", _PURPOSE)
+        widgets.sentence("The tables and the settings are further down.", "small phone", recorded=False)
     work, problems = SavedWork(link), list[str]()
     with st.container(key="answer-first"):
         left, right = st.columns([1.08, 1], gap="medium")
     # What varies in length has a container, or all below it would move, and show twice while the page runs.
-    right, below = right.container(gap="xsmall"), st.container(key="below")
+    right, below = right.container(key="answer", gap="xsmall"), st.container(key="below")
     with right:
         widgets.skip_target("answer")
         step = link.choice("Step", "step", _STEPS, buttons=True, label_visibility="collapsed")
@@ -101,7 +101,6 @@ def show(link: Link) -> None:
                 messages.problems(error, "This cannot be planned with these settings.")
         elif not problems:
             widgets.told(" ".join(ring.prompts() if ring else ()) or (_BLANK if start else _NO_FILE))
-        widgets.sentence("The table of services and the settings are further down.", "small phone", recorded=False)
     widgets.share(link, name="planner.html", remark=" ".join(_OMITTED[what] for what in omitted))
 
 
