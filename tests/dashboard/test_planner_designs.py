@@ -144,3 +144,17 @@ def test_a_search_ends_only_if_nobody_wants_it_and_an_error_comes_back():
     assert not alive([worker])
     with pytest.raises(ringcode.InputError, match="There are no groups"):
         Search(partial(ringcode.Instance, 8)).future.result()
+
+
+def test_a_table_that_an_upload_replaced_can_be_brought_back(visit):
+    page = visit("planner", instance=as_link(square(circuit("x", "AC"))), **QUICK)
+    page = upload_to(page, "price list", "item,rate,price (EUR)\nline card,100G,7000")
+    page = upload_to(page, "price list", "item,rate,price (EUR)\nline card,100G,9000")
+    assert "18,000 EUR" in text(page)
+    assert "14,000 EUR" in text(control(page, "Bring back the table that it replaced").click().run())
+
+
+def test_a_ring_of_ones_own_without_prices_says_how_to_get_a_design(visit):
+    page = from_file(visit, "ring.json", json.dumps(metro().to_dict()))
+    assert "There is no price list yet" in text(page)
+    assert "There is no price list yet" not in text(control(page, "Equipment").set_value("ordinary").run())

@@ -48,7 +48,9 @@ def type_in(page, label, text):
 def type_cell(page, row, column, text):
     """The table is drawn on a canvas, so a cell is found by its place."""
     settled(page)
-    before, box = page.url, page.locator(".stDataFrameGlideDataEditor").first.bounding_box()
+    table = page.locator(".stDataFrameGlideDataEditor").first
+    table.evaluate("element => element.scrollIntoView({block: 'center'})")
+    before, box = page.url, table.bounding_box()
     editor = page.locator("textarea.gdg-input")
     for attempt in range(1, 20):  # a busy browser may take a double click for two single ones
         page.mouse.dblclick(box["x"] + COLUMNS[column], box["y"] + 50 + 30 * row, delay=50)
@@ -380,7 +382,7 @@ def test_needs_prices_and_links_are_typed_with_the_keyboard_alone_and_are_kept(p
             page.keyboard.press(key, delay=60)
         expect(page.locator("textarea.gdg-input")).to_be_focused()
         page.keyboard.press("Control+a")
-        page.keyboard.type(text)
+        page.keyboard.type(text, delay=60)
         page.keyboard.press("Enter")
         page.wait_for_url(lambda url: url != before)
 
@@ -394,6 +396,8 @@ def test_needs_prices_and_links_are_typed_with_the_keyboard_alone_and_are_kept(p
     page.keyboard.press("Enter")
     for column, text in enumerate(["A", "C", "100G", "switched"]):
         retype(2, ["ArrowRight"] * column, text)
+        if column == 0:
+            expect(page.get_by_text('Row 1 of the links still needs its "Z end".')).to_be_in_viewport()
     bought = page.get_by_text("To buy: 2 client ports, for 600 GBP.")
     expect(bought).to_be_visible()
     settled(page)
@@ -427,3 +431,22 @@ def test_a_long_search_leaves_another_tab_free_and_can_be_stopped(page, site):
     page.reload()
     press(page, "Search for 5 seconds")
     expect(page.locator(".tiles")).to_contain_text("EUR")
+
+
+@pytest.mark.parametrize("size", [{"width": 390, "height": 844}, {"width": 1366, "height": 768}])
+def test_a_mistake_and_a_search_stay_in_sight_of_the_control_that_caused_them(page, site, size):
+    page.set_viewport_size(size)
+    page.goto(f"{site}/planner?effort=0.1")
+    expect(page.locator(".tiles")).to_contain_text("EUR")
+    settled(page)
+    page.get_by_text("Sites, spans and hub", exact=True).click()
+    type_in(page, "Hub", "Central; Depot")
+    expect(page.get_by_text("This cannot be planned yet")).to_be_in_viewport()
+    type_in(page, "Hub", "")
+    settled(page)
+    page.get_by_text("Search and proof", exact=True).click()
+    type_in(page, "Effort", "4000")
+    stop = page.get_by_role("button", name="Stop the search")
+    expect(stop).to_be_in_viewport()
+    stop.click()
+    expect(page.get_by_text("You stopped this search")).to_be_visible()

@@ -45,6 +45,10 @@ _BLANK = (
     "Type a service in the table: its name, its rate, such as 10GbE, and its members, such as Paris; Lyon; Nice. "
     'Members all send to each other. For a one-way circuit or a multicast, fill in "From" and "To" instead.'
 )
+_NO_PRICES = (
+    "There is no price list yet, so this plan only counts transmitters and receivers, and it may need splitters. "
+    'For a design on ordinary equipment, enter prices under "2. Equipment and prices", or choose the "Equipment" there.'
+)
 _NOT_YET = "This cannot be planned yet. Nothing that you entered is lost."
 _NO_FILE = "Upload a file with your services. It can then be edited here as a table."
 _OMITTED = {
@@ -90,7 +94,7 @@ def show(link: Link) -> None:
 
     with right:
         if problems:
-            with verdict:
+            with verdict, st.container(key="mistakes"):
                 messages.problems(InputError(*problems), _NOT_YET)
         if start and start.given:
             reading.show(start, instance, verdict, account)
@@ -112,7 +116,7 @@ def _enter(work: SavedWork, problems: list[str], for_pickers: Any) -> _Entered:
         drawer = sources.choose(work)
         start = sources.start(drawer, for_pickers)
     table, remarks = st.container(gap="xsmall"), st.container(gap="xsmall")
-    with_sites = st.expander("Sites, spans and hub", icon=":material/trip_origin:")
+    with_sites = st.expander(messages.SITES, icon=":material/trip_origin:")
     st.subheader("2. Equipment and prices", anchor=False)
     beside_line = st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall", key="usual")
     prices = st.container(gap="xsmall")
@@ -154,6 +158,8 @@ def _answer(work: SavedWork, entered: _Entered, file: list[str] | None, below: A
                 answer.refusal(entry, request)
             else:
                 answer.show(work, entry.plan, request, price)
+            if work.get("source") in ("blank", "upload") and not (entry.plan.equipment or price or kept):
+                widgets.small(_NO_PRICES)
         numbers = picture.show(link, entry.plan)
         if not entry.breaks:
             answer.remarks(entry.plan)

@@ -159,11 +159,11 @@ def _table(case: Case) -> Rows:
     cells: dict[str, Callable[[Row], str | None]] = {
         f"Cost ({shared})" if shared else "Cost": cash("cost"),
         **{f"of which {kind}": cash(cost_key(kind)) for kind in PLURALS.values()},
-        "Still to buy": when(any(row["cost_to_buy"] != row["cost"] for row in rows), cash("cost_to_buy")),
+        "To buy": when(any(row["cost_to_buy"] != row["cost"] for row in rows), cash("cost_to_buy")),
         "No design costs less than": cash("cost_bound"),
         "Saving": saving,
         "Saving is against": lambda row: row["saving_basis"] and row["against"],
-        "Saving is": lambda row: row["saving_basis"],
+        "Proved or searched": lambda row: row["saving_basis"],
         "Cards": lambda row: f"{row['cards']:,}",
         "Wavelengths": lambda row: f"{row['wavelengths']:,}",
         "Longest delay (ms)": ms("delay_ms"),

@@ -31,9 +31,9 @@ def listed_sentences(plan: Plan, costing: Costing) -> list[str]:
     """What is bought, and which links could be taken out."""
     links = plan.instance.links
     idle = [(link, row) for link, row in zip(links, listed_table(plan), strict=True) if row["status"] == IDLE]
-    used = f"It uses {len(links) - len(idle):,} of the {counted(len(links), 'link')} in service."
+    to_buy, used = f"To buy: {costing.to_buy()}.", len(links) - len(idle)
     if not idle:
-        return [f"To buy: {costing.to_buy()}.", used]
+        return [to_buy, "It uses every link in service."]
     spare: dict[str, Counter[Item]] = defaultdict(Counter)
     for link, _ in idle:
         for site in link.ends:
@@ -48,7 +48,8 @@ def listed_sentences(plan: Plan, costing: Costing) -> list[str]:
     )
     reusable = summed({site: items & bought[site] for site, items in freed.items()})
     reuse = f" If that is done first, the same sites need not buy {worth(reusable)}." if reusable else ""
-    return [f"To buy: {costing.to_buy()}.", f"{used} {names} {IDLE}, which frees {worth(summed(freed))}.{reuse}"]
+    uses = f"It uses {used:,} of the {len(links):,} links in service." if used else "It uses no link in service."
+    return [to_buy, f"{uses} {names} {IDLE}, which frees {worth(summed(freed))}.{reuse}"]
 
 
 def listed_assumptions(plan: Plan) -> list[str]:

@@ -15,8 +15,12 @@ from ringcode_engine.orders.links import link_table
 
 MOST_LABELLED = 60
 _PROTECTIONS = {"none": [1, 0], "switched": [7, 3], "duplicated": [2, 2]}
-_COLUMNS = ["link", "a_end", "z_end", "line", "protection", "channel", "slots_used", "slots"]
-_APART, _LABEL_SIZE = 0.045, (0.3, 0.075)  # in radii
+_COLUMNS = {
+    "link": "Link", "a_end": "A end", "z_end": "Z end", "line": "Line", "protection": "Protection",
+    "channel": "Channel", "slots_used": "Slots in use", "slots": "Slots",
+}  # fmt: skip
+_APART, _LABEL_SIZE = 0.045, (0.44, 0.095)  # in radii
+_TARGET_PIXELS = 12
 
 
 def links_figure(
@@ -27,7 +31,7 @@ def links_figure(
     With `pick`, the name of a selection, it is for a page: it is low enough for the first screen, and takes clicks.
     """
     ring, data = plan.instance.ring, pd.DataFrame(link_table(plan))
-    chords, step = _chords(plan, data[_COLUMNS]), 2 * math.pi / len(ring)
+    chords, step = _chords(plan, data[list(_COLUMNS)]), 2 * math.pi / len(ring)
     strong = {plan.links[number] for number in lit or ()}
     chords["strength"] = [1 if lit is None or link in strong else 0.25 for link in chords["link"]]
     radius = f"min(width / 2 - 62, height / 2 - {46 if len(ring) > 24 else 24})"
@@ -49,9 +53,11 @@ def links_figure(
     lines = alt.Chart().mark_rule(
         strokeWidth=2.5 if len(chords) <= MOST_LABELLED else 1, opacity=alt.expr("datum.strength")
     )
-    tooltip = [f"{name}:N" for name in _COLUMNS]
+    tooltip = [alt.Tooltip(f"{name}:N", title=title) for name, title in _COLUMNS.items()]
     choice = alt.selection_point(name=pick or None, fields=["link"], toggle=False)
-    target = alt.Chart().mark_rule(strokeWidth=14, opacity=0.001, cursor="pointer").encode(**ends, tooltip=tooltip)
+    target = alt.Chart(inline(_targets(chords))).mark_rule(
+        strokeWidth=alt.expr("datum.pixels"), opacity=0.001, cursor="pointer"
+    )
     cross = alt.Chart(inline(pd.DataFrame({"angle": [(failed or 0) * step]})))
     chart = layers(
         chords,
@@ -63,7 +69,7 @@ def links_figure(
         None
         if failed is None
         else cross.mark_point(shape="cross", angle=45, size=300, filled=True, opacity=1, color=FAILED, **on_ring),
-        target.add_params(choice) if pick else None,
+        target.encode(**ends, tooltip=tooltip).add_params(choice) if pick else None,
         height=640 if len(chords) > 20 else 310 if pick and len(chords) <= 10 else 440,
     )
     labels = (
@@ -79,34 +85,33 @@ def _chords(plan: Plan, links: pd.DataFrame) -> pd.DataFrame:
     """On a circle of radius 1. Links between the same two sites lie side by side."""
     place, step = plan.instance.position, 2 * math.pi / len(plan.instance.ring)
     pairs = links.groupby(["a_end", "z_end"])["link"]
-    shifts = (pairs.cumcount() - (pairs.transform("size") - 1) / 2) * _APART
+    shifts = pairs.cumcount() - (pairs.transform("size") - 1) / 2
     rows, labels = [], list[complex]()
     for link, shift in zip(links.to_dict("records"), shifts, strict=True):
         start, end = (
             complex(math.sin(place[link[key]] * step), math.cos(place[link[key]] * step)) for key in ("a_end", "z_end")
         )
-        aside = 1j * (end - start) / abs(end - start) * shift
-        spots = [start + aside + (end - start) * share for share in (0.5, 0.62, 0.38, 0.72, 0.28, 0.8, 0.2)]
-        labels.append(
-            spot := max(
-                spots, key=lambda spot: min([1, *(_clearance(spot - other) for other in labels[-MOST_LABELLED:])])
-            )
-        )
-        text = f"L{link['link']} {link['line']} {link['slots_used'] / link['slots']:.0%}"
+        aside = 1j * (end - start) / abs(end - start) * shift * _APART
         start, end = start + aside, end + aside
+        spots = [start + aside + (end - start) * share for share in (0.5, 0.62, 0.38, 0.72, 0.28, 0.8, 0.2)]
+        spot = max(spots, key=lambda own: min([1, *(_clearance(own - other) for other in labels[-MOST_LABELLED:])]))
+        labels.append(spot)
+        text = f"L{link['link']} {link['line']} {link['slots_used'] / link['slots']:.0%}"
         rows.append(
             link
-            | {
-                "x": start.real,
-                "y": start.imag,
-                "x2": end.real,
-                "y2": end.imag,
-                "label": text,
-                "label_x": spot.real,
-                "label_y": spot.imag,
-            }
+            | {"x": start.real, "y": start.imag, "x2": end.real, "y2": end.imag}
+            | {"label": text, "label_x": spot.real, "label_y": spot.imag}
         )
     return pd.DataFrame(rows)
+
+
+def _targets(chords: pd.DataFrame) -> pd.DataFrame:
+    """Unseen strokes that take clicks: one along each link, and over those one across each label."""
+    has_neighbour = chords.duplicated(["a_end", "z_end"], keep=False)
+    along = chords.assign(pixels=_TARGET_PIXELS / (1 + has_neighbour))
+    x, y, half = chords["label_x"], chords["label_y"], _LABEL_SIZE[0] / 2
+    across = chords.assign(x=x - half, x2=x + half, y=y, y2=y, pixels=_TARGET_PIXELS)
+    return pd.concat([along, across]) if len(chords) <= MOST_LABELLED else along
 
 
 def _clearance(offset: complex) -> float:

@@ -138,7 +138,7 @@ def _tiles(plan: Plan, price: Price | None) -> Iterator[tuple[str, str, str]]:
         figure = price.money(price.of_plan(plan)).removesuffix(f" {price.currency}")
         yield figure, price.currency or "in all", f"at {price.money(price.amount)} a {price.unit}"
     else:
-        yield "\N{EN DASH}", "cost", f'type a "{LABELS["port_price"]}"'
+        yield "\N{EN DASH}", "cost", "no prices yet"
     yield _tile(plan.wavelengths, "wavelength", f"of {counted(plan.instance.g, 'unit')} each")
     delay = f"up to {plan.delay_ms:.2f} ms" if plan.delay_ms is not None else ""
     relayed = f"passed on up to {counted(plan.hops - 1, 'time')}" if plan.hops > 1 else "sent directly"

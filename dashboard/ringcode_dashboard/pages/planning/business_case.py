@@ -43,7 +43,8 @@ def summary(link: Link, base: WhatIf) -> Case | None:
 def details(case: Case) -> None:
     words = told(case, WORDING)
     widgets.sentence((table := case_table(words)).title, "strong", recorded=False)
-    widgets.plain_table(table)
+    with st.container(key="whole-table"):
+        widgets.plain_table(table)
     widgets.sentence("What this assumes", "strong")
     with st.container(gap="xsmall"):
         for text in words.assumptions:

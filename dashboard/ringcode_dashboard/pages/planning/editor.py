@@ -1,8 +1,10 @@
 """The ring as its tables and a few fields, read by the same readers as a file."""
 
 import json
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -41,12 +43,12 @@ _COLUMNS = {
     "from": Column("From", 62, "In place of members: the sites that send."),
     "to": Column("To", 56, "In place of members: the sites that receive."),
     "protection": Column("Protection", 92, "None, switched or duplicated. If it is empty, the service has the plan's."),
-    "max delay (ms)": Column("Max ms", 78, "The longest delay that the service may have, before any cut."),
+    "max delay (ms)": Column("Max ms", 84, "The longest delay that the service may have, before any cut."),
     "diverse from": Column("Diverse from", 104, "Another service. No one failure may take down both."),
     "signal": Column("Signal", 72, "The client signal. Without a line it is only a label."),
     "units per client": Column("Units per client", 110, "Where one rate stands for several clients."),
 }
-_NEEDS = "The columns on the right are a service's needs: protection, a longest delay, and another to be diverse from."
+_NEEDS = "Scroll the table to the right for a service's needs: protection, a longest delay, and diversity."
 _RARE = ("signal", "units per client")
 
 
@@ -91,14 +93,10 @@ class Ring(NamedTuple):
 
     def prompts(self) -> list[str]:
         """What each half-typed row still needs. A row of the file gets the reader's message, which has its place."""
-        numbered = [(number, cells(row)) for number, row in enumerate(self.table.rows, 1)]
-        unfinished = [(number, row) for number, row in numbered if row and _lacking(row)]
-        of_the_file = filled(draft_rows(self.table.draft)) if unfinished else []
-        return [
-            f"Row {number} of the table still needs {' and '.join(_lacking(row))}."
-            for number, row in unfinished
-            if row not in of_the_file
-        ]
+        found = _prompts("the table", self.table.rows, _lacking, partial(draft_rows, self.table.draft))
+        for own in (equipment.PRICES, equipment.LINKS):
+            found += _prompts(f"the {own.name}", self.typed[own.name], own.lacking, self.written[own.name].copy)
+        return found
 
     @property
     def is_a_design(self) -> bool:
@@ -182,6 +180,18 @@ def edit(work: SavedWork, start: Start, places: Places) -> Ring:
     if table.draft is not start.draft and (table.draft.g, table.draft.line) != (start.draft.g, start.draft.line):
         written = written | {"line": None}  # the table has been converted, so the field must say what holds now
     return Ring(table, typed, written)
+
+
+def _prompts(
+    table: str, rows: TextRows, lacking: Callable[[dict[str, str]], list[str]], written: Callable[[], TextRows]
+) -> list[str]:
+    unfinished = [(number, row) for number, row in enumerate(map(cells, rows), 1) if row and lacking(row)]
+    of_the_file = filled(written()) if unfinished else []
+    return [
+        f"Row {number} of {table} still needs {' and '.join(lacking(row))}."
+        for number, row in unfinished
+        if row not in of_the_file
+    ]
 
 
 def _lacking(row: dict[str, str]) -> list[str]:

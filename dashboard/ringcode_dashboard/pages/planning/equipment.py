@@ -1,6 +1,7 @@
 """The price list and the links in service. Each is a table that can be typed in, or filled from a file."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import pandas as pd
@@ -23,8 +24,12 @@ BLANK_ROWS = 3
 class Table(NamedTuple):
     name: str
     columns: dict[str, Column]
+    needed: tuple[str, ...]
     upload: str
     read: Callable[[File, list[str]], TextRows]
+
+    def lacking(self, row: dict[str, str]) -> list[str]:
+        return [f'its "{self.columns[name].label}"' for name in self.needed if name not in row]
 
 
 class _Upload(NamedTuple):
@@ -34,6 +39,7 @@ class _Upload(NamedTuple):
     file: str
     notes: list[str]
     problems: list[str]
+    replaced: TextRows
 
 
 PRICES = Table(
@@ -46,7 +52,8 @@ PRICES = Table(
         "reach (km)": Column("Reach (km)", 108, "How far a card's light may travel. Empty is no limit."),
         "slots": Column("Slots", 76, "Only for a line whose rate does not give them. A slot holds 1.25 Gbit/s."),
     },
-    "Upload a price list",
+    ("item", "price"),
+    "Or upload a price list",
     lambda file, notes: price_rows(read_prices(file.content, file.name, notes)),
 )
 LINKS = Table(
@@ -59,7 +66,8 @@ LINKS = Table(
         "way": Column("Way", 76, "Short or long: the way round the ring of an unprotected link. Empty is short."),
         "channel": Column("Channel", 92, "Such as C21, if you know it. New links then keep clear of it."),
     },
-    "Upload a list of links",
+    ("A end", "Z end"),
+    "Or upload a list of links",
     lambda file, notes: listed_rows(read_links(file.content, file.name, notes)),
 )
 
@@ -75,18 +83,19 @@ def edit(work: SavedWork, table: Table, start: TextRows) -> TextRows:
         notes, problems, new = list[str](), list[str](), rows
         with collecting(problems):
             keep(new := table.read(file, notes) if file else rows)
-        work.of("page").put(f"{table.name}.upload", file and _Upload(state(new), file.name, notes, problems))
+        work.of("page").put(f"{table.name}.upload", file and _Upload(state(new), file.name, notes, problems, rows))
 
     rows = work.get(table.name, start) or [{}] * BLANK_ROWS
     rows = grids.grid(work, table.name, rows, table.columns, keep)
     if grids.filled(rows):
         widgets.record(TitledTable(table.name, messages.LABELS[table.name], pd.DataFrame(rows)))
-    with st.popover(table.upload, icon=":material/upload:", type="tertiary"):
-        work.upload(f"{table.upload}. It replaces the table.", f"{table.name}.file", take)
+    work.upload(f"{table.upload}. It replaces the table.", f"{table.name}.file", take)
     with st.container(gap="xsmall", key=f"told-{table.name}"):
         last: _Upload | None = work.of("page").get(f"{table.name}.upload")
         if last and last.state == state(rows) and last.problems:
             messages.problems(InputError(*last.problems), "This file cannot be used, so the table is as it was.")
         elif last and last.state == state(rows):
             messages.notes([f"This table comes from {last.file}.", *last.notes])
+            if grids.filled(last.replaced) not in ([], grids.filled(rows)):
+                work.button("Bring back the table that it replaced", f"{table.name}.back", partial(keep, last.replaced))
     return rows

@@ -18,6 +18,7 @@ LABELS = {name: option.label for name, option in OPTIONS.items()} | {
     "direction": "Circuits run",
     "needs": "Services' needs",
 }
+SITES = "Sites, spans and hub"
 _DIRECTIONS = {"both_ways": "one_way", "one_way": "both_ways"}
 """These two options share a control. Each is listed with the other."""
 
@@ -56,6 +57,8 @@ class _PlannerWording(ControlNames):
             return "rename the sheet"
         if option in ("column", "only"):
             return 'use "Columns and rows"'
+        if option in ("ring", "km"):
+            return f'{super().give(option, value)} under "{SITES}"'
         return super().give(option, "; ".join(value) if option == "sheet" and value else value)
 
     def drop(self, option: str, value: Any) -> str:

@@ -77,6 +77,7 @@ def _chosen_link(link: Link, plan: Plan) -> str:
 def _pick_link(link: Link, picked: dict[str, str]) -> None:
     link.touch()
     link.set("link", str(picked["link"]))
+    link.set("group", "")
 
 
 @lru_cache(maxsize=8)
@@ -125,7 +126,7 @@ def _struck(plan: Plan, place: float) -> set[int]:
 @lru_cache(maxsize=8)
 def _route(plan: Plan, group: str) -> str:
     row = next(row for row in service_table(plan) if row["service"] == group)
-    delay = f" Its last receiver has everything after {row['delay_ms']:.2f} ms." if "delay_ms" in row else ""
+    delay = f" Its longest delay is {row['delay_ms']:.2f} ms." if "delay_ms" in row else ""
     return (
         f"{group} takes this route, with each {'link' if plan.links else 'lightpath'}'s number: {row['route']}.{delay}"
     )

@@ -51,9 +51,7 @@ def ask(link: Link, beside_line: Any, with_sites: Any, *, counts_ports: bool) ->
             show(name)
 
     with beside_line:
-        show(
-            "equipment", automatic="Any, as in the paper" if counts_ports else "Ordinary, unless you choose", width=230
-        )
+        show("equipment", automatic="Ordinary, if there are prices", width=230)
         show("max_wavelengths", width=145, placeholder="No limit")
     with with_sites:
         show("topology", automatic="With a hub if one is named")

@@ -124,7 +124,7 @@ def _title(source: str, values: edits.Values) -> str:
         return str(values["start"].title)
     if source == "example":
         return f"the example {values.get('example', _FIRST_EXAMPLE)}"
-    return "a blank table" if source == "blank" else "a random ring"
+    return "a new ring" if source == "blank" else "a random ring"
 
 
 def open_ring(work: SavedWork, ring: Start) -> None:
