@@ -158,3 +158,10 @@ def test_a_ring_of_ones_own_without_prices_says_how_to_get_a_design(visit):
     page = from_file(visit, "ring.json", json.dumps(metro().to_dict()))
     assert "There is no price list yet" in text(page)
     assert "There is no price list yet" not in text(control(page, "Equipment").set_value("ordinary").run())
+
+
+def test_a_mistake_names_the_row_and_the_panel_that_mends_it(visit):
+    page = visit("planner", instance=as_link(square(circuit("x", "AB"), circuit("y", "AC", max_delay_ms=1))), **QUICK)
+    said = text(control(page, "Span lengths (km)").set_value("").run())
+    assert "the table, row 2: group 'y': its longest delay needs" in said
+    assert 'Set "Span lengths (km)" under "Sites, spans and hub"' in said

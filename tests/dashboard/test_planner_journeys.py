@@ -442,6 +442,8 @@ def test_a_mistake_and_a_search_stay_in_sight_of_the_control_that_caused_them(pa
     page.get_by_text("Sites, spans and hub", exact=True).click()
     type_in(page, "Hub", "Central; Depot")
     expect(page.get_by_text("This cannot be planned yet")).to_be_in_viewport()
+    settled(page)
+    expect(page.get_by_label("Hub", exact=True)).to_be_in_viewport()
     type_in(page, "Hub", "")
     settled(page)
     page.get_by_text("Search and proof", exact=True).click()

@@ -41,7 +41,9 @@ def need_problems(
             hint = suggestion(other, others) if told < MOST_PROBLEMS_SHOWN and len(names) > 1 else "Add it."
             found.append(f"it is to be diverse from {shown(group.diverse_from)}, but no service has that name. {hint}")
         if group.max_delay_ms is not None and km is None:
-            found.append(Message("its longest delay needs the length of each span. ", Give("km"), " with the ring."))
+            found.append(
+                Message("its longest delay needs the length of each span. ", Give("km"), ", with the sites' order.")
+            )
         if is_open and group.protection not in (None, Protection.NONE):
             found.append(f"it asks for protection, but {NO_PROTECTION_IF_OPEN}")
         if prices and group.client_size > prices.g:

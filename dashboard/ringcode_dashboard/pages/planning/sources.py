@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Annotated, Any, NamedTuple, NotRequired
 
@@ -133,7 +133,13 @@ def open_ring(work: SavedWork, ring: Start) -> None:
 
 
 def start_of(title: str, instance: Instance, trial: Trial | None = None) -> Start:
-    return Start(title, document_draft(instance.to_dict(), "the table"), trial=trial)
+    return Start(title, _placed_by_row(document_draft(instance.to_dict(), "the table")), trial=trial)
+
+
+def _placed_by_row(draft: Draft) -> Draft:
+    """Its user has no file to look into, so messages name the rows of the table."""
+    groups = [replace(group, place=f"the table, row {number}") for number, group in enumerate(draft.groups, 1)]
+    return replace(draft, groups=groups)
 
 
 def _follow_link(work: SavedWork) -> None:
@@ -147,7 +153,7 @@ def _follow_link(work: SavedWork) -> None:
         elif code is not None:
             draft = read_draft(unpacked(code), "the link", Overrides())
             refuse(draft.unreadable)
-            open_ring(work, Start(_LINKED, draft))
+            open_ring(work, Start(_LINKED, _placed_by_row(draft)))
         elif unfinished is not None:
             typed = parse_json(unpacked(unfinished).decode(errors="replace"), "the link")
             if document_problems(_Unfinished, typed, "the link"):
