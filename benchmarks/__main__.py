@@ -4,6 +4,7 @@ import platform
 import tempfile
 from pathlib import Path
 
+import ringcode
 from benchmarks import cases, dashboard, designs, faults, fibre, proofs, quality, reading, scale, search, sweeps
 
 SECTIONS = {
@@ -35,9 +36,11 @@ def main() -> None:
     print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}", flush=True)
     with tempfile.TemporaryDirectory() as scratch:
         for file in arguments.files:
-            quality.one_ring(file.name, file, Path(scratch))
-            proofs.one_ring(file.name, file)
-            cases.one_ring(file.name, file, Path(scratch))
+            if ringcode.load(file).prices:  # the paper's schemes do not run on ordinary equipment
+                cases.one_ring(file.name, file, Path(scratch))
+            else:
+                quality.one_ring(file.name, file, Path(scratch))
+                proofs.one_ring(file.name, file)
         for name, run in SECTIONS.items():
             if name in chosen:
                 print(f"\n{name}", flush=True)

@@ -42,6 +42,5 @@ def run(scratch: Path) -> None:
 
 
 def one_ring(name: str, file: Path, scratch: Path) -> None:
-    if ringcode.load(file).prices:
-        made = command("case", file, "--out", scratch / "case.pdf")
-        report(f"{name}: its case as PDF", made.seconds, "s", most=MOST_SECONDS)
+    made = command("case", file, "--out", scratch / "case.pdf")
+    report(f"{name}: its case as PDF", made.seconds, "s", most=MOST_SECONDS)

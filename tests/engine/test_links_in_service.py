@@ -234,3 +234,9 @@ def test_the_list_is_never_overwritten_and_a_wrong_file_says_what_it_lacks():
     assert (
         "would overwrite" in printed("plan", "ring.json", "--links", "links.csv", "--out", "links.csv", status=2).stderr
     )
+
+
+def test_a_list_with_only_its_headers_says_that_nothing_is_in_service():
+    ringcode.save(square(circuit("x", "AC")), "ring.json")
+    Path("links.csv").write_text("A end,Z end,line")
+    assert "links.csv: it lists no link" in printed("plan", "ring.json", "--links", "links.csv").stderr
