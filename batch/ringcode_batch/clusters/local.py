@@ -74,8 +74,9 @@ class LocalWorkers:
         self._failures = 0
         stack.callback(self._stop)
         pipes = [self._start() for _ in range(count)]  # they import Dask while this process does
-        import dask
-        import distributed  # noqa: F401  (its defaults must be there first, or undoing the settings would remove them)
+        with _interrupts_held():  # an import can swallow one, and the sweep would then run on
+            import dask
+            import distributed  # noqa: F401  (its defaults must come first, or undoing the settings would remove them)
 
         stack.enter_context(dask.config.set(_DASK_SETTINGS | {"temporary-directory": self._scratch}))
         self.address = start_scheduler(stack, host="127.0.0.1", protocol="tcp://")
