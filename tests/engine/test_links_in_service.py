@@ -240,3 +240,4 @@ def test_a_list_with_only_its_headers_says_that_nothing_is_in_service():
     ringcode.save(square(circuit("x", "AC")), "ring.json")
     Path("links.csv").write_text("A end,Z end,line")
     assert "links.csv: it lists no link" in printed("plan", "ring.json", "--links", "links.csv").stderr
+    assert "sheet 'Links': it lists no link" in " ".join(load(book("A end,Z end,line")).messages)

@@ -43,7 +43,8 @@ def typed_prices(rows: TextRows, notes: list[str]) -> Prices | None:
 
 def typed_links(rows: TextRows, notes: list[str]) -> list[DraftLink]:
     columns = ["A end", "Z end", "line", "protection", "way", "channel"]
-    return sheet_links(_sheet("the table of links", columns, rows), notes)
+    sheet = _sheet("the table of links", columns, rows)
+    return sheet_links(sheet, notes) if sheet.rows[1:] else []
 
 
 def _texts(row: Mapping[str, Any]) -> dict[str, str]:

@@ -51,9 +51,7 @@ def read_links(content: bytes, name: str, notes: list[str]) -> list[DraftLink]:
     others = [sheet for sheet in sheets if sheet.name is None or len(sheets) == 1 or link_sheet.names_lines(sheet)]
     if not (sheet := next(filter(link_sheet.find_header, named + others), None)):
         raise InputError.of(f"holds no list of links. {link_sheet.HOW_TO_LIST}", place=name)
-    if not (links := sheet_links(sheet, notes)):
-        notes.append(f"{name}: it lists no link below its headers, so the ring is designed from scratch.")
-    return links
+    return sheet_links(sheet, notes)
 
 
 def sheet_prices(sheet: Sheet, notes: list[str]) -> Prices | None:

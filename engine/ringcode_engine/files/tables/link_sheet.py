@@ -128,5 +128,7 @@ def _doubt(account: Account, header: Header) -> None:
         draft.warn(f"{sheet.place}, {rows_named(rows)}", f"what is hidden or struck out is still used. {advice}")
     if sheet.hidden:
         draft.warn(sheet.place, "it is hidden, and still used. ", Give("links", NO_FILE), " to design from scratch.")
-    if "protection" not in header.columns and account.body:
+    if not account.body:
+        draft.note(sheet.place, "it lists no link below its headers.")
+    elif "protection" not in header.columns:
         draft.note(sheet.place, "it has no column protection, so every link is taken to have none.")
