@@ -54,10 +54,6 @@ def links_figure(
         strokeWidth=2.5 if len(chords) <= MOST_LABELLED else 1, opacity=alt.expr("datum.strength")
     )
     tooltip = [alt.Tooltip(f"{name}:N", title=title) for name, title in _COLUMNS.items()]
-    choice = alt.selection_point(name=pick or None, fields=["link"], toggle=False)
-    target = alt.Chart(inline(_targets(chords))).mark_rule(
-        strokeWidth=alt.expr("datum.pixels"), opacity=0.001, cursor="pointer"
-    )
     cross = alt.Chart(inline(pd.DataFrame({"angle": [(failed or 0) * step]})))
     chart = layers(
         chords,
@@ -69,7 +65,7 @@ def links_figure(
         None
         if failed is None
         else cross.mark_point(shape="cross", angle=45, size=300, filled=True, opacity=1, color=FAILED, **on_ring),
-        target.encode(**ends, tooltip=tooltip).add_params(choice) if pick else None,
+        _targets(chords, pick).encode(**ends, tooltip=tooltip) if pick else None,
         height=640 if len(chords) > 20 else 310 if pick and len(chords) <= 10 else 440,
     )
     labels = (
@@ -105,13 +101,15 @@ def _chords(plan: Plan, links: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def _targets(chords: pd.DataFrame) -> pd.DataFrame:
+def _targets(chords: pd.DataFrame, pick: str) -> Any:
     """Unseen strokes that take clicks: one along each link, and over those one across each label."""
     has_neighbour = chords.duplicated(["a_end", "z_end"], keep=False)
     along = chords.assign(pixels=_TARGET_PIXELS / (1 + has_neighbour))
     x, y, half = chords["label_x"], chords["label_y"], _LABEL_SIZE[0] / 2
     across = chords.assign(x=x - half, x2=x + half, y=y, y2=y, pixels=_TARGET_PIXELS)
-    return pd.concat([along, across]) if len(chords) <= MOST_LABELLED else along
+    strokes = alt.Chart(inline(pd.concat([along, across]) if len(chords) <= MOST_LABELLED else along))
+    choice = alt.selection_point(name=pick, fields=["link"], toggle=False)
+    return strokes.mark_rule(strokeWidth=alt.expr("datum.pixels"), opacity=0.001, cursor="pointer").add_params(choice)
 
 
 def _clearance(offset: complex) -> float:
