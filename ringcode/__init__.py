@@ -11,8 +11,8 @@ The names in `__all__` are the public interface. The `ringcode_*` packages behin
 from typing import TYPE_CHECKING, Any
 
 from ringcode._case import case
-from ringcode._planning import check, compare, draw, load, load_plan, plan, read, save, save_gnpy, tables
-from ringcode._research import chart, figure, open_results, replication, report, save_chart, sweep
+from ringcode._planning import check, compare, draw, load, load_plan, model, plan, read, save, save_gnpy, tables
+from ringcode._research import chart, figure, merge, open_results, replication, report, save_chart, smallest, sweep
 from ringcode_engine import __version__
 from ringcode_engine.base.errors import CheckError, InputError, RingcodeError, RunError
 from ringcode_engine.bounds.cheap import lower_bound
@@ -69,6 +69,8 @@ __all__ = [
     "load",
     "load_plan",
     "lower_bound",
+    "merge",
+    "model",
     "open_results",
     "pack_exact",
     "pack_first_fit",
@@ -80,6 +82,7 @@ __all__ = [
     "save",
     "save_chart",
     "save_gnpy",
+    "smallest",
     "sweep",
     "tables",
     "unconfirmed",

@@ -29,13 +29,15 @@ from ringcode_engine.planning.price import Price
 from ringcode_engine.planning.proving import proved_again
 from ringcode_engine.planning.request import PLAN_OPTIONS, Request
 from ringcode_engine.planning.schemes import SchemeFunction, find_scheme
-from ringcode_engine.samples.traffic_kinds import TRAFFIC_OPTIONS, traffic_of
+from ringcode_engine.samples.traffic_kinds import SPAN_KM, TRAFFIC_OPTIONS, traffic_of, with_spans
 
 _REQUEST_OPTIONS = PLAN_OPTIONS | only(["prices", "links"], options_of(Overrides))
 PlanLike = Plan | PathLike | Mapping[str, Any]
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from ringcode_engine.planning.programme import Programme
 
     InstanceLike = Instance | PathLike | Mapping[str, Any] | pd.DataFrame
 
@@ -56,13 +58,14 @@ def read(source: InstanceLike, **overrides: Any) -> Reading:
     return load_reading(source, Overrides(**overrides))
 
 
-@takes({name: replace(own, default=None) for name, own in TRAFFIC_OPTIONS.items()})  # each suits only some traffic
+@takes({name: replace(own, default=None) for name, own in TRAFFIC_OPTIONS.items()} | {"span_km": SPAN_KM})
 def draw(*, g: int, r_max: int, seed: int = 1, trial: int = 0, **settings: Any) -> Instance:
     """The very instance that a sweep with these settings and this seed uses for this trial.
 
     The keywords are the keys of a study, and `None` leaves one at its default:
     """
-    return traffic_of(settings | {"r_max": r_max}).instance(g, seed, trial)
+    span_km = settings.pop("span_km", None)
+    return with_spans(traffic_of(settings | {"r_max": r_max}).instance(g, seed, trial), span_km)
 
 
 @takes(_REQUEST_OPTIONS)
@@ -96,6 +99,18 @@ def compare(
     return Comparison(
         tuple(entries), hop_curve(request, entries, progress) if hop_limits else {}, not_applicable(request)
     )
+
+
+@takes(_REQUEST_OPTIONS)
+def model(instance: InstanceLike, **options: Any) -> Programme:
+    """The integer programme of a ring, as a PuLP problem to change and to solve with any solver.
+
+    Its `plan()` then gives the checked plan of the solution, and its `save(path)` writes LP or MPS. Raises `InputError`
+    if it would be too large, or has no rows for something that is asked. The keywords are those of `plan`:
+    """
+    from ringcode_engine.planning.programme import Programme  # PuLP is slow to import
+
+    return Programme(_request(instance, options))
 
 
 def _request(instance: InstanceLike, options: dict[str, Any]) -> Request:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,8 +13,10 @@ from ringcode_dashboard.figures.style import STYLE_OPTIONS, Style
 from ringcode_dashboard.reports.report_options import REPORT_OPTIONS, ReportOptions
 from ringcode_engine.base.declarations import only
 from ringcode_engine.base.disk import PathLike, write_whole
+from ringcode_engine.base.values import as_list
 from ringcode_engine.cases.case import Case
 from ringcode_engine.kit.plan import Plan
+from ringcode_engine.planning.smallest import SMALLEST_OPTIONS, Extent, Smallest, smallest_ring
 
 if TYPE_CHECKING:
     import altair as alt
@@ -33,14 +35,35 @@ def sweep(
 ) -> Results:
     """Run what `out` still lacks of an experiment, and open the results.
 
-    The experiment is `"paper"`, `"beyond"`, `"traffic"`, a TOML file, or a dict of what such a file would hold,
-    in which schemes and generators may be functions. `out` defaults to `results/NAME`. Raises `RunError` if the run
-    cannot finish; nothing is lost.
+    The experiment is a bundled one, such as `"paper"`, a TOML file, or a dict of what such a file would hold, in
+    which schemes, measures and generators may be functions. `out` defaults to `results/NAME`. Raises `RunError` if
+    the run cannot finish; nothing is lost. `trials` may be a range, or text such as `"500:1000"`.
     """
     from ringcode_batch.clusters.log import Log
     from ringcode_batch.running.sweep import Sweep
 
     return open_results(Sweep.of(experiment, SweepOptions(out, **options)).run(Log(quiet)))
+
+
+def merge(folders: Sequence[PathLike | Results], out: PathLike, *, quiet: bool = False) -> Results:
+    """Join results folders into a new one, which has each row once, and open it. The folders are only read.
+
+    Raises `InputError` if they differ in their seed, or in the revision of anything that decides their rows.
+    """
+    from ringcode_batch.clusters.log import Log
+    from ringcode_batch.store import merging
+
+    merging.merge([Path(getattr(one, "folder", one)) for one in as_list(folders)], Path(out), Log(quiet).warn)
+    return open_results(out)
+
+
+@takes(SMALLEST_OPTIONS)
+def smallest(**limits: Any) -> Smallest:
+    """Search for the smallest un-hubbed ring on which coding provably saves a port.
+
+    The result has the `verdict`, and as `plans` that ring's coded and uncoded plans.
+    """
+    return smallest_ring(Extent(**limits))
 
 
 def open_results(folder: PathLike | Results) -> Results:
@@ -79,7 +102,8 @@ def chart(source: Results | PathLike | Plan | Case, kind: str | None = None, **d
         return plan_figure(source, kind, description).titled()
     from ringcode_dashboard.figures.results.catalogue import draw
 
-    return draw(open_results(source), Description.of({"kind": kind, **description})).titled()
+    results = open_results(source)
+    return draw(results, Description.of({"kind": kind, **description}, results.manifest.own_measures)).titled()
 
 
 @takes(STYLE_OPTIONS | FIGURE_OPTIONS, checks_names=True)
@@ -92,8 +116,9 @@ def figure(results: PathLike | Results, out: PathLike, kind: str | None = None, 
     from ringcode_dashboard.reports.figure_files import described_files
 
     style = Style(**{name: options.pop(name) for name in STYLE_OPTIONS if name in options})
-    asked = Description.of({"kind": kind, **options})
-    return _written(described_files(open_results(results), asked, Path(out), style))
+    opened = open_results(results)
+    asked = Description.of({"kind": kind, **options}, opened.manifest.own_measures)
+    return _written(described_files(opened, asked, Path(out), style))
 
 
 @takes(STYLE_OPTIONS)
@@ -106,11 +131,12 @@ def save_chart(chart: alt.LayerChart, path: PathLike, *, title: bool = True, **s
 
 @takes(REPORT_OPTIONS | STYLE_OPTIONS)
 def report(
-    results: PathLike | Results, out: PathLike = "report.html", *, title: bool = True, **options: Any
+    results: PathLike | Results, out: PathLike | None = None, *, title: bool = True, **options: Any
 ) -> list[Path]:
     """Write one offline HTML file, and return all that was written. `title` is another name for `titled`.
 
-    It holds the figures and tables that the experiment lists, or else the usual ones.
+    It holds the figures and tables that the experiment lists, or else the usual ones. Without `out` it is
+    `report.html`, unless a `site` takes its place.
     """
     from ringcode_dashboard.reports.report import report_files
 

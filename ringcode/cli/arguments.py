@@ -7,7 +7,6 @@ from functools import partial
 from ringcode.cli import case, planning, research
 from ringcode.cli.parsing import add_flags
 from ringcode_batch.experiments.figure_description import FIGURE_OPTIONS
-from ringcode_batch.experiments.measures import SAVABLE
 from ringcode_batch.experiments.sweep_options import SWEEP_OPTIONS
 from ringcode_dashboard.figures.style import STYLE_OPTIONS
 from ringcode_dashboard.reports.report_options import REPORT_OPTIONS
@@ -18,6 +17,7 @@ from ringcode_engine.files.overrides import Overrides
 from ringcode_engine.planning.price import Price
 from ringcode_engine.planning.request import PLAN_OPTIONS
 from ringcode_engine.planning.schemes import SCHEMES
+from ringcode_engine.planning.smallest import SMALLEST_OPTIONS
 from ringcode_engine.samples.draw import TRIAL_OPTIONS
 from ringcode_engine.samples.traffic_kinds import DRAW_OPTIONS
 
@@ -42,14 +42,17 @@ def parser() -> Parser:
         ("plan", planning.plan, _plan, "find a plan with few ports for one ring, and check it"),
         ("compare", planning.compare, _compare, "put every scheme side by side on one ring"),
         ("case", case.case, _case, "say what splitters and coding would save on one ring, design by design"),
+        ("model", planning.model, _model, "write one ring's integer programme, for any solver"),
         ("read", planning.read, _read, "show how a file is understood, without planning it"),
         ("check", planning.check, _check, "verify a plan file, byte for byte"),
         ("example", planning.example, _example, "write example rings and an experiment to start from"),
         ("draw", planning.draw, _draw, "print a random ring and its traffic, as a sweep draws it"),
         ("sweep", research.sweep, _sweep, "run an experiment into a results folder, or finish it"),
+        ("merge", research.merge, _merge, "join results folders into a new one"),
         ("summary", research.summary, _summary, "print a results folder's means, savings and intervals"),
         ("figure", research.figure, _figure, "draw any measure of any schemes from a results folder"),
         ("report", research.report, _report, "write a results folder's charts and tables as offline HTML"),
+        ("smallest", research.smallest, _smallest, "find the smallest ring without a hub on which coding saves a port"),
         ("dashboard", research.dashboard, _dashboard, "open the charts and the live planner in a browser"),
     ]
     for name, run, add_options, purpose in table:
@@ -88,6 +91,12 @@ def _plan(command: Parser) -> None:
         help="also write the plan (json), its order (xlsx, csv, html) or a picture (svg, png, pdf)",
     )
     command.add_argument("--gnpy", metavar="FOLDER", help="also write the ring and its links as input for GNPy")
+
+
+def _model(command: Parser) -> None:
+    _read(command, "print its size as JSON")
+    add_flags(command, PLAN_OPTIONS)
+    command.add_argument("--out", required=True, metavar="FILE", help="its name ends in .lp or .mps")
 
 
 def _case(command: Parser) -> None:
@@ -139,10 +148,20 @@ def _folder(command: Parser) -> None:
 
 
 def _sweep(command: Parser) -> None:
-    add, kinds = command.add_argument, "paper (default), beyond, traffic or a TOML file"
+    add, kinds = command.add_argument, "paper (default), beyond, traffic, optima, break-even or a TOML file"
     add("experiment", nargs="?", default="paper", metavar="EXPERIMENT", help=kinds)
     add_flags(command, SWEEP_OPTIONS)
     add("--dry-run", action="store_true", help="print the scenarios, the work left and the job script")
+
+
+def _merge(command: Parser) -> None:
+    command.add_argument("folders", nargs="+", metavar="DIR", help="the results folders, which are only read")
+    command.add_argument("--out", required=True, metavar="DIR", help="a new folder")
+
+
+def _smallest(command: Parser) -> None:
+    add_flags(command, SMALLEST_OPTIONS)
+    command.add_argument("--out", metavar="FILE", help="also write its coded plan (json) or picture (svg, png, pdf)")
 
 
 def _summary(command: Parser) -> None:
@@ -155,7 +174,7 @@ def _summary(command: Parser) -> None:
         help="the paired difference A - B; each is NAME, NAME:coded, NAME:uncoded or lower_bound",
     )
     add("--no-coding", dest="coding", action="store_false", help="with --compare: take a plain NAME as NAME:uncoded")
-    add("--measure", choices=SAVABLE, help="what to count; all but ports and downstream need --compare")
+    add("--measure", metavar="NAME", help="what to count; all but ports and downstream need --compare")
     add("--study", metavar="NAME", help="only this study")
     add("--csv", action="store_true", help="print CSV")
 
@@ -170,7 +189,7 @@ def _figure(command: Parser) -> None:
 def _report(command: Parser) -> None:
     add = command.add_argument
     _folder(command)
-    add("--out", default="report.html", metavar="FILE.html", help="default: report.html")
+    add("--out", metavar="FILE.html", help="default: report.html, unless there is a site")
     add_flags(command, REPORT_OPTIONS | STYLE_OPTIONS)
 
 

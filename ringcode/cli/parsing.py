@@ -3,6 +3,7 @@
 from argparse import SUPPRESS, ArgumentParser, Namespace
 from typing import Any
 
+from ringcode_batch.experiments.trial_sets import TrialsForm
 from ringcode_dashboard.wording.flags import flags_of
 from ringcode_engine.base.declarations import REQUIRED, Declared, Option, only
 from ringcode_engine.base.forms import Flag, Number, OneOf, Typed
@@ -29,6 +30,9 @@ def _manner(option: Option) -> dict[str, Any]:
         purpose += f" The default is {default}."
     manner: dict[str, Any] = {"help": purpose, "type": form.value_type}
     match form:
+        case TrialsForm():
+            stretch = "With 500:1000, only the trials 500 to 999 run, so that machines can share the work."
+            manner |= {"type": _whole_or_text, "metavar": "N", "help": f"{purpose} {stretch}"}
         case Number():
             manner["metavar"] = "N" if form.value_type is int else "X"
         case OneOf():
@@ -40,6 +44,13 @@ def _manner(option: Option) -> dict[str, Any]:
         case Typed():
             manner["metavar"] = form.example
     return manner
+
+
+def _whole_or_text(text: str) -> int | str:
+    try:
+        return int(text)
+    except ValueError:
+        return text
 
 
 def _sites(text: str) -> list[str]:

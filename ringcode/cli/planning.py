@@ -92,6 +92,19 @@ def compare(arguments: Namespace) -> None:
         print(text, flush=True)
 
 
+def model(arguments: Namespace) -> None:
+    instance, options, _ = _ring(arguments, (".lp", ".mps"))
+    with busy("Writing the programme"):
+        programme = ringcode.model(instance, **options)
+        programme.save(arguments.out)
+    size = {"variables": programme.numVariables(), "rows": programme.numConstraints(), "objective": programme.counts}
+    if arguments.json:
+        print(to_json(size), end="")
+    else:
+        counts = f"{counted(size['variables'], 'variable')} and {counted(size['rows'], 'row')}"
+        print(f"Wrote {arguments.out}, with {counts}. It minimises the {programme.counts.replace('_', ' ')}.")
+
+
 def read(arguments: Namespace) -> None:
     reading = reading_of(arguments)
     if arguments.json:

@@ -8,14 +8,14 @@ from typing import Any
 import pandas as pd
 
 from ringcode.cli.text import table
-from ringcode_batch.experiments.measures import MEASURES
+from ringcode_batch.experiments.measures import measure_of
 from ringcode_engine.files.spreadsheets import frame_rows
 
 WIDTH = 100
 
 
 def verdict_text(frame: pd.DataFrame, settings: Sequence[str]) -> Iterator[str]:
-    counted = MEASURES[frame["measure"].iloc[0]].noun
+    counted = measure_of(frame["measure"].iloc[0]).noun
     saving = "Each +/- is a 95% interval, and the saving" if frame["trials"].max() > 1 else "The saving"
     yield textwrap.fill(
         f"A and B are means of {counted}. {saving} is in percent of B. A wins a trial when it needs fewer than B.",

@@ -24,9 +24,9 @@ def filled(cuts, **changes):
     """A folder whose parts end at these trials, a different list for each job in turn."""
     study = load_experiment(experiment(**changes))
     with Store.opened(Path("out"), study, print) as store:
-        store.manifest.wanted = {one: {scheme.name: 40 for scheme in own} for one, own in study.scenarios.items()}
+        store.manifest.wanted = study.wanted
         store.manifest.write(store.folder)
-        for number, job in enumerate(row_jobs(study, store, dict.fromkeys(study.scenarios, 40))):
+        for number, job in enumerate(row_jobs(study, store, study.wanted)):
             ends = cuts[number % len(cuts)]
             for trials in map(range, [0, *ends], ends):
                 store.add(job.key, trials, job.task(trials)())

@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from ringcode_batch.analysis.gathering import gather
+from ringcode_batch.analysis.gathering import gather, summary_query
 from ringcode_batch.analysis.statistics import Statistics
 from ringcode_batch.experiments.scenario import short_hash
 from ringcode_batch.store.manifest import Manifest
@@ -21,16 +21,25 @@ SUMMARY_FILE = "summary.parquet"
 LAYOUT = 2
 
 Family = tuple[tuple[str, str], ...]
-"""The pairs of a scenario's id and a scheme that are summed together, because they share their instances."""
+"""The pairs of a view's id and a scheme that are summed together, because they share their instances."""
 
 
 def families(manifest: Manifest, parts: Mapping[Key, Sequence[Part]]) -> dict[Family, str]:
-    """Each family, with the key under which its statistics are kept."""
+    """Each family, with the key under which its statistics are kept. The parts are those of `viewed`."""
     found: dict[tuple[str, str], Family] = defaultdict(tuple)
-    for scenario, schemes in manifest.wanted.items():
-        found[scenario.source, scenario.topology] += tuple((scenario.id, scheme) for scheme in schemes)
-    stamped = [LAYOUT, manifest.seed, manifest.revisions, manifest.sources, manifest.bounds]
-    return {family: short_hash([stamped, sorted(parts_of(family, parts))], 24) for family in found.values()}
+    for view in manifest.views():
+        found[view.scenario.source, view.scenario.topology] += tuple((view.id, name) for name in view.schemes)
+    stamped = [LAYOUT, manifest.seed, manifest.revisions, manifest.sources, manifest.bounds, manifest.own_measures]
+    return {family: short_hash([stamped, family, sorted(parts_of(family, parts))], 24) for family in found.values()}
+
+
+def viewed(manifest: Manifest, parts: Mapping[Key, Sequence[Part]]) -> dict[Key, Sequence[Part]]:
+    """The parts under the keys of the views too, which is how the statistics name them."""
+    return dict(parts) | {
+        (view.id, slug(name)): parts.get((view.scenario.id, slug(usage.label)), ())
+        for view in manifest.views()
+        for name, usage in view.schemes.items()
+    }
 
 
 def parts_of(family: Family, parts: Mapping[Key, Sequence[Part]]) -> list[Part]:
@@ -53,6 +62,7 @@ def write_cache(folder: Path, documents: Mapping[str, Any]) -> None:
 
 def summed_parts(manifest: Manifest, parts: Mapping[Key, Sequence[Part]], cached: Mapping[str, Any]) -> set[Part]:
     """Only a folder's own parts are ever summed, so these need not be opened to see their stamps."""
+    parts = viewed(manifest, parts)
     summed = (family for family, key in families(manifest, parts).items() if key in cached)
     return {part for family in summed for part in parts_of(family, parts)}
 
@@ -64,7 +74,10 @@ def load_statistics(
     kept = {}
     by_scenario: dict[str, Statistics] = defaultdict(Statistics)
     for family, key in families(manifest, parts).items():
-        statistics = Statistics.from_document(cached[key]) if key in cached else gather(folder, family, parts)
+        if key in cached:
+            statistics = Statistics.from_document(cached[key])
+        else:
+            statistics = gather(folder, family, parts, query=summary_query(manifest))
         if not statistics.damaged:
             kept[key] = cached.get(key) or statistics.to_document()
         by_scenario |= {scenario: statistics for scenario, _ in family}

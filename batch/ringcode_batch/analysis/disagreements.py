@@ -14,6 +14,7 @@ from ringcode_batch.analysis.replication import (
     OTHER_READING,
 )
 from ringcode_batch.analysis.results import Results
+from ringcode_batch.analysis.scatter import implied_trials, trials_text
 from ringcode_engine.base.values import counted
 
 # What the paper's text and its printed figures show, whatever the folder holds: what is known, and what is not.
@@ -27,8 +28,8 @@ _CAUSES = {
         "The published figures scatter far more than means of 500 trials can. At g = 8, rate 2 and 60 sites, coding "
         "is even printed as dearer (134.2 against 128.3). The paper's programme also undercounts ports as printed, "
         "but solving it as printed (the scheme pairwise) moves our means far too little to close the gap.",
-        "The paper does not say how overlapping groups were drawn. Fewer trials than stated would explain the "
-        "scatter, but nothing in the paper confirms that.",
+        "The paper does not say how overlapping groups were drawn, and nothing in it confirms that this table has "
+        "fewer trials than the others.",
     ),
     "IV": ("", ""),
     "V": (
@@ -74,6 +75,9 @@ def reasons(results: Results) -> list[Reasons]:
                 if row["scheme"] == OTHER_READING and row["verdict"] != FEW_TRIALS
             ),
         ]
+        implied = implied_trials(results).set_index(["table", "scheme"])["trials"].get((table, lead["scheme"]))
+        if implied is not None:
+            sentences.append(f"By inference, its scatter is that of means of {trials_text(implied)} trials.")
         known, unknown = ("", "") if rows[["agrees", "saving_agrees"]].all(axis=None) else _CAUSES[str(table)]
         explained.append(Reasons(str(table), _verdict(lead), " ".join(sentences), known, unknown))
     return explained

@@ -11,7 +11,7 @@ from ringcode_batch.analysis.intervals import Estimate, Pair
 from ringcode_batch.analysis.results import COMPARISON_COLUMNS, Results, Variant
 from ringcode_batch.analysis.walk import Series
 from ringcode_batch.experiments.measures import SUMMARISED
-from ringcode_batch.experiments.settings import DEFAULTS, KINDS
+from ringcode_batch.experiments.settings import DEFAULTS
 from ringcode_engine.base.errors import InputError, shown, suggestion
 from ringcode_engine.base.messages import Give
 
@@ -51,6 +51,13 @@ def other_traffic_studies(results: Results) -> list[str]:
     return [study for study in studies(results) if study in other]
 
 
+def own_schemes(results: Results, study: str) -> list[str]:
+    """The user's own that have rows."""
+    views = (results.views[name] for name in results.select({"study": study}))
+    own = {name for view in views for name, usage in view.schemes.items() if usage.digest is not None}
+    return list(dict.fromkeys(one.scheme for one in results.variants({"study": study}) if one.scheme in own))
+
+
 def has_best(results: Results) -> bool:
     return any(variant.scheme == "best" for variant in results.variants())
 
@@ -73,7 +80,7 @@ def verdict(results: Results, a: str, b: str, coding: bool, measure: str | None,
     """A against B in each scenario, and then in each study. Two bare names meet without coding and with it."""
     chosen_study(results, study)
     named, known = [results.variant(a), results.variant(b)], results.variants()
-    settings = results.manifest.setting_names
+    settings = results.setting_names
 
     def side(name: str, variant: Variant, coded: bool) -> Variant:
         wanted = variant._replace(coding=coded)
@@ -100,9 +107,9 @@ def verdict(results: Results, a: str, b: str, coding: bool, measure: str | None,
     return results.typed(frame)[["scenario", *settings, "a", "b", "measure", *COMPARISON_COLUMNS]]
 
 
-def without_constants(frame: pd.DataFrame) -> pd.DataFrame:
+def without_constants(results: Results, frame: pd.DataFrame) -> pd.DataFrame:
     """For a terminal: without the settings that never vary or that the study implies, and the finer figures."""
-    varying = (key for key in frame if key in KINDS and key != "study")
+    varying = (key for key in frame if key in results.setting_names and key != "study")
     dull = [key for key in varying if frame[key].nunique(dropna=False) < 2 or key in ("topology", "overlap")]
     return frame.drop(columns=[*dull, "uncoded_sd", "coded_sd", "uncoded_hops", "coded_hops"])
 
@@ -136,9 +143,10 @@ def beyond_savings(results: Results) -> pd.DataFrame:
 
 def hop_limit_costs(results: Results) -> pd.DataFrame:
     """The extra ports of `best` under each hop limit, in percent, against the same instances without a limit."""
-    free = {replace(one, study=""): name for name, one in results.scenarios.items() if one.max_hops is None}
+    scenarios = {one: name for name, one in results.scenarios.items()}  # `best` has no parameters
+    free = {replace(one, study=""): name for one, name in scenarios.items() if one.max_hops is None}
     pairs: dict[tuple[str, int], list[Pair]] = {}
-    for name, scenario in results.scenarios.items():
+    for scenario, name in scenarios.items():
         if scenario.max_hops and (twin := free.get(replace(scenario, study="", max_hops=None))):
             pair = (Series(name, "best", True, "ports"), Series(twin, "best", True, "ports"))
             pairs.setdefault((scenario.study, scenario.max_hops), []).append(pair)

@@ -10,8 +10,9 @@ from numpy.typing import NDArray
 
 from ringcode_batch.analysis.statistics import Query, Statistics
 from ringcode_batch.analysis.walk import ALL_TRIALS, Block, Series, walk
-from ringcode_batch.experiments.measures import BOUND, MEASURES, SUMMARISED
+from ringcode_batch.experiments.measures import BOUND, SUMMARISED, measure_of
 from ringcode_batch.store import rows
+from ringcode_batch.store.manifest import Manifest
 from ringcode_batch.store.parts import Key, Part
 from ringcode_batch.store.row_groups import Columns
 from ringcode_batch.store.times import read_seconds
@@ -32,6 +33,10 @@ SUMMARY = Query(None, SUMMARISED, _differences)
 """What is worked out once for a folder, and kept in it."""
 
 
+def summary_query(manifest: Manifest) -> Query:
+    return SUMMARY._replace(also=manifest.own_measures)
+
+
 def gather(
     folder: Path,
     wanted: Iterable[tuple[str, str]],
@@ -41,7 +46,7 @@ def gather(
     query: Query = SUMMARY,
 ) -> Statistics:
     """For pairs of a scenario's id and a scheme. `brought` has the parts, for a worker without them."""
-    found, measure = Statistics(), MEASURES[query.measure] if query.measure else None
+    found, measure = Statistics(), measure_of(query.measure) if query.measure else None
     needs_bounds = measure and (measure.of_bound or measure.name == "ports")  # the bound is a series of ports
     columns = ("ports", BOUND) if needs_bounds else (measure.name,) if measure else rows.FIGURES
 
@@ -51,7 +56,7 @@ def gather(
             return iter(())
         if measure and measure.is_timed:
             return read_seconds(folder, part, first_trial)
-        return rows.figures(source, columns, first_trial)
+        return rows.figures(source, (*columns, *query.also), first_trial)
 
     for first, block in walk(wanted, parts, load, trials):
         if needs_bounds:
@@ -62,7 +67,8 @@ def gather(
                 for series, ports in block.items()
                 if series.scheme != BOUND
             }
-        found.add(first, block, query)
+        if block := query.derived(block) if query.derived else block:
+            found.add(first, block, query)
     return found
 
 

@@ -29,6 +29,14 @@ class Estimate(NamedTuple):
     mean_margin: float
 
 
+def pooled(sums: Sequence[Statistics], pairs: Sequence[Pair]) -> Estimate | None:
+    """Each pair has the statistics at its own place. Those that share their instances have the same object."""
+    families: dict[int, tuple[Statistics, list[Pair]]] = {}
+    for statistics, pair in zip(sums, pairs, strict=True):
+        families.setdefault(id(statistics), (statistics, []))[1].append(pair)
+    return estimate(families.values())
+
+
 def estimate(families: Iterable[tuple[Statistics, Sequence[Pair]]]) -> Estimate | None:
     """Scenarios that share instances are summed trial by trial; the others are independent, so variances add."""
     totals, covariance = np.zeros(2), np.zeros((2, 2))

@@ -89,7 +89,14 @@ def _stated(settings: dict[str, Any]) -> dict[str, Any] | None:
 
 def replication(results: Results) -> pd.DataFrame:
     """One row for each published mean that the folder has trials for. A scenario's two rows share its saving."""
-    return _replication(results).copy()
+    return _replication(results).drop(columns="sd")
+
+
+def deviations(results: Results) -> pd.DataFrame:
+    """The same, with how far each published mean is from ours, in standard `deviations` of one trial."""
+    frame = _replication(results)
+    varying = frame[frame["sd"] > 0]
+    return varying.assign(deviations=(varying["published"] - varying["ours"]) / varying["sd"])
 
 
 @lru_cache(maxsize=8)
@@ -105,6 +112,7 @@ def _replication(results: Results) -> pd.DataFrame:
             figures = {
                 "trials": found.trials, "rate": (1 + row["r_max"]) / 2, "sites": 5 * (2 + row["n_max"]),
                 "coding": series.coding, "published": row[side], "ours": results.mean(series),
+                "sd": results.deviation(series),
                 "tolerance": 0.05 + (spread and spread * results.deviation(series)),
                 "published_saved": round(row["uncoded"] - row["coded"], 1), "our_saved": found.difference,
                 "saved_tolerance": 0.1 + spread * paired_deviation,
@@ -112,7 +120,7 @@ def _replication(results: Results) -> pd.DataFrame:
             rows.setdefault((*(row[key] for key in _SCENARIO), side), row | figures)
     columns = [
         "table", "scheme", "measure", "g", "r_max", "n_max", "trials", "rate", "sites", "coding", "published", "ours",
-        "tolerance", "agrees", "published_saved", "our_saved", "saved_tolerance", "saving_agrees",
+        "tolerance", "agrees", "published_saved", "our_saved", "saved_tolerance", "saving_agrees", "sd",
     ]  # fmt: skip
     frame = pd.DataFrame(rows.values(), columns=columns)
     return frame.assign(

@@ -14,21 +14,26 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from ringcode_batch.analysis.cache import SUMMARY_FILE, load_statistics, read_cache, summed_parts
-from ringcode_batch.analysis.intervals import Estimate, Pair, estimate
+from ringcode_batch.analysis.cache import SUMMARY_FILE, load_statistics, read_cache, summed_parts, viewed
+from ringcode_batch.analysis.intervals import Estimate, Pair, pooled
+from ringcode_batch.analysis.rebuilding import chosen_usage, rebuilt_plan
 from ringcode_batch.analysis.samples import Samples
-from ringcode_batch.analysis.statistics import Statistics
 from ringcode_batch.analysis.tally import Tally
 from ringcode_batch.analysis.walk import Series
 from ringcode_batch.experiments.measures import BOUND, MEASURES, SAVABLE, SUMMARISED
 from ringcode_batch.experiments.scenario import Scenario
 from ringcode_batch.experiments.settings import KINDS
+from ringcode_batch.experiments.usage import Usage
+from ringcode_batch.experiments.views import View
 from ringcode_batch.store.instances import trial_instance
 from ringcode_batch.store.manifest import Manifest
 from ringcode_batch.store.own_parts import OwnParts
-from ringcode_batch.store.parts import gaps, listing, slug
+from ringcode_batch.store.parts import held, listing, slug
+from ringcode_batch.store.rows import common_type
 from ringcode_engine.base.disk import PathLike, write_whole
 from ringcode_engine.base.errors import InputError, RunError, refuse, shown, suggestion
+from ringcode_engine.base.values import plain
+from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.instance import Instance
 
 COMPARISON_COLUMNS = (
@@ -64,12 +69,14 @@ class Results:
         listed, _ = listing(self.folder)  # first, since a running sweep writes the manifest before the parts
         self.manifest, cached = Manifest.read(self.folder), read_cache(self.folder)
         own_parts = OwnParts.of(self.folder, self.manifest, listed, summed_parts(self.manifest, listed, cached))
-        self.parts = own_parts.parts
+        self.parts = viewed(self.manifest, own_parts.parts)
         self.foreign = list(dict.fromkeys(own_parts.complaints(self.folder).values()))
         """Why some parts are left out as those of another run, in sentences."""
         self._statistics, fresh = load_statistics(self.folder, self.manifest, self.parts, cached, read_only)
-        self.scenarios: dict[str, Scenario] = {scenario.id: scenario for scenario in self.manifest.wanted}
-        self.samples = Samples(self.folder, self.manifest.wanted, self.parts)
+        self.views = {view.id: view for view in self.manifest.views()}
+        self.scenarios: dict[str, Scenario] = {name: view.scenario for name, view in self.views.items()}
+        """By id. Where schemes have parameters, each combination has an id such as `s0123456789(theta=0.1)`."""
+        self.samples = Samples(self.folder, self.views.values(), self.parts)
         self.damaged = sorted({name for statistics in self._statistics.values() for name in statistics.damaged})
         """Parts that failed their checksum, and are left out."""
         if not read_only and (fresh or not (self.folder / SUMMARY_FILE).exists()):
@@ -92,10 +99,8 @@ class Results:
         asked = [
             (s.id, name, trials) for s, schemes in self.manifest.wanted.items() for name, trials in schemes.items()
         ]
-        lacking = sum(
-            len(gap) for id_, name, trials in asked for gap in gaps(self.parts.get((id_, slug(name)), ()), trials)
-        )
-        return 1 - lacking / max(sum(trials for _, _, trials in asked), 1)
+        lacking = sum(len(trials - held(self.parts.get((id_, slug(name)), ()))) for id_, name, trials in asked)
+        return 1 - lacking / max(sum(len(trials) for _, _, trials in asked), 1)
 
     @property
     def partial(self) -> bool:
@@ -104,32 +109,41 @@ class Results:
 
     @cached_property
     def settings(self) -> dict[str, dict[str, Any]]:
-        """Each scenario's settings, with the mean `sites` and `rate`, and a generator's `params.NAME`."""
+        """Each scenario's settings, with the mean `sites` and `rate`, and all parameters."""
         return {
-            name: {"scenario": name}
+            name: {"scenario": scenario.id}
             | scenario.settings
             | scenario.means
             | {f"params.{key}": _hashable(value) for key, value in scenario.keywords.items()}
-            for name, scenario in self.scenarios.items()
+            | dict(parameters)
+            for name, (scenario, parameters, _) in self.views.items()
         }
+
+    @cached_property
+    def setting_names(self) -> tuple[str, ...]:
+        """The settings and the schemes' parameters that are columns of the rows."""
+        return (*self.manifest.setting_names, *self.manifest.parameters)
+
+    @cached_property
+    def measures(self) -> tuple[str, ...]:
+        """The names of the built-in measures, and then those of your own that the folder has."""
+        return (*MEASURES, *self.manifest.own_measures)
 
     @cached_property
     def summary(self) -> pd.DataFrame:
         """One row for each scenario, scheme and measure: the means, and the coding saving in percent."""
-        columns = ["scenario", *self.manifest.setting_names, "scheme", "measure", *_SUMMARY_FIGURES]
-        rows = (
-            self._summary_row(scenario, scheme, measure)
-            for scenario, schemes in self.manifest.wanted.items()
-            for scheme in schemes
-            for measure in SUMMARISED
-        )
+        columns = ["scenario", *self.setting_names, "scheme", "measure", *_SUMMARY_FIGURES]
+        views = self.views.values()
+        stored = {(view.scenario, usage.label): (view, usage) for view in views for usage in view.schemes.values()}
+        rows = (self._summary_row(view, usage, measure) for view, usage in stored.values() for measure in SUMMARISED)
         frame = pd.DataFrame([row for row in rows if row], columns=columns)
         return self.typed(frame).astype(dict.fromkeys(_SUMMARY_FIGURES[1:], "float64"))
 
     def typed(self, frame: pd.DataFrame) -> pd.DataFrame:
         """The frame with its settings in types that allow a missing value."""
         types = {int: "Int64", bool: "boolean", str: "str", float: "float64"}
-        return frame.astype({key: types[KINDS[key]] for key in self.manifest.setting_names if key in frame})
+        kinds = KINDS | {key: common_type(values) for key, values in self.manifest.parameters.items()}
+        return frame.astype({key: types[kinds[key]] for key in self.setting_names if key in frame})
 
     def write_summary(self) -> None:
         """Write `summary.parquet` afresh."""
@@ -150,7 +164,7 @@ class Results:
         found = (
             Variant(scheme, coding)
             for name in self.select(where)
-            for scheme in self.manifest.wanted[self.scenarios[name]]
+            for scheme in self.views[name].schemes
             for coding in (False, True)
             if Series(name, scheme, coding, "ports") in self._statistics[name].totals
         )
@@ -198,11 +212,19 @@ class Results:
         self, scheme: str | Variant, baseline: str | Variant, measure: str, where: Mapping[str, Any] | None
     ) -> list[Pair]:
         """The two series in each of these scenarios that has both."""
-        if measure not in SAVABLE:
-            raise InputError(f"There is no measure {shown(measure)}. {suggestion(measure, SAVABLE)}")
+        if measure not in (known := (*SAVABLE, *self.manifest.own_measures)):
+            raise InputError(f"There is no measure {shown(measure)}. {suggestion(measure, known)}")
         first, second = (v if isinstance(v, Variant) else self.variant(v) for v in (scheme, baseline))
         pairs = ((Series(name, *first, measure), Series(name, *second, measure)) for name in self.select(where))
-        return [pair for pair in pairs if all(map(self.has, pair))]
+        return self.present(pairs)
+
+    def present(self, pairs: Iterable[Pair]) -> list[Pair]:
+        """Those that have trials. Rows that several values of a parameter have in common count once."""
+        distinct: dict[object, Pair] = {}
+        for pair in pairs:
+            if all(map(self.has, pair)):
+                distinct.setdefault(tuple(map(self._stored, pair)), pair)
+        return list(distinct.values())
 
     def has(self, series: Series) -> bool:
         """Whether the folder has trials of a series. Its figure may be any measure."""
@@ -234,10 +256,7 @@ class Results:
         stored = all(map(_is_stored, pairs))
         firsts = [pair[0] for pair in pairs]
         sums = [self._statistics[series.scenario] for series in firsts] if stored else self.samples.statistics(firsts)
-        families: dict[int, tuple[Statistics, list[Pair]]] = {}
-        for statistics, pair in zip(sums, pairs, strict=True):
-            families.setdefault(id(statistics), (statistics, []))[1].append(pair)
-        return estimate(families.values())
+        return pooled(sums, pairs)
 
     def differences(self, pairs: Iterable[Pair]) -> Counter[float]:
         """How many trials have each difference."""
@@ -271,20 +290,50 @@ class Results:
 
     def instance(self, scenario: str, trial: int) -> Instance:
         """The very instance that this trial used."""
-        return trial_instance(self.folder, scenario, trial)[1]
+        view = self.views.get(scenario)
+        return trial_instance(self.folder, view.scenario.id if view else scenario, trial)[1]
+
+    def plan(
+        self, scenario: Any, trial: int | None = None, scheme: str | None = None, coding: bool | None = None, *,
+        run_code: bool = False, **parameters: Any,
+    ) -> Plan:  # fmt: skip
+        """The checked plan behind a row. Give the row itself, or its scenario, trial, scheme, coding and parameters.
+
+        Without `coding`, it is the coded plan if there is one. The plan is made again, and a `CheckError` says if it
+        differs from the row. For a scheme of your own that runs the folder's copy of its code, which needs `run_code`.
+        """
+        given = {"scenario": scenario}
+        if not isinstance(scenario, str):
+            given = scenario._asdict() if hasattr(scenario, "_asdict") else dict(scenario)
+        self._refuse_unknown(key for key in parameters if key not in self.setting_names)
+        stated = {"trial": trial, "scheme": scheme, "coding": coding}
+        given |= parameters | {key: value for key, value in stated.items() if value is not None}
+        refuse(f"The {key} is missing. Give it." for key in ("scenario", "trial", "scheme") if key not in given)
+        known = {one.id: one for one in self.manifest.wanted} | self.scenarios
+        if (name := given["scenario"]) not in known:
+            raise InputError.of(f"has no scenario {shown(name)}. {suggestion(name, known)}", place=str(self.folder))
+        usages = map(self.manifest.usage, self.manifest.wanted[known[name]])
+        usage = chosen_usage(
+            list(self.views[name].schemes.values() if name in self.views else usages), given["scheme"], given
+        )
+        chosen = plain(given["trial"]), plain(given.get("coding")), run_code
+        return rebuilt_plan(self.folder, self.manifest, self.parts, known[name], usage, *chosen)
+
+    def _stored(self, series: Series) -> Series:
+        """The same under the names that the folder stores it by."""
+        scenario, _, schemes = self.views[series.scenario]
+        label = schemes[series.scheme].label if series.scheme in schemes else series.scheme
+        return series._replace(scenario=scenario.id, scheme=label)
 
     def _kept_differences(self, pair: Pair) -> Tally:
         known = self._statistics[pair[0].scenario].tallies
         return known.get(pair) or known.get(pair[::-1], Tally()).negated()
 
-    def _summary_row(self, scenario: Scenario, scheme: str, measure: str) -> dict[str, Any] | None:
-        statistics = self._statistics[scenario.id]
+    def _summary_row(self, view: View, usage: Usage, measure: str) -> dict[str, Any] | None:
+        statistics, scenario, scheme = self._statistics[view.id], view.scenario, usage.name
         row: dict[str, Any] = {}
-        sides = {
-            "uncoded": Series(scenario.id, scheme, False, measure),
-            "coded": Series(scenario.id, scheme, True, measure),
-        }
-        bound = Series(scenario.id, *BOUND_VARIANT, measure)
+        sides = {"uncoded": Series(view.id, scheme, False, measure), "coded": Series(view.id, scheme, True, measure)}
+        bound = Series(view.id, *BOUND_VARIANT, measure)
         for side, series in sides.items():
             if series in statistics.totals:
                 row |= {
@@ -299,11 +348,13 @@ class Results:
                 ("saving", "saving_low", "saving_high"), _interval(found.saving, found.saving_margin), strict=True
             )
         return (
-            row | scenario.settings | {"scenario": scenario.id, "scheme": scheme, "measure": measure} if row else None
+            row | scenario.settings | usage.settings | {"scenario": scenario.id, "scheme": scheme, "measure": measure}
+            if row
+            else None
         )
 
     def _refuse_unknown(self, keys: Iterable[str]) -> None:
-        known = {"scenario", "sites", "rate", "n", *KINDS}
+        known = {"scenario", "sites", "rate", "n", *KINDS, *self.setting_names}
         if unusual := [key for key in keys if key not in known]:
             known |= {key for own in self.settings.values() for key in own}
             refuse(

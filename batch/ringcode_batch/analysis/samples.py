@@ -1,6 +1,6 @@
 """Statistics that a folder does not keep. They are gathered when a figure asks, one column at a time."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,7 +14,7 @@ from ringcode_batch.analysis.intervals import Pair
 from ringcode_batch.analysis.statistics import Query, Statistics
 from ringcode_batch.analysis.tally import Tally
 from ringcode_batch.analysis.walk import Block, Series
-from ringcode_batch.experiments.scenario import Scenario
+from ringcode_batch.experiments.views import View
 from ringcode_batch.store.parts import Key, Part
 
 THREADS = 4  # reading Parquet and sorting both release Python's lock
@@ -25,20 +25,22 @@ Asked = tuple[tuple[str, ...], Query]
 class Samples:
     """Whatever has been gathered is kept, so that a second figure of the same measure costs nothing."""
 
-    def __init__(
-        self, folder: Path, wanted: Mapping[Scenario, Iterable[str]], parts: Mapping[Key, Sequence[Part]]
-    ) -> None:
+    def __init__(self, folder: Path, views: Collection[View], parts: Mapping[Key, Sequence[Part]]) -> None:
         self._folder, self._parts = folder, parts
-        self._schemes = {scenario.id: list(schemes) for scenario, schemes in wanted.items()}
+        self._schemes = {view.id: list(view.schemes) for view in views}
         families: dict[tuple[str, str], list[str]] = {}
-        for scenario in wanted:
-            families.setdefault((scenario.source, scenario.topology), []).append(scenario.id)
+        for view in views:
+            families.setdefault((view.scenario.source, view.scenario.topology), []).append(view.id)
         self._family = {name: tuple(family) for family in families.values() for name in family}
         self._known: dict[Asked, Statistics] = {}
 
     def statistics(self, series: Sequence[Series]) -> list[Statistics]:
         """For each series, the cross-products of its measure over the scenarios that share its instances."""
         return self._gathered([(self._family[one.scenario], Query(one.figure, (one.figure,))) for one in series])
+
+    def queried(self, scenarios: Sequence[str], query: Query) -> list[Statistics]:
+        """For each scenario, the answer over all that share its instances."""
+        return self._gathered([(self._family[name], query) for name in scenarios])
 
     def tally(self, series: Sequence[Series]) -> Tally:
         """The values of these series, all together."""

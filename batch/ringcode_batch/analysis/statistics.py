@@ -26,6 +26,10 @@ class Query(NamedTuple):
     """The measures whose series get the cross-products that an interval needs."""
     tallied: Callable[[Block], Mapping[Any, NDArray[Any]]] | None = None
     """From some trials' series, the values to count, each under a key of its own."""
+    also: Collection[str] = ()
+    """Further columns to read."""
+    derived: Callable[[Block], Block] | None = None
+    """From some trials' series, those to gather in their place."""
 
 
 @dataclass

@@ -2,33 +2,39 @@
 
 import itertools
 import json
-import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from ringcode_batch.experiments.own_measures import add_measure
 from ringcode_batch.experiments.own_traffic import InstanceFile, OwnTraffic
 from ringcode_batch.experiments.recording import Recording
 from ringcode_batch.experiments.scenario import Scenario
 from ringcode_batch.experiments.study import Study, jsonable, read_study
 from ringcode_batch.experiments.sweep_options import SWEEP_OPTIONS
+from ringcode_batch.experiments.trial_sets import TrialSet
+from ringcode_batch.experiments.usage import Used
+from ringcode_batch.experiments.views import views_of
 from ringcode_engine.base import caps
 from ringcode_engine.base.disk import PathLike, read_bytes
 from ringcode_engine.base.errors import InputError, collecting, refuse, shown, suggestion
 from ringcode_engine.base.forms import Passing
 from ringcode_engine.base.messages import Message
 from ringcode_engine.base.validation import document_problems, shaped, table
-from ringcode_engine.base.values import as_list, plain
+from ringcode_engine.base.values import as_list, counted, plain
 from ringcode_engine.files.documents import parse_toml, refuse_newer
 from ringcode_engine.planning.schemes import Scheme
+from ringcode_engine.planning.user_code import UserCode, names_own_code
 
 EXPERIMENT_FORMAT = 3
 _BUNDLED_FOLDER = Path(__file__).parent / "bundled"
-BUNDLED = {name: _BUNDLED_FOLDER / f"{name}.toml" for name in ("paper", "beyond", "traffic")}
+BUNDLED = {name: _BUNDLED_FOLDER / f"{name}.toml" for name in ("paper", "beyond", "traffic", "optima", "break-even")}
 DEFAULT_TRIALS = 500
 MOST_SHARING = 200  # the summary keeps a cross-product for every two series with the same instances
+Wanted = dict[Scenario, dict[str, TrialSet]]
+"""The trials of each scenario, by the label of each scheme."""
 
 
 def _are_tables(entries: object) -> bool:
@@ -51,12 +57,18 @@ _DOCUMENT = table(
 class Experiment:
     name: str
     seed: int
-    trials: int
+    trials: TrialSet
+    """Of the studies that have none of their own."""
     studies: list[dict[str, Any]] = field(default_factory=list)
     """As they were written, for the record."""
     scenarios: dict[Scenario, list[Scheme]] = field(default_factory=dict)
+    """Each scheme has its label as its name."""
+    wanted: Wanted = field(default_factory=dict)
+    used: dict[str, Used] = field(default_factory=dict)
+    """By label."""
     recording: dict[Scenario, Recording] = field(default_factory=dict)
     own_traffic: dict[str, OwnTraffic] = field(default_factory=dict)
+    own_measures: dict[str, UserCode] = field(default_factory=dict)
     figures: list[dict[str, Any]] = field(default_factory=list)
     tables: list[dict[str, Any]] = field(default_factory=list)
     """These two describe what a report shows. They have no part in what is computed."""
@@ -65,32 +77,43 @@ class Experiment:
     def record(self) -> dict[str, Any]:
         """What the manifest keeps of it."""
         described = {key: listed for key, listed in (("figure", self.figures), ("table", self.tables)) if listed}
-        return {"name": self.name, "trials": self.trials, "study": self.studies} | described
+        return {"name": self.name, "trials": self.trials.written, "study": self.studies} | described
 
-    def trials_of(self, scenario: Scenario) -> int:
-        source = self.own_traffic.get(scenario.generator or "")
-        return min(self.trials, len(source.lines)) if isinstance(source, InstanceFile) else self.trials
+    @property
+    def own_files(self) -> list[OwnTraffic]:
+        """The user's code and instances."""
+        schemes = (one.code for one in self.used.values() if one.code)
+        return [*schemes, *self.own_measures.values(), *self.own_traffic.values()]
 
-    def add(self, study: Study) -> None:
+    def add(self, study: Study, trials: TrialSet) -> None:
         """Studies of one name that have a scenario in common pool their schemes for it."""
         revisions: dict[str, str] = {}
         refuse(
-            f"two different schemes are named {scheme.name}. Rename one."
-            for scheme in itertools.chain(*self.scenarios.values(), study.schemes)
-            if revisions.setdefault(scheme.name, scheme.revision) != scheme.revision
+            f"two different schemes are named {usage.name}. Rename one."
+            for scheme, usage, _ in (*self.used.values(), *study.schemes)
+            if revisions.setdefault(usage.name, scheme.revision) != scheme.revision
         )
         if (own := study.own_traffic) and self.own_traffic.setdefault(own.name, own).digest != own.digest:
             raise InputError(f"two different generators are named {own.name}. Rename one.")
+        if isinstance(own, InstanceFile) and not (trials := trials.below(len(own.lines))):
+            raise InputError(f"{own.name} has only {counted(len(own.lines), 'ring')}. Ask for earlier trials.")
+        self.used |= {one.scheme.name: one for one in study.schemes}
+        for code in study.measures.values():
+            add_measure(self.own_measures, code)
+        refuse(
+            f"{name} is both a parameter and a measure. Rename one."
+            for name in self.own_measures
+            if any(name in one.usage.parameters for one in self.used.values())
+        )
         for scenario in study.scenarios:
-            together = {scheme.name: scheme for scheme in (*self.scenarios.get(scenario, []), *study.schemes)}
-            self.scenarios[scenario] = list(together.values())
+            wanted = self.wanted.setdefault(scenario, {})
+            wanted |= {scheme.name: wanted.get(scheme.name, trials) | trials for scheme, _, _ in study.schemes}
+            self.scenarios[scenario] = [self.used[label].scheme for label in wanted]
             self.recording[scenario] = self.recording.get(scenario, study.recording) | study.recording
         self.studies.append(study.record)
 
 
-def load_experiment(
-    source: PathLike | Mapping[str, Any], trials: int | None = None, seed: int | None = None
-) -> Experiment:
+def load_experiment(source: PathLike | Mapping[str, Any], trials: Any = None, seed: int | None = None) -> Experiment:
     """From a bundled name, a file, or what a file would hold. The arguments win over it."""
     if isinstance(source, Mapping):
         return _experiment(dict(source), "the experiment", Path("experiment"), trials, seed)
@@ -100,39 +123,55 @@ def load_experiment(
     return _experiment(parse_toml(read_bytes(path), place), place, path, trials, seed)
 
 
-def load_upload(content: bytes, name: str) -> Experiment:
+def load_upload(content: bytes, name: str, trials: int | None = None) -> Experiment:
     """From a file that may be anyone's. No code is run and no other file is read, so only built-ins may be named."""
     document = parse_toml(content, name)
     refuse_newer(document, name, EXPERIMENT_FORMAT)
     refuse(document_problems(_DOCUMENT, document, name))
     for study in document["study"]:
         named = [study[key] for key in ("generator", "instances") if key in study]
-        named += (scheme for scheme in as_list(study.get("schemes", [])) if re.search(r":|\.py", str(scheme)))
+        schemes = (one.get("use") if isinstance(one, Mapping) else one for one in as_list(study.get("schemes", [])))
+        named += filter(names_own_code, (*schemes, *as_list(study.get("measures", []))))
         why = "and an uploaded experiment may not open files or run code. Run it with `ringcode sweep`."
         refuse(Message(f"names the file in {shown(reference)}, {why}", place=name) for reference in named)
-    return _experiment(document, name, Path(Path(name).name), None, None)
+    return _experiment(document, name, Path(Path(name).name), trials, None)
 
 
-def _experiment(document: dict[str, Any], place: str, path: Path, trials: int | None, seed: int | None) -> Experiment:
+def _experiment(document: dict[str, Any], place: str, path: Path, trials: Any, seed: int | None) -> Experiment:
     refuse_newer(document, place, EXPERIMENT_FORMAT)
     document |= {key: value for key, value in (("trials", trials), ("seed", seed)) if value is not None}
-    problems = document_problems(_DOCUMENT, document, place)
-    experiment = Experiment(path.stem, plain(document.get("seed", 1)), plain(document.get("trials", DEFAULT_TRIALS)))
-    studies = document["study"] if _are_tables(document.get("study")) else []
-    for number, written in enumerate(studies, start=1):
+    problems, studies = document_problems(_DOCUMENT, document, place), list[tuple[str, Study]]()
+    scenarios: set[Scenario] = set()
+    for number, written in enumerate(document["study"] if _are_tables(document.get("study")) else [], start=1):
         where = f"{place}, study {shown(written.get('name', number))}"
         with collecting(problems):
-            study = read_study(written, where, path.parent, caps.SCENARIOS - len(experiment.scenarios))
-            with collecting(problems, where):
-                experiment.add(study)
-    sharing = Counter((scenario.source, scenario.topology) for scenario in experiment.scenarios)
-    if (most := max(sharing.values(), default=0)) > MOST_SHARING:
-        fault = f"{most} scenarios share their instances, and the limit is {MOST_SHARING}. Split it."
-        problems.append(Message(fault, place=place))
-    refuse(problems)
+            study = read_study(written, where, path.parent, caps.SCENARIOS - len(scenarios))
+            studies.append((where, study))
+            scenarios.update(study.scenarios)
+    usual = _usual_trials(document, [study for _, study in studies])
+    experiment = Experiment(path.stem, plain(document.get("seed", 1)), usual)
+    for where, study in studies:
+        with collecting(problems, where):
+            experiment.add(study, (trials is None and study.trials) or usual)
+    refuse([*problems, *(Message(fault, place=place) for fault in _crowding(experiment))])
     listed = [[dict(entry) for entry in document.get(key, [])] for key in ("figure", "table")]
     experiment.figures, experiment.tables = json.loads(json.dumps(listed, default=jsonable))
-    files = [own for own in experiment.own_traffic.values() if isinstance(own, InstanceFile)]
-    if "trials" not in document and all("instances" in study for study in studies):
-        experiment.trials = max(len(file.lines) for file in files)
     return experiment
+
+
+def _usual_trials(document: Mapping[str, Any], studies: list[Study]) -> TrialSet:
+    if SWEEP_OPTIONS["trials"].form.fits(document.get("trials")):
+        return TrialSet.of(document["trials"])
+    files = [study.own_traffic for study in studies if isinstance(study.own_traffic, InstanceFile)]
+    return TrialSet.of(max(len(file.lines) for file in files) if len(files) == len(studies) > 0 else DEFAULT_TRIALS)
+
+
+def _crowding(experiment: Experiment) -> Iterator[str]:
+    sharing = Counter[object]()
+    for scenario, labels in experiment.wanted.items():
+        views = views_of(scenario, (experiment.used[label].usage for label in labels))
+        sharing[scenario.source, scenario.topology] += sum(1 for _ in itertools.islice(views, caps.SCENARIOS))
+    if (most := max(sharing.values(), default=0)) > MOST_SHARING:
+        has_parameters = any(one.usage.parameters for one in experiment.used.values())
+        counting = ", counting each combination of the schemes' parameters" if has_parameters else ""
+        yield f"{most} scenarios share their instances{counting}, and the limit is {MOST_SHARING}. Split it."

@@ -2,24 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ringcode_batch.experiments.measures import MEASURES, SAVABLE
+from ringcode_batch.experiments.measures import MEASURES, OTHER_NAMES, SAVABLE, measure_of
 from ringcode_engine.base.declarations import only, option, options_of
 from ringcode_engine.base.errors import InputError, collecting, refuse, shown, suggestion
 from ringcode_engine.base.forms import Flag, Typed
 from ringcode_engine.base.messages import Drop, Give, Message, Named, all_named, joined
 from ringcode_engine.base.values import plain
 
-_OTHER_NAMES = {other: name for name, measure in MEASURES.items() for other in measure.also}
-
 _ALWAYS = ("kind", "name", "title", "caption", "x_label", "y_label")
 _SERIES = ("study", "where", "y", "schemes", "scheme", "baseline", "measure", "labels")
 KINDS = {
-    "lines": (*_SERIES, "x", "by", "panels", "log_x", "log_y"),
-    "bars": (*_SERIES, "x", "by", "panels"),
+    "lines": (*_SERIES, "x", "by", "panels", "log_x", "log_y", "mark_best", "higher_is_better"),
+    "bars": (*_SERIES, "x", "by", "panels", "mark_best", "higher_is_better"),
     "distribution": ("study", "where", "y", "schemes", "scheme", "labels", "x", "by", "panels", "log_x", "log_y"),
     "trade-off": ("study", "where", "y", "schemes", "scheme", "labels", "x", "by", "panels", "log_x", "log_y"),
     "profile": ("study", "where", "y", "schemes", "labels", "panels", "log_x"),
@@ -58,11 +56,11 @@ class Description:
     kind: str | None = option(None, _text("KIND"), "Kind of figure", f"One of {', '.join(KINDS)}. It is usually lines.")
     study: str | None = option(None, _text("NAME"), "Study", "By default, the first study that has the schemes.")
     y: str | None = option(
-        None, _text("MEASURE"), "Measure", f"One of {', '.join(MEASURES)}. A table takes several, with commas."
+        None, _text("MEASURE"), "Measure", f"{', '.join(MEASURES)}, or your own. A table takes several."
     )
     x: str | None = option(
         None, _text("SETTING"), "Along the bottom",
-        "A setting, such as g, n_max or params.NAME; scheme, for one bar each; or a second measure.",
+        "A setting, such as g, n_max, params.NAME or a scheme's parameter; scheme, for one bar each; or a second measure.",
     )  # fmt: skip
     schemes: tuple[str, ...] = option(
         (), _SCHEMES, "Schemes", "Such as a,b:coded,lower_bound. A bare name is the scheme without coding and with it."
@@ -86,28 +84,39 @@ class Description:
     x_label: str | None = option(None, _text(), "Label of the x axis", "In place of the x axis's usual label.")
     y_label: str | None = option(None, _text(), "Label of the y axis", "In place of the y axis's usual label.")
     labels: Mapping[str, str] = option({}, _LABELS, "Name of", "The names of schemes in the legend.", also=("label",))
+    mark_best: bool = option(
+        False, Flag(), "Mark the best values", "In a table, set the best scheme's value in bold, at each setting."
+    )
+    higher_is_better: tuple[str, ...] = option(
+        (), Typed('a list of measures, such as ["fairness"]', _is_texts, example="LIST"), "Higher is better",
+        "Your own measures of which the highest value is the best. For the others, the lowest is.",
+    )  # fmt: skip
     title: str | None = option(None, _text(), "Title", "In place of the usual title.")
     caption: str | None = option(None, _text(), "Caption", "In place of the usual caption.")
     name: str | None = option(None, _text(), "Name", "The name of its files in a report.")
 
     @classmethod
-    def of(cls, given: Mapping[str, Any]) -> Description:
-        """From arguments or a TOML table, with every problem named that can be seen without the results."""
+    def of(cls, given: Mapping[str, Any], own: Sequence[str] = ()) -> Description:
+        """From arguments or a TOML table, naming every problem that needs no rows. `own` are the user's measures."""
         known = options_of(cls)
         values = {key: plain(value) for key, value in given.items() if value is not None}
         refuse(f"There is no argument {shown(key)}. {suggestion(key, known)}" for key in values if key not in known)
-        if isinstance(values.get("schemes"), str):
-            values["schemes"] = [name.strip() for name in values["schemes"].split(",")]
+        for key in ("schemes", "higher_is_better"):
+            if isinstance(values.get(key), str):
+                values[key] = [name.strip() for name in values[key].split(",")]
         if _is_texts(values.get("y")):
             values["y"] = ",".join(values["y"])
         refuse(problem for key, value in values.items() for problem in known[key].problems(value))
         values["schemes"] = tuple(dict.fromkeys(values.get("schemes", ())))
+        values["higher_is_better"] = tuple(_measure(name, own) for name in values.get("higher_is_better", ()))
         if "y" in values:
-            values["y"] = ",".join(dict.fromkeys(_measure(name.strip()) for name in values["y"].split(",")))
+            values["y"] = ",".join(dict.fromkeys(_measure(name.strip(), own) for name in values["y"].split(",")))
         if "x" in values:
-            values["x"] = _OTHER_NAMES.get(values["x"], values["x"])
+            values["x"] = OTHER_NAMES.get(values["x"], values["x"])
+            if values["x"] in own:
+                values.setdefault("kind", "trade-off")
         description = cls(**values)
-        refuse(description._problems())
+        refuse(description._problems(own))
         return description
 
     @property
@@ -129,7 +138,7 @@ class Description:
         compares = self.baseline or self.measure or not self.schemes or self.drawn_as == "spread"
         return ["saving" if compares and "baseline" in KINDS[self.drawn_as] else "ports"]
 
-    def _problems(self) -> Iterator[str]:
+    def _problems(self, own: Sequence[str]) -> Iterator[str]:
         if (kind := self.drawn_as) not in KINDS:
             yield f"There is no chart {shown(kind)} here. Choose from {', '.join(KINDS)}."
             return
@@ -146,9 +155,11 @@ class Description:
             fault = Message(" belongs to a saving, but ", Named("y"), f" is {self.y}. Drop it, or ")
             for key in only(("baseline", "measure"), self.given):
                 yield Message(Named(key), fault, Give("y", "saving"), ".")
-        if self.measure not in (None, *SAVABLE):
-            yield f"There is no measure {shown(self.measure)} for a saving. {suggestion(self.measure, SAVABLE)}"
-        usable = usable_measures(kind)
+        if self.measure not in (None, *(savable := (*SAVABLE, *own))):
+            yield f"There is no measure {shown(self.measure)} for a saving. {suggestion(self.measure, savable)}"
+        if self.higher_is_better and not self.mark_best:
+            yield Message(Named("higher_is_better"), " belongs to ", Named("mark_best"), ". Add that, or drop it.")
+        usable = usable_measures(kind, own)
         yield from (
             Message(f"A {kind} figure cannot show {name}. Set ", Named("y"), f" to one of {', '.join(usable)}.")
             for name in self.measures
@@ -168,38 +179,39 @@ class Description:
 FIGURE_OPTIONS = {name: own for name, own in options_of(Description).items() if name != "name"}
 
 
-def listed_descriptions(experiment: Mapping[str, Any], key: str) -> list[Description]:
+def listed_descriptions(experiment: Mapping[str, Any], key: str, own: Sequence[str]) -> list[Description]:
     """An experiment's `[[figure]]` or `[[table]]` entries."""
     entries, found, problems = experiment.get(key, []), [], list[str]()
     if not isinstance(entries, list | tuple) or not all(isinstance(entry, Mapping) for entry in entries):
         raise InputError(f"Each {key} must start with [[{key}]], in double brackets.")
     for number, entry in enumerate(entries, start=1):
         with collecting(problems, f"{key} {number}", as_keys=True):
-            found.append(description := Description.of(entry))
-            refuse(one_measure_problems(description) if key == "figure" else [])
+            found.append(description := Description.of(entry, own))
+            refuse(picture_problems(description) if key == "figure" else [])
     refuse(problems)
     return found
 
 
-def one_measure_problems(description: Description) -> list[str]:
-    if len(description.measures) == 1:
-        return []
-    return [Message(Named("y"), f" is {description.y}, but only a table can hold several measures. Keep one.")]
+def picture_problems(description: Description) -> Iterator[str]:
+    if len(description.measures) > 1:
+        yield Message(Named("y"), f" is {description.y}, but only a table can hold several measures. Keep one.")
+    if description.mark_best:
+        yield Message("Only a table can mark its best values. ", Drop("mark_best", True), ".")
 
 
-def usable_measures(kind: str) -> list[str]:
+def usable_measures(kind: str, own: Sequence[str]) -> list[str]:
     if kind == "spread":
         return ["saving"]
     return [
         name
-        for name, measure in MEASURES.items()
+        for name, measure in (MEASURES | {name: measure_of(name) for name in own}).items()
         if (name != "saving" or "baseline" in KINDS[kind])
         and not (kind == "distribution" and measure.is_share)
         and not (kind == "profile" and measure.is_percentage)  # a factor between percentages says little
     ]
 
 
-def _measure(name: str) -> str:
-    if (known := _OTHER_NAMES.get(name.replace("-", "_"), name)) not in MEASURES:
-        raise InputError(f"There is no measure {shown(name)}. Choose from {', '.join(MEASURES)}.")
+def _measure(name: str, own: Sequence[str]) -> str:
+    if (known := OTHER_NAMES.get(name.replace("-", "_"), name)) not in (*MEASURES, *own):
+        raise InputError(f"There is no measure {shown(name)}. Choose from {', '.join((*MEASURES, *own))}.")
     return known

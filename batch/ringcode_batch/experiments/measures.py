@@ -32,6 +32,7 @@ class Measure(NamedTuple):
     why_lacking: str = ""
     also: tuple[str, ...] = ()
     """Other spellings of its name."""
+    higher_is_better: bool = False
 
     @property
     def noun(self) -> str:
@@ -57,7 +58,7 @@ class Measure(NamedTuple):
 
     @property
     def can_be_negative(self) -> bool:
-        return self.of_plan is not None and not self.is_count
+        return not (self.is_count or self.of_bound or self.is_timed)
 
 
 def _count(name: str, label: str, meaning: str, unit: str = "", **more: Any) -> Measure:
@@ -85,10 +86,24 @@ MEASURES = {
         Measure(
             "optimal", "Proved optimal", "% of trials", "A plan is proved optimal if its ports equal the lower bound.",
             of_bound=lambda ports, bound: 100 * (ports == bound), in_words="the share proved optimal", is_share=True,
-            needs="hops", also=("proved",),  # a scheme without hops builds no plan
+            needs="hops", also=("proved",), higher_is_better=True,  # a scheme without hops builds no plan
         ),
         _count("hops", "Hops", "A plan's hops are the most lightpaths that any data crosses in turn."),
         _count("wavelengths", "Wavelengths", "These are the different wavelengths that a plan uses."),
+        Measure(
+            "delay_ms", "Delay", "ms", "A plan's delay is the time until its last receiver has everything.",
+            attrgetter("delay_ms"), also=("delay",), why_lacking="Only a ring with span lengths has a delay.",
+        ),
+        _count("coded_slots", "Coded slots", "A coded slot holds a combination of several units of data."),
+        _count(
+            "coding_ports", "Ports that code or decode",
+            "These ports send a coded slot, or receive one that their site has a use for.",
+        ),
+        Measure(
+            "utilisation", "Utilisation", "share of slots",
+            "Utilisation is the share of the lightpaths' slots that are filled, from 0 to 1.",
+            attrgetter("utilisation"), also=("utilization",), higher_is_better=True,
+        ),
         Measure(
             "seconds", "Run time", "seconds per plan", "Run time is measured on the sweep's workers.", is_timed=True,
             why_lacking="Rows from an earlier release have no run time: sweep into a new folder.",
@@ -96,7 +111,7 @@ MEASURES = {
         ),
         Measure(
             "saving", "Saving", "", "A saving is how much less a scheme needs than its baseline on the same rings.",
-            in_words="the saving",
+            in_words="the saving", higher_is_better=True,
         ),
     )
 }  # fmt: skip
@@ -109,3 +124,9 @@ SUMMARISED = ("ports", "downstream")
 """Those of the summary, whose paired statistics are worked out once and kept."""
 SAVABLE = (*SUMMARISED, *ON_REQUEST)
 """Those that a saving can count."""
+OTHER_NAMES = {other: name for name, measure in MEASURES.items() for other in measure.also}
+
+
+def measure_of(name: str) -> Measure:
+    """A user's own measure is known only by its name, since its code is never run to read a folder."""
+    return MEASURES.get(name) or Measure(name, name, "", "", in_words=name)

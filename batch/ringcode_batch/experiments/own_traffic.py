@@ -6,7 +6,8 @@ Every scheme then meets the very same instances, and opening the folder never ru
 import hashlib
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -29,9 +30,13 @@ from ringcode_engine.planning.user_code import UserCode, find_file
 @dataclass(frozen=True)
 class InstanceFile:
     name: str
-    digest: str
+    content: bytes = field(repr=False)
     lines: list[tuple[int, str]] = field(repr=False)
     """The number and text of each line that is not blank."""
+
+    @cached_property
+    def digest(self) -> str:
+        return hashlib.sha256(self.content).hexdigest()
 
     def read(self, scenario: Scenario, trials: range) -> bytes:
         problems: list[str] = []
@@ -48,6 +53,9 @@ OwnTraffic = UserCode | InstanceFile
 
 
 def open_traffic(key: str, reference: Any, folder: Path) -> OwnTraffic:
+    if isinstance(reference, Mapping) and reference.keys() == {"use", "name"} and isinstance(reference["name"], str):
+        # The name decides the random draws, so a file that has moved needs its old one.
+        return replace(open_traffic(key, reference["use"], folder), name=reference["name"])
     if key == "generator" and (isinstance(reference, str) or callable(reference)):
         return UserCode.of(reference, folder)
     if key == "generator" or not isinstance(reference, str | Path):
@@ -56,7 +64,7 @@ def open_traffic(key: str, reference: Any, folder: Path) -> OwnTraffic:
     lines = [entry for entry in enumerate(decode(content, str(reference)).split("\n"), start=1) if entry[1].strip()]
     if not lines:
         raise InputError(f"{reference} is empty. Write one instance on each line.")
-    return InstanceFile(str(reference), hashlib.sha256(content).hexdigest(), lines)
+    return InstanceFile(str(reference), content, lines)
 
 
 def generate(code: UserCode, scenario: Scenario, seed: int, trials: range) -> bytes:
@@ -73,7 +81,7 @@ def generate(code: UserCode, scenario: Scenario, seed: int, trials: range) -> by
 
 def stored_instance(line: str, scenario: Scenario) -> Instance:
     where = f"The stored instance of scenario {scenario.id}"
-    return finish(document_draft(parse_json(line, where), where), Overrides(g=scenario.g))
+    return scenario.ring(finish(document_draft(parse_json(line, where), where), Overrides(g=scenario.g)))
 
 
 def _as_document(made: Any) -> Any:

@@ -16,7 +16,7 @@ from ringcode_engine.model.instance import Instance
 from ringcode_engine.model.options import Limits, Options, Topology, with_implied
 from ringcode_engine.planning.request import Request
 from ringcode_engine.samples.draw import Traffic
-from ringcode_engine.samples.traffic_kinds import TRAFFIC_KEYS, TRAFFIC_OPTIONS, traffic_of
+from ringcode_engine.samples.traffic_kinds import TRAFFIC_KEYS, TRAFFIC_OPTIONS, traffic_of, with_spans
 
 
 def short_hash(content: object, length: int = 10) -> str:
@@ -45,6 +45,7 @@ class Scenario:
     """The generator's keyword arguments, as JSON."""
     planning: tuple[tuple[str, Any], ...] = ()
     """The settings of `PLANNING` that are not at their defaults."""
+    span_km: float | None = None
 
     @classmethod
     def of(cls, settings: Mapping[str, Any]) -> Scenario:
@@ -53,6 +54,8 @@ class Scenario:
         planning = only(PLANNING, with_implied({key: given.pop(key) for key in PLANNING if key in given}))
         given["planning"] = tuple((key, value) for key, value in planning.items() if value != DEFAULTS[key])
         given["effort"] = float(given.get("effort", 1))
+        if "span_km" in given:
+            given["span_km"] = plain(given["span_km"])
         return cls(g=given.pop("g", None), traffic=None if "generator" in given else traffic_of(drawn), **given)
 
     @cached_property
@@ -100,6 +103,12 @@ class Scenario:
         """The options for counting many trials at once, which knows nothing of `planning`."""
         assert not self.planning
         return Options(self.topology, coding, Limits(self.max_hops), self.effort, seed)
+
+    def ring(self, instance: Instance) -> Instance:
+        """A drawn or stored ring with this scenario's lengths. The hub is one more site, with a span of its own."""
+        if self.span_km is None or instance.km:
+            return instance
+        return with_spans(instance.with_hub() if self.topology == Topology.HUB else instance, self.span_km)
 
     def request(self, instance: Instance, coding: bool, seed: int) -> Request:
         usual: dict[str, Any] = {"topology": self.topology, "max_hops": self.max_hops, "effort": self.effort}

@@ -4,7 +4,7 @@ from ringcode_engine.base.declarations import options_of
 from ringcode_engine.model.names import Sites
 from ringcode_engine.model.options import Limits
 from ringcode_engine.planning.request import PLAN_OPTIONS
-from ringcode_engine.samples.traffic_kinds import DRAW_OPTIONS, TRAFFIC_KEYS, TRAFFIC_OPTIONS
+from ringcode_engine.samples.traffic_kinds import DRAW_OPTIONS, TRAFFIC_KEYS
 
 FORMAT_1_SETTINGS = {
     "study": str, "topology": str, "overlap": bool, "groups": int, "g": int, "r_min": int, "r_max": int, "n_min": int,
@@ -20,7 +20,8 @@ FORMAT_2_SETTINGS = (
 _OF_PLAN = options_of(Limits) | {name: own for name, own in PLAN_OPTIONS.items() if not own.not_in_studies}
 PLANNING = {name: own for name, own in _OF_PLAN.items() if name not in (*FORMAT_1_SETTINGS, "coding")}
 """Away from its default, each of these makes a sweep build every plan."""
-LATER_SETTINGS = {name: TRAFFIC_OPTIONS[name] for name in TRAFFIC_KEYS if name not in FORMAT_1_SETTINGS} | PLANNING
+_OF_RINGS = {name: DRAW_OPTIONS[name] for name in (*TRAFFIC_KEYS, "span_km") if name not in FORMAT_1_SETTINGS}
+LATER_SETTINGS = _OF_RINGS | PLANNING
 STUDY_OPTIONS = DRAW_OPTIONS | _OF_PLAN
 """The keys of a study that are options."""
 

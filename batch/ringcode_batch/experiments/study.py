@@ -9,22 +9,26 @@ from pathlib import Path
 from typing import Annotated, Any, NamedTuple
 
 from ringcode_batch.experiments.feasibility import file_problems, scenario_problems
-from ringcode_batch.experiments.measures import MEASURES
+from ringcode_batch.experiments.measures import MEASURES, OTHER_NAMES
+from ringcode_batch.experiments.own_measures import add_measure, open_measure
 from ringcode_batch.experiments.own_traffic import InstanceFile, OwnTraffic, open_traffic
 from ringcode_batch.experiments.recording import BOTH_CODINGS, Recording
 from ringcode_batch.experiments.scenario import Scenario, planning_keywords
 from ringcode_batch.experiments.settings import LATER_SETTINGS, LISTS, STUDY_OPTIONS
+from ringcode_batch.experiments.trial_sets import TrialSet, TrialsForm
+from ringcode_batch.experiments.usage import Used, used_schemes
 from ringcode_engine.base import caps
 from ringcode_engine.base.declarations import only, options_of
 from ringcode_engine.base.errors import collecting, refuse
 from ringcode_engine.base.forms import OneOf, Passing
 from ringcode_engine.base.messages import Message, Named
-from ringcode_engine.base.validation import document_problems, shaped, table
-from ringcode_engine.base.values import as_list, plain
+from ringcode_engine.base.validation import List, document_problems, shaped, table
+from ringcode_engine.base.values import as_list, plain, scalar
 from ringcode_engine.model.names import is_name, name_problem, site_name
 from ringcode_engine.model.options import Limits, Options, with_implied
 from ringcode_engine.planning.request import PLAN_OPTIONS
-from ringcode_engine.planning.schemes import Scheme, find_scheme, topology_problem
+from ringcode_engine.planning.schemes import SCHEMES, Scheme, topology_problem
+from ringcode_engine.planning.user_code import UserCode, names_own_code
 from ringcode_engine.samples.traffic_kinds import TRAFFIC_OPTIONS
 
 _SPANNING = {name: own for name, own in STUDY_OPTIONS.items() if name not in ("topology", "coding")}
@@ -34,7 +38,8 @@ _KEYS: dict[str, Any] = {
     **dict.fromkeys((*_SPANNING, "schemes", "coding"), _Values),
     **dict.fromkeys(("topology", "generator", "instances", *PLAN_OPTIONS.keys() - STUDY_OPTIONS.keys()), Any),
     "name": shaped(Passing("a short line of text", lambda name: not name_problem(site_name(name)))),
-    "measures": list[Annotated[str, OneOf(list(MEASURES), "measure")]],
+    "measures": List,
+    "trials": shaped(TrialsForm()),
     "params": dict[Any, Annotated[Any, Passing("a value, or a list of them", lambda values: len(as_list(values)))]],
 }
 _SITES = Passing(
@@ -45,7 +50,10 @@ _TOPOLOGY = STUDY_OPTIONS["topology"]
 
 
 class Study(NamedTuple):
-    schemes: list[Scheme]
+    schemes: list[Used]
+    measures: dict[str, UserCode]
+    """The user's own, by name."""
+    trials: TrialSet | None
     scenarios: list[Scenario]
     recording: Recording
     own_traffic: OwnTraffic | None
@@ -63,32 +71,55 @@ def read_study(written: Mapping[str, Any], place: str, folder: Path, room: int) 
     problems = document_problems(_shape(_needed(study, own)), study, place)
     problems += (Message.of(problem).with_keys().at(place) for problem in _value_problems(study))
     found = list(_conflicts(study, own))
-    schemes, traffic, scenarios = [], None, []
-    for reference in study.get("schemes", []):
+    used, traffic, scenarios = list[Used](), None, []
+    for entry in study.get("schemes", []):
         with collecting(found):
-            schemes.append(find_scheme(reference, folder, portable=True))
+            used += used_schemes(entry, folder)
+    schemes = [one.scheme if one.code else SCHEMES[one.usage.use] for one in used]
+    measures, own_measures = _measures(study.get("measures", []), folder, found)
     if _TOPOLOGY.form.fits(study.get("topology")):
         unfit = (topology_problem(scheme, written["topology"]) for scheme in schemes)
         found += (Message.of(problem).with_keys() for problem in unfit if problem)
     if len(own) == 1:
         with collecting(found):
             traffic = open_traffic(own[0], study[own[0]], folder)
+    if isinstance(traffic, UserCode) and not problems:
+        found += traffic.call_problems(["rng"], list(study.get("params", {})))
     if not problems and bool(own) == bool(traffic):
         for settings in _combinations(study, room, found):
             with collecting(found):
                 Options.of(with_implied(planning_keywords(settings)))  # some values exclude each other
             with collecting(found):
                 scenarios.append(Scenario.of(settings | {"generator": traffic and traffic.name}))
-        found += _unfit(schemes, scenarios, _recording(study), traffic)
+        found += _unfit(schemes, scenarios, _recording(study, measures), traffic)
     refuse([*problems, *(Message.of(problem).with_keys().at(place) for problem in found)])
-    names = list(dict.fromkeys(scheme.name for scheme in schemes))
-    record = {**written, "schemes": names} | dict.fromkeys(own, traffic and traffic.name)
-    return Study(schemes, scenarios, _recording(study), traffic, json.loads(json.dumps(record, default=jsonable)))
+    trials = TrialSet.of(study["trials"]) if "trials" in study else None
+    names: dict[str, Any] = {"schemes": list(dict.fromkeys(one.scheme.name for one in used)), "measures": measures}
+    names |= {"trials": trials and trials.written, **dict.fromkeys(own, traffic and traffic.name)}
+    record = json.loads(json.dumps({key: names.get(key, value) for key, value in written.items()}, default=jsonable))
+    return Study(used, own_measures, trials, scenarios, _recording(study, measures), traffic, record)
+
+
+def _measures(listed: Sequence[Any], folder: Path, problems: list[str]) -> tuple[list[str], dict[str, UserCode]]:
+    """The names of all, and the code of the user's own."""
+    names, own = [], dict[str, UserCode]()
+    for entry in listed:
+        with collecting(problems):
+            if names_own_code(entry):
+                code = open_measure(entry, folder)
+                add_measure(own, code)
+                names.append(code.function_name)
+            else:
+                name = OTHER_NAMES.get(entry, entry) if isinstance(entry, str) else entry
+                unknown = OneOf(list(MEASURES), "measure").problems("measures", name)
+                refuse(Message(problem, " Your own is named as my.py:function.") for problem in unknown)
+                names.append(name)
+    return names, own
 
 
 def _values(key: str, value: Any) -> list[Any]:
     """A setting's values as a list, with `None` for no limit."""
-    if key == "schemes":
+    if key in ("schemes", "measures"):
         return as_list(value)
     values = _listed(value)
     if key in LISTS and isinstance(value, list | tuple) and all(map(is_name, values)):
@@ -133,10 +164,10 @@ def _conflicts(study: Mapping[str, Any], own: Sequence[str]) -> Iterator[str]:
         yield "params must be a table, such as { skew = [1, 2] }, beside a generator."
 
 
-def _recording(study: Mapping[str, Any]) -> Recording:
+def _recording(study: Mapping[str, Any], measures: Sequence[str]) -> Recording:
     return Recording.of(
         tuple(coding for coding in BOTH_CODINGS if coding in study.get("coding", BOTH_CODINGS)),
-        [*study.get("measures", ()), *(["cost"] if any(study.get("equipment", ())) else [])],
+        [*measures, *(["cost"] if any(study.get("equipment", ())) else [])],
         tuple(key for key in LATER_SETTINGS if key in study),
     )
 
@@ -148,9 +179,9 @@ def _unfit(
         always = (scheme.name for scheme in schemes if False not in scheme.codings)
         yield from (f"{name} always codes, but coding is false. Drop one of them." for name in always)
     for scenario in scenarios:
-        yield from scenario_problems(scenario, schemes)
+        yield from scenario_problems(scenario, schemes, recording)
     if isinstance(traffic, InstanceFile):
-        yield from file_problems(traffic, scenarios, schemes)
+        yield from file_problems(traffic, scenarios, schemes, recording)
 
 
 def _combinations(study: Mapping[str, Any], room: int, problems: list[str]) -> Iterator[dict[str, Any]]:
@@ -168,8 +199,7 @@ def _combinations(study: Mapping[str, Any], room: int, problems: list[str]) -> I
 
 
 def _listed(value: Any) -> list[Any]:
-    """A whole float stays a float, since a generator may tell the two apart."""
-    return [entry if isinstance(entry, float) else plain(entry) for entry in as_list(value)]
+    return list(map(scalar, as_list(value)))
 
 
 def jsonable(value: Any) -> Any:

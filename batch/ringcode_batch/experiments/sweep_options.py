@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from ringcode_batch.experiments.trial_sets import TrialsForm
 from ringcode_engine.base import caps
 from ringcode_engine.base.declarations import check_options, option, options_of
 from ringcode_engine.base.disk import PathLike
@@ -17,8 +18,8 @@ class SweepOptions:
     out: PathLike | None = option(
         None, Typed(example="DIR"), "Results folder", "Where the rows go. By default, that is results/NAME."
     )
-    trials: int | None = option(
-        None, Whole(1, caps.TRIALS), "Trials in each scenario",
+    trials: int | str | range | None = option(
+        None, TrialsForm(), "Trials in each scenario",
         "A trial is one random ring, and more give narrower intervals. This wins over the experiment's number.",
     )  # fmt: skip
     seed: int | None = option(

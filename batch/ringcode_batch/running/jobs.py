@@ -2,19 +2,20 @@
 
 import heapq
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from typing import NamedTuple
 
-from ringcode_batch.experiments.experiment import Experiment
+from ringcode_batch.experiments.experiment import Experiment, Wanted
 from ringcode_batch.experiments.own_traffic import InstanceFile, generate
 from ringcode_batch.experiments.recording import Recording
 from ringcode_batch.experiments.scenario import Scenario
+from ringcode_batch.experiments.trial_sets import TrialSet, all_trials
 from ringcode_batch.running.row_tasks import RowsTask, is_counted, warm_up
 from ringcode_batch.store import stamps
 from ringcode_batch.store.instances import stored_lines
-from ringcode_batch.store.parts import INSTANCES, Key, gaps, slug
+from ringcode_batch.store.parts import INSTANCES, Key, held, slug
 from ringcode_batch.store.staging import Product
 from ringcode_batch.store.writer import Store
 from ringcode_engine.planning.schemes import SCHEMES, Scheme
@@ -125,10 +126,12 @@ def chunks(jobs: Sequence[Job], size: Callable[[], PartSize]) -> Iterator[tuple[
         yield jobs[number], range(start, end)
 
 
-def instance_jobs(experiment: Experiment, store: Store, wanted: Mapping[Scenario, int]) -> list[Job]:
-    jobs = {}
+def instance_jobs(experiment: Experiment, store: Store, wanted: Wanted) -> list[Job]:
+    jobs, needed = {}, defaultdict[str, TrialSet](TrialSet)
+    for scenario, by_label in wanted.items():
+        needed[scenario.source] |= all_trials(by_label)
     # Of the scenarios with one source, one without a `g` is the strictest judge of its instances.
-    for scenario in sorted(wanted, key=lambda scenario: (wanted[scenario], scenario.g is None)):
+    for scenario in sorted(wanted, key=lambda scenario: scenario.g is None):
         if scenario.generator is not None:
             traffic, key = experiment.own_traffic[scenario.generator], (scenario.source, INSTANCES)
             read = isinstance(traffic, InstanceFile)
@@ -137,26 +140,25 @@ def instance_jobs(experiment: Experiment, store: Store, wanted: Mapping[Scenario
                 if isinstance(traffic, InstanceFile)
                 else partial(generate, traffic, scenario, experiment.seed)
             )
-            missing = list(gaps(store.parts.get(key, ()), wanted[scenario]))
+            missing = list((needed[scenario.source] - held(store.parts.get(key, ()))).stretches)
             task = partial(_instances_task, draw, stamps.encoded(stamps.of_instances(store.manifest, scenario)))
             jobs[key] = Job(key, traffic.name, scenario, missing, DRAW_SECONDS, 0, task, read)
     return [job for job in jobs.values() if job.missing]
 
 
-def row_jobs(experiment: Experiment, store: Store, wanted: Mapping[Scenario, int]) -> list[Job]:
+def row_jobs(experiment: Experiment, store: Store, wanted: Wanted) -> list[Job]:
     jobs = []
     by_scheme: dict[str, Measured] = defaultdict(Measured)
-    for scenario, trials in wanted.items():
-        schemes = experiment.scenarios[scenario]
-        for scheme in schemes:
-            key = (scenario.id, slug(scheme.name))
-            if missing := list(gaps(store.parts.get(key, ()), trials)):
+    for scenario, schemes in wanted.items():
+        for label, trials in schemes.items():
+            key, (scheme, usage, _) = (scenario.id, slug(label)), experiment.used[label]
+            if missing := list((trials - held(store.parts.get(key, ()))).stretches):
                 guess = trial_seconds(scenario, scheme, store.recording(scenario))
-                task = partial(_rows_task, store, scenario, scheme, experiment.seed)
+                task = partial(_rows_task, experiment, store, scenario, label)
                 jobs.append(job := Job(key, scheme.name, scenario, missing, guess, 1 / len(schemes), task))
-                job.scheme_measured = by_scheme[scheme.name]
+                job.scheme_measured = by_scheme[usage.name]
                 # A user's own scheme must see no ring but the experiment's, so `star` stands in for it.
-                known = scheme if scheme.built_in else SCHEMES["star"]
+                known = SCHEMES[usage.use if scheme.built_in else "star"]
                 counted = is_counted(scenario, known, store.recording(scenario))
                 job.prepare = partial(warm_up, known.name, scenario.topology, counted)
                 job.counted = counted and scheme.built_in
@@ -191,16 +193,19 @@ def _drawn(draw: Callable[[range], bytes], stamp: bytes, trials: range) -> Produ
     return Product(draw(trials), stamp)
 
 
-def _rows_task(store: Store, scenario: Scenario, scheme: Scheme, seed: int, trials: range) -> RowsTask:
-    travelling, lines = scheme.name if scheme.built_in else scheme, own_lines(store, scenario, trials)
-    folder, stamp = str(store.folder.resolve()), stamps.of_rows(store.manifest, scenario, scheme.name)
-    return RowsTask(scenario, travelling, seed, trials, folder, lines, store.recording(scenario), stamp)
+def _rows_task(experiment: Experiment, store: Store, scenario: Scenario, label: str, trials: range) -> RowsTask:
+    (scheme, usage, _), recording = experiment.used[label], store.recording(scenario)
+    return RowsTask(
+        scenario, usage.use if scheme.built_in else scheme, experiment.seed, trials, str(store.folder.resolve()),
+        own_lines(store, scenario, trials), recording, stamps.of_rows(store.manifest, scenario, label), usage,
+        [experiment.own_measures[name] for name in recording.own],
+    )  # fmt: skip
 
 
 def estimated_seconds(experiment: Experiment, workers: int) -> float:
     """A rough time for the whole experiment in an empty folder, from each scheme's stated cost."""
     work = sum(
-        experiment.trials_of(scenario) * trial_seconds(scenario, scheme, experiment.recording[scenario])
+        len(experiment.wanted[scenario][scheme.name]) * trial_seconds(scenario, scheme, experiment.recording[scenario])
         for scenario, schemes in experiment.scenarios.items()
         for scheme in schemes
     )

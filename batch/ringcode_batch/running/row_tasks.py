@@ -8,10 +8,12 @@ from functools import cache
 
 import numpy as np
 
-from ringcode_batch.experiments.measures import IN_EVERY_ROW, MEASURES
+from ringcode_batch.experiments.measures import IN_EVERY_ROW, measure_of
+from ringcode_batch.experiments.own_measures import MeasureError, measured
 from ringcode_batch.experiments.own_traffic import stored_instance
 from ringcode_batch.experiments.recording import Recording
 from ringcode_batch.experiments.scenario import Scenario
+from ringcode_batch.experiments.usage import Usage
 from ringcode_batch.store import rows, times
 from ringcode_batch.store.rows import Block
 from ringcode_batch.store.staging import Product
@@ -27,6 +29,7 @@ from ringcode_engine.model.trials import Trials
 from ringcode_engine.planning.planner import checked_entry
 from ringcode_engine.planning.request import Request
 from ringcode_engine.planning.schemes import SCHEMES, Scheme, traffic_problem
+from ringcode_engine.planning.user_code import UserCode
 from ringcode_engine.samples.draw import Traffic
 
 BLOCK_MEMBERS = 120_000  # in the trials decided at once, which keeps the arrays small
@@ -51,12 +54,16 @@ class RowsTask:
     """The instances of a user's own traffic."""
     recording: Recording = field(default_factory=Recording)
     stamp: Stamp | None = None
+    usage: Usage | None = None
+    measures: Sequence[UserCode] = ()
+    """The user's own."""
 
     def __call__(self) -> Product:
         scheme = SCHEMES[self.scheme] if isinstance(self.scheme, str) else self.scheme
         codings, counted = self.recording.codings_of(scheme), is_counted(self.scenario, scheme, self.recording)
-        row_file = rows.encoder(self.scenario, scheme.name, self.recording, self.stamp)
-        time_file = times.encoder(self.scenario, scheme.name, counted)
+        usage = self.usage or Usage(scheme.name, scheme.name)
+        row_file = rows.encoder(self.scenario, usage, self.recording, self.stamp)
+        time_file = times.encoder(self.scenario, usage.label, counted)
         for trials in _pieces(self.trials, rows.GROUP_ROWS):
             if counted:
                 found = [
@@ -97,9 +104,10 @@ class RowsTask:
                 raise CheckError(f"It takes at most {scheme.most_groups} groups. Drop it from this study.")
             return self._counted(scheme, Trials.of(requests[0].instance, self.scenario.topology), codings)
         except (CheckError, InputError) as error:
+            what = "Measuring a plan of " if isinstance(error, MeasureError) else ""
             draw = ["ringcode", "draw", "--from", self.folder, "--scenario", self.scenario.id, "--trial", str(trial)]
             raise CheckError(
-                f"{scheme.name} failed on trial {trial} of scenario {self.scenario}",
+                f"{what}{scheme.name} failed on trial {trial} of scenario {self.scenario}",
                 *(problem.with_keys() for problem in error.messages[:10]),
                 f"That trial is not counted. This prints its instance:\n{shlex.join(draw)}",
             ) from None
@@ -112,8 +120,11 @@ class RowsTask:
             raise CheckError(f"With{'' if request.options.coding else 'out'} coding:", *error.messages) from None
         if not self.scenario.limited and (missed := list(only(("needs", "equipment"), broken).values())):
             raise CheckError(*missed, "Name the equipment in the study, to have each row say whether it is kept to.")
-        measures = (MEASURES[name] for name in (*IN_EVERY_ROW, *self.recording.measures))
+        measures = map(measure_of, (*IN_EVERY_ROW, *self.recording.measures))
         figures = {measure.name: measure.of_plan(plan) for measure in measures if measure.of_plan}
+        if figures.get("delay_ms", 0) is None:
+            raise InputError("The measure delay_ms needs span lengths. Give the ring km, or give the study span_km.")
+        figures |= {code.function_name: measured(code, plan) for code in self.measures}
         figures |= {
             "lower_bound": plan.lower_bound,
             "status": STATUSES.index(plan.status),
@@ -159,7 +170,7 @@ def drawn_blocks(scenario: Scenario, seed: int, trials: range) -> Iterator[Trial
 def task_instance(scenario: Scenario, seed: int, trial: int, lines: Sequence[str], first_trial: int) -> Instance:
     """The lines are a user's own instances, from the first trial on."""
     if scenario.traffic and scenario.g:
-        return scenario.traffic.instance(scenario.g, seed, trial)
+        return scenario.ring(scenario.traffic.instance(scenario.g, seed, trial))
     return stored_instance(lines[trial - first_trial], scenario)
 
 

@@ -4,7 +4,7 @@ import time
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache, partial
 from pathlib import Path
 from typing import Any
@@ -16,17 +16,18 @@ from ringcode_batch.clusters.dispatch import USUAL_TASK_COST, Dispatcher
 from ringcode_batch.clusters.log import Log
 from ringcode_batch.clusters.runner import InProcess, Runner
 from ringcode_batch.clusters.task import Task
-from ringcode_batch.experiments.experiment import Experiment, load_experiment
+from ringcode_batch.experiments.experiment import Experiment, Wanted, load_experiment
 from ringcode_batch.experiments.figure_description import listed_descriptions
 from ringcode_batch.experiments.scenario import Scenario
 from ringcode_batch.experiments.sweep_options import SweepOptions
+from ringcode_batch.experiments.trial_sets import all_trials
 from ringcode_batch.running.bound_tasks import bound_tasks
 from ringcode_batch.running.jobs import Job, PartSize, chunks, instance_jobs, row_jobs, seconds_left
 from ringcode_batch.running.progress import Progress
 from ringcode_batch.running.row_tasks import RowsTask
 from ringcode_batch.running.sum_tasks import keep, summed, summing_seconds, unsummed
 from ringcode_batch.store.staging import Product, Staged, staged_if_possible
-from ringcode_batch.store.writer import SET_ASIDE, Store
+from ringcode_batch.store.writer import SET_ASIDE, Store, write_manifest
 from ringcode_engine import bounds
 from ringcode_engine.base.disk import PathLike
 from ringcode_engine.base.messages import Message, Named
@@ -47,7 +48,8 @@ class Sweep:
     def of(cls, source: PathLike | Mapping[str, Any], given: SweepOptions) -> "Sweep":
         cluster, experiment = ClusterChoice.of(given), load_experiment(source, given.trials, given.seed)
         for key, entries in (("figure", experiment.figures), ("table", experiment.tables)):
-            listed_descriptions({key: entries}, key)  # a slip should show now, and not after hours of trials
+            # A slip should show now, and not after hours of trials.
+            listed_descriptions({key: entries}, key, list(experiment.own_measures))
         folder = Path("results", experiment.name) if given.out is None else Path(given.out)
         return cls(experiment, folder, cluster, given.precision)
 
@@ -60,8 +62,8 @@ class Sweep:
         """The scenarios, the work left and the job script. Nothing is started or written."""
         experiment = self.experiment
         store = Store(self.folder, experiment)
-        wanted = {scenario: experiment.trials_of(scenario) for scenario in experiment.scenarios}
-        jobs = row_jobs(experiment, store, wanted)
+        wanted = {scenario: len(all_trials(own)) for scenario, own in experiment.wanted.items()}
+        jobs = row_jobs(experiment, store, experiment.wanted)
         left: dict[str, int] = {}
         for job in jobs:
             left[job.key[0]] = max(job.trials, left.get(job.key[0], 0))
@@ -92,29 +94,30 @@ class _Run:
         self._store = stack.enter_context(Store.opened(folder, experiment, log.warn))
 
     def finish(self, precision: float | None) -> None:
-        experiment = self._experiment
-        most = {scenario: experiment.trials_of(scenario) for scenario in experiment.scenarios}
         if precision is None:
-            self._fill(most)
+            self._fill(self._experiment.wanted)
         else:
-            self._fill_to_precision(most, precision)
+            self._fill_to_precision(precision)
         lacking = unsummed(self._store)
         if runner := self._worthwhile(summing_seconds(self._store, lacking)):  # or else the first reader sums them
             self._log.say("Summing the rows.")
             keep(self._store, summed(self._store, lacking, runner))
 
-    def _fill_to_precision(self, most: Mapping[Scenario, int], precision: float) -> None:
+    def _fill_to_precision(self, precision: float) -> None:
         """A test looks at the first so many trials alone, so rows from other runs cannot change its verdict."""
-        trials, short = FIRST_TEST, 0
+        asked, trials, short = self._experiment.wanted, FIRST_TEST, 0
+        most = {scenario: all_trials(own).stop for scenario, own in asked.items()}
+        first = min(all_trials(own).stretches[0].start for own in asked.values())
         judged: dict[Scenario, str] = {}
         while most:
-            wanted = {scenario: min(trials, cap) for scenario, cap in most.items()}
-            self._fill(wanted)
-            judgements = self._judge(wanted)
+            stops = {scenario: min(first + trials, cap) for scenario, cap in most.items()}
+            cut = {one: {label: own.below(stop) for label, own in asked[one].items()} for one, stop in stops.items()}
+            self._fill(cut)
+            judgements = self._judge(stops)
             judged |= {scenario: judgement.judged for scenario, judgement in judgements.items()}
             loose = [scenario for scenario in most if judgements[scenario].margin > precision]
-            short += sum(most[scenario] <= trials for scenario in loose)
-            most = {scenario: most[scenario] for scenario in loose if most[scenario] > trials}
+            short += sum(most[scenario] == stops[scenario] for scenario in loose)
+            most = {scenario: most[scenario] for scenario in loose if most[scenario] > stops[scenario]}
             trials *= 2
         for intervals, count in Counter(judged.values()).items():
             judging = Message(Named("precision"), f" judged the 95% intervals of {intervals}.")
@@ -137,15 +140,15 @@ class _Run:
         is_local = not (self._cluster.batch or self._cluster.scheduler)
         return self._runner if is_local and seconds >= 20 * SHARED_SUM_SECONDS else None
 
-    def _fill(self, wanted: Mapping[Scenario, int]) -> None:
+    def _fill(self, wanted: Wanted) -> None:
         experiment, store = self._experiment, self._store
-        for scenario, trials in wanted.items():
-            schemes = (scheme.name for scheme in experiment.scenarios[scenario])
-            store.manifest.wanted.setdefault(scenario, {}).update(dict.fromkeys(schemes, trials))
+        for scenario, schemes in wanted.items():
+            store.manifest.wanted.setdefault(scenario, {}).update((label, own) for label, own in schemes.items() if own)
         drawing, jobs = instance_jobs(experiment, store, wanted), row_jobs(experiment, store, wanted)
         if jobs:
             store.manifest.record_run()
-        store.manifest.write(store.folder)
+        self._drop_unlisted_measures(jobs)
+        write_manifest(store.folder, store.manifest)
         for job, trials_read in chunks([job for job in drawing if job.on_client], lambda: PartSize.of(0, 1, 0)):
             store.add(job.key, trials_read, job.task(trials_read)())
         if drawing := [job for job in drawing if not job.on_client]:
@@ -154,8 +157,19 @@ class _Run:
             self._raise_bounds()
         if jobs:
             runner = self._runner  # so that starting the cluster does not count against the rate
-            with closing(Progress(jobs, sum(wanted.values()), self._log, store.folder)) as progress:
+            total = sum(len(all_trials(own)) for own in wanted.values())
+            with closing(Progress(jobs, total, self._log, store.folder)) as progress:
                 runner.run(self._tasks(jobs), progress.tick)
+
+    def _drop_unlisted_measures(self, jobs: Sequence[Job]) -> None:
+        """New rows cannot have a measure whose code the experiment no longer names."""
+        recording, dropped = self._store.manifest.recording, set[str]()
+        for scenario in {job.scenario for job in jobs}:
+            kept = tuple(name for name in recording[scenario].own if name in self._experiment.own_measures)
+            dropped |= {*recording[scenario].own} - {*kept}
+            recording[scenario] = replace(recording[scenario], own=kept)
+        for name in sorted(dropped):
+            self._log.warn(f"The experiment no longer lists {name}, so the studies that gain rows lose that measure.")
 
     def _raise_bounds(self) -> None:
         """The manifest lists both revisions meanwhile, so that readers know that the folder holds a mixture."""

@@ -23,7 +23,7 @@ def trial_instance(folder: Path, name: str, trial: int) -> tuple[Scenario, Insta
     scenario, trial = scenarios[name], plain(trial)
     refuse(Whole(0).problems("trial", trial))
     if scenario.traffic and scenario.g:
-        return scenario, scenario.traffic.instance(scenario.g, manifest.seed, trial)
+        return scenario, scenario.ring(scenario.traffic.instance(scenario.g, manifest.seed, trial))
     key = (scenario.source, INSTANCES)
     parts = OwnParts.of(folder, manifest, {key: listing(folder)[0].get(key, [])}).parts[key]
     return scenario, stored_instance(stored_lines(folder, parts, range(trial, trial + 1))[0], scenario)

@@ -20,4 +20,7 @@ def trial_row(
             table = pq.read_table(pa.BufferReader(content), filters=[("trial", "=", trial), ("coding", "=", coding)])
             for row in table.to_pylist():
                 return {key: value for key, value in row.items() if value is not None}
-    raise InputError.of(f"no longer holds trial {trial} of {scheme}. Run its sweep again.", place=str(folder))
+    kind = "coded" if coding else "uncoded"
+    raise InputError.of(
+        f"holds no {kind} row of {scheme} for trial {trial}. Choose another, or run its sweep again.", place=str(folder)
+    )

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ringcode_batch.experiments.experiment import Experiment
 from ringcode_batch.experiments.scenario import Scenario
 from ringcode_batch.store import stamps
-from ringcode_batch.store.manifest import Manifest
+from ringcode_batch.store.manifest import Manifest, OwnMeasure
 from ringcode_batch.store.parts import INSTANCES, Key, Part, slug
 from ringcode_engine import bounds
 from ringcode_engine.base.errors import refuse
@@ -24,7 +24,7 @@ class Verdict(NamedTuple):
 
 def refuse_mismatch(folder: Path, manifest: Manifest, experiment: Experiment) -> None:
     """Rows of another seed are other trials, and rows of a later release are not this one's to replace."""
-    built_in = (scheme for schemes in experiment.scenarios.values() for scheme in schemes if scheme.built_in)
+    built_in = (one.scheme for one in experiment.used.values() if one.usage.is_plain and not one.code)
     revisions = {(scheme.name, manifest.revisions.get(scheme.name, ""), scheme.revision) for scheme in built_in}
     revisions |= {("lower bound", revision, bounds.REVISION) for revision in manifest.bounds}
     differences = [
@@ -41,13 +41,9 @@ def refuse_mismatch(folder: Path, manifest: Manifest, experiment: Experiment) ->
 def outdated(manifest: Manifest, experiment: Experiment) -> dict[Key, Verdict]:
     """Also updates the manifest: of the rows that go, it still expects only those that the experiment asks for."""
     verdicts: dict[Key, Verdict] = {}
-    schemes = {scheme.name: scheme for schemes in experiment.scenarios.values() for scheme in schemes}
     sources = {name: traffic.digest for name, traffic in experiment.own_traffic.items()}
-    changed = {}
-    for name, scheme in schemes.items():
-        if (before := manifest.revisions.get(name, scheme.revision)) != scheme.revision:
-            told = f" from revision {before} to {scheme.revision}" if scheme.built_in else ""
-            changed[name] = _changed(name, before, told)
+    changed = dict(_changed_schemes(manifest, experiment))
+    measures = {name: OwnMeasure(use=code.name, digest=code.digest) for name, code in experiment.own_measures.items()}
     efforts = {replace(scenario, effort=1) for scenario in experiment.scenarios}
     for scenario, held in list(manifest.wanted.items()):
         going = {name: changed[name] for name in held if name in changed}
@@ -59,11 +55,16 @@ def outdated(manifest: Manifest, experiment: Experiment) -> dict[Key, Verdict]:
             # Its other schemes would otherwise count twice, once at each effort.
             reason = "Scenarios that held such rows at another effort than is now asked for are replaced whole."
             going = dict.fromkeys(held, Verdict("other-effort", reason)) | going
+        for name in measures.keys() & manifest.recording[scenario].own:
+            if (before := manifest.measures[name]["digest"]) != measures[name]["digest"]:
+                going = dict.fromkeys(held, _changed(name, before)) | going
         going = dict(_lacking(manifest, experiment, scenario)) | going
         verdicts |= {(scenario.id, slug(name)): verdict for name, verdict in going.items()}
         asked = {scheme.name for scheme in experiment.scenarios.get(scenario, ())}
         _forget(manifest, scenario, going.keys() - asked)
-    manifest.revisions |= {name: scheme.revision for name, scheme in schemes.items()}
+    manifest.revisions |= {label: one.scheme.revision for label, one in experiment.used.items()}
+    manifest.usages |= {label: one.usage for label, one in experiment.used.items()}
+    manifest.measures |= measures
     manifest.sources |= sources
     for scenario, recording in experiment.recording.items():
         if manifest.recording.setdefault(scenario, recording).lacks(recording):
@@ -82,6 +83,19 @@ def laid_less_well(folder: Path, experiment: Experiment, listed: Mapping[Key, Se
     )
     parts = (part for key in concerned for part in listed.get(key, ()))
     return {part.path: Verdict("two-fibres", reason) for part in parts if not stamps.read(folder, part)}
+
+
+def _changed_schemes(manifest: Manifest, experiment: Experiment) -> Iterator[tuple[str, Verdict]]:
+    """By label. An edit also outdates the rows of the parameters that are no longer asked for."""
+    now = {one.usage.name: one.scheme for one in experiment.used.values()}
+    for label, before in manifest.revisions.items():
+        name = manifest.usage(label).name
+        if name in now and before != now[name].revision:
+            is_numbered = before.isdecimal() and now[name].revision.isdecimal()
+            yield (
+                label,
+                _changed(name, before, f" from revision {before} to {now[name].revision}" if is_numbered else ""),
+            )
 
 
 def _changed(name: str, before: str, told: str = "") -> Verdict:

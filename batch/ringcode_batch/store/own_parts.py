@@ -81,7 +81,7 @@ def _doubts(
             reasons |= dict.fromkeys(bare, _UNSTAMPED)
         elif bare:
             unstamped += bare
-            disputed = disputed or _disagree(folder, [part for part in parts if part not in reasons])
+            disputed = disputed or disagree([(folder, part) for part in parts if part not in reasons])
     if disputed:  # the other run may also have filled gaps, where nothing contradicts it
         reasons |= dict.fromkeys(unstamped, _DISPUTED)
     return reasons
@@ -104,16 +104,16 @@ def _asked(manifest: Manifest) -> set[Key]:
     return of_rows | {(scenario.source, INSTANCES) for scenario in manifest.wanted}
 
 
-def _disagree(folder: Path, parts: Sequence[Part]) -> bool:
-    """Whether two parts, of those in order of trial, differ on a trial that both have."""
-    reaching: list[Part] = []
-    for part in parts:
-        reaching = [earlier for earlier in reaching if earlier.stop > part.start]
-        for earlier in reaching:
+def disagree(parts: Sequence[tuple[Path, Part]]) -> bool:
+    """Whether two parts, of those in order of trial and each with its folder, differ on a trial that both have."""
+    reaching: list[tuple[Path, Part]] = []
+    for folder, part in parts:
+        reaching = [earlier for earlier in reaching if earlier[1].stop > part.start]
+        for place, earlier in reaching:
             shared = range(part.start, min(earlier.stop, part.stop))
-            if len({*_contents(folder, earlier, shared), *_contents(folder, part, shared)}) > 1:
+            if len({*_contents(place, earlier, shared), *_contents(folder, part, shared)}) > 1:
                 return True
-        reaching.append(part)
+        reaching.append((folder, part))
     return False
 
 

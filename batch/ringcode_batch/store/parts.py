@@ -6,12 +6,13 @@ import os
 import re
 import zlib
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
 from ringcode_batch.experiments.scenario import short_hash
+from ringcode_batch.experiments.trial_sets import TrialSet
 
 TRIALS, TIMES, INSTANCES = "trials", "times", "instances"
 SCHEMA_PART = "0-schema.parquet"  # first in the listing, because the first file's schema wins
@@ -85,12 +86,5 @@ def listing(folder: Path) -> tuple[dict[Key, list[Part]], list[Path]]:
     return dict(parts), strays
 
 
-def gaps(parts: Iterable[Part], wanted: int) -> Iterator[range]:
-    """The trials below `wanted` that the parts lack."""
-    reached = 0
-    for part in sorted(parts):
-        if reached < min(part.start, wanted):
-            yield range(reached, min(part.start, wanted))
-        reached = part.stop
-    if reached < wanted:
-        yield range(reached, wanted)
+def held(parts: Iterable[Part]) -> TrialSet:
+    return TrialSet.covering(range(part.start, part.stop) for part in parts)

@@ -1,6 +1,6 @@
 """The rows of a part, to and from Parquet."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,9 @@ from ringcode_batch.experiments.measures import BOUND, IN_EVERY_ROW, MEASURES, O
 from ringcode_batch.experiments.recording import Recording
 from ringcode_batch.experiments.scenario import Scenario
 from ringcode_batch.experiments.settings import FORMAT_1_SETTINGS, KINDS, LATER_SETTINGS
+from ringcode_batch.experiments.usage import Usage
 from ringcode_batch.store.columns import numbers, repeated, texts
+from ringcode_batch.store.manifest import Manifest
 from ringcode_batch.store.row_groups import Columns, Source, by_coding, tables
 from ringcode_batch.store.stamps import Stamp, stamped
 from ringcode_engine.model.plan import STATUSES
@@ -39,15 +41,24 @@ def optional_columns(scenario: Scenario, recording: Recording) -> set[str]:
     return {*later, *recording.measures, *limits, *proofs}
 
 
-def schema(optional: Collection[str]) -> Any:
+def schema(optional: Collection[str], parameters: Mapping[str, Iterable[Any]]) -> Any:
+    """An optional column that is not built in is a user's measure. The parameters come with all their values."""
     columns = _ALWAYS | {name: kind for name, kind in _OPTIONAL.items() if name in optional}
+    columns |= {name: common_type(values) for name, values in parameters.items()}
+    columns |= dict.fromkeys(sorted({*optional} - _OPTIONAL.keys()), float)
     return pa.schema({name: _TYPES[kind] for name, kind in columns.items()})
 
 
-def schema_part(optional: Collection[str]) -> bytes:
+def common_type(values: Iterable[Any]) -> type:
+    kinds = set(map(type, values))
+    return kinds.pop() if len(kinds) == 1 else float if kinds == {int, float} else str
+
+
+def schema_part(manifest: Manifest) -> bytes:
     """A part without rows. Readers take the columns from it, and fill those that another part lacks with nulls."""
     sink = pa.BufferOutputStream()
-    parquet_writer(sink, schema(optional)).close()
+    optional = {name for entry in manifest.recording.items() for name in optional_columns(*entry)}
+    parquet_writer(sink, schema(optional, manifest.parameters)).close()
     return bytes(sink.getvalue())
 
 
@@ -91,9 +102,10 @@ def _array(column: Any, values: Any) -> Any:
     return numbers(values, column.type)
 
 
-def encoder(scenario: Scenario, scheme: str, recording: Recording, stamp: Stamp | None) -> Encoder:
-    constants = scenario.settings | {"scenario": scenario.id, "scheme": scheme}
-    return Encoder(stamped(schema(optional_columns(scenario, recording)), stamp), constants)
+def encoder(scenario: Scenario, usage: Usage, recording: Recording, stamp: Stamp | None) -> Encoder:
+    constants = scenario.settings | usage.settings | {"scenario": scenario.id, "scheme": usage.name}
+    columns = schema(optional_columns(scenario, recording), {key: [value] for key, value in usage.settings.items()})
+    return Encoder(stamped(columns, stamp), constants)
 
 
 def figures(source: Source, names: Sequence[str], first_trial: int = 0) -> Iterator[tuple[range, Columns]]:

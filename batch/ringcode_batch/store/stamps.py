@@ -23,6 +23,7 @@ _DIFFERENCES = {
     "source": "its rings come from another version of the file of traffic",
     "codings": "its study asked for another choice of coded and uncoded plans",
     **dict.fromkeys(("measured", "further"), "its study asked for other measures"),
+    "measure": "it lacks one of your own measures, or has another version of it",
 }
 
 
@@ -35,6 +36,7 @@ def of_rows(manifest: Manifest, scenario: Scenario, scheme: str) -> Stamp:
         "codings": list(recording.codings),
         "measured": recording.measured,
         **({"further": list(recording.further)} if recording.further else {}),
+        **{f"measure {name}": manifest.measures[name]["digest"] for name in recording.own},
     }
 
 
@@ -69,7 +71,7 @@ def differences(found: Stamp, expected: Stamp, manifest: Manifest) -> Iterator[s
     for key, ours in expected.items():
         theirs = found.get(key)
         if theirs != ours and not (key == "bound" and theirs in manifest.bounds):
-            yield _DIFFERENCES[key].format(theirs=_brief(theirs), ours=_brief(ours))
+            yield _DIFFERENCES[key.partition(" ")[0]].format(theirs=_brief(theirs), ours=_brief(ours))
 
 
 def _brief(value: object) -> str:

@@ -19,9 +19,9 @@ SCHEMA = pa.schema(
 )  # fmt: skip
 
 
-def encoder(scenario: Scenario, scheme: str, batched: bool) -> Encoder:
+def encoder(scenario: Scenario, label: str, batched: bool) -> Encoder:
     """A batched time is that of counting many trials at once, divided by their number."""
-    return Encoder(SCHEMA, {"scenario": scenario.id, "scheme": scheme, "batched": batched})
+    return Encoder(SCHEMA, {"scenario": scenario.id, "scheme": label, "batched": batched})
 
 
 def read_seconds(folder: Path, part: Part, first_trial: int = 0) -> Iterator[tuple[range, Columns]]:

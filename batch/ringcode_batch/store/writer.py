@@ -11,7 +11,7 @@ from pathlib import Path
 from ringcode_batch.experiments.experiment import Experiment
 from ringcode_batch.experiments.recording import Recording
 from ringcode_batch.experiments.scenario import Scenario
-from ringcode_batch.store import rows, staging
+from ringcode_batch.store import own_files, rows, staging
 from ringcode_batch.store.lock import locked
 from ringcode_batch.store.manifest import FILE, Manifest
 from ringcode_batch.store.outdated import Verdict, laid_less_well, outdated, refuse_mismatch
@@ -63,6 +63,7 @@ class Store:
             store = cls(folder, experiment)
             try:
                 store._tidy(warn)
+                own_files.keep(folder, experiment.own_files)
                 yield store
             finally:
                 shutil.rmtree(store.staging, ignore_errors=True)
@@ -88,18 +89,11 @@ class Store:
 
     def _cut(self, part: Part, first_trial: int) -> None:
         """Keep only the part's later trials, since pandas would count the others twice."""
-        content, companion = self.folder / part.path, None
-        if part.key[1] == INSTANCES:
-            kept = b"".join(content.read_bytes().splitlines(keepends=True)[first_trial - part.start :])
-        else:
-            kept = rows.from_trial(content, first_trial)
-        with contextlib.suppress(OSError, ValueError):
-            beside = self.folder / part.companion
-            companion = beside.read_bytes() if part.key[1] == INSTANCES else rows.from_trial(beside, first_trial)
+        kept = from_trial(self.folder, part, first_trial)
         self._set_aside(part.path, _REPEATED.destination)
         (self.folder / part.companion).unlink(missing_ok=True)
         self.parts[part.key].remove(part)
-        self.add(part.key, range(first_trial, part.stop), Product(kept, companion))
+        self.add(part.key, range(first_trial, part.stop), kept)
 
     def _staged(self, product: Product | Staged) -> Staged:
         return product if isinstance(product, Staged) else staging.stage(product, self.staging)
@@ -152,10 +146,28 @@ class Store:
             for earlier, part in [pair for parts in self.parts.values() for pair in itertools.pairwise(parts)]:
                 if part.start < earlier.stop:
                     self._cut(part, earlier.stop)
-        optional = {name for entry in self.manifest.recording.items() for name in rows.optional_columns(*entry)}
-        schema, content = self.folder / TRIALS / SCHEMA_PART, rows.schema_part(optional)
-        if not schema.is_file() or schema.read_bytes() != content:
-            write_whole(schema, content)
+
+
+def write_manifest(folder: Path, manifest: Manifest) -> None:
+    """With the part that tells readers its columns."""
+    schema, content = folder / TRIALS / SCHEMA_PART, rows.schema_part(manifest)
+    if not schema.is_file() or schema.read_bytes() != content:
+        write_whole(schema, content)
+    manifest.write(folder)
+
+
+def from_trial(folder: Path, part: Part, first_trial: int) -> Product:
+    """The part and its companion, without any earlier trials."""
+    is_whole, has_lines, companion = first_trial <= part.start, part.key[1] == INSTANCES, None
+    with contextlib.suppress(OSError, ValueError):
+        beside = folder / part.companion
+        companion = beside.read_bytes() if is_whole or has_lines else rows.from_trial(beside, first_trial)
+    content = (folder / part.path).read_bytes()
+    if is_whole:
+        return Product(content, companion)
+    if has_lines:
+        return Product(b"".join(content.splitlines(keepends=True)[first_trial - part.start :]), companion)
+    return Product(rows.from_trial(content, first_trial), companion)
 
 
 def _refuse_foreign(folder: Path) -> None:

@@ -10,6 +10,7 @@ from ringcode_dashboard.figures.figure import Figure, Spec
 from ringcode_dashboard.figures.layout import SIZE, for_print
 from ringcode_dashboard.figures.style import DEFAULT_FONT_SIZE, DEFAULT_WIDTH_MM, POINTS_PER_MM, Style
 from ringcode_dashboard.templates.filling import filled
+from ringcode_dashboard.wording.symbols import has_subscripts, with_subscripts
 from ringcode_engine.base.disk import refuse_suffix
 from ringcode_engine.files.spreadsheets import frame_rows, to_csv
 
@@ -52,6 +53,10 @@ def render(chart: Any, suffix: str, style: Style) -> bytes:
     return _page(*printed).encode() if suffix == ".html" else _converted(_picture(*printed), suffix)
 
 
+def printed_spec(figure: Figure, style: Style) -> Spec:
+    return _printed(figure.titled(), style)[0]
+
+
 def _printed(chart: Any, style: Style) -> tuple[Spec, int]:
     """The chart as it is to be printed, and its width in points."""
     width = round(POINTS_PER_MM * (style.width_mm or DEFAULT_WIDTH_MM))
@@ -77,7 +82,16 @@ def _picture(spec: Spec, width: int) -> str:
     """Panels can miss the width by a point or two, which a scale then makes up."""
     svg = renderer.svg(spec)
     drawn, height = map(float, re.findall(SIZE, svg[:500])[0])
-    return re.sub(SIZE, f' width="{width}" height="{height * width / drawn:g}"', svg, count=1)
+    svg = re.sub(SIZE, f' width="{width}" height="{height * width / drawn:g}"', svg, count=1)
+    return re.sub("(?<=>)[^<]+(?=</t)", lambda text: _set_low(text[0]), svg) if has_subscripts(svg) else svg
+
+
+def _set_low(text: str) -> str:
+    """Fonts lack most of Unicode's subscripts, so they are drawn as small letters below the line."""
+    if not has_subscripts(text):
+        return text
+    low = '</tspan><tspan dy="0.28em" font-size="75%">{}</tspan><tspan dy="-0.21em">'
+    return f"<tspan>{with_subscripts(text, low.format, str)}</tspan>"
 
 
 def _number(reference: str, known: dict[str, int]) -> int:
@@ -86,9 +100,9 @@ def _number(reference: str, known: dict[str, int]) -> int:
 
 def _page(spec: Spec, width: int) -> str:
     title = " ".join(spec.get("title", {}).get("text", ["Chart"]))
-    return filled("chart.html", title=title, spec=spec, width=width, scripts=_scripts())
+    return filled("chart.html", title=title, spec=spec, width=width, scripts=scripts())
 
 
 @cache
-def _scripts() -> str:
+def scripts() -> str:
     return renderer.scripts()

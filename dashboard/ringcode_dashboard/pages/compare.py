@@ -2,6 +2,7 @@
 
 import base64
 import shlex
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -11,7 +12,7 @@ import tomli_w
 from ringcode_batch.analysis.results import Results
 from ringcode_batch.analysis.walk import Series
 from ringcode_batch.experiments.figure_description import FIGURE_OPTIONS, KINDS, Description, usable_measures
-from ringcode_batch.experiments.measures import BOUND, MEASURES, SAVABLE
+from ringcode_batch.experiments.measures import BOUND, MEASURES, SAVABLE, measure_of
 from ringcode_dashboard.figures import export
 from ringcode_dashboard.figures.figure import Figure
 from ringcode_dashboard.figures.results.catalogue import draw
@@ -58,8 +59,8 @@ def show(link: Link) -> None:
     with stage:
         style = _choose_style(link)
         try:
-            asked = Description.of(given)
-            _preview(results, asked, draw(results, asked), style)
+            asked = Description.of(given, results.manifest.own_measures)
+            _preview(link, results, asked, draw(results, asked), style)
         except InputError as error:
             widgets.problems(error, "This figure cannot be drawn yet.", ControlNames(FIGURE_OPTIONS))
     widgets.share(link)
@@ -73,10 +74,11 @@ def _choose_content(link: Link, results: Results) -> dict[str, Any]:
     if "y" not in KINDS[kind]:
         return {"kind": kind, "study": study if kind == "replication" else None}
     variants, scenarios = results.variants({"study": study}), results.select({"study": study})
-    recorded = [m for m in MEASURES if any(results.has(Series(s, *v, m)) for s in scenarios for v in variants)]
-    usable = {m: MEASURES[m].axis for m in usable_measures(kind) if m in recorded or (m == "saving" and variants[1:])}
+    recorded = [m for m in results.measures if any(results.has(Series(s, *v, m)) for s in scenarios for v in variants)]
+    fitting = usable_measures(kind, results.manifest.own_measures)
+    usable = {m: measure_of(m).axis for m in fitting if m in recorded or (m == "saving" and variants[1:])}
     with right:
-        meanings = "\n\n".join(MEASURES[measure].meaning for measure in usable)
+        meanings = "\n\n".join(measure_of(measure).meaning for measure in usable)
         y = link.choice(FIGURE_LABELS["y"], "y", usable or {"saving": "Saving"}, help=meanings)
     given = {"kind": kind, "study": study, "y": y} | _choose_schemes(link, results, study, kind, y, recorded)
     layout, filters = st.container(gap="xsmall"), dict[str, str]()
@@ -121,7 +123,8 @@ def _choose_schemes(link: Link, results: Results, study: str, kind: str, y: str,
             FIGURE_LABELS["baseline"], "baseline", {"uncoded": "Itself, without coding"} | names, scope=study
         )
     with right:
-        counts = {measure: MEASURES[measure].noun.capitalize() for measure in SAVABLE if measure in recorded}
+        savable = (*SAVABLE, *results.manifest.own_measures)
+        counts = {measure: measure_of(measure).noun.capitalize() for measure in savable if measure in recorded}
         measure = link.choice(FIGURE_LABELS["measure"], "measure", counts, scope=study)
     return {"schemes": chosen or None, "baseline": None if against == "uncoded" else against, "measure": measure}
 
@@ -181,7 +184,7 @@ def _choose_style(link: Link) -> Style:
         return Style(width, size, control(link, STYLE_OPTIONS["titled"], name="title", default=False))
 
 
-def _preview(results: Results, asked: Description, figure: Figure, style: Style) -> None:
+def _preview(link: Link, results: Results, asked: Description, figure: Figure, style: Style) -> None:
     widgets.record((figure, style))
     picture = base64.b64encode(export.figure_file(figure, ".svg", style)).decode()
     source = f"data:image/svg+xml;base64,{picture}"
@@ -190,7 +193,9 @@ def _preview(results: Results, asked: Description, figure: Figure, style: Style)
         widgets.sentence(figure.full_caption, "small", recorded=False)
     with st.container(horizontal=True, gap="xsmall"):
         widgets.figure_downloads(figure, style, "compare")
-        widgets.download("LaTeX table", partial(_latex, results, asked, style), f"{figure.name}.tex", "compare.tex")
+        place, table = st.container(width="content"), _choose_marks(link, asked)
+        with place:
+            widgets.download("LaTeX table", partial(_latex, results, table, style), f"{figure.name}.tex", "compare.tex")
     folder = "DIR" if folders.read_only() else str(results.folder)
     widgets.small("This command draws the same figure:")
     given = arguments(FIGURE_OPTIONS | STYLE_OPTIONS, asked.given | values_of(style))
@@ -201,6 +206,14 @@ def _preview(results: Results, asked: Description, figure: Figure, style: Style)
         widgets.code(tomli_w.dumps({"figure": [asked.given]}))
 
 
+def _choose_marks(link: Link, asked: Description) -> Description:
+    """The table of the same numbers."""
+    table = replace(asked, log_x=False, log_y=False, x_label=None, y_label=None)
+    if "mark_best" not in KINDS[asked.drawn_as] or not control(link, FIGURE_OPTIONS["mark_best"]):
+        return table
+    is_higher = asked.y not in MEASURES and link.flag("Higher is better", "higher_is_better", False)
+    return replace(table, mark_best=True, higher_is_better=tuple(asked.measures) if is_higher else ())
+
+
 def _latex(results: Results, asked: Description, style: Style) -> str:
-    numbers = {key: value for key, value in asked.given.items() if not key.startswith("log_") and "_label" not in key}
-    return to_latex(tabulate(results, Description.of(numbers)), style)
+    return to_latex(tabulate(results, asked), style)

@@ -49,7 +49,7 @@ def study(link: Link, name: str) -> dict[str, Any]:
     found |= _lists(link, _LISTS[traffic], traffic)
     with st.expander("More settings"):
         rare = ["max_hops", "effort"] if traffic == "circuits" else ["n_min", "ring_size", "max_hops", "effort"]
-        found |= _lists(link, dict.fromkeys(rare, ""), traffic)
+        found |= _lists(link, dict.fromkeys([*rare, "span_km"], ""), traffic)
         st.caption("Among the values of a limit, none stands for no limit.")
         found["overlap"] = control(link, STUDY_OPTIONS["overlap"], default=True)
         equipment = control(link, STUDY_OPTIONS["equipment"], automatic="As in the paper, which counts ports")
@@ -59,9 +59,10 @@ def study(link: Link, name: str) -> dict[str, Any]:
             link.choice("Network coding", "coding", codings, buttons=True)
         )
         explanation = "This builds every plan, which is much slower for the paper's schemes."
-        further = [name for name in (*ON_REQUEST, *TIMED) if name != "cost"]  # which comes with the equipment
-        label = f"Also measure {in_a_sentence(MEASURES[name].noun for name in further)}"
-        if link.flag(label, "measures", False, help=explanation):
+        lacking = ["cost"] if found["span_km"] else ["cost", "delay_ms"]  # a cost comes with the equipment
+        further = [name for name in (*ON_REQUEST, *TIMED) if name not in lacking]
+        explanation = f"They are {in_a_sentence(MEASURES[name].noun for name in further)}. {explanation}"
+        if link.flag("Also record every other measure", "measures", False, help=explanation):
             found["measures"] = further
     return {key: value for key, value in found.items() if value is not None}
 

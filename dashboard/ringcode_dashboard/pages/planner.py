@@ -61,7 +61,9 @@ def open_trial(link: Link, results: Results, name: str, number: int, variant: Va
     """Go to the Planner with a sweep's trial, the settings that it was planned with, and its stored rows."""
     instance = results.instance(name, number)
     options = results.scenarios[name].request(instance, variant.coding, results.seed).options
-    trial = link.shared[sources.TRIAL] = sources.Trial(f"trial {number} of scenario {name}", instance, rows)
+    trial = link.shared[sources.TRIAL] = sources.Trial(
+        f"trial {number} of scenario {results.scenarios[name].id}", instance, rows
+    )
     controls = states(PLAN_OPTIONS, {name: value for name, value in options.values.items() if name != "coding"})
     link.go("planner", controls | {"plan": variant, "trial": trial.name})
 

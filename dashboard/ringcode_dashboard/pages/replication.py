@@ -58,6 +58,9 @@ def show(link: Link) -> None:
     st.subheader("The rule", anchor=False)
     widgets.sentence(replication.AGREEMENT_RULE)
     widgets.small(replication.FORMULA)
+    if len((scatter := tables.scatter_table(results)).frame):
+        st.subheader("How many trials lie behind each table?", anchor=False)
+        widgets.show_table(scatter)
     st.subheader("Every figure", anchor=False)
     widgets.small("Each row is one scenario. Saved is the uncoded ports less the coded ones.")
     for numbers in tables.replication_tables(results, table):

@@ -82,7 +82,8 @@ def choose_filters(link: Link, results: Results, study: str) -> dict[str, str]:
     for key, values in dimensions(results, study).items():
         options = {"all": "All"} | {words.value_text(value): words.value_name(value) for value in values}
         label = widgets.inert(words.title_of(key))
-        chosen = link.choice(label, key, options, scope=study, help=words.meaning_of(key), width=158)
+        name = f"scheme.{key}" if key in results.manifest.parameters else key  # or it could be another control's
+        chosen = link.choice(label, name, options, scope=study, help=words.meaning_of(key), width=158)
         if chosen != "all":
             filters[key] = chosen
     return filters

@@ -9,6 +9,7 @@ import tomli_w
 
 from ringcode_batch.experiments.experiment import BUNDLED, Experiment, load_upload
 from ringcode_batch.experiments.sweep_options import SWEEP_OPTIONS
+from ringcode_batch.experiments.trial_sets import all_trials
 from ringcode_dashboard.pages import experiment_form, folders, sweeps, widgets
 from ringcode_dashboard.pages.controls import control
 from ringcode_dashboard.pages.link import Link
@@ -86,13 +87,12 @@ def _uploaded(link: Link) -> tuple[str, bytes | None]:
 def _checked(content: bytes, name: str, trials: int | None) -> Experiment:
     if len(content) > MOST_BYTES:
         raise InputError.of(f"holds more than {MOST_BYTES // 1000} kB, so it is hardly an experiment file.", place=name)
-    experiment = load_upload(content, name)
-    experiment.trials = trials or experiment.trials
-    return experiment
+    return load_upload(content, name, trials)
 
 
 def _plan(link: Link, experiment: Experiment, job: sweeps.Job, bundled: bool) -> None:
-    size = f"{counted(len(experiment.scenarios), 'scenario')} of {counted(experiment.trials, 'trial')}"
+    most = max(len(all_trials(own)) for own in experiment.wanted.values())
+    size = f"{counted(len(experiment.scenarios), 'scenario')} of {counted(most, 'trial')}"
     widgets.lead(f"{size}. From an empty folder, that takes {sweeps.estimate(experiment)}.")
     widgets.small("A scenario is one combination of the settings, and a trial is one random ring.")
     if not folders.read_only():

@@ -26,6 +26,8 @@ ABOUT = {
     "paper": "Long and Kamal's four experiments.",
     "beyond": "The paper's rings and denser ones, planned by the search as well.",
     "traffic": "What coding saves with unequal rates, with listeners and on circuits.",
+    "optima": "Table III's rings, with proofs of the fewest ports with coding and without.",
+    "break-even": "How many ports code or decode, and so what each may cost.",
 }
 QUICK_TRIALS = 3
 
@@ -105,9 +107,7 @@ def _duration(seconds: float) -> str:
 
 @cache
 def _bundled(name: str, trials: int | None = None) -> Experiment:
-    experiment = load_upload(BUNDLED[name].read_bytes(), f"{name}.toml")
-    experiment.trials = trials or experiment.trials
-    return experiment
+    return load_upload(BUNDLED[name].read_bytes(), f"{name}.toml", trials)
 
 
 def start_button(label: str, job: Job, folder: Path, *, primary: bool = True) -> None:
@@ -136,16 +136,16 @@ def offer(link: Link, experiment: str, folder: Path, *, quick: bool = False) -> 
 
 def offer_the_rest(link: Link, results: Results) -> None:
     """After a quick run of a bundled experiment."""
-    trials = max(count for schemes in results.manifest.wanted.values() for count in schemes.values())
+    trials = max(len(own) for schemes in results.manifest.wanted.values() for own in schemes.values())
     whole = _bundled(results.name) if results.name in BUNDLED else None
     if (
         whole
-        and trials < whole.trials
+        and trials < len(whole.trials)
         and whole.seed == results.seed
         and whole.scenarios.keys() == results.manifest.wanted.keys()
     ):
         widgets.notice(
-            f"This is a rough answer, from {counted(trials, 'trial')} a scenario in place of {whole.trials}."
+            f"This is a rough answer, from {counted(trials, 'trial')} a scenario in place of {len(whole.trials)}."
         )
         offer(link, results.name, results.folder)
 
@@ -163,7 +163,7 @@ def status(link: Link, folder: Path) -> None:
     elif own:
         widgets.told(f"The sweep into {folder} has finished.")
     if folders.has_results(folder) and st.button("Show its results", key=f"results.{_place(folder)}"):
-        link.go("beyond" if own and own.name in ("beyond", "traffic") else "savings", {"folder": folder})
+        link.go("beyond" if own and own.name in BUNDLED.keys() - {"paper"} else "savings", {"folder": folder})
 
 
 @st.fragment(run_every=1)

@@ -78,8 +78,9 @@ def show(link: Link, points: Points) -> None:
     place = "the whole chart" if point == WHOLE_CHART else f"the point at {points.names[point]}"
     unit = MEASURES[selection.measure].bare_noun.removesuffix("s")
     outcome = f"the scheme needs {counted(abs(saved), unit)} {'more' if saved < 0 else 'fewer'}"
+    trial = f"trial {number} of scenario {results.scenarios[name].id}"
     widgets.sentence(
-        f"This is trial {number} of scenario {name}, where {in_a_sentence(_settings(results, name))}. Of the trials of "
+        f"This is {trial}, where {in_a_sentence(_settings(results, name))}. Of the trials of "
         f"{place}, it has {_RANKS[which]} saving: {outcome if saved else f'both need the same number of {unit}s'}."
     )
     if point == WHOLE_CHART and selection.x:
@@ -104,11 +105,18 @@ def _settings(results: Results, name: str) -> list[str]:
 
 
 def _onward(link: Link, results: Results, name: str, number: int, variants: list[Variant], rows: TitledTable) -> None:
-    planned = [one for one in variants if one.scheme in SCHEMES and SCHEMES[one.scheme].plan]
+    usages = {one: results.views[name].schemes[one.scheme] for one in variants}
+    planned = {
+        one: one._replace(scheme=usage.use)
+        for one, usage in usages.items()
+        if usage.digest is None and getattr(SCHEMES.get(usage.use), "plan", None)
+    }
     with st.expander("The groups of this trial"):
         groups = pd.DataFrame(instance_rows(results.instance(name, number)))
         widgets.plain_table(TitledTable("groups", f"The groups of trial {number}", groups))
     if st.button("Open this ring in the Planner", icon=":material/arrow_forward:"):
-        planner.open_trial(link, results, name, number, [*planned, Variant("best", variants[0].coding)][0], rows)
+        planner.open_trial(
+            link, results, name, number, [*planned.values(), Variant("best", variants[0].coding)][0], rows
+        )
     if unplanned := dict.fromkeys(one.scheme for one in variants if one not in planned):
         widgets.small(f"The Planner cannot build the plan of {in_a_sentence(unplanned)}, so it shows another scheme's.")

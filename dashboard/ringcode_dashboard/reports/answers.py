@@ -7,19 +7,26 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from ringcode_batch.analysis import findings
+from ringcode_batch.analysis import coding_worth, findings
 from ringcode_batch.analysis.results import Results
 from ringcode_batch.experiments.figure_description import Description
 from ringcode_batch.experiments.settings import KINDS, LATER_SETTINGS
 from ringcode_dashboard.figures.figure import Figure
+from ringcode_dashboard.figures.plans.catalogue import plan_figure
 from ringcode_dashboard.figures.results.catalogue import draw
 from ringcode_dashboard.figures.results.selection import default_pair
-from ringcode_dashboard.figures.results.studies import beyond_figures, savings_by_study
+from ringcode_dashboard.figures.results.studies import (
+    beyond_figures,
+    break_even_figure,
+    optima_figure,
+    savings_by_study,
+)
 from ringcode_dashboard.figures.results.variation import dimensions
 from ringcode_dashboard.reports import tables
 from ringcode_dashboard.reports.tables import TitledTable
 from ringcode_dashboard.wording import words
 from ringcode_engine.base.values import counted, in_a_sentence
+from ringcode_engine.planning.smallest import Smallest
 from ringcode_engine.samples.traffic_kinds import TRAFFIC_KEYS
 
 QUESTIONS = {
@@ -28,6 +35,9 @@ QUESTIONS = {
     "relaying": "What does passing data on save?",
     "hop-limit": "What does a limit on hops cost?",
     "traffic": "Does coding still save with other traffic?",
+    "optima": "What does coding save between the two optima?",
+    "break-even": "How much more may a port that codes cost?",
+    "smallest": "What is the smallest ring without a hub on which coding saves?",
 }
 _SEARCH = "The search, whose code name is best, looks for the cheapest plan that it can find."
 _HOPS = "A plan's hops are the most lightpaths that any data crosses in turn."
@@ -61,7 +71,54 @@ def answers(results: Results) -> dict[str, Answer]:
         found[question] = Answer(
             *_words(question, chart.data), [("", chart)], [_in_words(results, numbers[chart.name])]
         )
-    return found | ({"traffic": answer} if (answer := _traffic(results)) else {})
+    others = {"traffic": _traffic(results), "optima": _optima(results), "break-even": _break_even(results)}
+    return found | {question: answer for question, answer in others.items() if answer}
+
+
+def _optima(results: Results) -> Answer | None:
+    if (found := coding_worth.between_optima(results)).empty:
+        return None
+    sentences = (
+        f"In study {row['study']}, coding truly saves {words.span_text(row['least'], row['most'])}% of all ports. "
+        f"Both optima are proved on {row['proved']:,} of its {counted(row['rings'], 'ring')}."
+        for row in found.to_dict("records")
+    )
+    terms = (
+        "An optimum is the fewest ports that any plan can have, with coding or without. Where one is not proved, it "
+        "lies between a lower bound and the best plan found, and so the saving has a range. That range is certain for "
+        "these rings, and other random rings would give another."
+    )
+    span = words.span_text(found["least"].min(), found["most"].max()) + "%"
+    table, chart = _in_words(results, tables.optima_table(results)), optima_figure(results)
+    return Answer(span, "of all ports", " ".join(sentences), terms, [("", chart)], [table])
+
+
+def _break_even(results: Results) -> Answer | None:
+    if coding_worth.break_even(results).empty:
+        return None
+    chart = break_even_figure(results)
+    span = _span(chart.data["premium"])
+    lead = f"Coding saves money as long as a port that codes costs less than {span} more than a plain one"
+    terms = (
+        "A port codes if it sends a coded slot, or receives one that its site has a use for. The break-even price is "
+        "the ports that coding saves, shared out among those. It holds for these plans, which were made to have few "
+        "ports, and not to have few that code."
+    )
+    lead += ", depending on the study." if len(chart.data) > 1 else "."
+    return Answer(span, "more than a plain port", lead, terms, [("", chart)], [tables.break_even_table(results)])
+
+
+def smallest_answer(found: Smallest) -> Answer:
+    terms = f"{found.method} `ringcode smallest` repeats the search, with any limits."
+    if not found.plans:
+        return Answer("None", "within the limits", found.verdict, terms, [], [])
+    coded, uncoded = found.plans
+    charts = [
+        ("", replace(plan_figure(plan, "ring", {}), name=f"smallest-{name}", title=f"{plan.ports} ports {name} coding"))
+        for name, plan in (("with", coded), ("without", uncoded))
+    ]
+    unit = f"{coded.ports} ports against {uncoded.ports}"
+    return Answer(counted(len(coded.instance.ring), "site"), unit, found.verdict, terms, charts, [])
 
 
 def _in_words(results: Results, table: TitledTable) -> TitledTable:
@@ -72,7 +129,7 @@ def _in_words(results: Results, table: TitledTable) -> TitledTable:
 
 
 def _span(values: "pd.Series[float]") -> str:
-    return " to ".join(dict.fromkeys(f"{value:z.1f}" for value in (values.min(), values.max()))) + "%"
+    return words.span_text(values.min(), values.max()) + "%"
 
 
 def _words(question: str, data: pd.DataFrame) -> tuple[str, str, str, str]:

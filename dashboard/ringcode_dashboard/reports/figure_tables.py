@@ -1,20 +1,21 @@
 """A description as a table: the same numbers as its figure, laid out for print."""
 
 import math
+from collections import defaultdict
 from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
-from ringcode_batch.analysis.results import Results
+from ringcode_batch.analysis.results import BOUND_VARIANT, Results
 from ringcode_batch.experiments.figure_description import Description
-from ringcode_batch.experiments.measures import MEASURES
+from ringcode_batch.experiments.measures import measure_of
 from ringcode_dashboard.figures.results import points
 from ringcode_dashboard.figures.results.canvas import measure_title
 from ringcode_dashboard.figures.results.captions import caption
 from ringcode_dashboard.figures.results.catalogue import draw, published_table
 from ringcode_dashboard.figures.results.points import Point
-from ringcode_dashboard.figures.results.selection import Selection
+from ringcode_dashboard.figures.results.selection import Selection, with_symbols
 from ringcode_dashboard.reports import tables
 from ringcode_dashboard.reports.tables import TitledTable
 from ringcode_dashboard.wording import words
@@ -22,6 +23,8 @@ from ringcode_engine.base.errors import refuse
 from ringcode_engine.base.messages import Message, Named
 from ringcode_engine.base.values import in_a_sentence
 
+Contest = list[tuple[float, Any, str]]
+"""The cells of which the best is marked, each as its merit, its row and its column."""
 _OF_MEANS = ("lines", "bars", "heat-map")
 _FOR_AXES = ("log_x", "log_y", "x_label", "y_label")
 _ABOUT = ("study", "measure", "counting", "filters", "seed")
@@ -33,6 +36,7 @@ def tabulate(results: Results, asked: Description) -> TitledTable:
         for key in _FOR_AXES
         if key in asked.given
     )
+    asked = with_symbols(asked)
     if asked.drawn_as in _OF_MEANS:
         table = _of_means(results, asked)
     elif asked.drawn_as == "headline":
@@ -78,6 +82,7 @@ def _of_means(results: Results, asked: Description) -> TitledTable:
     by_scheme = len(selections) == 1 and bool(settings) and len(first.lines) > 1
     rows: dict[tuple[Any, ...], dict[str, str]] = {}
     lows: list[float] = []
+    contests: dict[object, Contest] = defaultdict(list)
     for selection in selections:
         found = points.means(selection)
         lows += (point["low"] for point in found)
@@ -91,26 +96,48 @@ def _of_means(results: Results, asked: Description) -> TitledTable:
             head = {words.title_of(key): words.value_name(point[key]) for key in settings}
             head |= {} if by_scheme or (settings and len(first.lines) == 1) else {"Scheme": name}
             place = tuple(first.values(key).index(point[key]) for key in settings)
-            row = rows.setdefault((place, head.get("Scheme")), head)
-            row[name if by_scheme else measure_title(selection)] = _cell(point, margin, digits, selection.y)
+            key, column = (place, head.get("Scheme")), name if by_scheme else measure_title(selection)
+            row = rows.setdefault(key, head)
+            row[column] = _cell(point, margin, digits, selection.y)
+            if asked.mark_best and point["line"].variant != BOUND_VARIANT:
+                merit = point["mean"] if _is_higher_better(asked, selection.y) else -point["mean"]
+                contests[selection.y, place if first.lines[1:] else None].append((merit, key, column))
             if "wins" in point and not by_scheme:
                 row |= {key.capitalize(): f"{point[key]:,}" for key in ("wins", "ties", "losses")}
-    frame = pd.DataFrame(row for _, row in sorted(rows.items(), key=lambda entry: entry[0][0]))
-    what = measure_title(first) if len(selections) == 1 else in_a_sentence(MEASURES[y].noun for y in asked.measures)
+    order = {key: number for number, key in enumerate(sorted(rows, key=lambda key: key[0]))}
+    frame = pd.DataFrame(rows[key] for key in order)
+    reading = "Each figure is a mean with its 95% interval." if words.any_interval(lows) else words.NO_INTERVAL
+    what = measure_title(first) if len(selections) == 1 else in_a_sentence(measure_of(y).noun for y in asked.measures)
     return TitledTable(
         " ".join([*first.studies[:2], *asked.measures, *(f"by {key}" for key in settings[-1:])]),
         what[0].upper() + what[1:],
         frame.fillna(""),
-        caption(
-            first, "Each figure is a mean with its 95% interval." if words.any_interval(lows) else words.NO_INTERVAL
-        ),
+        caption(first, reading + _what_is_bold(asked)),
         keys=len(settings) + ("Scheme" in frame),
+        best=frozenset((order[key], column) for own in contests.values() for key, column in _winners(own)),
     )
 
 
+def _is_higher_better(asked: Description, measure: str) -> bool:
+    return measure in asked.higher_is_better or measure_of(measure).higher_is_better
+
+
+def _winners(contest: Contest) -> list[tuple[Any, str]]:
+    most = max(merit for merit, _, _ in contest)
+    return [(key, column) for merit, key, column in contest if math.isclose(merit, most)]
+
+
+def _what_is_bold(asked: Description) -> str:
+    ends: dict[str, list[str]] = defaultdict(list)
+    for measure in asked.measures if asked.mark_best else ():
+        ends["highest" if _is_higher_better(asked, measure) else "lowest"].append(measure_of(measure).bare_noun)
+    marked = (f"the {end} mean of {in_a_sentence(nouns)}" for end, nouns in ends.items())
+    return f" Bold marks {', and '.join(marked)}." if ends else ""
+
+
 def _cell(point: Point, margin: float, digits: int, measure: str) -> str:
-    if MEASURES[measure].is_share:  # its interval is not symmetric
+    if measure_of(measure).is_share:  # its interval is not symmetric
         return words.with_interval(point["mean"], point["low"], point["high"], 1, "")
-    if MEASURES[measure].has_any_size:
-        digits = words.digits_for([point["mean"]])
+    if measure_of(measure).has_any_size:
+        digits = max(words.digits_for([point["mean"]]), words.digits_for([margin]) - 1)
     return f"{point['mean']:z.{digits}f}" + ("" if math.isnan(margin) else f" \N{PLUS-MINUS SIGN} {margin:.{digits}f}")

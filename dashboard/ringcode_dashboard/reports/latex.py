@@ -1,16 +1,17 @@
-"""Tables as LaTeX that fits a given width, and needs no package."""
+"""Tables as LaTeX that fits a given width, with the rules of the package booktabs."""
 
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import pandas as pd
 
 from ringcode_dashboard.figures.style import POINTS_PER_MM, Style
 from ringcode_dashboard.reports.tables import TitledTable, cell_text
 from ringcode_dashboard.templates.filling import macros
+from ringcode_dashboard.wording.symbols import GREEK, with_subscripts
 
 USUAL_WIDTH_MM = 120
 """The text of LaTeX's article class is a little wider."""
@@ -19,12 +20,18 @@ SIZES = (9, 8, 7)
 GAP = 7
 """Points between two columns."""
 PAGE_POINTS = 430
-_RULES: Any = [{"selector": rule, "props": ":hline;"} for rule in ("toprule", "midrule", "bottomrule")]
 # pandas escapes too few signs: without a package, LaTeX prints others in place of <, > and |.
 _SIGNS = {sign: f"\\{sign}" for sign in "&%$#_{}"} | {
     "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "<": r"\textless{}",
     ">": r"\textgreater{}", "|": r"\textbar{}", "\N{PLUS-MINUS SIGN}": r"$\pm$", "\N{MINUS SIGN}": "$-$", "\n": " ",
+    "\N{LESS-THAN OR EQUAL TO}": r"$\leq$", "\N{GREATER-THAN OR EQUAL TO}": r"$\geq$", "\N{MICRO SIGN}": r"$\mu$",
 }  # fmt: skip
+# LaTeX has no command for a Greek letter that looks like a Latin one.
+_AS_LATIN = {
+    "Alpha": "A", "Beta": "B", "Epsilon": "E", "Zeta": "Z", "Eta": "H", "Iota": "I", "Kappa": "K", "Mu": "M", "Nu": "N",
+    "Omicron": "O", "Rho": "P", "Tau": "T", "Chi": "X", "omicron": "o",
+}  # fmt: skip
+_SIGNS |= {letter: _AS_LATIN.get(name, f"$\\{name}$") for name, letter in GREEK.items()}
 # In ems of Computer Modern at 10 points, rounded up. Times, which most journals use, is narrower.
 _WIDTHS = (
     dict.fromkeys("il.,:;'![]", 0.28) | dict.fromkeys(" fj-", 0.34) | dict.fromkeys("()rstI_", 0.4)
@@ -37,6 +44,8 @@ _NUMBER = re.compile(r"[-\d.,%* \N{PLUS-MINUS SIGN}()]*(( to | of )[-\d.,%)]+)?"
 class _Column(NamedTuple):
     header: str
     cells: list[str]
+    bold: Collection[int] = ()
+    """The rows whose cells are marked."""
 
     @property
     def numeric(self) -> bool:
@@ -57,6 +66,10 @@ class _Column(NamedTuple):
 
 
 def escaped(text: str) -> str:
+    return with_subscripts(text, lambda low: rf"\textsubscript{{{_signs(low)}}}", _signs)
+
+
+def _signs(text: str) -> str:
     return "".join(_SIGNS.get(sign, sign) for sign in text)
 
 
@@ -71,7 +84,7 @@ def to_latex(table: TitledTable, style: Style | None = None) -> str:
     width_mm = style.width_mm or USUAL_WIDTH_MM
     width = POINTS_PER_MM * width_mm - 1
     columns = [
-        _Column(str(name).replace("_", " "), [cell_text(value) for value in table.frame.iloc[:, place]])
+        _Column(table.header[place], list(map(cell_text, table.frame.iloc[:, place])), table.best_in(name))
         for place, name in enumerate(table.frame.columns)
     ]
     sizes = [style.font_size] if style.font_size else SIZES
@@ -126,8 +139,9 @@ def _tabulars(columns: Sequence[_Column], size: float, width: float) -> Iterator
             extra = max(min(wanted[place] - widths[place], spare), 0)
             widths[place], spare = widths[place] + extra, spare - extra
 
-    def row(texts: Sequence[str], anchor: str) -> list[str]:
-        first, *others = (_cell(*each, size, anchor) for each in zip(texts, columns, widths, strict=True))
+    def row(texts: Sequence[str], anchor: str, number: int | None = None) -> list[str]:
+        cells = (_cell(*each, size, anchor) for each in zip(texts, columns, widths, strict=True))
+        first, *others = (_bold(cell) if number in one.bold else cell for cell, one in zip(cells, columns, strict=True))
         # The empty group keeps a leading [ or * from being read as an argument of the line break above.
         return [f"{{}}{first}", *others]
 
@@ -135,16 +149,21 @@ def _tabulars(columns: Sequence[_Column], size: float, width: float) -> Iterator
         layout = rf"@{{\hspace{{{GAP}pt}}}}".join("r" if column.numeric else "l" for column in columns)
         cells = pd.DataFrame(body, columns=range(len(columns)), dtype=object).style.hide(axis="index")
         cells = cells.format_index(lambda place: header[int(str(place))], axis="columns")
-        return cells.set_table_styles(_RULES).to_latex(column_format=f"@{{}}{layout}@{{}}")
+        return cells.to_latex(hrules=True, column_format=f"@{{}}{layout}@{{}}")
 
     header, body, height = row([column.header for column in columns], "b"), list[list[str]](), 0.0
-    for texts in zip(*(column.cells for column in columns), strict=True):
+    for number, texts in enumerate(zip(*(column.cells for column in columns), strict=True)):
         if height > PAGE_POINTS:
             yield tabular(body), height + size
             body, height = [], 0
-        body.append(row(texts, "t"))
+        body.append(row(texts, "t", number))
         height += 1.3 * size * max(math.ceil(_width(t, size) / w - 1e-9) for t, w in zip(texts, widths, strict=True))
     yield tabular(body), height + size
+
+
+def _bold(cell: str) -> str:
+    """The series b is as narrow as the usual type, so the table still fits its width."""
+    return rf"{{\fontseries{{b}}\selectfont {cell}}}"
 
 
 def _cell(text: str, column: _Column, width: float, size: float, anchor: str) -> str:

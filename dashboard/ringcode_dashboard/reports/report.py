@@ -2,9 +2,10 @@
 
 import itertools
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import TypeVar
 
 from ringcode_batch.analysis import findings, replication
 from ringcode_batch.analysis.disagreements import reasons
@@ -13,7 +14,6 @@ from ringcode_batch.experiments.figure_description import listed_descriptions
 from ringcode_dashboard.figures.export import CHART_SUFFIXES, figure_files
 from ringcode_dashboard.figures.figure import Figure
 from ringcode_dashboard.figures.results import catalogue
-from ringcode_dashboard.figures.results.selection import own_schemes
 from ringcode_dashboard.figures.results.studies import replication_figure
 from ringcode_dashboard.figures.style import DEFAULT_WIDTH_MM, Style
 from ringcode_dashboard.reports import tables
@@ -21,7 +21,9 @@ from ringcode_dashboard.reports.answers import answers
 from ringcode_dashboard.reports.figure_tables import tabulate
 from ringcode_dashboard.reports.html_page import Item, Section, html_page
 from ringcode_dashboard.reports.latex import figure_float, to_latex
+from ringcode_dashboard.reports.own_summary import own_summaries
 from ringcode_dashboard.reports.report_options import ReportOptions
+from ringcode_dashboard.reports.site import refuse_taken, site_files
 from ringcode_dashboard.reports.tables import TitledTable
 from ringcode_dashboard.wording import words
 from ringcode_engine.base.disk import PathLike, refuse_suffix
@@ -32,40 +34,56 @@ from ringcode_engine.base.values import counted, in_a_sentence
 USUAL_FORMATS = ("pdf", "svg", "png", "csv")
 ALL_IN_ONE = "all"
 """The LaTeX file that includes every figure and table."""
-Listed = TypeVar("Listed", Figure, TitledTable)
+USUAL_PAGE = "report.html"
 
 
-def report_files(results: Results, out: PathLike, given: ReportOptions, style: Style) -> dict[Path, bytes]:
-    charts, formats, latex = given.charts, given.formats, given.latex
-    refuse_suffix(Path(out).suffix, (".html", ".htm"))
+def report_files(results: Results, out: PathLike | None, given: ReportOptions, style: Style) -> dict[Path, bytes]:
+    """A site takes the place of the page, unless that is asked for too."""
+    charts, formats, latex, site = given.charts, given.formats, given.latex, given.site
+    if (out := USUAL_PAGE if out is None and site is None else out) is not None:
+        refuse_suffix(Path(out).suffix, (".html", ".htm"))
+    if site is not None:
+        refuse_taken(Path(site))
     if formats and not charts:
         raise InputError.of("The formats are those of the charts' files. Name a folder for ", Named("charts"), " too.")
     names = formats.split(",") if isinstance(formats, str) else USUAL_FORMATS if formats is None else formats
     suffixes = [refuse_suffix(f".{name.strip()}", (*CHART_SUFFIXES, ".csv")) for name in names]
-    sections = _listed(results) or _usual(results)
+    listed = _listed(results)
+    sections = _uniquely_named(listed or _usual(results))
     items = [item for _, own in sections for item in own]
-    figures = dict(_uniquely_named(item for item in items if isinstance(item, Figure)))
-    files = {Path(out): _page(results, sections, style).encode()}
-    for name, figure in figures.items() if charts is not None else ():
+    figures = [item for item in items if isinstance(item, Figure)]
+    title, lead = f"Results of {results.name}", _lead(results)
+    files = {} if out is None else {Path(out): html_page(title, lead, sections, style).encode()}
+    if site is not None:
+        whole = _uniquely_named([*sections, ("Findings", _findings(results))]) if listed else sections
+        files |= {site / path: own for path, own in site_files(results, title, lead, whole, style).items()}
+    for figure in figures if charts is not None else ():
         for suffix in suffixes:
-            files |= figure_files(figure, Path(charts or "", name + suffix), style)
+            files |= figure_files(figure, Path(charts or "", figure.name + suffix), style)
     if latex is not None:
-        listed = dict(_uniquely_named(item for item in items if isinstance(item, TitledTable)))
-        texts = {name: to_latex(table._replace(name=name), style) for name, table in listed.items()}
+        texts = {item.name: to_latex(item, style) for item in items if isinstance(item, TitledTable)}
         if charts is not None and ".pdf" in suffixes:
             folder = Path(os.path.relpath(charts, Path(latex).parent))
-            floats = (_figure_float(name, figure, folder, style) for name, figure in figures.items())
-            texts[ALL_IN_ONE] = "\n".join([*floats, *texts.values()])
+            texts[ALL_IN_ONE] = "\n".join([*(_figure_float(one, folder, style) for one in figures), *texts.values()])
         files |= {Path(latex, f"{name}.tex"): text.encode() for name, text in texts.items()}
     return files
 
 
-def _page(results: Results, sections: Sequence[Section], style: Style | None = None) -> str:
+def _lead(results: Results) -> str:
     partial = f" These results are partial: {results.completeness:.0%} of the sweep." if results.partial else ""
-    lead = " ".join(
-        [f"{counted(len(results.scenarios), 'scenario')}, seed {results.seed}.{partial}", *words.left_out(results)]
-    )
-    return html_page(f"Results of {results.name}", lead, sections, style)
+    size = counted(len(results.manifest.wanted), "scenario")
+    return " ".join([f"{size}, seed {results.seed}.{partial}", *words.left_out(results)])
+
+
+def _findings(results: Results) -> list[Item]:
+    """Without their figures, for beside those that the experiment lists."""
+    items: list[Item] = [item for summary in own_summaries(results) for item in summary]
+    items += [tables.savings_table(results), *map(str, reasons(results))]
+    return _filled([*items, *(answer.lead for answer in answers(results).values())])
+
+
+def _filled(items: Sequence[Item]) -> list[Item]:
+    return [item for item in items if not isinstance(item, TitledTable) or len(item.frame)]
 
 
 def _replication_items(results: Results, table: str) -> list[Item]:
@@ -81,7 +99,9 @@ def _listed(results: Results) -> list[Section]:
     problems: list[str] = []
     for key, make in (("figure", catalogue.draw), ("table", tabulate)):
         items: list[Item] = []
-        for number, asked in enumerate(listed_descriptions(results.manifest.experiment, key), start=1):
+        for number, asked in enumerate(
+            listed_descriptions(results.manifest.experiment, key, results.manifest.own_measures), start=1
+        ):
             with collecting(problems, f"{results.folder}, {key} {number} of its experiment", as_keys=True):
                 items.append(make(results, asked))
         if items:
@@ -94,16 +114,17 @@ def _listed(results: Results) -> list[Section]:
 def _usual(results: Results) -> list[Section]:
     sections: list[Section] = []
     for study in findings.studies(results):
-        if own := own_schemes(results, study):
+        if own := findings.own_schemes(results, study):
             figures = (catalogue.draw(results, asked) for asked in catalogue.own_figures(results, study))
             table = tabulate(results, catalogue.own_table(results, study))
-            sections.append((f"{in_a_sentence(own)} in study {study}", [table, *figures]))
+            leads = (lead for lead, _ in own_summaries(results, study))
+            sections.append((f"{in_a_sentence(own)} in study {study}", [*leads, table, *figures]))
     savings = (catalogue.draw(results, asked) for asked in catalogue.savings_figures(results))
     sections.append(("Savings", [tables.savings_table(results), *savings]))
     if published := list(replication.agreement(results)["table"].unique()):
         overview = tables.agreement_table(results)._replace(remark=replication.AGREEMENT_RULE)
         details = (item for table in published for item in _replication_items(results, table))
-        sections.append(("Replication", [overview, replication.FORMULA, *details]))
+        sections.append(("Replication", [overview, replication.FORMULA, tables.scatter_table(results), *details]))
     beyond: list[Item] = []
     for answer in answers(results).values():
         beyond += [answer.lead, answer.terms]
@@ -111,19 +132,26 @@ def _usual(results: Results) -> list[Section]:
             beyond += [sentence, chart] if sentence else [chart]
         beyond += answer.tables
     sections.append(("Beyond the paper", beyond))
-    filled = [(title, [i for i in own if not isinstance(i, TitledTable) or len(i.frame)]) for title, own in sections]
-    return [section for section in filled if section[1]]
+    return [(title, _filled(items)) for title, items in sections]
 
 
-def _figure_float(name: str, figure: Figure, folder: Path, style: Style) -> str:
+def _figure_float(figure: Figure, folder: Path, style: Style) -> str:
     """The path starts beside the folder of tables, where the paper's own file would be."""
     caption = figure.title if style.titled else figure.full_caption
-    return figure_float(folder / f"{name}.pdf", name, caption, style.width_mm or DEFAULT_WIDTH_MM)
+    return figure_float(folder / f"{figure.name}.pdf", figure.name, caption, style.width_mm or DEFAULT_WIDTH_MM)
 
 
-def _uniquely_named(items: Iterable[Listed]) -> Iterator[tuple[str, Listed]]:
-    taken = {ALL_IN_ONE}
-    for item in items:
+def _uniquely_named(sections: Sequence[Section]) -> list[Section]:
+    """No two figures have one name, and no two tables."""
+    taken: dict[type, set[str]] = defaultdict(lambda: {ALL_IN_ONE})
+
+    def named(item: Item) -> Item:
+        if not isinstance(item, Figure | TitledTable):
+            return item
         names = itertools.chain([item.name], (f"{item.name}-{number}" for number in itertools.count(2)))
-        taken.add(name := next(name for name in names if name not in taken))
-        yield name, item
+        taken[type(item)].add(name := next(name for name in names if name not in taken[type(item)]))
+        if name == item.name:
+            return item
+        return replace(item, name=name) if isinstance(item, Figure) else item._replace(name=name)
+
+    return [(heading, list(map(named, items))) for heading, items in sections if items]

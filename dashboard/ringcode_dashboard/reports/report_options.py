@@ -17,6 +17,10 @@ class ReportOptions:
     latex: PathLike | None = option(
         None, Typed(example="DIR"), "LaTeX", "A folder for each table. With charts, all.tex there includes everything."
     )
+    site: PathLike | None = option(
+        None, Typed(example="FOLDER"), "Site",
+        "A folder for a static site, with live charts, their data, and all that it takes to get the rows again.",
+    )  # fmt: skip
 
 
 REPORT_OPTIONS = options_of(ReportOptions)

@@ -1,15 +1,17 @@
 """A results folder's findings as titled tables, the same in the terminal, the dashboard and the report."""
 
 import math
+import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import pandas as pd
 
-from ringcode_batch.analysis import findings, replication
+from ringcode_batch.analysis import coding_worth, findings, replication
 from ringcode_batch.analysis.results import Results
+from ringcode_batch.analysis.scatter import INFERENCE, implied_trials, trials_text
 from ringcode_batch.experiments.measures import MEASURES
-from ringcode_dashboard.wording.words import file_name, interval_title, with_interval
+from ringcode_dashboard.wording.words import file_name, interval_title, span_text, with_interval
 
 
 class TitledTable(NamedTuple):
@@ -19,6 +21,16 @@ class TitledTable(NamedTuple):
     remark: str = ""
     keys: int = 1
     """How many columns name a row. They are repeated if the table has to be split."""
+    best: frozenset[tuple[int, str]] = frozenset()
+    """The cells that are marked as the best, each as the number of its row and the name of its column."""
+
+    @property
+    def header(self) -> list[str]:
+        """An underscore stands for a space, unless it starts a subscript."""
+        return [re.sub("(?<!\N{INVISIBLE SEPARATOR})_", " ", str(name)) for name in self.frame.columns]
+
+    def best_in(self, column: object) -> set[int]:
+        return {row for row, name in self.best if name == column}
 
 
 def cell_text(value: object) -> str:
@@ -27,9 +39,11 @@ def cell_text(value: object) -> str:
     return f"{value:.2f}" if isinstance(value, float) else str(value)
 
 
-def _intervals(frame: pd.DataFrame, column: str, title: str) -> dict[str, list[str]]:
+def _intervals(frame: pd.DataFrame, column: str, title: str, digits: int = 2) -> dict[str, list[str]]:
     figures = frame[[column, f"{column}_low", f"{column}_high"]].to_numpy()
-    return {interval_title(title, figures[:, 1]): [with_interval(value, low, high, 2) for value, low, high in figures]}
+    return {
+        interval_title(title, figures[:, 1]): [with_interval(value, low, high, digits) for value, low, high in figures]
+    }
 
 
 def rows_with(table: TitledTable, /, **wanted: str | None) -> TitledTable:
@@ -71,6 +85,38 @@ def agreement_table(results: Results) -> TitledTable:
         for row in replication.agreement(results).to_dict("records")
     ]
     return TitledTable("agreement", "Agreement with the published tables", pd.DataFrame(rows), keys=2)
+
+
+def scatter_table(results: Results) -> TitledTable:
+    found = implied_trials(results)
+    frame = found[["table", "scheme", "figures"]].assign(**{"trials implied": list(map(trials_text, found["trials"]))})
+    return TitledTable("scatter", "The number of trials that each table's scatter implies", frame, INFERENCE, keys=2)
+
+
+def optima_table(results: Results) -> TitledTable:
+    rows = [
+        {
+            "study": row["study"],
+            "rings": row["rings"],
+            "both proved": row["proved"],
+            "coded ports": span_text(row["coded_bound"], row["coded"]),
+            "uncoded ports": span_text(row["uncoded_bound"], row["uncoded"]),
+            "saving between the optima": span_text(row["least"], row["most"]) + "%",
+        }
+        for row in coding_worth.between_optima(results).to_dict("records")
+    ]
+    remark = "The ports are means. Each range runs from the lower bound to the best plan found."
+    return TitledTable("beyond-optima", "What coding saves between the two optima", pd.DataFrame(rows), remark)
+
+
+def break_even_table(results: Results) -> TitledTable:
+    found = coding_worth.break_even(results)
+    frame = found[["study", "scheme", "trials"]].assign(
+        **{"ports saved": found["saved"], "ports that code": found["coding_ports"]},
+        **_intervals(found, "premium", "extra price", 1),
+    )
+    title = "The extra price of a port that codes at which coding stops saving money"
+    return TitledTable("beyond-break-even", title, frame, "The ports are means, and the price is in percent.", keys=2)
 
 
 def replication_tables(results: Results, table: str) -> Iterator[TitledTable]:

@@ -10,6 +10,7 @@ from ringcode_batch.analysis.replication import TABLES
 from ringcode_batch.analysis.results import Results, Variant
 from ringcode_batch.experiments.measures import BOUND
 from ringcode_batch.experiments.settings import STUDY_OPTIONS
+from ringcode_batch.experiments.taken_names import TAKEN
 from ringcode_engine.base.values import counted
 from ringcode_engine.planning.schemes import SCHEMES
 
@@ -27,7 +28,9 @@ def title_of(setting: str) -> str:
         return own.axis or own.label
     if setting in _OTHER_SETTINGS:
         return _OTHER_SETTINGS[setting][0]
-    return setting.replace("params.", "Parameter ", 1) if setting.startswith("params.") else setting.capitalize()
+    if setting.startswith("params."):
+        return setting.replace("params.", "Parameter ", 1)
+    return setting.capitalize() if setting in TAKEN else setting  # a scheme's parameter keeps its spelling
 
 
 def meaning_of(setting: str) -> str | None:
@@ -38,7 +41,7 @@ def meaning_of(setting: str) -> str | None:
 
 def noun_of(setting: str) -> str:
     title = title_of(setting).split(" (")[0]
-    return title[0].lower() + title[1:]
+    return title if title == setting else title[0].lower() + title[1:]
 
 
 def value_text(value: Any) -> str:
@@ -128,6 +131,11 @@ def with_interval(value: float, low: float, high: float, digits: int = 1, unit: 
     if 0 < high - low < 2 * 10**-digits:  # a narrow interval would look like none
         digits += 1
     return f"{value:z.{digits}f}{unit}" + ("" if math.isnan(low) else f" ({low:z.{digits}f} to {high:z.{digits}f})")
+
+
+def span_text(low: float, high: float) -> str:
+    """As `1.2 to 3.4`, or one number if the two look alike."""
+    return " to ".join(dict.fromkeys(f"{value:z.1f}" for value in (low, high)))
 
 
 def any_interval(lows: Iterable[Any]) -> bool:

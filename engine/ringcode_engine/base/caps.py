@@ -11,6 +11,7 @@ FILE_BYTES = 50_000_000  # an instance, after unpacking
 PLAN_BYTES = 2_000_000_000  # holds the plan of the most slots, one to a lightpath
 SHEET_CELLS = 5_000_000
 NESTING = 20
+COEFFICIENTS = 3_000_000  # of an integer programme that a user asks for
 SCENARIOS = 10_000
 TRIALS = 1_000_000_000
 EFFORT = 10_000

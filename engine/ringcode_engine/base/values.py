@@ -19,6 +19,16 @@ def plain(value: Any) -> Any:
     return value.item() if getattr(value, "ndim", None) == 0 else value
 
 
+def scalar(value: Any) -> Any:
+    """As `plain`, but a whole float stays a float, since a user's function may tell the two apart."""
+    return float(value) if isinstance(value, float) else plain(value)
+
+
+def is_simple(value: Any) -> bool:
+    """Whether it is text, true or false, or a number that a column can hold."""
+    return isinstance(value, str) or (isinstance(value, int | float) and abs(value) < 2**63)
+
+
 def ceil_div(units: Any, room: Any) -> Any:
     """Division rounded up, for integers and integer arrays alike."""
     return -(-units // room)

@@ -8,7 +8,7 @@ from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.prices import DECIMALS
 from ringcode_engine.orders.equipment import Costing
 from ringcode_engine.orders.failures import worst_site
-from ringcode_engine.verify.cards import cards
+from ringcode_engine.verify.cards import cards, coding_ends
 from ringcode_engine.verify.delay import delays_after_cuts
 from ringcode_engine.verify.failures import fatal_cuts, lost_to_cuts
 
@@ -56,9 +56,9 @@ def cost_key(kind: str) -> str:
 
 
 def coding_cards(plan: Plan) -> int:
-    """Those that send or receive a coded slot."""
-    coded = {number for number, path in enumerate(plan.lightpaths) if any(slot.coded for slot in path.slots)}
-    return sum(card.sends in coded or card.hears in coded for card in plan.once(cards))
+    """Those that code or decode."""
+    ends = plan.once(coding_ends)
+    return sum((card.sends, card.site) in ends or (card.hears, card.site) in ends for card in plan.once(cards))
 
 
 def _delay_after_a_cut(plan: Plan) -> float | None:

@@ -13,7 +13,7 @@ from ringcode_engine.model.bound import BOUND_KEYS, Bound, Scope, named_scopes
 from ringcode_engine.model.channels import terahertz
 from ringcode_engine.model.options import LIMITS_SINCE, SPACINGS, Objective
 from ringcode_engine.model.plan import PLAN_FORMAT, PlanData, SiteBill
-from ringcode_engine.verify.cards import cards, cost_of, inventory, missing, summed
+from ringcode_engine.verify.cards import cards, coding_ends, cost_of, inventory, missing, summed
 from ringcode_engine.verify.check import Findings, examine
 from ringcode_engine.verify.delay import delays
 from ringcode_engine.verify.delivery import Delivery
@@ -185,6 +185,22 @@ class Plan(PlanData):
     def codes(self) -> bool:
         """Whether any slot is coded."""
         return any(slot.coded for lightpath in self.lightpaths for slot in lightpath.slots)
+
+    @property
+    def coded_slots(self) -> int:
+        """The slots that hold a combination, and not a unit as it was produced."""
+        return sum(slot.coded for lightpath in self.lightpaths for slot in lightpath.slots)
+
+    @property
+    def coding_ports(self) -> int:
+        """The transmitters that send a coded slot, and the receivers that have a use for one."""
+        return len(self.once(coding_ends)) if self.codes else 0
+
+    @property
+    def utilisation(self) -> float:
+        """The share of the lightpaths' slots that are filled, from 0 to 1."""
+        room = sum(self.line_of(number).slots for number in range(len(self.lightpaths)))
+        return sum(len(lightpath.slots) for lightpath in self.lightpaths) / room
 
     @property
     def bill(self) -> tuple[SiteBill, ...]:

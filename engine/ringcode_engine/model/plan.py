@@ -156,6 +156,7 @@ class PlanData:
         return self.positions[number] if self.positions else range(len(self.lightpaths[number].slots))
 
     def protection_of(self, number: int) -> Protection:
+        """How this lightpath survives a cut."""
         return self.protections[number] if self.protections else self.protection
 
     def required_of(self, group: Group) -> Protection:

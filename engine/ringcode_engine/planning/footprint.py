@@ -2,6 +2,7 @@
 
 from ringcode_engine.base.memory import refuse_unless_it_fits
 from ringcode_engine.model.instance import Instance
+from ringcode_engine.recipes.point_to_point import opaque_slots
 
 # Bytes, a little below what was measured, so that nothing which would fit is refused.
 PER_UNIT, PER_SLOT, PER_LIGHTPATH = 320, 70, 400
@@ -14,6 +15,8 @@ def least_bytes(instance: Instance, scheme: str) -> float:
     slots = units
     if scheme in SLOT_FOR_EACH_RECEIVER:
         slots = sum(group.need_of(site) for group in instance.groups for site in group.receivers)
+    elif scheme == "opaque":
+        slots = opaque_slots(instance)
     return PLANS_HELD.get(scheme, 1) * (PER_UNIT * units + (PER_SLOT + PER_LIGHTPATH / instance.g) * slots)
 
 

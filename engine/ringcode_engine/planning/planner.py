@@ -69,7 +69,7 @@ def checked_entry(request: Request, scheme: Scheme) -> Entry:
     """A plan has the limits on record only if it meets them."""
     if request.keep:
         return _grown_entry(request, request.keep, scheme)
-    instance, options = (request if scheme.name == "best" else request.for_any_scheme()).instance, request.started()
+    instance, options = (request if scheme.uses_links else request.for_any_scheme()).instance, request.started()
     refuse(filter(None, [topology_problem(scheme, options.topology) or traffic_problem(scheme, instance)]))
     if scheme.plan is None:
         raise InputError(f"{scheme.name} builds no plan, and is for sweeps only. Use exact.")

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from pathlib import Path
 
+from ringcode_engine.base import caps
 from ringcode_engine.base.errors import InputError, shown, suggestion
 from ringcode_engine.base.messages import Give, Message
 from ringcode_engine.kit.packing.subsets import MOST_STREAMS
@@ -12,8 +12,8 @@ from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.instance import Instance
 from ringcode_engine.model.options import TOPOLOGIES, Options, Topology
 from ringcode_engine.model.trials import Counts, Trials
-from ringcode_engine.planning.user_code import UserCode, call_guarded
-from ringcode_engine.recipes import collectors, hub, point_to_point, relay
+from ringcode_engine.planning.user_code import UserCode, call_guarded, names_own_code, taken_apart, with_parameters
+from ringcode_engine.recipes import collectors, hub, light_tree, point_to_point, relay
 from ringcode_engine.solvers import best, designs
 
 SchemeFunction = Callable[[Instance, Options], Plan]
@@ -38,6 +38,8 @@ class Scheme:
     built_in: bool = True
     any_traffic: bool = True
     """Whether it can carry every kind of group, or only the paper's."""
+    uses_links: bool = False
+    """Whether it plans around the links in service."""
     title: str = ""
     """Its name in words, for screens and figures."""
 
@@ -57,7 +59,7 @@ SCHEMES = {
     for scheme in (
         Scheme(
             "best", "The cheapest plan that a seeded search finds within the limits", TOPOLOGIES, designs.plan,
-            revision="3", seconds=best.rough_seconds, reuses_uncoded=True, title="Best plan found",
+            revision="3", seconds=best.rough_seconds, reuses_uncoded=True, uses_links=True, title="Best plan found",
         ),
         Scheme(
             "ffd", "The paper's quick way to share part-filled lightpaths: first fit, largest first", _HUB,
@@ -102,31 +104,45 @@ SCHEMES = {
             "unicast", "Point-to-point lightpaths between every two sites that talk", _UNHUBBED,
             point_to_point.plan_unicast, codings=(False,), seconds=_plan_seconds, title="Direct links",
         ),
+        Scheme(
+            "light-tree", "Each sender broadcasts to its receivers, and packs its groups onto shared lightpaths",
+            _UNHUBBED, light_tree.plan, codings=(False,), seconds=_plan_seconds, title="Light-tree",
+        ),
+        Scheme(
+            "opaque", "Every site receives everything, and sends it on to the next", _UNHUBBED,
+            point_to_point.plan_opaque, codings=(False,), seconds=_plan_seconds, title="Opaque",
+        ),
     )
 }  # fmt: skip
 
 
-def find_scheme(reference: str | SchemeFunction, folder: Path | None = None, *, portable: bool = False) -> Scheme:
-    """A built-in scheme by name, `my.py:function`, or a function. A portable one can be sent to workers."""
-    if isinstance(reference, str) and reference in SCHEMES:
-        return SCHEMES[reference]
-    if not callable(reference) and not (isinstance(reference, str) and (":" in reference or ".py" in reference)):
-        raise InputError(
-            f"There is no scheme {shown(reference)}. {suggestion(reference, SCHEMES)} "
-            "Your own is named as my.py:function."
-        )
-    function: SchemeFunction
-    if portable or isinstance(reference, str):
-        function = code = UserCode.of(reference, folder)
-        name, revision = code.name, code.digest
-    else:
-        name, revision = getattr(reference, "__name__", "custom"), ""
-        function = partial(call_guarded, name, reference)
-    if name in SCHEMES:
+def find_scheme(reference: str | SchemeFunction) -> Scheme:
+    """A built-in scheme by name, `my.py:function`, or a function."""
+    if not names_own_code(reference):
+        return built_in_scheme(reference)
+    if isinstance(reference, str):
+        code = UserCode.of(reference)
+        return own_scheme(code.name, code, code.function)
+    function, parameters = taken_apart(reference)
+    name = with_parameters(getattr(function, "__name__", "custom"), parameters)
+    return own_scheme(name, partial(call_guarded, name, reference), function)
+
+
+def built_in_scheme(name: object) -> Scheme:
+    if not (isinstance(name, str) and name in SCHEMES):
+        hint = suggestion(name, SCHEMES)
+        raise InputError(f"There is no scheme {shown(name)}. {hint} Your own is named as my.py:function.")
+    return SCHEMES[name]
+
+
+def own_scheme(name: str, plan: SchemeFunction, function: object) -> Scheme:
+    """`plan` calls the user's function, whose attribute `coding` is `False` if it never codes."""
+    if name in SCHEMES and name != "opaque":  # a release allowed that name, and the user's scheme wins
         raise InputError(f"Your function has the name of the built-in scheme {name}. Rename it.")
+    coding = getattr(function, "coding", None)
     return Scheme(
-        name, "Your own scheme", TOPOLOGIES, function, revision=revision, seconds=_own_seconds, built_in=False,
-        title=name,
+        name, "Your own scheme", TOPOLOGIES, plan, codings=(coding,) if isinstance(coding, bool) else (False, True),
+        revision="", seconds=_own_seconds, built_in=False, title=name,
     )  # fmt: skip
 
 
@@ -146,6 +162,8 @@ def topology_problem(scheme: Scheme, topology: str) -> str | None:
 
 
 def traffic_problem(scheme: Scheme, instance: Instance) -> str | None:
+    if scheme is SCHEMES["opaque"] and (slots := point_to_point.opaque_slots(instance)) > caps.SLOTS:
+        return f"The scheme opaque would fill {slots:,} slots, and the limit is {caps.SLOTS:,}. Choose another scheme."
     other = None if scheme.any_traffic else next((group for group in instance.groups if not group.all_to_all), None)
     if other is None:
         return None

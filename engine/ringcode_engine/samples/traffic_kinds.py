@@ -9,11 +9,11 @@ import numpy as np
 from ringcode_engine.base import caps
 from ringcode_engine.base.declarations import REQUIRED, Option, option, options_of
 from ringcode_engine.base.errors import refuse
-from ringcode_engine.base.forms import Flag, Number, OneOf, Whole
+from ringcode_engine.base.forms import Flag, Number, OneOf, Positive, Whole
 from ringcode_engine.base.messages import Drop, Message, Named, all_named
 from ringcode_engine.base.seeds import stream_key
 from ringcode_engine.model.group import Group
-from ringcode_engine.model.instance import G_MEANING
+from ringcode_engine.model.instance import G_MEANING, LONGEST_SPAN_KM, Instance, amended
 from ringcode_engine.model.trials import Ints
 from ringcode_engine.samples.draw import Traffic, below
 
@@ -142,9 +142,19 @@ _SIZE = Option(
 )
 TRAFFIC_OPTIONS = {"traffic": _KIND, **options_of(*TRAFFIC_KINDS.values()), **options_of(Traffic), "n": _SIZE}
 _G = Option(REQUIRED, Whole(1, caps.G), "Units on a wavelength (g)", G_MEANING, "g", "g (units per wavelength)")
-DRAW_OPTIONS = TRAFFIC_OPTIONS | {"g": _G}
+SPAN_KM = Option(
+    None, Positive(most=LONGEST_SPAN_KM), "Length of each span (km)",
+    "The km of fibre between neighbouring sites, from which a plan's delay follows.", "span_km", "Span length (km)",
+)  # fmt: skip
+DRAW_OPTIONS = TRAFFIC_OPTIONS | {"g": _G, "span_km": SPAN_KM}
 TRAFFIC_KEYS = tuple(name for name in TRAFFIC_OPTIONS if name != "n")
 """The options that a `Traffic` has a value for."""
+
+
+def with_spans(instance: Instance, span_km: float | None) -> Instance:
+    """A ring without lengths gets this one for every span."""
+    refuse(SPAN_KM.problems(span_km))
+    return instance if span_km is None or instance.km else amended(instance, km=[span_km] * len(instance.ring))
 
 
 def traffic_of(settings: Mapping[str, Any]) -> Traffic:

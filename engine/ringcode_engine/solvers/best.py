@@ -7,6 +7,7 @@ from functools import lru_cache, partial
 
 from ringcode_engine.base import caps
 from ringcode_engine.base.background import alongside
+from ringcode_engine.base.values import ceil_div
 from ringcode_engine.bounds.cheap import cheap_bound
 from ringcode_engine.fibre.lay import lay
 from ringcode_engine.kit.packing.streams import packing_bound
@@ -14,7 +15,7 @@ from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.instance import Instance
 from ringcode_engine.model.options import Limits, Objective, Options
 from ringcode_engine.model.trials import Trials
-from ringcode_engine.recipes import collectors, hub, point_to_point, relay
+from ringcode_engine.recipes import collectors, hub, light_tree, point_to_point, relay
 from ringcode_engine.solvers.search.full import must_repeat_full
 from ringcode_engine.solvers.search.plans import last_resort, plans_within_wavelengths, searched_plan
 from ringcode_engine.solvers.search.problem import OutOfTime
@@ -93,6 +94,9 @@ def _recipes(instance: Instance, options: Options) -> Iterator[tuple[int, Recipe
         yield point_to_point.star_floor(trials), point_to_point.plan_star
         if options.topology != "hub":
             yield point_to_point.unicast_floor(instance), point_to_point.plan_unicast
+            yield light_tree.floor(instance), light_tree.plan
+            if (slots := point_to_point.opaque_slots(instance)) <= caps.SLOTS:
+                yield 2 * ceil_div(slots, instance.g), point_to_point.plan_opaque
     cycle_slots = len(instance.ring) * sum(group.total for group in instance.groups)
     if options.topology != "hub" and options.limits.max_wavelengths and cycle_slots <= caps.SLOTS:
         yield 0, point_to_point.plan_cycle

@@ -80,6 +80,22 @@ def cards(plan: PlanData) -> list[Card]:
     return found + [Card(site, *pair) for (site, _), own in halves.items() for pair in itertools.zip_longest(*own)]
 
 
+def coding_ends(plan: PlanData) -> set[tuple[int, str]]:
+    """The ports that code or decode, each as its lightpath and its site.
+
+    Those are the transmitter of a coded slot, and each of its taps that receives the slot's group or passes it on.
+    """
+    users = {group.name: set(group.receivers) for group in plan.instance.groups}
+    for source, _, _, slots in plan.lightpaths:
+        for group in {slot.group for slot in slots if any(member != source for member, _, _ in slot.terms)}:
+            users[group].add(source)
+    ends = set()
+    for number, path in enumerate(plan.lightpaths):
+        for group in {slot.group for slot in path.slots if slot.coded}:
+            ends |= {(number, site) for site in (path.source, *users[group].intersection(path.receivers))}
+    return ends
+
+
 def switched_taps(plan: PlanData) -> Counter[str]:
     """Each needs an optical switch."""
     paths = enumerate(plan.lightpaths)

@@ -9,7 +9,7 @@ import altair as alt
 import pandas as pd
 
 from ringcode_batch.analysis.results import BOUND_VARIANT
-from ringcode_batch.experiments.measures import MEASURES
+from ringcode_batch.experiments.measures import measure_of
 from ringcode_dashboard.figures import looks
 from ringcode_dashboard.figures.figure import COLOURS, INK, USUAL_WIDTH, Figure, label
 from ringcode_dashboard.figures.marks import HEIGHT, layers
@@ -27,6 +27,8 @@ MOST_SERIES, MOST_PANELS = len(COLOURS) * len(looks.DASHES), 24
 
 class Canvas:
     def __init__(self, selection: Selection, points: Sequence[Point]) -> None:
+        if selection.by and selection.kind != "heat-map":
+            points = _level_once(selection, selection.by, points)
         self.selection, self.points, self.data = selection, points, as_frame(selection, points)
         panels = len(selection.values(selection.panels)) if selection.panels else 1
         series = len({self.series(point) for point in points})
@@ -49,7 +51,7 @@ class Canvas:
             line, name = point["line"], self.series(point)
             if owners.setdefault(name, line) != line:
                 raise InputError(f"Two series are both labelled {name}. Label them apart.")
-            place = values.index(point[selection.by]) if selection.by else 0
+            place = values.index(point[selection.by]) if selection.by and selection.by in point else 0
             if line.variant == BOUND_VARIANT:
                 _, marker, dash, _ = looks.look(place, place)
                 found[name] = looks.Look(INK, marker if selection.by else None, dash if place else looks.DOTTED)
@@ -63,7 +65,7 @@ class Canvas:
     def series(self, point: Point) -> str:
         selection = self.selection
         alone = len(selection.lines) == 1 and not selection.asked.labels
-        if not selection.by:
+        if not selection.by or selection.by not in point:
             return selection.name_of(point["line"])
         if alone:
             return value_name(point[selection.by])
@@ -75,8 +77,8 @@ class Canvas:
         alone = len(selection.lines) == 1 and not selection.asked.labels
         return label(words.title_of(selection.by)) if selection.by and alone else None
 
-    def rows(self, *columns: str) -> pd.DataFrame:
-        """The points' `series`, settings and these columns. A user's name could not be a field's."""
+    def rows(self, *columns: str, **named: str) -> pd.DataFrame:
+        """The points' `series`, settings and these columns. A user's name could not be a field's, so it is `named`."""
         selection = self.selection
         settings = {"x": selection.x, "by": selection.by}
         return pd.DataFrame(
@@ -84,6 +86,7 @@ class Canvas:
             | {field: value_name(point[key]) if key in point else "all" for field, key in settings.items()}
             | ({"panel": self._panel(point[selection.panels])} if selection.panels else {})
             | {column: point.get(column) for column in columns}
+            | {field: point.get(column) for field, column in named.items()}
             for order, point in enumerate(self.points)
         )
 
@@ -138,10 +141,23 @@ class Canvas:
         return value_name(value) if setting == "study" else words.setting_text(setting, value)
 
 
+def _level_once(selection: Selection, by: str, points: Sequence[Point]) -> list[Point]:
+    """A scheme that lacks this parameter has one series, and not the same one again for each value."""
+    level = {line for line in selection.lines if selection.is_level(line, by)}
+    once = {}
+    for number, point in enumerate(points):
+        if point["line"] in level:
+            rest = {key: value for key, value in point.items() if key != by}
+            once[repr(rest)] = rest
+        else:
+            once[str(number)] = point
+    return list(once.values())
+
+
 def measure_title(selection: Selection) -> str:
     if selection.y == "saving":
-        return f"Saving (% of {MEASURES[selection.measure].noun})"
-    return MEASURES[selection.y].axis
+        return f"Saving (% of {measure_of(selection.measure).noun})"
+    return measure_of(selection.y).axis
 
 
 def _log_ticks(low: float, high: float) -> list[float]:

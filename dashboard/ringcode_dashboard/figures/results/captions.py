@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from ringcode_batch.analysis.results import BOUND_VARIANT
 from ringcode_batch.analysis.walk import Series
-from ringcode_batch.experiments.measures import MEASURES, TIMED
+from ringcode_batch.experiments.measures import TIMED, measure_of
 from ringcode_dashboard.figures.results.selection import Selection
 from ringcode_dashboard.figures.results.variation import unshown
 from ringcode_dashboard.wording import words
@@ -20,7 +20,7 @@ def caption(selection: Selection, reading: str) -> str:
         f", {words.noun_of(key)} = {' or '.join(map(words.value_name, values))}"
         for key, values in selection.filters.items()
     )
-    counting = f", counting {MEASURES[selection.measure].noun}" if selection.y == "saving" else ""
+    counting = f", counting {measure_of(selection.measure).noun}" if selection.y == "saving" else ""
     shown = (selection.x if selection.kind != "trade-off" else None, selection.by, selection.panels)
     pairs = [pair for line in selection.lines for pair in selection.pairs(line, scenarios, "ports")]
     having = {pair[0].scenario for pair in pairs}
@@ -55,7 +55,10 @@ def _warnings(selection: Selection) -> Iterator[str]:
     """What would make a comparison unfair if it went unsaid."""
     results, scenarios, labels = selection.results, selection.scenarios, selection.asked.labels
     variants = dict.fromkeys(v for line in selection.lines for v in line if v and v != BOUND_VARIANT)
-    covered = {frozenset(pair[0].scenario for pair in selection.pairs(line, scenarios)) for line in selection.lines}
+    covered = {
+        frozenset(results.scenarios[pair[0].scenario] for pair in selection.pairs(line, scenarios))
+        for line in selection.lines
+    }
     if len(covered) > 1 and len(selection.studies) == 1:
         yield "The series do not all cover the same scenarios."
     for variant in variants:
@@ -65,7 +68,11 @@ def _warnings(selection: Selection) -> Iterator[str]:
             yield f"Of the plans of {selection.label_of(variant)} under a limit, {broken:.1%} break it."
     if selection.y in TIMED or selection.x in TIMED:
         contents = (results.manifest.recording[results.scenarios[name]] for name in scenarios)
-        counting = (v for v in variants if v.scheme in SCHEMES and SCHEMES[v.scheme].count)
+        usages = (usage for name in scenarios for usage in results.views[name].schemes.values())
+        able = {
+            usage.name for usage in usages if usage.digest is None and getattr(SCHEMES.get(usage.use), "count", None)
+        }
+        counting = (v for v in variants if v.scheme in able)
         names = dict.fromkeys(labels.get(str(v)) or labels.get(v.scheme, v.scheme) for v in counting)
         if names and not all(one.measured for one in contents):
             yield f"The time of {in_a_sentence(names)} may be that of counting ports without a plan."

@@ -5,13 +5,14 @@ from dataclasses import replace
 from functools import partial
 
 from ringcode_batch.analysis import findings, replication
+from ringcode_batch.analysis.findings import own_schemes
 from ringcode_batch.analysis.results import Results, Variant
 from ringcode_batch.analysis.walk import Series
-from ringcode_batch.experiments.figure_description import Description, one_measure_problems
+from ringcode_batch.experiments.figure_description import Description, picture_problems
 from ringcode_batch.experiments.measures import MEASURES, ON_REQUEST, TIMED
 from ringcode_dashboard.figures.figure import Figure
 from ringcode_dashboard.figures.results import means, trials
-from ringcode_dashboard.figures.results.selection import Selection, default_pair, own_schemes
+from ringcode_dashboard.figures.results.selection import Selection, default_pair, with_symbols
 from ringcode_dashboard.figures.results.studies import headline, headline_figure, replication_figure
 from ringcode_dashboard.figures.results.variation import dimensions
 from ringcode_dashboard.wording import words
@@ -29,7 +30,8 @@ _DRAW: dict[str, Callable[[Selection], Figure]] = {
 
 
 def draw(results: Results, asked: Description) -> Figure:
-    refuse(one_measure_problems(asked))
+    refuse(picture_problems(asked))
+    asked = with_symbols(asked)
     if asked.drawn_as in _DRAW:
         return _DRAW[asked.drawn_as](Selection(results, asked))
     labels = (asked.x_label, asked.y_label)
@@ -80,12 +82,14 @@ def own_figures(results: Results, study: str) -> Iterator[Description]:
     schemes = tuple(str(latest[name]) for name in dict.fromkeys([*own, *latest]))
     rivals = [variant for name, variant in latest.items() if name not in own]
     recorded, settings = recorded_measures(results, study), dimensions(results, study)
-    along = partial(Description, "lines", study, x=max(settings, key=lambda key: len(settings[key]), default=None))
+    parameters = results.manifest.parameters
+    x = max(settings, key=lambda key: (key in parameters, len(settings[key])), default=None)
+    along = partial(Description, "lines", study, x=x)
     yield along("ports", schemes=(*schemes, *(["lower_bound"] if "gap" in recorded else [])))
     if rivals and all(_meet(results, study, latest[name], rivals[0]) for name in own):
         yield along("saving", schemes=tuple(own), baseline=rivals[0].scheme, measure="ports")
     of_bound = (name for name, measure in MEASURES.items() if measure.of_bound and not measure.is_share)
-    for measure in (*of_bound, "hops", *ON_REQUEST, *TIMED):
+    for measure in (*of_bound, "hops", *results.manifest.own_measures, *ON_REQUEST, *TIMED):
         if measure in recorded:
             yield along(measure, schemes=schemes)
     if len(latest) > 1 and _meet(results, study, *latest.values()):
@@ -104,7 +108,7 @@ def recorded_measures(results: Results, study: str) -> list[str]:
     names, variants = results.select({"study": study}), results.variants({"study": study})
     return [
         measure
-        for measure in MEASURES
+        for measure in results.measures
         if all(any(results.has(Series(name, *variant, measure)) for name in names) for variant in variants)
     ]
 

@@ -5,7 +5,7 @@ from typing import Any
 import altair as alt
 import pandas as pd
 
-from ringcode_batch.experiments.measures import MEASURES
+from ringcode_batch.experiments.measures import measure_of
 from ringcode_dashboard.figures import looks
 from ringcode_dashboard.figures.figure import COLOURS, INK, Figure, label
 from ringcode_dashboard.figures.marks import (
@@ -73,7 +73,7 @@ def heat_map(selection: Selection) -> Figure:
         raise InputError.of(fault, Named("schemes"), ", such as hsm:coded, or draw lines.")
     canvas = Canvas(selection, points.means(selection))
     rows = _rows(canvas)
-    digits = min(words.digits_for(rows["mean"]), 8 if MEASURES[selection.y].has_any_size else 1)
+    digits = min(words.digits_for(rows["mean"]), 8 if measure_of(selection.y).has_any_size else 1)
     rows["figure"] = [f"{mean:z.{digits}f}".replace("-", "\N{MINUS SIGN}") for mean in rows["mean"]]
     low, high = min(rows["mean"].min(), 0), max(rows["mean"].max(), 1e-9)
     # The colour jumps at zero, so that the smallest loss differs from the smallest gain.
@@ -104,7 +104,7 @@ def trade_off(selection: Selection) -> Figure:
         rows["along_low"] = rows["along_low"].where(rows["along_low"] > 0, rows["along"])
     styles = {name: one._replace(dash=None) if one.marker else one for name, one in _distinct(canvas).items()}
     channels = looks.channels(styles, canvas.legend_title)
-    x = canvas.axis("x", "along", MEASURES[measure].axis, rows["along"], zero=False, nice=False, padding=16)
+    x = canvas.axis("x", "along", measure_of(measure).axis, rows["along"], zero=False, nice=False, padding=16)
     y, colour = _measure_axis(canvas, rows, zero=False, padding=10), {"color": channels["color"]}
     marks = [
         rows_where("datum.bound").mark_rule(strokeWidth=1.2).encode(y=y, strokeDash=channels["strokeDash"], **colour),
@@ -113,7 +113,7 @@ def trade_off(selection: Selection) -> Figure:
         *capped("x", {"y": y} | colour, "along_low", "along_high"),
     ]
     return canvas.figure(
-        rows, marks, f"{_noun(selection)} against {MEASURES[measure].noun}", words.error_bars(rows["low"])
+        rows, marks, f"{_noun(selection)} against {measure_of(measure).noun}", words.error_bars(rows["low"])
     )
 
 
@@ -155,8 +155,8 @@ def _distinct(canvas: Canvas) -> dict[str, looks.Look]:
 
 def _rows(canvas: Canvas) -> pd.DataFrame:
     rows, y = canvas.rows("mean", "low", "high", "published"), canvas.selection.y
-    digits = words.digits_for(rows["mean"]) if MEASURES[y].has_any_size else 1
-    unit = "%" if y == "saving" or MEASURES[y].is_percentage else ""
+    digits = words.digits_for(rows["mean"]) if measure_of(y).has_any_size else 1
+    unit = "%" if y == "saving" or measure_of(y).is_percentage else ""
     figures = rows[["mean", "low", "high"]].to_numpy(float).tolist()
     rows["text"] = [words.with_interval(mean, low, high, digits, unit) for mean, low, high in figures]
     if canvas.selection.asked.log_y:
@@ -165,7 +165,7 @@ def _rows(canvas: Canvas) -> pd.DataFrame:
 
 
 def _measure_axis(canvas: Canvas, rows: pd.DataFrame, **scale: object) -> Any:
-    limits = {"domain": [0, 100]} if MEASURES[canvas.selection.y].is_share else {}
+    limits = {"domain": [0, 100]} if measure_of(canvas.selection.y).is_share else {}
     return canvas.axis("y", "mean", measure_title(canvas.selection), rows["mean"], **limits, **scale)
 
 
@@ -190,7 +190,7 @@ def _tooltip(canvas: Canvas) -> list[Any]:
 
 
 def _noun(selection: Selection) -> str:
-    return MEASURES[selection.y].noun.removeprefix("the ")
+    return measure_of(selection.y).noun.removeprefix("the ")
 
 
 def _title(selection: Selection) -> str:

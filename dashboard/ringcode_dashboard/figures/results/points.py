@@ -11,7 +11,7 @@ from ringcode_batch.analysis.intervals import Pair, share_interval
 from ringcode_batch.analysis.replication import published_means
 from ringcode_batch.analysis.results import BOUND_VARIANT, Results
 from ringcode_batch.analysis.tally import Tally
-from ringcode_batch.experiments.measures import MEASURES
+from ringcode_batch.experiments.measures import measure_of
 from ringcode_dashboard.figures.results.selection import Line, Selection
 from ringcode_dashboard.wording import words
 from ringcode_engine.base.errors import InputError
@@ -114,7 +114,7 @@ def _mean(results: Results, pairs: Sequence[Pair]) -> Point:
     if not (found := results.pooled(pairs)):
         return {}
     low, high = found.mean - found.mean_margin, found.mean + found.mean_margin
-    measure = MEASURES[pairs[0][0].figure]
+    measure = measure_of(pairs[0][0].figure)
     if low < 0 and not measure.can_be_negative:  # however few the trials
         low = 0.0
     if measure.is_share:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -12,18 +12,20 @@ from ringcode_batch.analysis.intervals import Pair
 from ringcode_batch.analysis.results import BOUND_VARIANT, Results, Variant
 from ringcode_batch.analysis.walk import Series
 from ringcode_batch.experiments.figure_description import KINDS, Description
-from ringcode_batch.experiments.measures import BOUND, MEASURES, ON_REQUEST
+from ringcode_batch.experiments.measures import BOUND, ON_REQUEST, measure_of
 from ringcode_dashboard.figures.results.variation import still_varying, values_of
 from ringcode_dashboard.wording import words
+from ringcode_dashboard.wording.symbols import typeset
 from ringcode_dashboard.wording.words import value_name, value_text
+from ringcode_engine.base.declarations import only
 from ringcode_engine.base.errors import InputError, refuse, shown, suggestion
 from ringcode_engine.base.messages import Give, Message, Named
 from ringcode_engine.base.values import plain
-from ringcode_engine.planning.schemes import SCHEMES
 
 POOLED = "none"
 """As `x` or `by`: no setting, so that the scenarios are pooled."""
 BY_SCHEME = "scheme"
+_OWN_WORDS = ("x_label", "y_label", "title", "caption")
 
 
 class Line(NamedTuple):
@@ -54,9 +56,10 @@ def default_count(results: Results, study: str, lines: Sequence[Line]) -> str:
     return "downstream" if papers else "ports"
 
 
-def own_schemes(results: Results, study: str) -> list[str]:
-    schemes = dict.fromkeys(variant.scheme for variant in results.variants({"study": study}))
-    return [scheme for scheme in schemes if scheme not in SCHEMES]
+def with_symbols(asked: Description) -> Description:
+    """With the Greek letters and the subscripts of the user's own words."""
+    texts: dict[str, Any] = {key: typeset(text) for key, text in only(_OWN_WORDS, asked.given).items()}
+    return replace(asked, labels={name: typeset(text) for name, text in asked.labels.items()}, **texts)
 
 
 @dataclass(frozen=True)
@@ -148,8 +151,14 @@ class Selection:
         return self._setting(self.asked.panels)
 
     def pairs(self, line: Line, scenarios: Sequence[str], measure: str | None = None) -> list[Pair]:
-        pairs = (line.pair(name, measure or self.measure) for name in scenarios)
-        return [pair for pair in pairs if all(map(self.results.has, pair))]
+        return self.results.present(line.pair(name, measure or self.measure) for name in scenarios)
+
+    def is_level(self, line: Line, setting: str | None) -> bool:
+        """Whether the setting is a parameter that makes no difference to this series."""
+        if setting not in self.results.manifest.parameters:
+            return False
+        counts = (len(self.pairs(line, scenarios)) for _, scenarios in self.cells(setting))
+        return len(self.pairs(line, self.scenarios)) < sum(counts)
 
     def cells(self, *keys: str | None) -> Iterator[tuple[dict[str, Any], list[str]]]:
         """Each combination of these settings' values, in order, with its scenarios."""
@@ -227,14 +236,16 @@ class Selection:
 
     def _lack(self, line: Line, measures: Sequence[str]) -> str:
         lacking = next(measure for measure in measures if not self.pairs(line, self.scenarios, measure))
-        recorded = [name for name in MEASURES if name != "saving" and self.pairs(line, self.scenarios, name)]
+        recorded = [
+            name for name in self.results.measures if name != "saving" and self.pairs(line, self.scenarios, name)
+        ]
         what = " against ".join(str(variant) for variant in line if variant)
         if not recorded:
             return f"No trials of study {shown(self.studies[0])} hold {what}. Loosen the choice, or name a baseline."
-        remedy = MEASURES[lacking].why_lacking
+        remedy = measure_of(lacking).why_lacking
         if lacking in ON_REQUEST:
             remedy = f'Give the study measures = ["{lacking}"] and run its sweep again.'
-        fault = f"There is no record of {MEASURES[lacking].noun} for {what}."
+        fault = f"There is no record of {measure_of(lacking).noun} for {what}."
         return f"{fault} Choose from {', '.join(recorded)}. {remedy}".rstrip()
 
     def _setting(self, key: str | None) -> str | None:

@@ -7,7 +7,7 @@ from typing import Any
 import altair as alt
 import pandas as pd
 
-from ringcode_batch.analysis import findings, replication
+from ringcode_batch.analysis import coding_worth, findings, replication
 from ringcode_batch.analysis.results import Results
 from ringcode_batch.experiments.measures import MEASURES
 from ringcode_dashboard.figures import looks
@@ -140,6 +140,33 @@ def beyond_figures(results: Results) -> Iterator[Figure]:
         yield Figure("beyond-hop-limit", "What a hop limit costs", caption, _hop_limits(results, costs), costs)
 
 
+def optima_figure(results: Results) -> Figure:
+    data = coding_worth.between_optima(results)
+    rows = data.assign(
+        saving=100 * (1 - data["coded"] / data["uncoded"]), saving_low=data["least"], saving_high=data["most"]
+    )
+    names = [words.study_name(results, study) for study in data["study"]]
+    caption = (
+        "Each bar is the saving between the best plans found, and the line spans all that the proofs leave possible "
+        f"between the two optima. {words.provenance(results, list(data['trials']))}"
+    )
+    chart = _bars(rows, names, [""] * len(data), ("Saving (% of all ports)", None), "Saving (its proved range)")
+    return Figure("beyond-optima", "What coding saves between the two optima", caption, chart, data)
+
+
+def break_even_figure(results: Results) -> Figure:
+    """For each study's usual scheme, which is `best` if it ran."""
+    found = coding_worth.break_even(results)
+    data = found.loc[[(own["scheme"] == "best").idxmax() for _, own in found.groupby("study", sort=False)]]
+    names = [words.study_name(results, study) for study in data["study"]]
+    rows = data.rename(columns=lambda name: name.replace("premium", "saving"))
+    caption = f"The scheme {in_a_sentence(data['scheme'].unique())} with coding against itself without. "
+    caption += _remarks(results, data, "premium", _scenarios(results, data))
+    axis = "Extra price (% of a plain port's)"
+    chart = _bars(rows, names, [""] * len(data), (axis, None), words.interval_title("Extra price", data["premium_low"]))
+    return Figure("beyond-break-even", "The break-even price of a port that codes", caption, chart, data)
+
+
 def _hop_limits(results: Results, costs: pd.DataFrame) -> Any:
     names = [words.study_name(results, study) for study in costs["study"]]
     channels = looks.channels({name: looks.look(place, place) for place, name in enumerate(dict.fromkeys(names))})
@@ -155,7 +182,7 @@ def _hop_limits(results: Results, costs: pd.DataFrame) -> Any:
     )
 
 
-def _bars(data: pd.DataFrame, names: Sequence[str], kinds: Sequence[str], labels: Labels) -> Any:
+def _bars(data: pd.DataFrame, names: Sequence[str], kinds: Sequence[str], labels: Labels, hint: str = "") -> Any:
     """A bar for each row under its name, with its interval, its figure, and the paper's if there is one."""
     rows = data.assign(row=names, text=_intervals(data, "saving"))
     rows["series"] = [
@@ -173,7 +200,7 @@ def _bars(data: pd.DataFrame, names: Sequence[str], kinds: Sequence[str], labels
     reach = alt.Scale(domainMax=1.25 * max([*rows["end"], 1]), nice=False)
     x = alt.X("saving:Q", title=label(str(labels[0])), scale=reach).axis(tickCount=6)
     colour, base = looks.channels(styles, legend=len(styles) > 1)["color"], alt.Chart().encode(y=y)
-    interval = alt.Tooltip("text:N", title=words.interval_title("Saving", rows["saving_low"]))
+    interval = alt.Tooltip("text:N", title=label(hint) or words.interval_title("Saving", rows["saving_low"]))
     return layers(
         rows,
         base.mark_bar(size=12, yOffset=6).encode(

@@ -7,7 +7,7 @@ from typing import Any
 import altair as alt
 import pandas as pd
 
-from ringcode_batch.experiments.measures import MEASURES
+from ringcode_batch.experiments.measures import measure_of
 from ringcode_dashboard.figures import looks
 from ringcode_dashboard.figures.figure import COLOURS, INK, Figure
 from ringcode_dashboard.figures.marks import IN_INK, capped
@@ -24,7 +24,7 @@ BINS = 20
 
 
 def distribution(selection: Selection) -> Figure:
-    noun = MEASURES[selection.y].noun.removeprefix("the ")
+    noun = measure_of(selection.y).noun.removeprefix("the ")
     if not selection.x:
         canvas = Canvas(selection, points.distributions(selection))
         rows, layers = _curves(canvas, selection.y, measure_title(selection), "Trials at or below it (%)")
@@ -44,7 +44,7 @@ def distribution(selection: Selection) -> Figure:
 
 
 def profile(selection: Selection) -> Figure:
-    canvas, noun = Canvas(selection, points.profiles(selection)), MEASURES[selection.y].noun
+    canvas, noun = Canvas(selection, points.profiles(selection)), measure_of(selection.y).noun
     rows, layers = _curves(canvas, "ratio", f"Factor over the least ({noun})", "Trials within the factor (%)")
     reading = (
         "Each curve gives the trials in which a scheme is within a factor of the least of these. Higher is better."
@@ -55,22 +55,22 @@ def profile(selection: Selection) -> Figure:
 def spread(selection: Selection) -> Figure:
     if len(selection.lines) > 1:
         raise InputError("A spread shows one saving. Name one scheme, such as hsm:coded.")
-    line, noun = selection.lines[0], MEASURES[selection.measure].noun
+    line, noun = selection.lines[0], measure_of(selection.measure).noun
     differences = selection.results.differences(selection.pairs(line, selection.scenarios))
-    tally, width = (differences, 1.0) if MEASURES[selection.measure].is_count else _binned(differences)
+    tally, width = (differences, 1.0) if measure_of(selection.measure).is_count else _binned(differences)
     total, saved = sum(tally.values()), f"{'ports' if 'ports' in noun else noun}_saved"
     head = {"scheme": line.variant.scheme, "coding": line.variant.coding, "against": str(line.baseline), "line": line}
     found: list[points.Point] = [
         {saved: -change, "trials": n, "percent_of_trials": 100 * n / total} | head for change, n in tally.items()
     ]
     canvas = Canvas(selection, sorted(found, key=lambda point: point[saved]))
-    rows = canvas.rows(saved, "trials", "percent_of_trials").rename(columns={saved: "saved"})
+    rows = canvas.rows("trials", "percent_of_trials", saved=saved)
     outcomes = {"Saves": COLOURS[0], "No difference": COLOURS[-1], "Costs more": COLOURS[5]}
     rows["series"] = ["Saves" if n > 0 else "Costs more" if n else "No difference" for n in rows["saved"]]
     rows = rows.assign(left=rows["saved"] - 0.45 * width, right=rows["saved"] + 0.45 * width)
     x = canvas.axis("x", "left", f"{noun.capitalize()} saved in one trial", [])
     bars = alt.Chart().mark_rect().encode(
-        x=x.axis(tickMinStep=1, format="d", grid=False) if MEASURES[selection.measure].is_count else x,
+        x=x.axis(tickMinStep=1, format="d", grid=False) if measure_of(selection.measure).is_count else x,
         x2="right:Q",
         y=canvas.axis("y", "percent_of_trials", "Share of trials (%)", []),
         y2=alt.datum(0),
@@ -91,7 +91,7 @@ def _binned(differences: Counter[float]) -> tuple[Counter[float], float]:
 
 def _curves(canvas: Canvas, column: str, x_title: str, y_title: str) -> tuple[pd.DataFrame, list[Any]]:
     """Steps that rise from nothing to all the trials, and run on to the right edge."""
-    rows = canvas.rows(column, "percent_of_trials").rename(columns={column: "value", "percent_of_trials": "share"})
+    rows = canvas.rows(value=column, share="percent_of_trials")
     curves = rows.groupby([key for key in ("series", "panel") if key in rows], sort=False)
     starts = curves.head(1).assign(share=0.0, order=-1)
     ends = curves.tail(1).assign(value=rows["value"].max(), order=len(rows))

@@ -21,12 +21,12 @@ WAITING = "Other searches are running, so this one waits for its turn."
 _AWAITED = "planner.search"
 
 
-def found(link: Link, what: Hashable, request: Request, job: Callable[[], Found], doing: str) -> Found | None:
+def found(link: Link, what: Hashable, request: Request | None, job: Callable[[], Found], doing: str) -> Found | None:
     """`None` if the user has stopped it. Visitors who ask the same share one search."""
     # Requests that differ only in their notes are equal, but the notes go into the order.
-    key = (what, request, request.instance.messages, link.recall("attempt", 0))
+    key = (what, request, request and request.instance.messages, link.recall("attempt", 0))
     if link.recall("stopped") == key:
-        _offer_to_go_on(link)
+        _offer_to_go_on(link, can_hurry=request is not None)
         return None
     search: Search[Found] | None = _searches().get(key)
     search = _searches().put(key, search if search and not search.is_void else Search(job))
@@ -68,7 +68,7 @@ def _stop(link: Link, key: Hashable, search: Search[Any]) -> None:
     search.abandon()
 
 
-def _offer_to_go_on(link: Link) -> None:
+def _offer_to_go_on(link: Link, *, can_hurry: bool) -> None:
     def hurry() -> None:
         again(link)
         link.set("time_limit", QUICK_SECONDS)
@@ -76,7 +76,7 @@ def _offer_to_go_on(link: Link) -> None:
     widgets.told("You stopped this search. Nothing that you entered is lost.")
     with st.container(horizontal=True, gap="xsmall"):
         st.button("Search again", on_click=again, args=(link,), icon=":material/refresh:", key="search.again")
-        if not folders.read_only():
+        if can_hurry and not folders.read_only():
             meaning = 'Sets the "Time limit", and gives the best plan that is found within it.'
             st.button(f"Search for {QUICK_SECONDS:g} seconds", on_click=hurry, icon=":material/timer:", help=meaning)
 

@@ -3,6 +3,7 @@
 import random
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from functools import partial
 
 from ringcode_engine.base.values import ceil_div
 from ringcode_engine.kit.builder import PlanBuilder
@@ -23,19 +24,23 @@ Contents = list[list[Slot]]
 """The slots of each kind of lightpath in a design."""
 
 
-def plans(network: Network, design: Design, budget: Budget) -> Iterator[Plan]:
-    """Unchecked plans on the design's lightpaths, the uncoded one first. A design need not have any."""
+def plans(network: Network, design: Design, budget: Budget, *, keeps_slots: bool = False) -> Iterator[Plan]:
+    """Unchecked plans on the design's lightpaths, the uncoded one first. A design need not have any.
+
+    The uncoded one shares out the slots anew, unless it `keeps_slots`.
+    """
     if (
         network.scope.limits.whole_clients and design.slots is None
     ):  # a client has to fit one lightpath, not just the sum of several
         kinds = [kind for kind, count in zip(design.kinds, design.counts, strict=True) for _ in range(count)]
         design = Design(design.cost, kinds, [1] * len(kinds))
-    for fill in (_uncoded, _coded) if network.scope.coding else (_uncoded,):
+    uncoded = partial(_uncoded, keeps_slots=keeps_slots)
+    for fill in (uncoded, _coded) if network.scope.coding else (uncoded,):
         if (contents := fill(network, design, budget)) is not None:
             yield _built(network, design, contents, budget)
 
 
-def _uncoded(network: Network, design: Design, budget: Budget) -> Contents | None:
+def _uncoded(network: Network, design: Design, budget: Budget, keeps_slots: bool) -> Contents | None:
     """Each run of a sender's units is a commodity of one unit, whose flows together are a tree."""
     if network.scope.coding and network.hubbed:  # the nodes have merged sites that send different units
         return None
@@ -46,7 +51,7 @@ def _uncoded(network: Network, design: Design, budget: Budget) -> Contents | Non
         for run in _runs(network, group, sender)
     ]
     runs = [run for run in runs if run[0].need]
-    if (slots := allot(network, [commodity for commodity, _, _ in runs], design, budget)) is None:
+    if (slots := allot(network, [run[0] for run in runs], design, budget, keeps_slots=keeps_slots)) is None:
         return None
     contents: Contents = [[] for _ in design.kinds]
     for (commodity, sender, run), offered in zip(runs, slots, strict=True):

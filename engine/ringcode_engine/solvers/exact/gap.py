@@ -15,7 +15,7 @@ from ringcode_engine.solvers.exact.branching import branch_and_price
 from ringcode_engine.solvers.exact.filling import plans
 from ringcode_engine.solvers.exact.network import Network
 from ringcode_engine.solvers.exact.repair import Repair
-from ringcode_engine.solvers.exact.tap_sets import Design, cheapest
+from ringcode_engine.solvers.exact.tap_sets import Design, cheapest, coefficients
 
 FEW_HUB_NODES = 6  # up to here, a hub ring's programme can hold every kind of lightpath
 # The largest models at effort 1. There is a demand for each commodity and cut.
@@ -82,8 +82,8 @@ class _Closing:
         self._repair = Repair(network, budget) if searchable else None
         if network.hubbed:
             self.too_large = len(commodities) * sum(len(one.need) for one in commodities) > MOST_HUB_SIZE * effort
-        else:  # there are nodes * cuts / 2 kinds of lightpath, and about a quarter of them count in each demand
-            self.too_large = demands * nodes * cuts // 8 > MOST_COEFFICIENTS * effort
+        else:
+            self.too_large = coefficients(network) > MOST_COEFFICIENTS * effort
 
     def bound(self, known: int) -> int:
         network, budget = self._network, self._budget

@@ -1,14 +1,15 @@
 """The integer programme that chooses how many lightpaths of each kind to light, and their slots of each commodity."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 import pulp
 
 from ringcode_engine.base.values import ceil_div
-from ringcode_engine.kit.highs import whole_values
+from ringcode_engine.kit.highs import Solution, whole_values
+from ringcode_engine.kit.statement import Statement
 from ringcode_engine.model.trials import Ints
 from ringcode_engine.solvers.budget import Budget
 from ringcode_engine.solvers.exact.network import Commodity, Network, TapSet
@@ -27,33 +28,70 @@ class Design(NamedTuple):
 
 class Model:
     def __init__(
-        self, network: Network, commodities: Sequence[Commodity], kinds: Sequence[TapSet], counts: Sequence[int],
-        whole_slots: bool,
+        self, network: Network, commodities: Sequence[Commodity], kinds: Sequence[TapSet],
+        counts: Sequence[int | None], whole_slots: bool, statement: Statement | None = None,
     ) -> None:  # fmt: skip
         """At most `counts` lightpaths of each kind. Fractional slots are quicker to solve, and still give a bound."""
-        g, self.problem = network.instance.g, pulp.LpProblem("tap_sets", pulp.LpMinimize)
-        problem, slot_kind = self.problem, "Integer" if whole_slots else "Continuous"
-        # PuLP orders the columns by name, and the solver's path depends on their order.
-        self.lightpaths = [
-            problem.add_variable(f"lightpaths_{place:06}", 0, count, "Integer") for place, count in enumerate(counts)
-        ]
+        self.network, self.kinds = network, kinds
+        self.statement = statement or Statement(pulp.LpProblem("tap_sets", pulp.LpMinimize))
+        g, variable, row = network.instance.g, self.statement.variable, self.statement.row
+        self.lightpaths = [variable("lightpaths", [kind], 0, count) for kind, count in zip(kinds, counts, strict=True)]
         most = [[int(_most_slots(network, commodity, kind)) for kind in kinds] for commodity in commodities]
         self.slots = [
-            [problem.add_variable(f"slots_{number:06}_{place:06}", 0, cap, slot_kind) for place, cap in enumerate(caps)]
-            for number, caps in enumerate(most)
+            [variable("slots", (one, kind), 0, cap, whole_slots) for kind, cap in zip(kinds, caps, strict=True)]
+            for one, caps in zip(commodities, most, strict=True)
         ]
-        for place, lightpaths in enumerate(self.lightpaths):
+        for place, (kind, lightpaths) in enumerate(zip(kinds, self.lightpaths, strict=True)):
             load = pulp.lpSum(one.size * slots[place] for one, slots in zip(commodities, self.slots, strict=True))
-            problem += g * lightpaths - load >= 0
-            for caps, slots in zip(most, self.slots, strict=True):
-                if not whole_slots and 0 < caps[place] < g:
-                    problem += caps[place] * lightpaths - slots[place] >= 0
+            row("capacity", [kind], g * lightpaths - load >= 0)
+            for one, caps, slots in zip(commodities, most, self.slots, strict=True):
+                # This row only speeds up the choice of lightpaths, so it is left out where they are given.
+                if (counts[place] is None or not whole_slots) and 0 < caps[place] < g:
+                    row("lit", (one, kind), caps[place] * lightpaths - slots[place] >= 0)
         for cut in network.cuts(commodities):
             crossing = [place for place, kind in enumerate(kinds) if cut.crosses(kind)]
             for number, units in cut.demand.items():
-                problem += pulp.lpSum(self.slots[number][place] for place in crossing) >= units
+                row("cut", (commodities[number], cut), pulp.lpSum(self.slots[number][at] for at in crossing) >= units)
             needed = sum(commodities[number].size * units for number, units in cut.demand.items())
-            problem += pulp.lpSum(self.lightpaths[place] for place in crossing) >= ceil_div(needed, g)
+            row("crossing", [cut], pulp.lpSum(self.lightpaths[place] for place in crossing) >= ceil_div(needed, g))
+
+    def uses(self, node: int) -> tuple[Any, Any]:
+        """The lightpaths that it sends, and those that it taps."""
+        of_each_kind = list(zip(self.lightpaths, self.kinds, strict=True))
+        sent = pulp.lpSum(lightpaths for lightpaths, kind in of_each_kind if kind.source == node)
+        return sent, pulp.lpSum(lightpaths for lightpaths, kind in of_each_kind if kind.taps >> node & 1)
+
+    def design(self, solution: Solution, cost: int, *, with_slots: bool = False) -> Design:
+        counts = np.array(whole_values(solution, self.lightpaths), np.int64)
+        lit, slots = np.flatnonzero(counts).tolist(), None
+        if with_slots:
+            every = np.array([whole_values(solution, own) for own in self.slots], np.int64)
+            slots = every.reshape(len(self.slots), len(counts))[:, lit]
+        return Design(cost, [self.kinds[place] for place in lit], counts[lit].tolist(), slots)
+
+
+def equipment(
+    network: Network, statement: Statement, uses: Callable[[int], tuple[Any, Any]], most: int | None = None
+) -> list[tuple[int, Any]]:
+    """The variables that count each node's ports or transceivers, each with the number of its sites."""
+    bought = []
+    for index, node in enumerate(network.nodes):
+        ways = dict(zip(("sends", "taps"), uses(index), strict=True))
+        kinds = [("transmitters", node.transmitters, ["sends"]), ("receivers", node.receivers, ["taps"])]
+        if network.scope.minimise == "transceivers":
+            kinds = [("transceivers", max(node.transmitters, node.receivers), list(ways))]
+        for kind, least, served in kinds:
+            units = statement.variable(kind, [node], least, None if most is None else max(most, least))
+            bought.append((len(node.sites), units))
+            for way in served:
+                statement.row(way, [node], units - ways[way] >= 0)
+    return bought
+
+
+def coefficients(network: Network) -> int:
+    """Roughly, on an un-hubbed ring: a demand for each commodity and cut, and in it a quarter of all the kinds."""
+    nodes, cuts = len(network.nodes), 1 << len(network.nodes)
+    return len(network.commodities()) * cuts * nodes * cuts // 8
 
 
 def cheapest(
@@ -65,39 +103,39 @@ def cheapest(
     No kind is lit more often than the ceiling pays for, so the limit on their number cuts off nothing cheaper.
     """
     model = Model(network, network.commodities(), kinds, [ceiling] * len(kinds), whole_slots=False)
-    problem, bought, prices = model.problem, list[Any](), []
-    for index, node in enumerate(network.nodes):
-        of_each_kind = list(zip(model.lightpaths, kinds, strict=True))
-        sent = pulp.lpSum(lightpaths for lightpaths, kind in of_each_kind if kind.source == index)
-        tapped = pulp.lpSum(lightpaths for lightpaths, kind in of_each_kind if kind.taps >> index & 1)
-        equipment = [(node.transmitters, [sent]), (node.receivers, [tapped])]
-        if network.scope.minimise == "transceivers":
-            equipment = [(max(node.transmitters, node.receivers), [sent, tapped])]
-        for least, uses in equipment:
-            bought.append(problem.add_variable(f"units_{len(bought):06}", least, max(ceiling, least), "Integer"))
-            prices.append(len(node.sites))
-            for use in uses:
-                problem += bought[-1] - use >= 0
+    problem = model.statement.problem
+    prices, bought = zip(*equipment(network, model.statement, model.uses, ceiling), strict=True)
     cost = pulp.lpSum(price * units for price, units in zip(prices, bought, strict=True))
     problem.setObjective(cost)
     problem += -cost >= 1 - ceiling
     bound, solutions = solve(problem, ceiling - 0.99, budget, share, mip_abs_gap=0.9, **settings)
-    designs = []
-    for solution in solutions:
-        used = {
-            kind: count for kind, count in zip(kinds, whole_values(solution, model.lightpaths), strict=True) if count
-        }
-        designs.append(Design(int(np.dot(prices, whole_values(solution, bought))), list(used), list(used.values())))
-    return whole(max(bound, 0)), designs
+    return whole(max(bound, 0)), [
+        model.design(one, int(np.dot(prices, whole_values(one, bought)))) for one in solutions
+    ]
 
 
-def allot(network: Network, commodities: Sequence[Commodity], design: Design, budget: Budget) -> Ints | None:
-    """Whole slots for every flow within the design's lightpaths, by commodity and kind."""
+def allot(
+    network: Network, commodities: Sequence[Commodity], design: Design, budget: Budget, *, keeps_slots: bool = False
+) -> Ints | None:
+    """Whole slots for every flow within the design's lightpaths, by commodity and kind.
+
+    With `keeps_slots`, these commodities are parts of the design's own, and stay within its slots of those.
+    """
     if not commodities:  # all the traffic ends at the hub
         return np.zeros((0, len(design.kinds)), np.int64)
     model = Model(network, commodities, design.kinds, design.counts, whole_slots=True)
-    model.problem.setObjective(pulp.lpSum(0 * lightpaths for lightpaths in model.lightpaths))  # any allotment will do
-    solutions = solve(model.problem, math.inf, budget, share=0.05).solutions
+    problem = model.statement.problem
+    if keeps_slots and design.slots is not None:
+        for whole_one, rooms in zip(network.commodities(), design.slots.tolist(), strict=True):
+            parts = [
+                (one.size, slots)
+                for one, slots in zip(commodities, model.slots, strict=True)
+                if one.group is whole_one.group and one.senders[0] in whole_one.senders
+            ]
+            for place, room in enumerate(rooms):
+                problem += pulp.lpSum(size * slots[place] for size, slots in parts) <= room
+    problem.setObjective(pulp.lpSum(0 * lightpaths for lightpaths in model.lightpaths))  # any allotment will do
+    solutions = solve(problem, math.inf, budget, share=0.05).solutions
     return np.array([whole_values(solutions[0], slots) for slots in model.slots], np.int64) if solutions else None
 
 

@@ -11,7 +11,8 @@ from typing import Any
 import pulp
 
 from ringcode_engine.kit.highs import Solution, whole_values
-from ringcode_engine.solvers.links.model import ONE, Flow, Model
+from ringcode_engine.kit.statement import Statement
+from ringcode_engine.solvers.links.model import ONE, Flow, Model, Place
 from ringcode_engine.solvers.links.network import Network
 from ringcode_engine.solvers.links.paths import Path
 from ringcode_engine.solvers.links.problem import SHORT, Client, Demand, Leg, Problem
@@ -37,24 +38,25 @@ def legs_towards(problem: Problem, demand: Demand, sink: int) -> Iterator[Leg]:
 
 
 class FlowModel(Model):
-    def __init__(self, problem: Problem) -> None:
-        super().__init__(Network(problem), problem.clients, lambda demand, sink: ())
+    def __init__(self, problem: Problem, statement: Statement | None = None) -> None:
+        super().__init__(Network(problem), problem.clients, lambda demand, sink: (), statement)
 
     def _legs_to(self, flow: Flow, sink: int) -> dict[Leg, list[Any]]:
         problem, demand, clients = self.design, flow.demand, len(flow.clients)
-        on_leg = {leg: self._variable("leg", clients) for leg in legs_towards(problem, demand, sink)}
+        goal = (flow, "for", Place(site=sink)) if demand.sinks[1:] else (flow,)
+        on_leg = {leg: self._variable(("leg", *goal, leg), clients) for leg in legs_towards(problem, demand, sink)}
         balance: dict[int, list[tuple[Any, float]]] = defaultdict(list, {sink: [(ONE, -clients)]})
         for leg, variable in on_leg.items():
             balance[leg.end].append((variable, 1))
             balance[leg.start].append((variable, -1))
-        for terms in (terms for site, terms in balance.items() if site != demand.source):
-            self._row(pulp.LpConstraintEQ, terms)
+        for site in (site for site in balance if site != demand.source):
+            self._row(("balance", *goal, "at", Place(site=site)), pulp.LpConstraintEQ, balance[site])
         if demand.max_ms < math.inf:
             relay_ms = problem.options.relay_ms
             delays = [(own, problem.between(*leg.pair).ms(leg.ways) + relay_ms) for leg, own in on_leg.items()]
-            self._at_most(delays, [(ONE, clients * (demand.max_ms + relay_ms))])
+            self._at_most(("delay", *goal), delays, [(ONE, clients * (demand.max_ms + relay_ms))])
         if problem.options.limits.max_hops:
-            self._at_most([(own, 1) for own in on_leg.values()], [(ONE, clients * problem.most_hops)])
+            self._at_most(("hops", *goal), [(own, 1) for own in on_leg.values()], [(ONE, clients * problem.most_hops)])
         return {leg: [variable] for leg, variable in on_leg.items()}
 
     def _routes(self, flow: Flow, solution: Solution) -> dict[Client, list[Leg]]:

@@ -13,6 +13,7 @@ import pulp
 
 from ringcode_engine.base.values import ceil_div
 from ringcode_engine.kit.highs import Solution, whole_values
+from ringcode_engine.kit.statement import Statement
 from ringcode_engine.solvers.links.network import Link, Network
 from ringcode_engine.solvers.links.paths import Path, path_to
 from ringcode_engine.solvers.links.problem import SWITCHED, Client, Demand, Leg, Offer, Pair
@@ -21,6 +22,8 @@ from ringcode_engine.solvers.links.routing import is_diverse, pack, taken_by_riv
 Terms = Iterable[tuple[Any, float]]
 """Variables with their coefficients. `ONE` stands for the constant."""
 ONE = None
+Name = tuple[Any, ...]
+"""A kind of variable or row, and the things that it is about."""
 
 
 class Supply(NamedTuple):
@@ -56,8 +59,8 @@ class Flow(NamedTuple):
     """The variables that add up to its clients on each leg."""
 
 
-class Risk(NamedTuple):
-    """One thing that a service can depend on: a span, a relay site, or the switched links between two sites."""
+class Place(NamedTuple):
+    """A span, a site, or two sites. A service can depend on each, as a relay or as the switched links between them."""
 
     span: int | None = None
     site: int | None = None
@@ -66,12 +69,13 @@ class Risk(NamedTuple):
 
 class Model:
     def __init__(
-        self, rest: Network, free: Sequence[Client], paths_to: Callable[[Demand, int], Iterable[Path]]
-    ) -> None:
+        self, rest: Network, free: Sequence[Client], paths_to: Callable[[Demand, int], Iterable[Path]],
+        statement: Statement | None = None,
+    ) -> None:  # fmt: skip
         """The clients of `rest` keep their routes. The others each take one of the paths to each of their sinks."""
         self.rest, self.design, self._paths_to = rest, rest.problem, paths_to
-        self.problem = pulp.LpProblem("links", pulp.LpMinimize)
-        self._numbers = itertools.count()
+        self._statement = statement or Statement(pulp.LpProblem("links", pulp.LpMinimize), digits=1)
+        self.problem = self._statement.problem
         alike: dict[object, list[Client]] = defaultdict(list)
         for client in free:
             alike[client if client.demand.sinks[1:] else client.demand].append(client)
@@ -87,7 +91,9 @@ class Model:
         self._keep_rivals_apart()
         self._limit_wavelengths()
         links = [(supply.number, supply.offer.price) for supplies in self.supplies.values() for supply in supplies]
-        self.problem.setObjective(_sum(links + self._relay_switches()))
+        self.prices = links + self._relay_switches()
+        """Each variable that costs something, with its price in steps."""
+        self.problem.setObjective(_sum(self.prices))
         self.constant = rest.cost - sum(
             link.offer.price for pair in self.loads for link in rest.links.get(pair, ()) if link.offer
         )
@@ -124,13 +130,13 @@ class Model:
         routes = [dict.fromkeys(itertools.chain(*taken))] if flow.demand.sinks[1:] else taken
         return dict(zip(flow.clients, map(list, routes), strict=True))
 
-    def _variable(self, name: str, most: float | None, least: int = 0) -> Any:
-        return self.problem.add_variable(f"{name}_{next(self._numbers)}", least, most, cat=pulp.LpInteger)
+    def _variable(self, name: Name, most: float | None, least: int = 0) -> Any:
+        return self._statement.variable(name[0], name[1:], least, most)
 
-    def _at_most(self, lesser: Terms, greater: Terms) -> None:
-        self._row(pulp.LpConstraintLE, [*lesser, *((variable, -factor) for variable, factor in greater)])
+    def _at_most(self, name: Name, lesser: Terms, greater: Terms) -> None:
+        self._row(name, pulp.LpConstraintLE, [*lesser, *((variable, -factor) for variable, factor in greater)])
 
-    def _row(self, sense: int, terms: Terms) -> None:
+    def _row(self, name: Name, sense: int, terms: Terms) -> None:
         """The terms against zero."""
         factors: dict[Any, float] = defaultdict(float)
         for variable, factor in terms:
@@ -138,7 +144,8 @@ class Model:
         constant = factors.pop(ONE, 0)
         if left := [(variable, factor) for variable, factor in factors.items() if factor]:
             expression = _sum(left)
-            self.problem += expression == -constant if sense == pulp.LpConstraintEQ else expression <= -constant
+            row = expression == -constant if sense == pulp.LpConstraintEQ else expression <= -constant
+            self._statement.row(name[0], name[1:], row)
         elif constant > 0 or (constant and sense == pulp.LpConstraintEQ):
             self.is_possible = False
 
@@ -146,11 +153,15 @@ class Model:
         """The variables that add up to its clients on each leg, on their way to this sink."""
         demand, taken = flow.demand, taken_by_rivals(self.rest, flow.demand.service)
         own = {
-            path: self._variable("route", len(flow.clients))
+            path: self._variable(("route", flow, path), len(flow.clients))
             for path in self._paths_to(demand, sink)
             if all(is_diverse(self.design, demand, leg, taken) for leg in path)
         }
-        self._row(pulp.LpConstraintEQ, [*each(own.values()), (ONE, -len(flow.clients))])
+        self._row(
+            ("carried", flow, "to", Place(site=sink)),
+            pulp.LpConstraintEQ,
+            [*each(own.values()), (ONE, -len(flow.clients))],
+        )
         flow.paths.update(own)
         through = defaultdict(list)
         for path, variable in own.items():
@@ -167,10 +178,10 @@ class Model:
                     flow.on_leg[leg] = variables
                     continue
                 if leg not in flow.on_leg:
-                    flow.on_leg[leg].append(self._variable("branch", 1))
-                self._at_most(each(variables), each(flow.on_leg[leg]))
-        for variables in _gathered(flow, lambda leg: leg.end).values() if demand.sinks[1:] else ():
-            self._at_most(each(variables), [(ONE, 1)])  # a tree reaches each site once
+                    flow.on_leg[leg].append(self._variable(("branch", flow, leg), 1))
+                self._at_most(("tree", flow, leg, "for", Place(site=sink)), each(variables), each(flow.on_leg[leg]))
+        for site, variables in _gathered(flow, lambda leg: leg.end).items() if demand.sinks[1:] else ():
+            self._at_most(("reached once", flow, Place(site=site)), each(variables), [(ONE, 1)])
         return flow
 
     def _loads(self) -> dict[Pair, dict[Load, Counter[Any]]]:
@@ -197,13 +208,16 @@ class Model:
             is_wanted = any(load.ways & offer.way and load.size <= offer.slots for load in loads)
             if is_wanted and not any(serves_as_well(other, offer) for other in kept):
                 kept.append(offer)
-        supplies = [Supply(offer, self._variable("links", None), (offer.room, offer.room)) for offer in kept]
+        ends = Place(pair=pair)
+        supplies = [
+            Supply(offer, self._variable(("links", ends, offer), None), (offer.room, offer.room)) for offer in kept
+        ]
         for link in self.rest.links.get(pair, ()):
             if not link.kept:
                 continue
             used, offer = [len(side[0].slots) for side in link.kept.sides], link.offers[0]
             room = max(0, offer.room - used[0]), max(0, offer.room - used[1])
-            number = self._variable("in_service", 1, least=int(any(used)))
+            number = self._variable(("in_service", ends, offer), 1, least=int(any(used)))
             supplies.append(Supply(offer, number, room, (not used[0], not used[1]), link))
         return supplies
 
@@ -212,16 +226,17 @@ class Model:
         loads, supplies = self.loads[pair], self.supplies[pair]
         is_even = all(len(load.sides) == 2 for load in loads) and not any(supply.link for supply in supplies)
         for side in (0,) if is_even else (0, 1):
+            ends = Place(pair=pair if side == 0 else (pair[1], pair[0]))
             shared = {load: list(terms.items()) for load, terms in loads.items() if side in load.sides}
             links = [[(supply.number, 1)] for supply in supplies]
             for (load, clients), (supply, left) in itertools.product(shared.items(), zip(supplies, links, strict=True)):
                 if load.ways & supply.offer.way and supply.room[side] < load.size and supply.holds(load.size, side):
-                    alone = self._variable("alone", None), -1
+                    alone = self._variable(("alone", ends, load, supply.offer), None), -1
                     clients.append(alone)
                     left.append(alone)
             for terms in (*shared.values(), *links):
                 if terms[-1][1] < 0:
-                    self._at_most([], terms)
+                    self._at_most(("kept alone", ends), [], terms)
             for ways in dict.fromkeys(load.ways for load in shared):
                 own = {load: terms for load, terms in shared.items() if not load.ways & ~ways}
                 rooms = [
@@ -231,6 +246,7 @@ class Model:
                 sizes = {1, *(load.size for load in own if any(room % load.size for room, _ in rooms))}
                 for size in sorted(sizes):
                     self._at_most(
+                        ("capacity", ends, Load(ways, size, ())),
                         [term for load, terms in own.items() for term in _times(load.size // size, terms)],
                         [term for room, terms in rooms for term in _times(room // size, terms)],
                     )
@@ -244,7 +260,9 @@ class Model:
                 if not any(ONE in terms and not load.ways & ~leg.ways for load, terms in self.loads[leg.pair].items()):
                     suiting = (supply for supply in self.supplies[leg.pair] if supply.offer.way & leg.ways)
                     self._at_most(
-                        each(variables), [(one.number, min(clients, one.holds(size, side))) for one in suiting]
+                        ("needs a link", flow, leg),
+                        each(variables),
+                        [(one.number, min(clients, one.holds(size, side))) for one in suiting],
                     )
 
     def _serve_each_site(self) -> None:
@@ -280,7 +298,9 @@ class Model:
                     total % line or line
                 )  # a mixed-integer rounding: a link counts in full once it holds the odd units
                 worth = [(number, room // line * odd + min(room % line, odd)) for number, room in rooms]
-                self._at_most([(ONE, ceil_div(total, line) * odd)], worth)
+                self._at_most(
+                    ("served", Place(site=site), Load(ways, line, ())), [(ONE, ceil_div(total, line) * odd)], worth
+                )
 
     def _relay_switches(self) -> list[tuple[Any, int]]:
         switches: dict[int, Any] = {}
@@ -288,38 +308,46 @@ class Model:
             for site, variables in _gathered(flow, lambda leg: leg.start).items():
                 if site != flow.demand.source and self.rest.relay_price(site):
                     if site not in switches:
-                        switches[site] = self._variable("switch", 1)
+                        switches[site] = self._variable(("switch", Place(site=site)), 1)
                     for together in ([one] for one in variables) if flow.demand.sinks[1:] else [variables]:
-                        self._at_most(each(together), [(switches[site], len(flow.clients))])
+                        self._at_most(
+                            ("relayed", flow, Place(site=site)), each(together), [(switches[site], len(flow.clients))]
+                        )
         return [(switch, self.design.relay_price) for switch in switches.values()]
 
     def _keep_rivals_apart(self) -> None:
         """Two diverse services depend on no one span, relay site or switched link."""
-        depends: dict[str, dict[Risk, Any]] = defaultdict(dict)
+        depends: dict[str, dict[Place, Any]] = defaultdict(dict)
         for flow in self.flows:
             if (name := flow.demand.service) is None:
                 continue
             for leg, variables in flow.on_leg.items():
                 for risk in self._risks(flow.demand, leg):
                     if risk not in depends[name]:
-                        depends[name][risk] = self._variable("depends", 1)
-                    self._at_most(each(variables), [(depends[name][risk], len(flow.clients))])
+                        depends[name][risk] = self._variable(("depends", name, risk), 1)
+                    self._at_most(
+                        ("exposed", flow, leg, risk), each(variables), [(depends[name][risk], len(flow.clients))]
+                    )
         for name, rival in [(one, other) for one in depends for other in self.design.rivals[one]]:
             settled = {leg for route in self.rest.of_service[rival].values() for leg, _ in route}
             theirs = depends.get(rival, {}) if name < rival else {}
-            theirs = theirs | {Risk(pair=leg.pair): ONE for leg in settled if leg.ways == SWITCHED}
+            theirs = theirs | {Place(pair=leg.pair): ONE for leg in settled if leg.ways == SWITCHED}
             for risk in (risk for risk in depends[name] if risk in theirs):
                 supplies = self.supplies[risk.pair] if risk.pair else []
                 links = [supply.number for supply in supplies if supply.offer.way == SWITCHED]
-                self._at_most(each([depends[name][risk], theirs[risk]]), each(links if risk.pair else [ONE]))
+                self._at_most(
+                    ("diverse", name, rival, risk),
+                    each([depends[name][risk], theirs[risk]]),
+                    each(links if risk.pair else [ONE]),
+                )
 
-    def _risks(self, demand: Demand, leg: Leg) -> Iterator[Risk]:
+    def _risks(self, demand: Demand, leg: Leg) -> Iterator[Place]:
         exposed = self.design.between(*leg.pair).exposed(leg.ways)
-        yield from (Risk(span=span) for span in range(exposed.bit_length()) if exposed >> span & 1)
+        yield from (Place(span=span) for span in range(exposed.bit_length()) if exposed >> span & 1)
         if leg.start != demand.source:
-            yield Risk(site=leg.start)
+            yield Place(site=leg.start)
         if leg.ways == SWITCHED:
-            yield Risk(pair=leg.pair)
+            yield Place(pair=leg.pair)
 
     def _limit_wavelengths(self) -> None:
         if most := self.design.options.limits.max_wavelengths:
@@ -328,7 +356,11 @@ class Model:
             links += ((link.pair, link.offer or link.offers[0], ONE) for link in others)
             masks = [(self.design.between(*pair).spans[offer.way], number) for pair, offer, number in links]
             for span in range(len(self.design.instance.ring)):
-                self._at_most(each(number for mask, number in masks if mask >> span & 1), [(ONE, most)])
+                self._at_most(
+                    ("wavelengths", Place(span=span)),
+                    each(number for mask, number in masks if mask >> span & 1),
+                    [(ONE, most)],
+                )
 
 
 def _load(demand: Demand, leg: Leg) -> Load:

@@ -27,7 +27,7 @@ def designed(problem: Problem) -> Plan:
     network, bound = search(able, problem.steps(floor))
     if len(network.routes) < len(problem.clients) or not network.score.is_sound:
         network, bound = _nearest(network, problem), 0
-    return replace(_plan(network), solver_cost_bound=problem.money(bound) + ports if is_new and bound else 0)
+    return replace(plan_of(network), solver_cost_bound=problem.money(bound) + ports if is_new and bound else 0)
 
 
 def _nearest(network: Network, problem: Problem) -> Network:
@@ -61,7 +61,7 @@ def _concessions(problem: Problem) -> Iterator[tuple[Problem, Callable[[Demand],
     yield replace(problem, options=unlimited, heeds_reach=False), untimed
 
 
-def _plan(network: Network) -> Plan:
+def plan_of(network: Network) -> Plan:
     problem = network.problem
     turn = {client: number for number, client in enumerate(problem.clients)}
     lit = sorted(network.lit(), key=lambda link: (link.pair, -max(link.load)))

@@ -21,6 +21,7 @@ from ringcode_engine.solvers.links.problem import Client, Demand, Leg, Pair, Pro
 # The work of HiGHS, which is counted from the coefficients of a programme and the iterations of the simplex method.
 BUILDING, ITERATION, ROOT, NODE = 2e4, 3e5, 2500, 2500
 PART_NODES = 20
+LEG_COEFFICIENTS = 7  # a leg brings about so many
 IN_FRACTIONS = 4  # times as large a programme can be solved if it may have fractions
 MOST_RELAYS = 2  # on a path, where there are too many to list them all
 MOST_LISTED_RELAYS = 4
@@ -50,10 +51,10 @@ def root_work(coefficients: int) -> float:
 
 
 def _most_legs(work: float) -> int:
-    return int((work / ROOT) ** (2 / 3) / 7)  # a leg brings about so many coefficients
+    return int((work / ROOT) ** (2 / 3) / LEG_COEFFICIENTS)
 
 
-def _goals(problem: Problem) -> list[tuple[Demand, int]]:
+def goals(problem: Problem) -> list[tuple[Demand, int]]:
     """Each demand with each of its sinks, as often as the programme has variables for it."""
     goals = [(client.demand, sink) for client in problem.clients for sink in client.demand.sinks]
     return [*{goal for goal in goals if not goal[0].sinks[1:]}, *(goal for goal in goals if goal[0].sinks[1:])]
@@ -76,7 +77,7 @@ def along_listed(network: Network, work: float) -> Part | None:
 
 
 def _first_within(problem: Problem, parts: Iterable[Part], work: float) -> Part | None:
-    distinct, most_legs = _goals(problem), _most_legs(work)
+    distinct, most_legs = goals(problem), _most_legs(work)
     for part in parts:
         found = (
             path for goal in distinct for path in paths(problem, *goal, part.hubs, part.most_relays, part.may_join)
@@ -159,11 +160,16 @@ def solve(
     return [_outcome(model) if model in solvers else Solved(None, math.inf) for model in models]
 
 
+def flow_legs(problem: Problem, most: int) -> int:
+    """Those of the programme without paths, counted up to so many."""
+    every = (leg for goal in goals(problem) for leg in legs_towards(problem, *goal))
+    return sum(1 for _ in itertools.islice(every, most))
+
+
 def solve_flows(best: Network, work: float) -> Solved:
     """A bound on all designs, from a search for one that is cheaper than this, or else from fractions of links."""
     problem, most = best.problem, _most_legs(work)
-    every = (leg for goal in _goals(problem) for leg in legs_towards(problem, *goal))
-    legs = sum(1 for _ in itertools.islice(every, most * IN_FRACTIONS + 1))
+    legs = flow_legs(problem, most * IN_FRACTIONS + 1)
     if legs > most * IN_FRACTIONS or not (model := FlowModel(problem)).is_possible:
         return Solved(None, 0)
     if legs > most:
