@@ -9,6 +9,7 @@ from pathlib import Path
 from streamlit.testing.v1 import AppTest
 
 from benchmarks.measure import command, experiment_file, paper_study, report
+from ringcode_batch.analysis import cache
 from ringcode_dashboard.server import FOLDER_VARIABLE
 
 FILTERS = [("g (units per wavelength)", "8"), ("Mean rate (units)", "2"), ("g (units per wavelength)", "all")]
@@ -36,6 +37,14 @@ def figures(folder: Path) -> None:
     report(f"{name}, the slowest of {len(times)} ({slowest})", times[slowest], "s", most=2)
 
 
+def site(folder: Path) -> None:
+    """Without the kept sums, so that it reads every row."""
+    (folder / cache.FILE).unlink()
+    written = command("report", folder, "--site", folder.with_name("site"))
+    report("a site for 10 million rows", written.seconds, "s", most=60)
+    report("  its peak memory", written.megabytes, "MB", most=1000)
+
+
 def filters(name: str, folder: Path, changes: Sequence[tuple[str, str]]) -> None:
     os.environ[FOLDER_VARIABLE] = str(folder)
     for path in ("savings", "compare"):
@@ -49,6 +58,7 @@ def run(scratch: Path) -> None:
     study = paper_study("V", "unhubbed", "hsm", "relay")
     command("sweep", experiment_file(scratch / "one.toml", study), "--trials", 105_000, "--out", scratch / "one")
     figures(scratch / "one")
+    site(scratch / "one")
     command("sweep", "--out", scratch / "shown")
     filters("10 million rows", scratch / "one", FILTERS)
     filters("the paper's results", scratch / "shown", [*FILTERS, ("Study", "V"), ("Against", "relay:coded")])

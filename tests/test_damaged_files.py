@@ -157,7 +157,7 @@ def plan_agrees(found, document):
 
 def experiment_agrees(found, document):
     (study,) = document["study"]
-    assert (found.seed, found.trials) == (document.get("seed", 1), document.get("trials", 500))
+    assert (found.seed, found.trials.written) == (document.get("seed", 1), document.get("trials", 500))
     for key in study.keys() & {"g", "r_max", "n_max", "groups", "overlap", "topology"}:
         values = study[key] if isinstance(study[key], list) else [study[key]]
         assert {scenario.settings[key] for scenario in found.scenarios} == {*values}

@@ -35,6 +35,7 @@ def computed(scenario, scheme, trials, seed=1):
     st.integers(0, 10**6),
 )
 def test_the_plan_passes_the_checker_and_has_the_figures_of_its_row(scheme, topology, traffic, g, max_hops, trial):
+    max_hops = None if scheme == "opaque" else max_hops  # which it would break
     scenario = Scenario("s", topology, g, traffic, max_hops, effort=0.02)
     for row in computed(scenario, scheme, range(trial, trial + 2), seed=trial).to_dict("records"):
         instance = traffic.instance(g, trial, row["trial"])
@@ -79,6 +80,8 @@ GOLDEN = {
     "relay": {"1": "d7aeda346c63"},
     "star": {"1": "440c1f9c6614"},
     "unicast": {"1": "00c62b59db86"},
+    "light-tree": {"1": "98f8349fe4d9"},
+    "opaque": {"1": "cca1974f1346"},
 }
 
 

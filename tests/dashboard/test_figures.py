@@ -3,7 +3,6 @@
 import json
 import re
 import shutil
-import subprocess
 import tomllib
 from pathlib import Path
 from xml.etree import ElementTree
@@ -15,12 +14,13 @@ import vl_convert
 
 import ringcode
 from commands import command
+from latex import compiled
 from ringcode_batch.experiments.figure_description import FIGURE_OPTIONS, Description
 from ringcode_dashboard.figures.style import Style
 from ringcode_dashboard.reports import tables
 from ringcode_dashboard.reports.latex import to_latex
 from ringcode_dashboard.wording.flags import arguments
-from support import HOSTILE, ROOT, rows, skip_outside_ci
+from support import HOSTILE, ROOT, rows
 
 EXAMPLE = ROOT / "examples/own-scheme"
 OWN = "my.py:busiest"
@@ -260,17 +260,6 @@ def test_a_report_holds_the_experiments_own_list_or_leads_with_the_own_scheme(ev
     page = ringcode.report("out")[0].read_text()
     assert re.findall("<h2>(.*?)</h2>", page)[0] == f"{OWN} in study skewed"
     assert "performance profile" in page
-
-
-def compiled(body, width_mm, packages=""):
-    """LaTeX's complaints about what does not fit, in a document whose text has this width."""
-    if not shutil.which("pdflatex"):
-        skip_outside_ci("No pdflatex was found. Install texlive-latex-base.")
-    start = rf"\documentclass{{article}}{packages}\setlength{{\textwidth}}{{{width_mm}mm}}\begin{{document}}\sloppy"
-    Path("paper.tex").write_text(f"{start}\n{body}\n\\end{{document}}\n")
-    done = subprocess.run(["pdflatex", "-interaction=nonstopmode", "paper.tex"], capture_output=True, timeout=120)
-    assert done.returncode == 0, done.stdout.decode(errors="replace")[-2000:]
-    return re.findall(r"Overfull \\hbox.*|Float too large.*", Path("paper.log").read_text(errors="replace"))
 
 
 @pytest.mark.parametrize(("width", "size"), [(89, None), (55, None), (89, 10), (183, 6)])

@@ -1,6 +1,7 @@
 """The pages of results and the Run page, without a browser."""
 
 import base64
+import re
 import shlex
 import shutil
 import tomllib
@@ -163,7 +164,7 @@ def test_beyond_answers_its_questions_from_the_folders_beside_it(visit, shelf, m
     for question, answer in answers.items():
         page = visit("beyond", question=question)
         assert answer in said(page)
-        assert "Not run yet" not in said(page)
+        assert not re.search('Needs the "(beyond|traffic)"', said(page))
     assert not [label for label in buttons(page) if label.startswith(("Run the", "Quick run"))]
     assert answers["traffic"] in ringcode.report(shelf / "traffic")[0].read_text()
 

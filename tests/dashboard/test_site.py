@@ -107,9 +107,14 @@ def test_each_bundled_experiment_is_worked_out_again_from_its_rows(name):
 
 
 def test_a_released_folder_without_its_files_says_how_to_get_them():
-    shutil.copytree(ROOT / "tests/fixtures/v2", "old")
+    shutil.copytree(ROOT / "tests/fixtures/v1", "old")
     assert "has no copy of the version of rings.jsonl" in command("report", "old/results", "--site", "site", status=2)
     assert not Path("site").exists()
+    results = ringcode.sweep("old/experiment.toml", "old/results", in_process=True, quiet=True)
+    shutil.move("old/results", "out")
+    shutil.rmtree("old")
+    pd.testing.assert_frame_equal(repeated(ringcode.open_results("out")), every_row("out"))
+    assert not results.partial
 
 
 def test_only_an_earlier_site_is_written_over():

@@ -1,4 +1,4 @@
-"""The integer programme that a user gets, held against the proofs, the designs and brute force."""
+"""The integer programme that a user gets, held against the proofs and the designs."""
 
 import json
 import re
@@ -81,9 +81,9 @@ def test_highs_reads_the_file_and_reaches_the_optimum_of_the_proof(instance, opt
 
 @pytest.mark.parametrize("options", [{}, {"coding": False}, {"max_taps": 2}, {"minimise": "transceivers"}])
 def test_a_hub_ring_has_the_same_optimum_with_variables_for_each_lightpath(options, monkeypatch):
-    expected = solved(ringcode.model(drawn(1, 5), topology="hub", **options)).objective
+    expected = solved(ringcode.model(drawn(1), topology="hub", **options)).objective
     monkeypatch.setattr(lightpaths, "MOST_LISTED_NODES", 0)
-    programme = ringcode.model(drawn(1, 5), topology="hub", **options)
+    programme = ringcode.model(drawn(1), topology="hub", **options)
     assert "lit_lightpath_1" in programme.variablesDict()
     assert solved(programme).objective == pytest.approx(programme.objective.value()) == expected
 
@@ -111,9 +111,10 @@ def test_the_objective_of_a_design_is_its_whole_cost(instance, options, with_pat
     assert ringcode.check(programme.plan(values).to_dict()).cost_to_buy == design.cost_to_buy
 
 
-@pytest.mark.parametrize("equipment", ["splitters", "coding"])
-def test_one_line_with_splitters_is_priced_too(equipment):
-    instance = replace(FOUR, prices={"lines": [{"name": "L", "slots": 3, "price": 50}]})
+@pytest.mark.parametrize(("equipment", "client"), [("splitters", 2), ("splitters", 1), ("coding", 1)])
+def test_one_line_with_splitters_is_priced_too(equipment, client):
+    talk = replace(FOUR.groups[0], client_rate=client)
+    instance = replace(FOUR, groups=[talk], prices={"lines": [{"name": "L", "slots": 3, "price": 50}]})
     programme = ringcode.model(instance, equipment=equipment)
     plan = solved(programme)
     assert plan.cost == pytest.approx(programme.objective.value())
@@ -124,11 +125,10 @@ def test_a_row_of_the_users_own_holds_in_the_plan():
     instance = Instance(4, [Group("talk", ["A", "B", "C"], 1), Group("news", ["A", "B"], 1)])
     free, programme = solved(ringcode.model(instance)), ringcode.model(instance)
     variables = programme.variablesDict()
-    programme += variables["transmitters_C"] >= 2
     programme += variables["lightpaths_from_C_to_A_B"] == 0
     programme += pulp.lpSum(own for name, own in variables.items() if re.match("slots_news_from_A_to_B", name)) == 0
     plan = solved(programme)
-    assert plan.ports > free.ports - 1
+    assert plan.ports >= free.ports
     assert not [path for path in plan.lightpaths if (path.source, path.receivers) == ("C", ("A", "B"))]
     direct = (path for path in plan.lightpaths if path.source == "A" and "B" in path.receivers)
     assert not [slot for path in direct for slot in path.slots if slot.group == "news"]
@@ -159,9 +159,9 @@ def test_only_a_solution_becomes_a_plan():
 @pytest.mark.parametrize(
     ("instance", "options", "told"),
     [
-        (ringcode.draw(g=8, n=4, r_max=3, groups=3), {}, r"about 75,000,000 coefficients, and the limit is 3,000,000"),
+        (ringcode.draw(g=8, n=4, r_max=3, groups=3), {}, r"about 75,000,000 coefficients, and the limit is 2,000,000"),
         (ringcode.draw(g=8, n=12, r_max=3, groups=800), {}, r"about 10\^57\d\d coefficients"),
-        (ringcode.draw(g=8, n=12, r_max=3, groups=200), {"topology": "hub"}, "coefficients, and the limit"),
+        (ringcode.draw(g=8, n=12, r_max=3, groups=400), {"topology": "hub"}, "coefficients, and the limit"),
         (ringcode.draw(g=8, n=4, r_max=3, groups=60), {"equipment": "ordinary"}, "let fewer sites relay"),
         (FOUR, {"max_hops": 2}, "no rows for this max_hops"),
         (FOUR, {"max_wavelengths": 2}, "no rows for this max_wavelengths"),
@@ -178,7 +178,7 @@ def test_what_it_cannot_hold_is_refused(instance, options, told):
 def test_the_command_writes_the_file_and_tells_its_size():
     ringcode.save(FOUR, "ring.json")
     assert "It minimises the ports" in command("model", "ring.json", "--no-coding", "--out", "ring.mps")
-    assert solved_from_file("ring.mps")[0] == pytest.approx(13)
+    assert solved_from_file("ring.mps")[0] == pytest.approx(14)
     size = json.loads(command("model", "ring.json", "--json", "--out", "ring.lp").split("note:")[0])
     assert size["variables"] == len(solved_from_file("ring.lp")[1])
     assert ".lp, .mps" in command("model", "ring.json", "--out", "ring.txt", status=2)

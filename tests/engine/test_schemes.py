@@ -142,3 +142,30 @@ def test_a_hub_ring_needs_no_more_wavelengths_than_its_busiest_link(instance):
     ring = plan.instance
     arcs = [(ring.position[path.source], ring.span(path.source, path.receivers)) for path in plan.lightpaths]
     assert plan.wavelengths == link_loads(arcs, len(ring.ring)).max()
+
+
+def test_light_tree_grooms_at_each_sender_and_opaque_stops_at_every_site():
+    groups = [Group("talk", ["A", "B", "D"], 1), Group("file", senders={"A": 2}, receivers=["B"])]
+    instance = Instance(3, groups, ["A", "B", "C", "D"])
+
+    def lit(scheme):
+        return sorted(
+            (path.source, "".join(path.receivers), len(path.slots))
+            for path in ringcode.plan(instance, scheme).lightpaths
+        )
+
+    assert lit("light-tree") == [("A", "BD", 3), ("B", "AD", 1), ("D", "AB", 1)]
+    assert lit("opaque") == [("A", "B", 1), ("A", "B", 3), ("B", "C", 2), ("C", "D", 2), ("D", "A", 2)]
+
+
+def test_opaque_is_not_applicable_where_it_would_fill_too_many_slots():
+    instance = Instance(8, [Group("far", ["S0", "S1"], 2000)], [f"S{number}" for number in range(3000)])
+    with pytest.raises(ringcode.InputError, match="would fill 6,000,000 slots"):
+        ringcode.plan(instance, "opaque")
+
+
+def test_a_users_own_scheme_may_still_be_named_opaque():
+    def opaque(instance, options):
+        return ringcode.plan(instance, "star")
+
+    assert ringcode.plan(chain(), opaque).ports == ringcode.plan(chain(), "star").ports

@@ -12,8 +12,8 @@ from ringcode_batch.analysis.results import Results
 MEDIAN_SQUARE = NormalDist().inv_cdf(0.75) ** 2  # of a normal variable with variance 1
 LEAST_FIGURES = 20
 INFERENCE = (
-    "This is an inference, and the paper says 500 trials. Means of fewer trials scatter more, but any difference "
-    "between the paper's rings and ours adds scatter too, and so lowers the number."
+    "This is an inference, and the paper says 500 trials. Means of fewer trials scatter more. Chance alone can put "
+    "the number off by a factor of three, and any difference between the paper's rings and ours lowers it."
 )
 
 

@@ -56,11 +56,12 @@ class Description:
     kind: str | None = option(None, _text("KIND"), "Kind of figure", f"One of {', '.join(KINDS)}. It is usually lines.")
     study: str | None = option(None, _text("NAME"), "Study", "By default, the first study that has the schemes.")
     y: str | None = option(
-        None, _text("MEASURE"), "Measure", f"{', '.join(MEASURES)}, or your own. A table takes several."
-    )
+        None, _text("MEASURE"), "Measure",
+        f"One of {', '.join(MEASURES)}, or your own. A table takes several, with commas.",
+    )  # fmt: skip
     x: str | None = option(
         None, _text("SETTING"), "Along the bottom",
-        "A setting, such as g, n_max, params.NAME or a scheme's parameter; scheme, for one bar each; or a second measure.",
+        "A setting, such as g, params.NAME or a scheme's parameter; scheme, for one bar each; or a second measure.",
     )  # fmt: skip
     schemes: tuple[str, ...] = option(
         (), _SCHEMES, "Schemes", "Such as a,b:coded,lower_bound. A bare name is the scheme without coding and with it."

@@ -95,7 +95,7 @@ def read_study(written: Mapping[str, Any], place: str, folder: Path, room: int) 
     refuse([*problems, *(Message.of(problem).with_keys().at(place) for problem in found)])
     trials = TrialSet.of(study["trials"]) if "trials" in study else None
     names: dict[str, Any] = {"schemes": list(dict.fromkeys(one.scheme.name for one in used)), "measures": measures}
-    names |= {"trials": trials and trials.written, **dict.fromkeys(own, traffic and traffic.name)}
+    names |= {"trials": trials and trials.written} | dict.fromkeys(("generator", "instances"), traffic and traffic.name)
     record = json.loads(json.dumps({key: names.get(key, value) for key, value in written.items()}, default=jsonable))
     return Study(used, own_measures, trials, scenarios, _recording(study, measures), traffic, record)
 

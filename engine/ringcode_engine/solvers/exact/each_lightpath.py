@@ -6,19 +6,19 @@ A proof generates those kinds as it needs them, which no file can hold. So this 
 import itertools
 from typing import Any
 
-import numpy as np
 import pulp
 
 from ringcode_engine.kit.highs import Solution, whole_values
 from ringcode_engine.kit.statement import Statement
 from ringcode_engine.solvers.exact.network import HUB, Network, TapSet
-from ringcode_engine.solvers.exact.tap_sets import Design
+from ringcode_engine.solvers.exact.tap_sets import Design, slots_of
 
 
 class EachLightpath:
     def __init__(self, network: Network, most: int, statement: Statement) -> None:
         """The hub sends at most so many lightpaths."""
-        g, commodities, variable, row = network.instance.g, network.commodities(), statement.variable, statement.row
+        self._network, self._commodities = network, (commodities := network.pieces())
+        g, variable, row = network.instance.g, statement.variable, statement.row
         nodes = {index: node for index, node in enumerate(network.nodes) if index != HUB and node.receivers}
         paths = [f"lightpath {number}" for number in range(1, most + 1)]
         self._lit = [variable("lit", [path], 0, 1) for path in paths]
@@ -27,7 +27,8 @@ class EachLightpath:
             [variable("slots", (one, path), 0, min(g, max(one.need.values()))) for path in paths] for one in commodities
         ]
         for place, (path, lit, taps) in enumerate(zip(paths, self._lit, self._taps, strict=True)):
-            row("capacity", [path], g * lit - pulp.lpSum(slots[place] for slots in self._slots) >= 0)
+            load = pulp.lpSum(one.size * slots[place] for one, slots in zip(commodities, self._slots, strict=True))
+            row("capacity", [path], g * lit - load >= 0)
             for index, tap in taps.items():
                 row("tapped", (path, nodes[index]), lit - tap >= 0)
             if most_taps := network.scope.limits.max_taps:
@@ -53,5 +54,5 @@ class EachLightpath:
             for own in self._taps
         ]
         lit = [place for place, own in enumerate(taps) if own]
-        slots = np.array([whole_values(solution, own) for own in self._slots], np.int64)[:, lit]
-        return Design(cost, [TapSet(HUB, taps[place]) for place in lit], [1] * len(lit), slots if with_slots else None)
+        slots = slots_of(self._network, self._commodities, self._slots, lit, solution) if with_slots else None
+        return Design(cost, [TapSet(HUB, taps[place]) for place in lit], [1] * len(lit), slots)

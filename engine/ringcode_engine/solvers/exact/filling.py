@@ -5,7 +5,6 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import partial
 
-from ringcode_engine.base.values import ceil_div
 from ringcode_engine.kit.builder import PlanBuilder
 from ringcode_engine.kit.codes import chain_code, data
 from ringcode_engine.kit.plan import Plan
@@ -16,7 +15,6 @@ from ringcode_engine.solvers.exact.mixing import Mixing, Passage, Route
 from ringcode_engine.solvers.exact.network import Commodity, Network
 from ringcode_engine.solvers.exact.tap_sets import Design, allot
 
-MOST_RUNS = 8  # a sender's units are routed in at most this many runs, which keeps the programme small
 ORDERS = 8  # tried for the slots of one group
 MIXING_WORK = 2000
 
@@ -45,10 +43,10 @@ def _uncoded(network: Network, design: Design, budget: Budget, keeps_slots: bool
     if network.scope.coding and network.hubbed:  # the nodes have merged sites that send different units
         return None
     runs = [
-        (network.commodity(group, {sender: 1}, len(run)), sender, run)
+        (network.of_run(group, sender, run), sender, run)
         for group in network.instance.groups
         for sender in group.senders
-        for run in _runs(network, group, sender)
+        for run in network.runs(group, sender)
     ]
     runs = [run for run in runs if run[0].need]
     if (slots := allot(network, [run[0] for run in runs], design, budget, keeps_slots=keeps_slots)) is None:
@@ -68,14 +66,6 @@ def _uncoded(network: Network, design: Design, budget: Budget, keeps_slots: bool
                 wanted.add(source)
                 contents[kind] += data(commodity.group, sender, run)
     return contents
-
-
-def _runs(network: Network, group: Group, sender: str) -> Sequence[range]:
-    if network.scope.limits.whole_clients:
-        return group.clients(sender, network.instance.g)
-    units = range(group.senders[sender])
-    step = ceil_div(len(units), MOST_RUNS)
-    return [units[first : first + step] for first in units[::step]]
 
 
 def _coded(network: Network, design: Design, budget: Budget) -> Contents | None:

@@ -1,5 +1,6 @@
 """Closes the gap between a known cost and the cheap bound, from both ends."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -13,7 +14,7 @@ from ringcode_engine.model.options import Limits, Options
 from ringcode_engine.solvers.budget import Budget
 from ringcode_engine.solvers.exact.branching import branch_and_price
 from ringcode_engine.solvers.exact.filling import plans
-from ringcode_engine.solvers.exact.network import Network
+from ringcode_engine.solvers.exact.network import Commodity, Network
 from ringcode_engine.solvers.exact.repair import Repair
 from ringcode_engine.solvers.exact.tap_sets import Design, cheapest, coefficients
 
@@ -21,7 +22,7 @@ FEW_HUB_NODES = 6  # up to here, a hub ring's programme can hold every kind of l
 # The largest models at effort 1. There is a demand for each commodity and cut.
 MOST_HUB_SIZE, MOST_DEMANDS, MOST_COEFFICIENTS = 200_000, 12_000, 400_000
 RETRIES = 6
-QUICK_SEARCH, QUICK_PROOF, LONG_SEARCH = 0.02, 0.1, 0.2  # shares of the work
+QUICK_SEARCH, QUICK_PROOF, LONG_SEARCH, PIECES = 0.02, 0.1, 0.2, 0.5  # shares of the work
 MOST_NODES = 62  # whose taps fit the bits of one number
 # The local search finds designs, so the solver can spend all its work on the bound.
 PROVING = {
@@ -83,7 +84,7 @@ class _Closing:
         if network.hubbed:
             self.too_large = len(commodities) * sum(len(one.need) for one in commodities) > MOST_HUB_SIZE * effort
         else:
-            self.too_large = coefficients(network) > MOST_COEFFICIENTS * effort
+            self.too_large = coefficients(network, len(commodities)) > MOST_COEFFICIENTS * effort
 
     def bound(self, known: int) -> int:
         network, budget = self._network, self._budget
@@ -95,16 +96,25 @@ class _Closing:
             self._solve(QUICK_PROOF)
             self._descend(LONG_SEARCH)
             self._solve(1)
+            self._solve_pieces()
         self._descend(1)
         return self._known
 
     def _open(self) -> bool:
         return self._known < self._ceiling and not self.too_large
 
-    def _solve(self, share: float) -> None:
+    def _solve_pieces(self) -> None:
+        """Without coding, the commodities' optimum may be one that no plan reaches."""
+        network, effort = self._network, max(self._budget.options.effort, 1)
+        pieces = network.pieces() if self._open() else []
+        is_small = network.hubbed or coefficients(network, len(pieces)) <= MOST_COEFFICIENTS * effort
+        if is_small and len(pieces) > len(network.commodities()):
+            self._solve(PIECES, pieces)
+
+    def _solve(self, share: float, pieces: Sequence[Commodity] = ()) -> None:
         if self._open():
             kinds, settings = list(self._network.tap_sets()), PROVING if self._repair else {}
-            bound, designs = cheapest(self._network, kinds, self._ceiling, self._budget, share, **settings)
+            bound, designs = cheapest(self._network, kinds, self._ceiling, self._budget, share, pieces, **settings)
             self._known = max(self._known, bound)
             for design in designs:
                 self._offer(design)

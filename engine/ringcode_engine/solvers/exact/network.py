@@ -6,12 +6,14 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
+from ringcode_engine.base.values import ceil_div
 from ringcode_engine.bounds.cheap import site_ports
 from ringcode_engine.model.bound import Scope
 from ringcode_engine.model.group import Group
 from ringcode_engine.model.instance import Instance
 
 HUB = 0  # the hub's node on a hub ring
+MOST_RUNS = 8  # a sender's units are routed in at most this many runs, which keeps the programme small
 
 
 class Node(NamedTuple):
@@ -34,6 +36,8 @@ class Commodity(NamedTuple):
     """Like `supply`, the units by node."""
     size: int = 1
     """The slots that one of its units takes, where a unit stands for a run that stays together."""
+    first_unit: int | None = None
+    """Where that run starts among its sender's units."""
 
 
 class TapSet(NamedTuple):
@@ -83,13 +87,48 @@ class Network:
             found = [self.commodity(group, {site: rate}) for group in groups for site, rate in group.senders.items()]
         return [commodity for commodity in found if commodity.need]
 
-    def commodity(self, group: Group, senders: dict[str, int], size: int = 1) -> Commodity:
+    def commodity_numbers(self) -> dict[tuple[str, str], int]:
+        """By the name of a group and one of its senders."""
+        return {
+            (one.group.name, sender): index for index, one in enumerate(self.commodities()) for sender in one.senders
+        }
+
+    def pieces(self) -> list[Commodity]:
+        """Without coding, each unit or whole client travels along a tree, which a sender's flows together need not.
+
+        So these give the exact optimum, as long as no sender has so many that it has to stay one commodity.
+        """
+        if self.scope.coding:
+            return self.commodities()
+        found = []
+        for whole in self.commodities():
+            runs = self.runs(whole.group, whole.senders[0])
+            is_finest = self.scope.limits.whole_clients or len(runs[0]) == 1
+            found += (
+                [self.of_run(whole.group, whole.senders[0], run) for run in runs]
+                if is_finest and len(runs) <= MOST_RUNS
+                else [whole]
+            )
+        return found
+
+    def runs(self, group: Group, sender: str) -> Sequence[range]:
+        """The sender's units, in the runs that are routed together."""
+        if self.scope.limits.whole_clients:
+            return group.clients(sender, self.instance.g)
+        units = range(group.senders[sender])
+        step = ceil_div(len(units), MOST_RUNS)
+        return [units[first : first + step] for first in units[::step]]
+
+    def of_run(self, group: Group, sender: str, run: range) -> Commodity:
+        return self.commodity(group, {sender: 1})._replace(size=len(run), first_unit=run.start)
+
+    def commodity(self, group: Group, senders: dict[str, int]) -> Commodity:
         """On a hub ring only the way down is modelled, so the hub has all the units."""
         total, node = sum(senders.values()), self.node_of
         need = {node[site]: total - senders.get(site, 0) for site in group.receivers}
         need = {index: units for index, units in need.items() if units and not (self.hubbed and index == HUB)}
         supply = {HUB: total} if self.hubbed else {node[site]: units for site, units in senders.items()}
-        return Commodity(group, tuple(senders), supply, need, size)
+        return Commodity(group, tuple(senders), supply, need)
 
     @cached_property
     def node_of(self) -> dict[str, int]:
@@ -112,7 +151,7 @@ class Network:
         """All that is produced among some nodes has to leave them, for a relay or for the receiver that needs it."""
         demands: dict[tuple[int, int], dict[int, int]] = defaultdict(dict)
         relays = sum(1 << index for index, node in enumerate(self.nodes) if node.relays)
-        for number, (_, _, supply, need, _) in enumerate(commodities):
+        for number, (_, _, supply, need, *_) in enumerate(commodities):
             if self.hubbed:
                 for receiver, units in need.items():
                     demands[1 << HUB, 1 << receiver][number] = units

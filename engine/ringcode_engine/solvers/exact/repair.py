@@ -75,9 +75,7 @@ class Repair:
         """Each lightpath's source and taps, and the commodity of each of its slots."""
         network, paths = self._network, []
         node = {own.sites[0]: index for index, own in enumerate(network.nodes)}
-        number = {
-            (own.group.name, sender): index for index, own in enumerate(self._commodities) for sender in own.senders
-        }
+        number = network.commodity_numbers()
         for source, receivers, _, slots in plan.lightpaths:
             if source in node and (node[source] == HUB or not network.hubbed):
                 carried = [number[key] for slot in slots if (key := (slot.group, slot.terms[0][0])) in number]

@@ -1,6 +1,7 @@
 """The integer programme that chooses how many lightpaths of each kind to light, and their slots of each commodity."""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
@@ -32,7 +33,7 @@ class Model:
         counts: Sequence[int | None], whole_slots: bool, statement: Statement | None = None,
     ) -> None:  # fmt: skip
         """At most `counts` lightpaths of each kind. Fractional slots are quicker to solve, and still give a bound."""
-        self.network, self.kinds = network, kinds
+        self.network, self.commodities, self.kinds = network, commodities, kinds
         self.statement = statement or Statement(pulp.LpProblem("tap_sets", pulp.LpMinimize))
         g, variable, row = network.instance.g, self.statement.variable, self.statement.row
         self.lightpaths = [variable("lightpaths", [kind], 0, count) for kind, count in zip(kinds, counts, strict=True)]
@@ -63,11 +64,25 @@ class Model:
 
     def design(self, solution: Solution, cost: int, *, with_slots: bool = False) -> Design:
         counts = np.array(whole_values(solution, self.lightpaths), np.int64)
-        lit, slots = np.flatnonzero(counts).tolist(), None
-        if with_slots:
-            every = np.array([whole_values(solution, own) for own in self.slots], np.int64)
-            slots = every.reshape(len(self.slots), len(counts))[:, lit]
+        lit = np.flatnonzero(counts).tolist()
+        slots = slots_of(self.network, self.commodities, self.slots, lit, solution) if with_slots else None
         return Design(cost, [self.kinds[place] for place in lit], counts[lit].tolist(), slots)
+
+
+def slots_of(
+    network: Network,
+    pieces: Sequence[Commodity],
+    variables: Sequence[Sequence[Any]],
+    lit: list[int],
+    solution: Solution,
+) -> Ints:
+    """By commodity and place, from the variables of its pieces."""
+    number = network.commodity_numbers()
+    slots = np.zeros((len(network.commodities()), len(lit)), np.int64)
+    for piece, own in zip(pieces, variables, strict=True):
+        values = np.array(whole_values(solution, (own[place] for place in lit)), np.int64)
+        slots[number[piece.group.name, piece.senders[0]]] += piece.size * values
+    return slots
 
 
 def equipment(
@@ -88,21 +103,22 @@ def equipment(
     return bought
 
 
-def coefficients(network: Network) -> int:
+def coefficients(network: Network, commodities: int) -> int:
     """Roughly, on an un-hubbed ring: a demand for each commodity and cut, and in it a quarter of all the kinds."""
     nodes, cuts = len(network.nodes), 1 << len(network.nodes)
-    return len(network.commodities()) * cuts * nodes * cuts // 8
+    return commodities * cuts * nodes * cuts // 8
 
 
 def cheapest(
     network: Network, kinds: Sequence[TapSet], ceiling: int, budget: Budget, share: float = 1,
-    **settings: Any,
+    pieces: Sequence[Commodity] = (), **settings: Any,
 ) -> tuple[int, list[Design]]:  # fmt: skip
     """A bound on the designs of these kinds, at most the ceiling, and the designs found below it, cheapest first.
 
     No kind is lit more often than the ceiling pays for, so the limit on their number cuts off nothing cheaper.
+    With `pieces`, those take whole slots in place of the commodities' fractions.
     """
-    model = Model(network, network.commodities(), kinds, [ceiling] * len(kinds), whole_slots=False)
+    model = Model(network, pieces or network.commodities(), kinds, [ceiling] * len(kinds), whole_slots=bool(pieces))
     problem = model.statement.problem
     prices, bought = zip(*equipment(network, model.statement, model.uses, ceiling), strict=True)
     cost = pulp.lpSum(price * units for price, units in zip(prices, bought, strict=True))
@@ -126,14 +142,12 @@ def allot(
     model = Model(network, commodities, design.kinds, design.counts, whole_slots=True)
     problem = model.statement.problem
     if keeps_slots and design.slots is not None:
-        for whole_one, rooms in zip(network.commodities(), design.slots.tolist(), strict=True):
-            parts = [
-                (one.size, slots)
-                for one, slots in zip(commodities, model.slots, strict=True)
-                if one.group is whole_one.group and one.senders[0] in whole_one.senders
-            ]
-            for place, room in enumerate(rooms):
-                problem += pulp.lpSum(size * slots[place] for size, slots in parts) <= room
+        number, loads = network.commodity_numbers(), defaultdict[tuple[int, int], list[Any]](list)
+        for piece, slots in zip(commodities, model.slots, strict=True):
+            for place, variable in enumerate(slots):
+                loads[number[piece.group.name, piece.senders[0]], place].append(piece.size * variable)
+        for cell, load in loads.items():
+            problem += pulp.lpSum(load) <= int(design.slots[cell])
     problem.setObjective(pulp.lpSum(0 * lightpaths for lightpaths in model.lightpaths))  # any allotment will do
     solutions = solve(problem, math.inf, budget, share=0.05).solutions
     return np.array([whole_values(solutions[0], slots) for slots in model.slots], np.int64) if solutions else None

@@ -1,7 +1,7 @@
 """The design as an integer programme: how many links of each kind, and how many clients on each route.
 
 It adds up the slots of parallel links. Every design fits it, so its bound is true, but a solution may still fail to
-pack. docs/design-method.md gives it as equations.
+pack. docs/programme.md gives it as equations.
 """
 
 import itertools

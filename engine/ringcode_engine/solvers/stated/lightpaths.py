@@ -8,7 +8,7 @@ from typing import Any
 from ringcode_engine.base.errors import refuse
 from ringcode_engine.base.messages import Drop, Give, Message, Named
 from ringcode_engine.base.progress import Phase
-from ringcode_engine.base.values import in_a_sentence
+from ringcode_engine.base.values import ceil_div, in_a_sentence
 from ringcode_engine.bounds.cheap import scope_bound
 from ringcode_engine.bounds.cost import client_port_cost
 from ringcode_engine.kit.highs import Solution
@@ -55,14 +55,14 @@ def stated(problem: Any, instance: Instance, options: Options) -> Stated:
 
 
 def _model(network: Network, options: Options, statement: Statement) -> Model | EachLightpath:
-    commodities = network.commodities()
+    commodities = network.pieces()
     needs = sum(len(one.need) for one in commodities)
     if network.hubbed and len(network.nodes) > MOST_LISTED_NODES and needs:
-        least = -(-sum(max(one.need.values()) for one in commodities) // network.instance.g)
+        least = ceil_div(sum(one.size * max(one.need.values()) for one in commodities), network.instance.g)
         refuse_too_large(5 * needs * least, "Take fewer groups.")
         refuse_too_large(5 * needs * (most := _most_lightpaths(network, options)), "Take fewer groups.")
         return EachLightpath(network, most, statement)
-    size = needs << MOST_LISTED_NODES if network.hubbed else coefficients(network)
+    size = needs << MOST_LISTED_NODES if network.hubbed else coefficients(network, len(commodities))
     refuse_too_large(
         size, "Take fewer groups." if network.hubbed else "Take fewer sites: each makes it four times as large."
     )
@@ -111,8 +111,9 @@ def _words(network: Network, thing: Any) -> str:
             return f"from {network.nodes[source].sites[0]} to {' '.join(network.sites(taps))}"
         case Cut(inside, outside, _):
             return f"from {' '.join(network.sites(inside))} to {' '.join(network.sites(outside))}"
-        case Commodity(group, senders):
-            return group.name if network.scope.coding else f"{group.name} of {senders[0]}"
+        case Commodity(group, senders, first_unit=unit):
+            sender = "" if network.scope.coding else f"of {senders[0]}"
+            return f"{group.name} {sender} {'' if unit is None else f'unit {unit}'}"
         case Node(sites):
             return " ".join(sites)
     return str(thing)
