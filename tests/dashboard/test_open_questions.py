@@ -22,7 +22,7 @@ HUB = {"topology": "hub", "groups": 3, "n_max": 4, "g": [4, 8], "effort": 0.05}
 def test_table_iii_scatters_like_means_of_few_trials(paper_folder, visit):
     implied = scatter.implied_trials(ringcode.open_results(paper_folder)).groupby("table")["trials"].first()
     assert implied["III"] < 10 < 50 < implied.drop("III").min()
-    for text in (
+    for told in (
         " ".join(paper_folder.with_suffix(".txt").read_text().split()),
         said(visit("replication", table="III")),
     ):
