@@ -14,11 +14,14 @@ from commands import command
 from ringcode import CheckError, Group, Instance
 from ringcode_engine.base.progress import Phase
 from ringcode_engine.bounds.cheap import cheap_bound
+from ringcode_engine.model.bound import Scope
 from ringcode_engine.model.options import Limits, Options
 from ringcode_engine.planning import proving
 from ringcode_engine.solvers.budget import Budget
 from ringcode_engine.solvers.exact import gap, offers
+from ringcode_engine.solvers.exact.network import Network
 from ringcode_engine.solvers.exact.pricing import Prices, climb, exhaust
+from ringcode_engine.solvers.exact.uncoded_hub import bound_by_groups
 from support import chain
 
 
@@ -158,3 +161,48 @@ def test_a_proof_without_time_or_room_keeps_the_cheap_bound():
     assert (hurried.lower_bound, hurried.status, hurried.cut_short) == (11, "feasible", True)
     large = ringcode.plan(ringcode.draw(g=8, n_max=8, r_max=3, overlap=True), prove=True, effort=0.01)
     assert (large.bound_method, large.instance.notes[-1]) == ("site-counts", proving.TOO_LARGE)
+
+
+def by_groups(instance, **options):
+    options = Options("hub", coding=False, **options)
+    network = Network.of(instance.with_hub(), Scope.of(options))
+    return bound_by_groups(network, 0, 10**6, Budget(options, Phase("test")))
+
+
+def test_the_bound_by_whole_groups_never_passes_an_uncoded_plan():
+    tight = 0
+    for seed in range(60):
+        paper = ringcode.draw(
+            g=3 + seed % 6, groups=1 + seed % 3, n_max=7, r_max=5, overlap=True, ring_size=8, trial=seed
+        )
+        instance = paper if seed % 4 else mixed_ring(seed, sites=7, groups=3, g=4, most_rate=3)
+        minimise = "ports" if seed % 5 else "transceivers"
+        plan = ringcode.plan(instance, topology="hub", coding=False, minimise=minimise, effort=0.2)
+        bound = by_groups(instance, minimise=minimise)
+        assert bound <= plan.objective
+        tight += bound == plan.objective > cheap_bound(plan.instance, Options("hub", False, minimise=minimise))
+    assert tight
+
+
+@pytest.mark.parametrize("members", [5, 7, 9])
+def test_every_member_can_be_thrifty_with_a_lightpath_for_each(members):
+    """Each lightpath holds two neighbours' data, and a member taps every second one. That meets the bound."""
+    group = Group("round", range(members), 4)
+    sites = group.members * 2
+
+    def neighbours(instance, options):
+        builder = ringcode.PlanBuilder(instance, options)
+        for place, site in enumerate(group.members):
+            builder.light(site, ["Hub"], ringcode.data(group, site))
+            both = ringcode.data(group, site) + ringcode.data(group, sites[place + 1])
+            builder.light("Hub", sites[place + 2 : place + members : 2], both)
+        return builder.build()
+
+    instance = Instance(8, [group])
+    assert by_groups(instance) == ringcode.plan(instance, neighbours, topology="hub", coding=False).ports
+
+
+def test_a_proof_of_a_large_uncoded_hub_ring_narrows_its_gap_from_both_ends():
+    instance = ringcode.draw(g=8, n_max=10, r_max=5, overlap=True)
+    plain, proved = (ringcode.plan(instance, topology="hub", coding=False, prove=prove) for prove in (False, True))
+    assert proved.lower_bound + 5 < proved.uncoded_bound < proved.ports < plain.ports

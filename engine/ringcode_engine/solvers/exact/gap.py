@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from ringcode_engine.base import caps
 from ringcode_engine.base.progress import Phase, phase
 from ringcode_engine.bounds.cheap import scope_bound
 from ringcode_engine.fibre.lay import lay
@@ -11,18 +12,24 @@ from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.bound import Bound, Method, Scope
 from ringcode_engine.model.instance import Instance
 from ringcode_engine.model.options import Limits, Options
+from ringcode_engine.solvers import best
 from ringcode_engine.solvers.budget import Budget
 from ringcode_engine.solvers.exact.branching import branch_and_price
 from ringcode_engine.solvers.exact.filling import plans
 from ringcode_engine.solvers.exact.network import Commodity, Network
+from ringcode_engine.solvers.exact.relaxation import is_separable
 from ringcode_engine.solvers.exact.repair import Repair
 from ringcode_engine.solvers.exact.tap_sets import Design, cheapest, coefficients
+from ringcode_engine.solvers.exact.uncoded_hub import bound_by_groups
 
 FEW_HUB_NODES = 6  # up to here, a hub ring's programme can hold every kind of lightpath
 # The largest models at effort 1. There is a demand for each commodity and cut.
 MOST_HUB_SIZE, MOST_DEMANDS, MOST_COEFFICIENTS = 200_000, 12_000, 400_000
+MOST_GROUPS = 16  # for the bound that counts whole groups
+MOST_SENDERS_NEEDS = 200  # past this, an uncoded branch and price was measured to raise no bound
+LONGER_SEARCH = 20  # times the effort
 RETRIES = 6
-QUICK_SEARCH, QUICK_PROOF, LONG_SEARCH, PIECES = 0.02, 0.1, 0.2, 0.5  # shares of the work
+QUICK_SEARCH, QUICK_PROOF, LONG_SEARCH, PIECES, BY_GROUPS = 0.02, 0.1, 0.2, 0.5, 0.4  # shares of the work
 MOST_NODES = 62  # whose taps fit the bits of one number
 # The local search finds designs, so the solver can spend all its work on the bound.
 PROVING = {
@@ -90,8 +97,13 @@ class _Closing:
         network, budget = self._network, self._budget
         self._known = known
         self._descend(QUICK_SEARCH)
-        if self._open() and network.hubbed and sum(node.receivers > 0 for node in network.nodes) > FEW_HUB_NODES:
-            self._known = branch_and_price(network, known, self._ceiling, budget, self._offer)
+        is_large_hub = network.hubbed and sum(node.receivers > 0 for node in network.nodes) > FEW_HUB_NODES
+        if is_large_hub and not network.scope.coding and not is_separable(network):
+            self._close_by_groups()
+            if sum(len(one.need) for one in network.commodities()) > MOST_SENDERS_NEEDS * budget.options.effort:
+                return self._known
+        if self._open() and is_large_hub:
+            self._known = branch_and_price(network, self._known, self._ceiling, budget, self._offer)
         else:
             self._solve(QUICK_PROOF)
             self._descend(LONG_SEARCH)
@@ -102,6 +114,24 @@ class _Closing:
 
     def _open(self) -> bool:
         return self._known < self._ceiling and not self.too_large
+
+    def _close_by_groups(self) -> None:
+        """Both ends of an uncoded hub ring's gap, by the means that still work where its groups are large."""
+        network, budget, options = self._network, self._budget, self._budget.options
+        if len(network.instance.groups) > MOST_GROUPS * max(options.effort, 1):
+            return
+        if self._known < self._ceiling:
+            own = Budget(options, budget.progress, work=BY_GROUPS * budget.work)
+            self._known = bound_by_groups(network, self._known, self._ceiling, own)
+        if self._known < self._ceiling:
+            longer = replace(options, effort=min(LONGER_SEARCH * options.effort, caps.EFFORT), prove=False)
+            self._take(best.plan(network.instance, longer))
+
+    def _take(self, plan: Plan) -> bool:
+        options = self._budget.options
+        if is_better := cost(plan, options) < self._ceiling and acceptable(plan, options):
+            self.plan, self._ceiling = plan, cost(plan, options)
+        return is_better
 
     def _solve_pieces(self) -> None:
         """Without coding, the commodities' optimum may be one that no plan reaches."""
@@ -136,8 +166,7 @@ class _Closing:
             # Filling has work of its own, so that a design found at the last moment is not lost.
             own = Budget(options, Phase("filling"))
             for plan in plans(self._network, design, own):
-                if cost(plan, options) < self._ceiling and acceptable(plan, options):
-                    self.plan, self._ceiling = plan, cost(plan, options)
+                if self._take(plan):
                     break
             self._budget.spend(own.spent)
         return self._ceiling

@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -35,19 +35,23 @@ class Row(NamedTuple):
     node: int
     commodities: tuple[int, ...]
     cap: int
+    purpose: str = ""
+    """Tells it from another row that counts the same."""
 
 
 class Relaxation:
-    def __init__(self, network: Network, budget: Budget) -> None:
+    def __init__(self, network: Network, budget: Budget, sent: Callable[[Commodity], int] | None = None) -> None:
+        """`sent` gives the slots of a commodity that the hub has to send, where those are more than any node needs."""
         self._budget, g, nodes = budget, network.instance.g, network.nodes
-        commodities = _ordered(network.commodities())
+        self.commodities = commodities = _ordered(network.commodities())
         needs = np.array([[one.need.get(node, 0) for one in commodities] for node in range(len(nodes))], np.int64)
-        self.separable = len(commodities) > FEW_COMMODITIES and len(commodities) << len(nodes) <= MOST_STRETCHES
+        slots = np.array(list(map(sent, commodities))) if sent else needs.max(axis=0)
+        self.separable = not sent and is_separable(network)
         """Each row then counts a single commodity."""
-        self._offers = TapOffers(g, budget) if self.separable else Offers(needs.max(axis=0).clip(max=g), g, budget)
+        self._offers = TapOffers(g, budget) if self.separable else Offers(slots.clip(max=g), g, budget)
         self.weights = np.array([len(node.sites) for node in nodes], float)
         least = np.array([node.receivers for node in nodes], float)
-        least[HUB] = ceil_div(needs.max(axis=0).sum(), g)
+        least[HUB] = ceil_div(slots.sum(), g)
         fixed = np.array([nodes[HUB].receivers, *(node.transmitters for node in nodes[1:])])
         if network.scope.minimise == "transceivers":  # the ports that face upstream bring as many others for nothing
             least, fixed = np.maximum(least, fixed), 0 * fixed
@@ -59,21 +63,28 @@ class Relaxation:
         self._index: dict[Row, int] = {}
         self._rows = Rows.of([], len(commodities))
         self._least = np.zeros(0)
+        self._shares: list[Mapping[int, float]] = []
         counted = {Row(node, (), 1): float(count) for node, count in enumerate(least)}
         needed = {
             row: units
             for row, units in _needed(commodities, needs, g)
             if len(row.commodities) == 1 or not self.separable
         }
-        self._add_rows(counted | needed)
+        self.add_rows(counted | needed)
         self._add_columns(np.diag(needs.max(axis=0).clip(max=g)), np.sign(needs.T))
         self.amounts, self.activity = np.zeros(0), np.zeros(0)
         """How much of each lightpath the last solution lights, and the value that it gives each row."""
 
     def row(self, row: Row) -> int:
         if row not in self._index:
-            self._add_rows({row: 0})
+            self.add_rows({row: 0})
         return self._index[row]
+
+    def add_share(self, factors: Mapping[Row, float]) -> None:
+        """A variable from 0 to 1 that costs nothing, and adds to these rows."""
+        self._shares.append(own := {self._index[row]: factor for row, factor in factors.items()})
+        self._highs.addCol(0, 0, 1, len(own), list(own), list(own.values()))
+        self._real = np.append(self._real, False)
 
     def lit(self) -> tuple[Ints, Floats]:
         """The slots of the lightpaths that the last solution lights, and how much of each."""
@@ -112,6 +123,7 @@ class Relaxation:
                     # A plan with n lightpaths costs at least `paid - n * gain`, and at least `floor + n`. That holds
                     # for any duals, so it does not rest on the accuracy of the linear solver.
                     paid = self._upstream + float(mixed @ np.where(mixed < 0, most, least))
+                    paid -= sum(max(0, sum(mixed[row] * factor for row, factor in own.items())) for own in self._shares)
                     if (bound := (paid + floor * gain) / (1 + gain)) > highest:
                         centre, highest, known = mixed, bound, max(known, whole(bound))
                 tapped[:, HUB] = 1
@@ -130,10 +142,10 @@ class Relaxation:
         self.amounts, self.activity = np.array(solution.col_value)[self._real], np.array(solution.row_value)
         return self._upstream + self._highs.getObjectiveValue(), np.array(solution.row_dual)
 
-    def _add_rows(self, rows: Mapping[Row, float]) -> None:
+    def add_rows(self, rows: Mapping[Row, float]) -> None:
         first = len(self._index)
         self._index |= {row: first + number for number, row in enumerate(rows)}
-        self._rows = Rows.of(list(self._index), self._slots.shape[1])
+        self._rows = Rows.of([row[:3] for row in self._index], self._slots.shape[1])
         self._least = np.append(self._least, list(rows.values()))
         columns = np.flatnonzero(self._real)
         for row, factors in enumerate(self._rows.factors(self._slots, self._tapped).T[first:], first):
@@ -162,6 +174,11 @@ class Relaxation:
             self._highs.deleteCols(len(columns), columns)
             self._slots, self._tapped = np.delete(self._slots, dropped, 0), np.delete(self._tapped, dropped, 0)
             self._real = np.delete(self._real, columns)
+
+
+def is_separable(network: Network) -> bool:
+    commodities = len(network.commodities())
+    return commodities > FEW_COMMODITIES and commodities << len(network.nodes) <= MOST_STRETCHES
 
 
 def _needed(commodities: Sequence[Commodity], needs: Ints, g: int) -> Iterator[tuple[Row, float]]:
