@@ -139,9 +139,13 @@ def report(
     `report.html`, unless a `site` takes its place.
     """
     from ringcode_dashboard.reports.report import report_files
+    from ringcode_dashboard.reports.site import remove_outdated
 
     given, style = only(REPORT_OPTIONS, options), only(STYLE_OPTIONS, {"titled": title} | options)
-    return _written(report_files(open_results(results), out, ReportOptions(**given), Style(**style)))
+    written = _written(report_files(open_results(results), out, ReportOptions(**given), Style(**style)))
+    if given.get("site") is not None:
+        remove_outdated(Path(given["site"]), written)
+    return written
 
 
 def _written(files: Mapping[Path, bytes]) -> list[Path]:

@@ -1,4 +1,4 @@
-"""A heuristic with a parameter, and a measure of one's own."""
+"""A heuristic with a parameter."""
 
 from ringcode import Instance, Options, Plan, PlanBuilder, data
 
@@ -15,9 +15,3 @@ def greedy(instance: Instance, options: Options, theta: float = 0.5) -> Plan:
                 builder.send(member, [collector], data(group, member))
                 builder.send(collector, group.members, data(group, member))
     return builder.build()
-
-
-def fairness(plan: Plan) -> float:
-    """Jain's index of the sites' ports. It is 1 if all sites have as many."""
-    ports = [site.transmitters + site.receivers for site in plan.bill]
-    return sum(ports) ** 2 / (len(ports) * sum(count**2 for count in ports))

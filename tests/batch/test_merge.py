@@ -128,3 +128,20 @@ def test_a_study_may_have_trials_of_its_own():
     Path("both.toml").write_text(tomli_w.dumps(both))
     ringcode.sweep("both.toml", "out", in_process=True, quiet=True)
     assert rows("out").groupby("scheme")["trial"].agg(set).to_dict() == {"hsm": {0, 1}, "star": {4, 5}}
+
+
+def test_a_precision_counts_from_each_studys_own_first_trial():
+    both = document("0:5", schemes="hsm", measures=None)
+    both["study"].append(both["study"][0] | {"name": "late", "trials": "900:905"})
+    ringcode.sweep(both, "out", precision=1, in_process=True, quiet=True)
+    assert rows("out").groupby("study").size().to_dict() == {"late": 10, "mine": 10}
+
+
+def test_a_column_is_never_both_a_parameter_and_a_measure():
+    swept("a", 1, measures=None)
+    Path("more.py").write_text("def theta(plan):\n    return 1\n")
+    other = {"name": "other", "schemes": "hsm", "measures": "more.py:theta"}
+    swept("b", 1, **other)
+    assert "a parameter in one and a measure in the other" in command("merge", "a", "b", "--out", "c", status=2)
+    with pytest.raises(ringcode.InputError, match="both a parameter and a measure"):
+        swept("a", 1, **other)

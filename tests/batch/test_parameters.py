@@ -1,18 +1,25 @@
 """Schemes with names and parameters, and the plan behind a row."""
 
+import io
 import json
 import runpy
-from functools import partial
+from functools import partial, wraps
 from pathlib import Path
 
 import pandas as pd
 import pytest
 import tomli_w
+from hypothesis import given
+from hypothesis import strategies as st
 
 import ringcode
 from commands import command
 from own_study import CODE, GREEDY, OWN_TRAFFIC, document, edit, every_row, swept
 from ringcode_batch.experiments.experiment import load_experiment, load_upload
+from ringcode_batch.experiments.scenario import Scenario
+from ringcode_batch.experiments.taken_names import TAKEN
+from ringcode_batch.experiments.usage import Usage
+from ringcode_batch.experiments.views import views_of
 from ringcode_batch.running import sum_tasks, sweep
 from support import chain, cli, parts, rows
 
@@ -149,7 +156,8 @@ def test_values_of_mixed_types_share_one_column():
         (GREEDY | {"theta": range(300)}, "counting each combination of the schemes' parameters"),
         (GREEDY | {"name": "hsm"}, "that of a built-in scheme"),
         (GREEDY | {"name": 3}, "must be a short line of text"),
-        (GREEDY | {"name": "a, b"}, "Drop its comma"),
+        (GREEDY | {"name": "a:coded"}, "Drop its colon"),
+        (GREEDY | {"theta": [True, 1]}, "Keep one kind"),
         (GREEDY | {"coding": "no"}, "must be false, for a scheme that never codes"),
         ({"name": "Greedy"}, "has no key 'use'"),
         ({"use": "best", "effort": 2}, "best takes no parameter 'effort'"),
@@ -185,6 +193,7 @@ def test_the_plan_behind_every_row_has_its_figures():
         plan = results.plan(row, run_code=True)
         assert (ringcode.check(plan).ports, plan.coding, plan.delay_ms) == (row.ports, row.coding, row.delay_ms)
     scenario = row.scenario
+    assert results.plan(rows("out").tail(1)).ports == row.ports
     assert results.plan(scenario, 1, "Greedy", theta=0.45, run_code=True).scheme == "Greedy(theta=0.45)"
     assert not results.plan(scenario, 1, "hsm", False).codes
     for arguments, keywords, told in (
@@ -195,6 +204,9 @@ def test_the_plan_behind_every_row_has_its_figures():
         ((scenario, 5, "hsm"), {}, "holds no coded row of hsm for trial 5"),
         (("s0", 1, "hsm"), {}, "has no scenario 's0'"),
         ((scenario,), {}, "The trial is missing"),
+        ((scenario, 1, "hsm", "yes"), {}, "must be true or false"),
+        ((rows("out"),), {}, "is neither one row nor"),
+        ((5,), {}, "is neither one row nor"),
     ):
         with pytest.raises(ringcode.InputError, match=told):
             results.plan(*arguments, **keywords)
@@ -218,3 +230,47 @@ def test_workers_sum_the_views_as_the_client_does(monkeypatch):
     pd.testing.assert_frame_equal(by_workers.summary, by_client)
     assert by_workers.compare("Greedy", "hsm", "fairness", by="theta")["trials"].tolist() == [6, 6]
     assert every_row("other").equals(every_row("out"))
+
+
+@given(
+    st.lists(st.tuples(st.sampled_from("ABC"), st.dictionaries(st.sampled_from("xyz"), st.integers(1, 3))), min_size=1)
+)
+def test_every_scheme_is_in_some_view_with_each_of_its_parameters(schemes):
+    usages = [Usage(name, name, parameters=parameters) for name, parameters in schemes]
+    views = list(views_of(Scenario("s", "hub", 8, None), usages))
+    assert {usage.label for view in views for usage in view.schemes.values()} == {usage.label for usage in usages}
+    assert len({view.id for view in views}) == len(views)
+
+
+def test_a_comparison_names_only_the_parameters_of_its_two_schemes():
+    results = swept(trials=2, schemes=["hsm", "star", GREEDY, GREEDY | {"name": "Tuned", "theta": 0.3}])
+    for pair, values in (
+        (("Tuned", "hsm"), [0.3]), (("hsm", "star"), [None]), (("Tuned", "Greedy"), [0.1, 0.45]),
+        (("lower_bound", "Greedy"), [0.1, 0.45]),
+    ):  # fmt: skip
+        assert results.compare(*pair, by="theta")["theta"].tolist() == values
+
+
+def test_no_column_of_any_table_is_free_for_a_parameter():
+    results = swept(trials=2, g=[4, 8], prove=True, max_taps=9, effort=0.001, groups=1)
+    frames = [rows("out"), results.summary, pd.read_parquet("out/times")]
+    frames.append(pd.read_csv(io.StringIO(command("summary", "out", "--compare", "Greedy", "hsm", "--csv"))))
+    frames += [drawn(kind=kind) for kind in ("lines", "distribution", "profile")]
+    frames.append(drawn(kind="distribution", x="g"))
+    assert {name for frame in frames for name in frame} - TAKEN.keys() == {"theta", "fairness"}
+
+
+def test_a_wrapper_may_supply_an_argument_and_a_partial_may_bind_a_settings_name():
+    def plain(instance, options, n):
+        return ringcode.plan(instance, "star")
+
+    @wraps(plain)
+    def wrapped(instance, options):
+        return plain(instance, options, 1)
+
+    def times(plan, factor):
+        return factor * plan.ports
+
+    swept(trials=1, schemes=[wrapped, partial(plain, n=1), partial(plain, n=2)], measures=[partial(times, factor=2)])
+    assert set(rows("out")["scheme"]) == {"plain", "plain(n=1)", "plain(n=2)"}
+    assert (rows("out")["times"] == 2 * rows("out")["ports"]).all()

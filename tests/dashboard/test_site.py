@@ -57,8 +57,10 @@ def test_the_command_on_the_page_gives_the_rows_from_the_folder_alone(tmp_path_f
     assert all((far / link).is_file() for link in links)
     cli(*re.search("<pre>ringcode (.*)</pre>", page)[1].split(), "--in-process", cwd=far)
     pd.testing.assert_frame_equal(every_row(far / "rows"), every_row("out"))
-    means = pd.read_parquet(far / "rows/summary.parquet")["coded"]
-    assert pd.read_csv(far / "summary.csv")["coded"].tolist() == pytest.approx(means.tolist())
+    ringcode.report(far / "rows", site="again")
+    assert Path("again/means.csv").read_text() == (far / "means.csv").read_text()
+    means = every_row("out").groupby(["scheme", "theta", "coding"], dropna=False)["fairness"].mean()
+    assert sorted(pd.read_csv(far / "means.csv")["fairness"]) == pytest.approx(sorted(means))
     assert ringcode.merge(["out", far / "rows"], "both").summary["trials"].max() == 6
 
 
@@ -119,7 +121,8 @@ def test_a_released_folder_without_its_files_says_how_to_get_them():
 
 def test_only_an_earlier_site_is_written_over():
     published()
-    published()
+    ringcode.report(swept("plain", 2, schemes="star", measures=None, g=8), site="site")
+    assert not [*Path("site").glob("code/*"), *Path("site").glob("figures/fair.*")]
     Path("experiment.toml").write_text("mine")
     for folder in (".", "out", "my.py"):
         assert "already holds something that is no site" in command("report", "out", "--site", folder, status=2)

@@ -24,6 +24,10 @@ from support import rows, skip_outside_ci
         (r"$\lambda_1$ = 5 µs", r"$\lambda$\textsubscript{1} = 5 $\mu$s"),
         ("r_max and x₂", r"r\textsubscript{max} and x\textsubscript{2}"),
         ("T_d, $w_{i,j}$", r"T\textsubscript{d}, w\textsubscript{i,j}"),
+        (r"$\mu$s, $\tau_{\max}$, $\sigma^2$", r"$\mu$s, $\tau$\textsubscript{max}, $\sigma$\textsuperscript{2}"),
+        (r"$\lambda_{\mathrm{in}} \le 0.6$", r"$\lambda$\textsubscript{in} $\leq$ 0.6"),
+        ("\theta and \beta\x01", r"$\theta$ and $\beta$ "),
+        (r"$\bar{\tau}$", r"\$\textbackslash{}bar\{\textbackslash{}tau\}\$"),
         ("my_study costs $5 or $6", r"my\_study costs \$5 or \$6"),
         (r"\input{x} x_{\input}", r"\textbackslash{}input\{x\} x\_\{\textbackslash{}input\}"),
     ],
@@ -36,6 +40,19 @@ def test_a_picture_sets_subscripts_low():
     ringcode.figure(swept(), "f.svg", x="theta", y="ports", x_label=r"$\theta_c$ <b>", labels={"Greedy": "G_1"})
     spans = [(span.text, span.get("font-size")) for span in ET.parse("f.svg").iter("{http://www.w3.org/2000/svg}tspan")]
     assert {("θ", None), ("c", "75%"), (" <b>", None), ("1", "75%")} <= set(spans)
+
+
+def test_a_parameter_and_a_measure_can_be_relabelled_everywhere():
+    results, labels = swept(g=[4, 8]), {"theta": r"\Theta", "fairness": "Jain's index"}
+    for layout in ({"x": "theta"}, {"x": "g", "by": "theta"}, {"x": "g", "panels": "theta"}):
+        picture, table = (
+            ringcode.figure(results, name, y="fairness", labels=labels, **layout)[0].read_text()
+            for name in ("f.svg", "f.tex")
+        )
+        assert not re.search(r">[^<]*(theta|fairness)", picture)
+        assert all(words in table for words in (r"$\Theta$", "index"))
+    table = ringcode.figure(results, "f.tex", y="ports", x="g", x_label="Slots", y_label="Cost")[0].read_text()
+    assert all(words in table for words in ("Slots", r"\caption{Cost."))
 
 
 def test_the_best_value_of_each_measure_is_bold_at_each_setting():

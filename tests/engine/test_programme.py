@@ -151,6 +151,8 @@ def test_only_a_solution_becomes_a_plan():
     programme = ringcode.model(chain())
     with pytest.raises(ringcode.CheckError, match="hold no solution"):
         programme.plan()
+    with pytest.raises(ringcode.InputError, match="must be a number"):
+        programme.plan({"receivers_H": float("nan")})
     programme += programme.objective <= 9
     with pytest.raises(ringcode.CheckError, match="hold no solution"):
         solved(programme)

@@ -5,6 +5,8 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from ringcode_batch.experiments.scenario import Scenario
 from ringcode_batch.experiments.usage import Usage
 from ringcode_batch.store import own_files
@@ -17,6 +19,18 @@ from ringcode_engine.base.values import in_a_sentence, plain, scalar
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.planning.planner import checked_plan
 from ringcode_engine.planning.schemes import built_in_scheme
+
+
+def as_row(row: Any) -> dict[str, Any]:
+    """From any of the ways in which pandas gives one."""
+    if isinstance(row, pd.DataFrame) and len(row) == 1:
+        row = row.iloc[0]
+    if isinstance(row, Mapping | pd.Series):
+        return {str(key): value for key, value in row.items()}
+    if hasattr(row, "_asdict"):
+        return dict(row._asdict())
+    what = f"A frame of {len(row):,} rows" if isinstance(row, pd.DataFrame) else shown(row)
+    raise InputError(f"{what} is neither one row nor a scenario's id. Give one row, such as rows.iloc[0].")
 
 
 def chosen_usage(usages: Sequence[Usage], name: object, given: Mapping[str, Any]) -> Usage:

@@ -16,7 +16,7 @@ import pandas as pd
 
 from ringcode_batch.analysis.cache import SUMMARY_FILE, load_statistics, read_cache, summed_parts, viewed
 from ringcode_batch.analysis.intervals import Estimate, Pair, pooled
-from ringcode_batch.analysis.rebuilding import chosen_usage, rebuilt_plan
+from ringcode_batch.analysis.rebuilding import as_row, chosen_usage, rebuilt_plan
 from ringcode_batch.analysis.samples import Samples
 from ringcode_batch.analysis.tally import Tally
 from ringcode_batch.analysis.walk import Series
@@ -29,9 +29,10 @@ from ringcode_batch.store.instances import trial_instance
 from ringcode_batch.store.manifest import Manifest
 from ringcode_batch.store.own_parts import OwnParts
 from ringcode_batch.store.parts import held, listing, slug
-from ringcode_batch.store.rows import common_type
+from ringcode_batch.store.rows import FIGURES, common_type
 from ringcode_engine.base.disk import PathLike, write_whole
 from ringcode_engine.base.errors import InputError, RunError, refuse, shown, suggestion
+from ringcode_engine.base.forms import Flag
 from ringcode_engine.base.values import plain
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.instance import Instance
@@ -133,11 +134,30 @@ class Results:
     def summary(self) -> pd.DataFrame:
         """One row for each scenario, scheme and measure: the means, and the coding saving in percent."""
         columns = ["scenario", *self.setting_names, "scheme", "measure", *_SUMMARY_FIGURES]
-        views = self.views.values()
-        stored = {(view.scenario, usage.label): (view, usage) for view in views for usage in view.schemes.values()}
-        rows = (self._summary_row(view, usage, measure) for view, usage in stored.values() for measure in SUMMARISED)
+        rows = (self._summary_row(view, usage, measure) for view, usage in self._each_once for measure in SUMMARISED)
         frame = pd.DataFrame([row for row in rows if row], columns=columns)
         return self.typed(frame).astype(dict.fromkeys(_SUMMARY_FIGURES[1:], "float64"))
+
+    @cached_property
+    def means(self) -> pd.DataFrame:
+        """One row for each scenario, scheme and coding, with the mean of every figure that its rows have."""
+        rows = []
+        for view, usage in self._each_once:
+            settings = {key: (view.scenario.settings | usage.settings).get(key) for key in self.setting_names}
+            totals = self._statistics[view.id].totals
+            for coding in (False, True):
+                every = (Series(view.id, usage.name, coding, name) for name in (*FIGURES, *self.manifest.own_measures))
+                if own := [series for series in every if series in totals]:
+                    head = {"scheme": usage.name, "coding": coding, "trials": totals[own[0]][0]}
+                    means = {series.figure: self.mean(series) for series in own}
+                    rows.append({"scenario": view.scenario.id} | settings | head | means)
+        return self.typed(pd.DataFrame(rows))
+
+    @property
+    def _each_once(self) -> Iterable[tuple[View, Usage]]:
+        """The stored scenarios and schemes, each in one of the views that have it."""
+        every = ((view, usage) for view in self.views.values() for usage in view.schemes.values())
+        return {(view.scenario, usage.label): (view, usage) for view, usage in every}.values()
 
     def typed(self, frame: pd.DataFrame) -> pd.DataFrame:
         """The frame with its settings in types that allow a missing value."""
@@ -194,7 +214,8 @@ class Results:
         self._refuse_unknown(by)
         groups: dict[tuple[Any, ...], list[Pair]] = defaultdict(list)
         for pair in self.pairs(scheme, baseline, measure, where):
-            groups[tuple(self.settings[pair[0].scenario].get(key) for key in by)].append(pair)
+            own = self._settings_of(pair)
+            groups[tuple(map(own.get, by))].append(pair)
         found = ((values, self.comparison(pairs)) for values, pairs in groups.items())
         rows = [(*values, *(figures.get(key) for key in COMPARISON_COLUMNS)) for values, figures in found if figures]
         return pd.DataFrame(rows, columns=[*by, *COMPARISON_COLUMNS])
@@ -302,9 +323,7 @@ class Results:
         Without `coding`, it is the coded plan if there is one. The plan is made again, and a `CheckError` says if it
         differs from the row. For a scheme of your own that runs the folder's copy of its code, which needs `run_code`.
         """
-        given = {"scenario": scenario}
-        if not isinstance(scenario, str):
-            given = scenario._asdict() if hasattr(scenario, "_asdict") else dict(scenario)
+        given = {"scenario": scenario} if isinstance(scenario, str) else as_row(scenario)
         self._refuse_unknown(key for key in parameters if key not in self.setting_names)
         stated = {"trial": trial, "scheme": scheme, "coding": coding}
         given |= parameters | {key: value for key, value in stated.items() if value is not None}
@@ -316,8 +335,18 @@ class Results:
         usage = chosen_usage(
             list(self.views[name].schemes.values() if name in self.views else usages), given["scheme"], given
         )
+        refuse(Flag().problems("coding", given.get("coding", True)))
         chosen = plain(given["trial"]), plain(given.get("coding")), run_code
         return rebuilt_plan(self.folder, self.manifest, self.parts, known[name], usage, *chosen)
+
+    def _settings_of(self, pair: Pair) -> dict[str, Any]:
+        """With the parameters of these two schemes, and not those of others that they stand beside."""
+        _, swept, schemes = self.views[pair[0].scenario]
+        values = [
+            entry for one in pair[::-1] if one.scheme in schemes for entry in schemes[one.scheme].settings.items()
+        ]
+        others = {key: value for key, value in self.settings[pair[0].scenario].items() if key not in swept}
+        return others | dict(values) | dict(entry for entry in swept.items() if entry in values)
 
     def _stored(self, series: Series) -> Series:
         """The same under the names that the folder stores it by."""

@@ -84,7 +84,9 @@ class Description:
     log_y: bool = option(False, Flag(), "Logarithmic y axis", "Draw the y axis on a logarithmic scale.")
     x_label: str | None = option(None, _text(), "Label of the x axis", "In place of the x axis's usual label.")
     y_label: str | None = option(None, _text(), "Label of the y axis", "In place of the y axis's usual label.")
-    labels: Mapping[str, str] = option({}, _LABELS, "Name of", "The names of schemes in the legend.", also=("label",))
+    labels: Mapping[str, str] = option(
+        {}, _LABELS, "Name of", "Your words for schemes, and for your own parameters and measures.", also=("label",)
+    )
     mark_best: bool = option(
         False, Flag(), "Mark the best values", "In a table, set the best scheme's value in bold, at each setting."
     )

@@ -1,6 +1,7 @@
 """A user's function of a plan, as a measure."""
 
 from collections.abc import Callable
+from functools import partial, update_wrapper
 from pathlib import Path
 from typing import Any
 
@@ -8,7 +9,7 @@ from ringcode_batch.experiments.taken_names import name_problems
 from ringcode_engine.base.errors import CheckError, InputError, refuse, shown
 from ringcode_engine.base.values import plain
 from ringcode_engine.kit.plan import Plan
-from ringcode_engine.planning.user_code import UserCode, taken_apart
+from ringcode_engine.planning.user_code import UserCode
 
 
 class MeasureError(CheckError):
@@ -17,8 +18,8 @@ class MeasureError(CheckError):
 
 def open_measure(reference: str | Callable[..., Any], folder: Path) -> UserCode:
     """Its column is named like its function."""
-    if not isinstance(reference, str):
-        reference, _ = taken_apart(reference, keep=getattr(reference, "keywords", ()))
+    if isinstance(reference, partial) and not hasattr(reference, "__name__"):
+        reference = update_wrapper(partial(reference), reference.func, updated=())
     code = UserCode.of(reference, folder)
     refuse([*name_problems("measure", code.function_name), *code.call_problems(["plan"])])
     return code

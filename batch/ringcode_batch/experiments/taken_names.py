@@ -8,7 +8,7 @@ from ringcode_engine.base.errors import shown
 
 _OF_ROWS = ("scenario", "trial", "scheme", "lower_bound", "uncoded_bound", "status", "within_limits", "batched")
 _OF_TABLES = (
-    "against", "baseline", "coded", "coded_hops", "coded_sd", "counting", "difference", "difference_high",
+    "a", "b", "against", "baseline", "coded", "coded_hops", "coded_sd", "counting", "difference", "difference_high",
     "difference_low", "filters", "high", "line", "losses", "low", "mean", "measure", "median", "none", "p5", "p25",
     "p75", "p95", "percent_of_trials", "published", "ratio", "run_code", "saving_high", "saving_low", "scenarios",
     "scheme_mean", "seed", "ties", "trials", "uncoded", "uncoded_hops", "uncoded_sd", "wins",

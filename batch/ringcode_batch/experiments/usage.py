@@ -86,7 +86,7 @@ def used_schemes(entry: object, folder: Path) -> list[Used]:
     reference, code = table["use"], None
     lists = {key: list(map(scalar, as_list(value))) for key, value in table.items() if key not in _KEYS}
     if callable(reference):
-        reference, bound = taken_apart(reference, keep=TAKEN)
+        reference, bound = taken_apart(reference, keep=(*TAKEN, *_KEYS))
         lists = {key: [value] for key, value in bound.items()} | lists
     if names_own_code(reference):
         code = UserCode.of(reference, folder)
@@ -104,8 +104,8 @@ def _table_problems(table: Mapping[str, Any], use: str, code: UserCode | None) -
         yield f"the name of {use} is {shown(name)}, but must be a short line of text."
     elif "name" in table and site_name(name) != use and site_name(name) in (*SCHEMES, BOUND):
         yield f"the name {shown(name)} of {use} is that of a built-in scheme. Choose another."
-    elif name != use and ("," in name or name.endswith((":coded", ":uncoded"))):
-        yield f"the name {shown(name)} could not be told apart in a list of schemes. Drop its comma or colon."
+    elif name != use and name.endswith((":coded", ":uncoded")) and ".py:" not in name:
+        yield f"the name {shown(name)} would be read as a scheme and its coding. Drop its colon."
     if "coding" in table and not code:
         yield f"{use} knows whether it codes. Drop coding from its table, or set it for the whole study."
     elif not isinstance(table.get("coding", False), bool):
@@ -127,6 +127,8 @@ def _parameter_problems(lists: Mapping[str, list[Any]], use: str, code: UserCode
                 f"the parameter {key} of {use} is {shown(values)}, but must be a finite number, text, true or false, "
                 "or a list of those to try. In Python, functools.partial can bind any other value."
             )
+        elif len({isinstance(value, bool) for value in values if value in (0, 1)}) > 1:
+            yield f"the parameter {key} of {use} has both true or false and 1 or 0, which are alike. Keep one kind."
     if (count := math.prod(map(len, lists.values()))) > caps.SCENARIOS:
         yield f"the parameters of {use} have {count:,} combinations. Shorten their lists."
 

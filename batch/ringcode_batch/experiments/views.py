@@ -36,12 +36,16 @@ def views_of(scenario: Scenario, usages: Iterable[Usage]) -> Iterator[View]:
     by_values: dict[str, dict[tuple[Any, ...], Usage]] = defaultdict(dict)
     for usage in usages:
         by_values[usage.name][tuple(map(usage.settings.get, varying[usage.name]))] = usage
+    seen = set()
     for values in itertools.product(*axes.values()):
         parameters = dict(zip(axes, values, strict=True))
         found = {name: own.get(tuple(parameters[key] for key in varying[name])) for name, own in by_values.items()}
         schemes = {name: usage for name, usage in found.items() if usage}
-        if {key for name in schemes for key in varying[name]} == parameters.keys():
-            yield View(scenario, parameters, schemes)
+        used = {key for name in schemes for key in varying[name]}
+        view = View(scenario, {key: value for key, value in parameters.items() if key in used}, schemes)
+        if (used or not axes) and view.id not in seen:
+            seen.add(view.id)
+            yield view
 
 
 def _varying(usages: list[Usage]) -> dict[str, list[str]]:

@@ -107,10 +107,10 @@ class _Run:
         """A test looks at the first so many trials alone, so rows from other runs cannot change its verdict."""
         asked, trials, short = self._experiment.wanted, FIRST_TEST, 0
         most = {scenario: all_trials(own).stop for scenario, own in asked.items()}
-        first = min(all_trials(own).stretches[0].start for own in asked.values())
+        first = {scenario: all_trials(own).stretches[0].start for scenario, own in asked.items()}
         judged: dict[Scenario, str] = {}
         while most:
-            stops = {scenario: min(first + trials, cap) for scenario, cap in most.items()}
+            stops = {scenario: min(first[scenario] + trials, cap) for scenario, cap in most.items()}
             cut = {one: {label: own.below(stop) for label, own in asked[one].items()} for one, stop in stops.items()}
             self._fill(cut)
             judgements = self._judge(stops)

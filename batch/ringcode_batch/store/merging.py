@@ -67,6 +67,8 @@ def _differences(one: Manifest, other: Manifest) -> Iterator[str]:
     again = "Sweep one of them again"
     if one.seed != other.seed:
         yield f"they have the seeds {one.seed} and {other.seed}. {again}, into a new folder, with the other's seed."
+    for name in sorted({*one.parameters, *other.parameters} & {*one.own_measures, *other.own_measures}):
+        yield f"{name} is a parameter in one and a measure in the other. {again} with another name for it."
     ours, theirs = _revisions(one), _revisions(other)
     for name in (name for name in ours if ours[name] != theirs.get(name, ours[name])):
         both = f"{ours[name][:8]} and {theirs[name][:8]}"

@@ -34,6 +34,9 @@ def refuse_mismatch(folder: Path, manifest: Manifest, experiment: Experiment) ->
     ]
     if manifest.seed != experiment.seed:
         differences.append(f"it has seed {manifest.seed}, and this run has seed {experiment.seed}")
+    parameters = {*manifest.parameters, *(key for one in experiment.used.values() for key in one.usage.parameters)}
+    for name in sorted(parameters & {*manifest.own_measures, *experiment.own_measures}):
+        differences.append(f"its column {name} would be both a parameter and a measure")
     fix = Message("It still opens for reading. Choose another ", Named("out"), ".")
     refuse(Message(f"cannot take these rows, because {why}. ", fix, place=str(folder)) for why in differences)
 

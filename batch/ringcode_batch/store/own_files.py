@@ -31,7 +31,7 @@ def stored(folder: Path, name: str, digest: str) -> Path:
             return path
     raise InputError.of(
         f"has no copy of the version of {name} that gave its rows. Run their sweep again: it stores one, and "
-        "computes nothing anew unless the file has changed.",
+        "computes nothing anew unless the file has changed. If it is no longer used, sweep into a new folder.",
         place=str(folder),
     )
 

@@ -208,7 +208,7 @@ def _preview(link: Link, results: Results, asked: Description, figure: Figure, s
 
 def _choose_marks(link: Link, asked: Description) -> Description:
     """The table of the same numbers."""
-    table = replace(asked, log_x=False, log_y=False, x_label=None, y_label=None)
+    table = replace(asked, log_x=False, log_y=False)
     if "mark_best" not in KINDS[asked.drawn_as] or not control(link, FIGURE_OPTIONS["mark_best"]):
         return table
     is_higher = asked.y not in MEASURES and link.flag("Higher is better", "higher_is_better", False)

@@ -80,7 +80,7 @@ def show(link: Link, points: Points) -> None:
     outcome = f"the scheme needs {counted(abs(saved), unit)} {'more' if saved < 0 else 'fewer'}"
     trial = f"trial {number} of scenario {results.scenarios[name].id}"
     widgets.sentence(
-        f"This is {trial}, where {in_a_sentence(_settings(results, name))}. Of the trials of "
+        f"This is {trial}, where {in_a_sentence(_settings(results, name, variants))}. Of the trials of "
         f"{place}, it has {_RANKS[which]} saving: {outcome if saved else f'both need the same number of {unit}s'}."
     )
     if point == WHOLE_CHART and selection.x:
@@ -98,9 +98,11 @@ def show(link: Link, points: Points) -> None:
     _onward(link, results, name, number, variants, table)
 
 
-def _settings(results: Results, name: str) -> list[str]:
-    own = results.settings[name]
-    keys = dict.fromkeys([*dimensions(results, own["study"]), "g"])
+def _settings(results: Results, name: str, variants: list[Variant]) -> list[str]:
+    """Without the parameters of other schemes."""
+    own, (_, parameters, schemes) = results.settings[name], results.views[name]
+    others = parameters.keys() - {key for one in variants for key in schemes[one.scheme].parameters}
+    keys = dict.fromkeys(key for key in (*dimensions(results, own["study"]), "g") if key not in others)
     return [words.setting_text(key, own.get(key)) for key in keys if key != "g" or own[key]] or ["no setting varies"]
 
 

@@ -98,7 +98,8 @@ def _break_even(results: Results) -> Answer | None:
         return None
     chart = break_even_figure(results)
     span = _span(chart.data["premium"])
-    lead = f"Coding saves money as long as a port that codes costs less than {span} more than a plain one"
+    schemes = in_a_sentence(map(words.scheme_name, chart.data["scheme"].unique()))
+    lead = f"With {schemes}, the saving from coding is gone once a port that codes costs {span} more than a plain one"
     terms = (
         "A port codes if it sends a coded slot, or receives one that its site has a use for. The break-even price is "
         "the ports that coding saves, shared out among those. It holds for these plans, which were made to have few "
@@ -109,16 +110,24 @@ def _break_even(results: Results) -> Answer | None:
 
 
 def smallest_answer(found: Smallest) -> Answer:
-    terms = f"{found.method} `ringcode smallest` repeats the search, with any limits."
+    terms = f"{found.method} The command ringcode smallest repeats it with any limits."
     if not found.plans:
         return Answer("None", "within the limits", found.verdict, terms, [], [])
     coded, uncoded = found.plans
-    charts = [
-        ("", replace(plan_figure(plan, "ring", {}), name=f"smallest-{name}", title=f"{plan.ports} ports {name} coding"))
-        for name, plan in (("with", coded), ("without", uncoded))
-    ]
+    charts, rows = list[tuple[str, Figure]](), list[dict[str, object]]()
+    for name, plan in (("with", coded), ("without", uncoded)):
+        figure, title = plan_figure(plan, "ring", {}), f"{plan.ports} ports {name} coding"
+        caption = "Light travels clockwise. Each arc is a lightpath, and the table below says what it holds."
+        charts.append(("", replace(figure, name=f"smallest-{name}", title=title, caption=caption)))
+        rows += (
+            {"plan": f"{name} coding", "lightpath": number, "from": source, "to": ", ".join(taps)}
+            | {"slots": ";  ".join(slot.code_word for slot in slots)}
+            for number, (source, taps, _, slots) in enumerate(plan.lightpaths)
+        )
+    remark = "A[0] is the first unit of site A. A sum is a coded slot, in which a unit may have a factor."
+    slots_table = TitledTable("smallest", "What each lightpath holds", pd.DataFrame(rows), remark, keys=2)
     unit = f"{coded.ports} ports against {uncoded.ports}"
-    return Answer(counted(len(coded.instance.ring), "site"), unit, found.verdict, terms, charts, [])
+    return Answer(counted(len(coded.instance.ring), "site"), unit, found.verdict, terms, charts, [slots_table])
 
 
 def _in_words(results: Results, table: TitledTable) -> TitledTable:

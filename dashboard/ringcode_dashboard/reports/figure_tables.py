@@ -19,14 +19,15 @@ from ringcode_dashboard.figures.results.selection import Selection, with_symbols
 from ringcode_dashboard.reports import tables
 from ringcode_dashboard.reports.tables import TitledTable
 from ringcode_dashboard.wording import words
+from ringcode_dashboard.wording.symbols import GREEK
 from ringcode_engine.base.errors import refuse
 from ringcode_engine.base.messages import Message, Named
 from ringcode_engine.base.values import in_a_sentence
 
-Contest = list[tuple[float, Any, str]]
-"""The cells of which the best is marked, each as its merit, its row and its column."""
+Contest = list[tuple[float, str, Any, str]]
+"""The cells of which the best is marked, each as its merit, its printed mean, its row and its column."""
 _OF_MEANS = ("lines", "bars", "heat-map")
-_FOR_AXES = ("log_x", "log_y", "x_label", "y_label")
+_FOR_AXES = ("log_x", "log_y")
 _ABOUT = ("study", "measure", "counting", "filters", "seed")
 
 
@@ -79,6 +80,8 @@ def _of_means(results: Results, asked: Description) -> TitledTable:
     selections = _selections(results, asked)
     first = max(selections, key=lambda one: len(one.lines))
     settings = [key for key in (first.panels, first.by, first.x) if key]
+    heads = {key: (key == first.x and asked.x_label) or first.title_of(key) for key in settings}
+    titles = {one.y: (len(selections) == 1 and asked.y_label) or measure_title(one) for one in selections}
     by_scheme = len(selections) == 1 and bool(settings) and len(first.lines) > 1
     rows: dict[tuple[Any, ...], dict[str, str]] = {}
     lows: list[float] = []
@@ -89,28 +92,30 @@ def _of_means(results: Results, asked: Description) -> TitledTable:
         points.as_frame(selection, found)
         margins = [point["high"] - point["mean"] for point in found]
         digits = words.digits_for(point["mean"] for point in found)
-        if any(0 < margin < 0.05 for margin in margins):
+        if measure_of(selection.y).has_any_size or any(0 < margin < 0.05 for margin in margins):
             digits += 1
         for point, margin in zip(found, margins, strict=True):
             name = first.name_of(point["line"])
-            head = {words.title_of(key): words.value_name(point[key]) for key in settings}
+            head = {heads[key]: words.value_name(point[key]) for key in settings}
             head |= {} if by_scheme or (settings and len(first.lines) == 1) else {"Scheme": name}
             place = tuple(first.values(key).index(point[key]) for key in settings)
-            key, column = (place, head.get("Scheme")), name if by_scheme else measure_title(selection)
+            key, column = (place, head.get("Scheme")), name if by_scheme else titles[selection.y]
             row = rows.setdefault(key, head)
             row[column] = _cell(point, margin, digits, selection.y)
             if asked.mark_best and point["line"].variant != BOUND_VARIANT:
                 merit = point["mean"] if _is_higher_better(asked, selection.y) else -point["mean"]
-                contests[selection.y, place if first.lines[1:] else None].append((merit, key, column))
+                contests[selection.y, place if first.lines[1:] else None].append(
+                    (merit, row[column].split()[0], key, column)
+                )
             if "wins" in point and not by_scheme:
                 row |= {key.capitalize(): f"{point[key]:,}" for key in ("wins", "ties", "losses")}
     order = {key: number for number, key in enumerate(sorted(rows, key=lambda key: key[0]))}
     frame = pd.DataFrame(rows[key] for key in order)
     reading = "Each figure is a mean with its 95% interval." if words.any_interval(lows) else words.NO_INTERVAL
-    what = measure_title(first) if len(selections) == 1 else in_a_sentence(measure_of(y).noun for y in asked.measures)
+    what = titles[first.y] if len(selections) == 1 else in_a_sentence(first.measure_of(y).noun for y in asked.measures)
     return TitledTable(
         " ".join([*first.studies[:2], *asked.measures, *(f"by {key}" for key in settings[-1:])]),
-        what[0].upper() + what[1:],
+        what if what[0] in GREEK.values() else what[0].upper() + what[1:],
         frame.fillna(""),
         caption(first, reading + _what_is_bold(asked)),
         keys=len(settings) + ("Scheme" in frame),
@@ -123,8 +128,9 @@ def _is_higher_better(asked: Description, measure: str) -> bool:
 
 
 def _winners(contest: Contest) -> list[tuple[Any, str]]:
-    most = max(merit for merit, _, _ in contest)
-    return [(key, column) for merit, key, column in contest if math.isclose(merit, most)]
+    """Means that are printed alike are marked alike."""
+    _, best, *_ = max(contest, key=lambda entry: entry[0])
+    return [(key, column) for _, printed, key, column in contest if printed == best]
 
 
 def _what_is_bold(asked: Description) -> str:
@@ -138,6 +144,6 @@ def _what_is_bold(asked: Description) -> str:
 def _cell(point: Point, margin: float, digits: int, measure: str) -> str:
     if measure_of(measure).is_share:  # its interval is not symmetric
         return words.with_interval(point["mean"], point["low"], point["high"], 1, "")
-    if measure_of(measure).has_any_size:
-        digits = max(words.digits_for([point["mean"]]), words.digits_for([margin]) - 1)
+    if measure_of(measure).is_timed:  # the schemes' times differ a thousandfold
+        digits = words.digits_for([point["mean"]])
     return f"{point['mean']:z.{digits}f}" + ("" if math.isnan(margin) else f" \N{PLUS-MINUS SIGN} {margin:.{digits}f}")

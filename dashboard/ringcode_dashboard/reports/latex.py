@@ -11,7 +11,7 @@ import pandas as pd
 from ringcode_dashboard.figures.style import POINTS_PER_MM, Style
 from ringcode_dashboard.reports.tables import TitledTable, cell_text
 from ringcode_dashboard.templates.filling import macros
-from ringcode_dashboard.wording.symbols import GREEK, with_subscripts
+from ringcode_dashboard.wording.symbols import GREEK, POWERS, with_subscripts
 
 USUAL_WIDTH_MM = 120
 """The text of LaTeX's article class is a little wider."""
@@ -32,6 +32,7 @@ _AS_LATIN = {
     "Omicron": "O", "Rho": "P", "Tau": "T", "Chi": "X", "omicron": "o",
 }  # fmt: skip
 _SIGNS |= {letter: _AS_LATIN.get(name, f"$\\{name}$") for name, letter in GREEK.items()}
+_SIGNS |= {sign: rf"\textsuperscript{{{digit}}}" for digit, sign in POWERS.items()}
 # In ems of Computer Modern at 10 points, rounded up. Times, which most journals use, is narrower.
 _WIDTHS = (
     dict.fromkeys("il.,:;'![]", 0.28) | dict.fromkeys(" fj-", 0.34) | dict.fromkeys("()rstI_", 0.4)

@@ -117,8 +117,9 @@ def _usual(results: Results) -> list[Section]:
         if own := findings.own_schemes(results, study):
             figures = (catalogue.draw(results, asked) for asked in catalogue.own_figures(results, study))
             table = tabulate(results, catalogue.own_table(results, study))
-            leads = (lead for lead, _ in own_summaries(results, study))
-            sections.append((f"{in_a_sentence(own)} in study {study}", [*leads, table, *figures]))
+            lead, by_parameters = next(own_summaries(results, study))
+            means = [by_parameters, table] if results.manifest.parameters else [table]
+            sections.append((f"{in_a_sentence(own)} in study {study}", [lead, *means, *figures]))
     savings = (catalogue.draw(results, asked) for asked in catalogue.savings_figures(results))
     sections.append(("Savings", [tables.savings_table(results), *savings]))
     if published := list(replication.agreement(results)["table"].unique()):

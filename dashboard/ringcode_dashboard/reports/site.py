@@ -1,12 +1,13 @@
 """A results folder as a static site: live charts with their data, and all that it takes to get the rows again."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path, PurePosixPath
 from typing import Any
 
 import pandas as pd
 
 from ringcode_batch.analysis.results import Results
+from ringcode_batch.store import own_files
 from ringcode_batch.store.repeating import repetition
 from ringcode_dashboard.figures.export import figure_file, printed_spec, scripts
 from ringcode_dashboard.figures.figure import Figure
@@ -22,6 +23,7 @@ from ringcode_engine.planning.user_code import PICKLED
 EXPERIMENT = "experiment.toml"
 COMMAND = f"ringcode sweep {EXPERIMENT} --out rows"
 _HEAD = f"# This gives the rows of the site in this folder again: {COMMAND}\n"
+_OWN_FOLDERS = (own_files.FOLDER, "figures", "tables")
 MOST_SHOWN_BYTES = 200_000
 
 
@@ -33,6 +35,13 @@ def refuse_taken(folder: Path) -> None:
     if folder.is_file() or any(not path.name.startswith(".") for path in folder.glob("*")):
         fault = "already holds something that is no site. Choose a new folder for "
         raise InputError.of(fault, Named("site"), ".", place=str(folder))
+
+
+def remove_outdated(folder: Path, written: Collection[Path]) -> None:
+    """An earlier site's code or figures must not be published with this one."""
+    for path in (path for inner in _OWN_FOLDERS for path in folder.glob(f"{inner}/**/*")):
+        if path.is_file() and path not in written:
+            path.unlink()
 
 
 def site_files(results: Results, title: str, lead: str, sections: Sequence[Section], style: Style) -> dict[Path, bytes]:
@@ -51,7 +60,7 @@ def site_files(results: Results, title: str, lead: str, sections: Sequence[Secti
         title, lead, sections, style, "site.html", specs=specs, command=COMMAND, experiment=experiment,
         files=[_shown(path, files[Path(path)]) for path in own], versions=table_cells(_versions(results)),
     )  # fmt: skip
-    texts = {"summary.csv": to_csv(frame_rows(results.summary)), "charts.js": scripts(), "index.html": page}
+    texts = {"means.csv": to_csv(frame_rows(results.means)), "charts.js": scripts(), "index.html": page}
     return files | {Path(name): text.encode() for name, text in texts.items()}
 
 

@@ -28,12 +28,31 @@ _MARK = "\N{INVISIBLE SEPARATOR}"
 """It encloses a subscript that Unicode has no letters for. A live chart shows that as it was typed."""
 _SUBSCRIPT = re.compile(f"([{''.join(_LOWERED.values())}]+|{_MARK}_[^{_MARK}]*{_MARK})")
 _LETTER = f"[A-Za-z{''.join(GREEK.values())}]"
+_COMMANDS = GREEK | {"le": "≤", "leq": "≤", "ge": "≥", "geq": "≥", "pm": "±", "max": "max", "min": "min"}
+POWERS = {unicodedata.normalize("NFKC", sign): sign for sign in "⁰¹²³⁴⁵⁶⁷⁸⁹"}
+_SWALLOWED = {"\theta": "θ", "\tau": "τ", "\beta": "β", "\rho": "ρ", "\alpha": "α", "\nu": "ν"}  # noqa: RUF001
+"""In double quotes, TOML and Python read the first letter of these commands as a control character."""
 
 
 def typeset(text: str) -> str:
     """A subscript follows a single letter, so a name such as `my_study` stays as it is."""
-    text = re.sub(rf"\$({_LETTER}|[\w =,{{}}+-]*[\\_][\w\\ =,.{{}}+-]*)\$", r"\1", text)
-    text = re.sub(r"\\([A-Za-z]+)", lambda found: GREEK.get(found[1], found[0]), text)
+    text = re.sub(f"({'|'.join(_SWALLOWED)})(?![A-Za-z])", lambda found: _SWALLOWED[found[1]], text)
+    text = re.sub(r"[\x00-\x09\x0b-\x1f]", " ", text)  # which no picture can hold
+    pieces = re.split(r"(\$(?:[A-Za-z]|[^$\s][^$]*[\\_^][^$]*|\\[^$]*)\$)", text)
+    return "".join(_formula(piece) if place % 2 else _symbols(piece) for place, piece in enumerate(pieces))
+
+
+def _formula(typed: str) -> str:
+    """One that holds more than this module knows stays as it was typed."""
+    text = re.sub(r"\\(?:mathrm|text)\{([\w ]*)\}", r"\1", typed[1:-1])
+    text = re.sub(
+        r"\^([0-9]|\{[0-9]+\})", lambda found: "".join(POWERS[one] for one in found[1].strip("{}")), _symbols(text)
+    )
+    return typed if re.search(r"[\\^{}]", text) else text
+
+
+def _symbols(text: str) -> str:
+    text = re.sub(r"\\([A-Za-z]+)", lambda found: _COMMANDS.get(found[1], found[0]), text)
     return re.sub(rf"(?<![\w.]){_LETTER}_(?:\{{([\w,+-]+)\}}|([^\W_]+)(?!\w))", _lowered, text)
 
 

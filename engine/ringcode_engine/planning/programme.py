@@ -9,7 +9,8 @@ from pathlib import Path
 import pulp
 
 from ringcode_engine.base.disk import PathLike, refuse_suffix, write_whole
-from ringcode_engine.base.errors import CheckError, InputError
+from ringcode_engine.base.errors import CheckError, InputError, refuse, shown, suggestion
+from ringcode_engine.base.forms import Number
 from ringcode_engine.base.messages import Drop
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.instance import amended
@@ -45,10 +46,20 @@ class Programme(pulp.LpProblem):  # type: ignore[misc]
         Raises `CheckError` if those are no solution, or if no plan is found that has the solution's equipment.
         """
         if values is not None:
+            unfit = (name for name, value in values.items() if not Number(-math.inf, math.inf).fits(value))
+            refuse(f"The value of {name} is {shown(values[name])}, but must be a number." for name in unfit)
+            known = self.variablesDict()
+            refuse(
+                f"There is no variable {shown(name)}. {suggestion(name, known)}"
+                for name in [*values.keys() - known.keys()][:3]
+            )
             self.assignVarsVals({variable.name: values.get(variable.name, 0) for variable in self.variables()})
         solution = {variable.name: variable.varValue for variable in self.variables()}
         if None in solution.values() or not self.valid(TOLERANCE):
-            raise CheckError("The variables hold no solution. Solve the programme, and see that the solver found one.")
+            raise CheckError(
+                "The variables hold no solution. Solve the programme first. If you have, its rows may contradict each "
+                "other, or the solver may have stopped before it found one."
+            )
         cost, faults = sum(price * solution.get(name, 0) for name, price in self._cost), list[str]()
         for candidate in self._stated.plans(solution):
             try:

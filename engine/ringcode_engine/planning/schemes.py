@@ -40,6 +40,8 @@ class Scheme:
     """Whether it can carry every kind of group, or only the paper's."""
     uses_links: bool = False
     """Whether it plans around the links in service."""
+    yields_its_name: bool = False
+    """Whether a user's function may have its name, as one could before this scheme was added."""
     title: str = ""
     """Its name in words, for screens and figures."""
 
@@ -110,7 +112,8 @@ SCHEMES = {
         ),
         Scheme(
             "opaque", "Every site receives everything, and sends it on to the next", _UNHUBBED,
-            point_to_point.plan_opaque, codings=(False,), seconds=_plan_seconds, title="Opaque",
+            point_to_point.plan_opaque, codings=(False,), seconds=_plan_seconds, yields_its_name=True,
+            title="Opaque",
         ),
     )
 }  # fmt: skip
@@ -137,7 +140,7 @@ def built_in_scheme(name: object) -> Scheme:
 
 def own_scheme(name: str, plan: SchemeFunction, function: object) -> Scheme:
     """`plan` calls the user's function, whose attribute `coding` is `False` if it never codes."""
-    if name in SCHEMES and name != "opaque":  # a release allowed that name, and the user's scheme wins
+    if name in SCHEMES and not SCHEMES[name].yields_its_name:
         raise InputError(f"Your function has the name of the built-in scheme {name}. Rename it.")
     coding = getattr(function, "coding", None)
     return Scheme(

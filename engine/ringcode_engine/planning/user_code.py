@@ -64,7 +64,7 @@ class UserCode:
     def call_problems(self, arguments: Sequence[str], parameters: Sequence[str] = ()) -> Iterator[str]:
         """Why it cannot be called with these arguments in order, and these parameters by name."""
         try:
-            signature = inspect.signature(self.function)
+            signature = inspect.signature(self.function, follow_wrapped=False)  # a wrapper may supply some
         except (TypeError, ValueError):  # a compiled function may not tell, so the first call has to
             return
         try:
@@ -106,16 +106,17 @@ def names_own_code(reference: object) -> bool:
 def taken_apart(function: Function, keep: Container[str] = ()) -> tuple[Function, dict[str, Any]]:
     """A `functools.partial` as a function and its parameters, which are its keywords that are numbers or text.
 
-    Other keywords stay bound, as do those to `keep`. A partial that was given a name of its own stays whole.
+    Other keywords stay bound. So do those to `keep`, which its name then shows. A partial with a name stays whole.
     """
     if not isinstance(function, partial) or hasattr(function, "__name__"):
         return function, {}
-    values = {key: scalar(value) for key, value in function.keywords.items() if key not in keep}
-    parameters = {key: value for key, value in values.items() if is_simple(value)}
+    simple = {key: scalar(value) for key, value in function.keywords.items() if is_simple(scalar(value))}
+    parameters = {key: value for key, value in simple.items() if key not in keep}
     rest = partial(function.func, *function.args, **{k: v for k, v in function.keywords.items() if k not in parameters})
     vars(rest).update(getattr(function.func, "__dict__", {}) | vars(function))
     vars(rest).pop("__wrapped__", None)
-    vars(rest)["__name__"] = getattr(function.func, "__name__", type(function.func).__name__)
+    name = getattr(function.func, "__name__", type(function.func).__name__)
+    vars(rest)["__name__"] = with_parameters(name, {key: simple[key] for key in simple if key in keep})
     return rest if rest.args or rest.keywords or vars(function) else function.func, parameters
 
 

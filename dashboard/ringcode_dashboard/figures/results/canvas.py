@@ -9,7 +9,6 @@ import altair as alt
 import pandas as pd
 
 from ringcode_batch.analysis.results import BOUND_VARIANT
-from ringcode_batch.experiments.measures import measure_of
 from ringcode_dashboard.figures import looks
 from ringcode_dashboard.figures.figure import COLOURS, INK, USUAL_WIDTH, Figure, label
 from ringcode_dashboard.figures.marks import HEIGHT, layers
@@ -64,18 +63,16 @@ class Canvas:
 
     def series(self, point: Point) -> str:
         selection = self.selection
-        alone = len(selection.lines) == 1 and not selection.asked.labels
         if not selection.by or selection.by not in point:
             return selection.name_of(point["line"])
-        if alone:
+        if selection.is_one_plain_line:
             return value_name(point[selection.by])
-        return f"{selection.name_of(point['line'])}, {words.setting_text(selection.by, point[selection.by])}"
+        return f"{selection.name_of(point['line'])}, {selection.setting_text(selection.by, point[selection.by])}"
 
     @property
     def legend_title(self) -> str | None:
         selection = self.selection
-        alone = len(selection.lines) == 1 and not selection.asked.labels
-        return label(words.title_of(selection.by)) if selection.by and alone else None
+        return label(selection.title_of(selection.by)) if selection.by and selection.is_one_plain_line else None
 
     def rows(self, *columns: str, **named: str) -> pd.DataFrame:
         """The points' `series`, settings and these columns. A user's name could not be a field's, so it is `named`."""
@@ -108,7 +105,7 @@ class Canvas:
     def categories(self, channel: str, field: str, setting: str | None, **scale: Any) -> Any:
         """An axis with a place for each value of a setting."""
         values = list(map(value_name, self.selection.values(setting))) if setting else ["all"]
-        title = getattr(self.selection.asked, f"{channel}_label") or (setting and words.title_of(setting))
+        title = getattr(self.selection.asked, f"{channel}_label") or (setting and self.selection.title_of(setting))
         crowded = channel == "x" and sum(len(value) + 2 for value in values) > 50
         return _CHANNELS[channel](
             f"{field}:O",
@@ -138,7 +135,7 @@ class Canvas:
 
     def _panel(self, value: Any) -> str:
         setting = str(self.selection.panels)
-        return value_name(value) if setting == "study" else words.setting_text(setting, value)
+        return value_name(value) if setting == "study" else self.selection.setting_text(setting, value)
 
 
 def _level_once(selection: Selection, by: str, points: Sequence[Point]) -> list[Point]:
@@ -156,8 +153,8 @@ def _level_once(selection: Selection, by: str, points: Sequence[Point]) -> list[
 
 def measure_title(selection: Selection) -> str:
     if selection.y == "saving":
-        return f"Saving (% of {measure_of(selection.measure).noun})"
-    return measure_of(selection.y).axis
+        return f"Saving (% of {selection.measure_of(selection.measure).noun})"
+    return selection.measure_of(selection.y).axis
 
 
 def _log_ticks(low: float, high: float) -> list[float]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from ringcode_batch.analysis.results import BOUND_VARIANT
 from ringcode_batch.analysis.walk import Series
-from ringcode_batch.experiments.measures import TIMED, measure_of
+from ringcode_batch.experiments.measures import TIMED
 from ringcode_dashboard.figures.results.selection import Selection
 from ringcode_dashboard.figures.results.variation import unshown
 from ringcode_dashboard.wording import words
@@ -17,17 +17,17 @@ def caption(selection: Selection, reading: str) -> str:
     results, scenarios = selection.results, selection.scenarios
     studies = f"{'Study' if len(selection.studies) == 1 else 'Studies'} {_quoted(selection.studies)}"
     narrowed = "".join(
-        f", {words.noun_of(key)} = {' or '.join(map(words.value_name, values))}"
+        f", {selection.noun_of(key)} = {' or '.join(map(words.value_name, values))}"
         for key, values in selection.filters.items()
     )
-    counting = f", counting {measure_of(selection.measure).noun}" if selection.y == "saving" else ""
+    counting = f", counting {selection.measure_of(selection.measure).noun}" if selection.y == "saving" else ""
     shown = (selection.x if selection.kind != "trade-off" else None, selection.by, selection.panels)
     pairs = [pair for line in selection.lines for pair in selection.pairs(line, scenarios, "ports")]
     having = {pair[0].scenario for pair in pairs}
     sentences = [
         f"{studies}{narrowed}: {_schemes(selection)}{counting}.",
         reading,
-        *unshown(results, [name for name in scenarios if name in having], shown),
+        *unshown(results, [name for name in scenarios if name in having], shown, selection.noun_of),
         *_warnings(selection),
         words.provenance(results, [results.trials(pair) for pair in pairs]),
     ]

@@ -37,7 +37,8 @@ def lines(selection: Selection) -> Figure:
     canvas = Canvas(selection, points.means(selection))
     rows, x = _rows(canvas), _along(canvas, selection.x)
     rows["number"] = [point[selection.x] if x.shorthand == "number:Q" else None for point in canvas.points]
-    y = _measure_axis(canvas, rows)
+    is_own = selection.y in selection.results.manifest.own_measures  # its zero need mean nothing
+    y = _measure_axis(canvas, rows, **({"zero": False} if is_own else {}))
     has_paper = rows["published"].notna().any()
     styles = canvas.looks | ({PUBLISHED: looks.PUBLISHED_LOOK} if has_paper else {})
     channels = looks.channels(styles, canvas.legend_title)
@@ -89,7 +90,7 @@ def heat_map(selection: Selection) -> Figure:
         cell.transform_filter("datum.mean < 0").mark_rect(filled=False, stroke=COLOURS[5], strokeWidth=1.2),
         cell.mark_text(fontStyle=alt.expr("datum.mean < 0 ? 'italic' : 'normal'")).encode(text="figure:N", color=ink),
     ]
-    settings = [words.noun_of(key) for key in (selection.x, selection.by) if key]
+    settings = [selection.noun_of(key) for key in (selection.x, selection.by) if key]
     title = _noun(selection) + (f" by {' and '.join(settings)}" if settings else "")
     reading = "Darker blue is more. Outlined orange cells are below zero." if low < 0 else "Darker blue is more."
     return canvas.figure(rows, marks, title, reading, max(100, 36 * rows["by"].nunique()))
@@ -104,7 +105,7 @@ def trade_off(selection: Selection) -> Figure:
         rows["along_low"] = rows["along_low"].where(rows["along_low"] > 0, rows["along"])
     styles = {name: one._replace(dash=None) if one.marker else one for name, one in _distinct(canvas).items()}
     channels = looks.channels(styles, canvas.legend_title)
-    x = canvas.axis("x", "along", measure_of(measure).axis, rows["along"], zero=False, nice=False, padding=16)
+    x = canvas.axis("x", "along", selection.measure_of(measure).axis, rows["along"], zero=False, nice=False, padding=16)
     y, colour = _measure_axis(canvas, rows, zero=False, padding=10), {"color": channels["color"]}
     marks = [
         rows_where("datum.bound").mark_rule(strokeWidth=1.2).encode(y=y, strokeDash=channels["strokeDash"], **colour),
@@ -113,7 +114,7 @@ def trade_off(selection: Selection) -> Figure:
         *capped("x", {"y": y} | colour, "along_low", "along_high"),
     ]
     return canvas.figure(
-        rows, marks, f"{_noun(selection)} against {measure_of(measure).noun}", words.error_bars(rows["low"])
+        rows, marks, f"{_noun(selection)} against {selection.measure_of(measure).noun}", words.error_bars(rows["low"])
     )
 
 
@@ -175,7 +176,7 @@ def _along(canvas: Canvas, setting: str) -> Any:
         if canvas.selection.asked.log_x:
             raise InputError.of(f"A log axis needs two numbers or more along {setting}. ", Drop("log_x", True), ".")
         return canvas.categories("x", "x", setting)
-    along = canvas.axis("x", "number", words.title_of(setting), values, zero=False, nice=False, padding=14)
+    along = canvas.axis("x", "number", canvas.selection.title_of(setting), values, zero=False, nice=False, padding=14)
     return along.axis(values=values, format=".6~g", labelOverlap=True, grid=False)
 
 
@@ -184,14 +185,14 @@ def _tooltip(canvas: Canvas) -> list[Any]:
     settings = {"x": selection.x if selection.kind != "trade-off" else None, "by": selection.by}
     interval = ", with its 95% interval" if words.any_interval(canvas.data["low"]) else ""
     titles = {"series": "Series"} if len(selection.lines) > 1 else {}
-    titles |= {field: label(words.title_of(key)) for field, key in settings.items() if key}
+    titles |= {field: label(selection.title_of(key)) for field, key in settings.items() if key}
     titles["text"] = label(measure_title(canvas.selection)) + interval
     return [alt.Tooltip(f"{field}:N", title=title) for field, title in titles.items()]
 
 
 def _noun(selection: Selection) -> str:
-    return measure_of(selection.y).noun.removeprefix("the ")
+    return selection.measure_of(selection.y).noun.removeprefix("the ")
 
 
 def _title(selection: Selection) -> str:
-    return f"{_noun(selection)} " + (f"against {words.noun_of(selection.x)}" if selection.x else "of each scheme")
+    return f"{_noun(selection)} " + (f"against {selection.noun_of(selection.x)}" if selection.x else "of each scheme")

@@ -12,7 +12,7 @@ from ringcode_batch.analysis.intervals import Pair
 from ringcode_batch.analysis.results import BOUND_VARIANT, Results, Variant
 from ringcode_batch.analysis.walk import Series
 from ringcode_batch.experiments.figure_description import KINDS, Description
-from ringcode_batch.experiments.measures import BOUND, ON_REQUEST, measure_of
+from ringcode_batch.experiments.measures import BOUND, ON_REQUEST, Measure, measure_of
 from ringcode_dashboard.figures.results.variation import still_varying, values_of
 from ringcode_dashboard.wording import words
 from ringcode_dashboard.wording.symbols import typeset
@@ -120,7 +120,7 @@ class Selection:
         named = self.asked.schemes or self.asked.scheme
         if lacking := [line for line in self._named_lines if line not in having and (named or not having)]:
             raise InputError(self._lack(lacking[0], measures))
-        drawn = _names([variant for line in having for variant in line if variant])
+        drawn = _names([variant for line in having for variant in line if variant]) | self._own_names
         refuse(
             Message(Named("labels"), f" names {shown(name)}, which is not drawn. {suggestion(name, sorted(drawn))}")
             for name in sorted(self.asked.labels.keys() - drawn)
@@ -172,6 +172,30 @@ class Selection:
 
     def values(self, key: str) -> list[Any]:
         return self.studies if key == "study" else self._values(key, self.scenarios)
+
+    def title_of(self, setting: str) -> str:
+        return self.asked.labels.get(setting) or words.title_of(setting)
+
+    def noun_of(self, setting: str) -> str:
+        return self.asked.labels.get(setting) or words.noun_of(setting)
+
+    def setting_text(self, setting: str, value: Any) -> str:
+        return f"{self.noun_of(setting)} = {value_name(value)}"
+
+    def measure_of(self, name: str) -> Measure:
+        """One of the user's own has the user's label."""
+        label = self.asked.labels.get(name) if name in self._own_names else None
+        return measure_of(name)._replace(label=label, in_words=label) if label else measure_of(name)
+
+    @property
+    def _own_names(self) -> set[str]:
+        """Those of the user's parameters and measures, which have no better name unless they are labelled."""
+        return {*self.results.manifest.parameters, *self.results.manifest.own_measures}
+
+    @property
+    def is_one_plain_line(self) -> bool:
+        """Whether there is one series and it has no label, so that a legend need not name its scheme."""
+        return len(self.lines) == 1 and self.asked.labels.keys() <= self._own_names
 
     def name_of(self, line: Line) -> str:
         """A series' name in the legend: the user's label if there is one."""

@@ -15,7 +15,6 @@ from ringcode_dashboard.figures.results import points
 from ringcode_dashboard.figures.results.canvas import Canvas, measure_title
 from ringcode_dashboard.figures.results.means import beside, box_channels
 from ringcode_dashboard.figures.results.selection import Selection
-from ringcode_dashboard.wording import words
 from ringcode_engine.base.declarations import only
 from ringcode_engine.base.errors import InputError
 from ringcode_engine.base.values import counted
@@ -24,7 +23,7 @@ BINS = 20
 
 
 def distribution(selection: Selection) -> Figure:
-    noun = measure_of(selection.y).noun.removeprefix("the ")
+    noun = selection.measure_of(selection.y).noun.removeprefix("the ")
     if not selection.x:
         canvas = Canvas(selection, points.distributions(selection))
         rows, layers = _curves(canvas, selection.y, measure_title(selection), "Trials at or below it (%)")
@@ -40,11 +39,11 @@ def distribution(selection: Selection) -> Figure:
         base.mark_bar(stroke=INK, strokeWidth=1.4).encode(y="median:Q", y2="median:Q"),
     ]
     reading = "Boxes span the middle half of the trials around the median, and whiskers the middle 90%."
-    return canvas.figure(rows, layers, f"distribution of {noun} against {words.noun_of(selection.x)}", reading)
+    return canvas.figure(rows, layers, f"distribution of {noun} against {selection.noun_of(selection.x)}", reading)
 
 
 def profile(selection: Selection) -> Figure:
-    canvas, noun = Canvas(selection, points.profiles(selection)), measure_of(selection.y).noun
+    canvas, noun = Canvas(selection, points.profiles(selection)), selection.measure_of(selection.y).noun
     rows, layers = _curves(canvas, "ratio", f"Factor over the least ({noun})", "Trials within the factor (%)")
     reading = (
         "Each curve gives the trials in which a scheme is within a factor of the least of these. Higher is better."
@@ -55,7 +54,7 @@ def profile(selection: Selection) -> Figure:
 def spread(selection: Selection) -> Figure:
     if len(selection.lines) > 1:
         raise InputError("A spread shows one saving. Name one scheme, such as hsm:coded.")
-    line, noun = selection.lines[0], measure_of(selection.measure).noun
+    line, noun = selection.lines[0], selection.measure_of(selection.measure).noun
     differences = selection.results.differences(selection.pairs(line, selection.scenarios))
     tally, width = (differences, 1.0) if measure_of(selection.measure).is_count else _binned(differences)
     total, saved = sum(tally.values()), f"{'ports' if 'ports' in noun else noun}_saved"

@@ -1,6 +1,6 @@
 """Which settings vary in a study, and the sentences that name those which a figure does not show."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -40,14 +40,19 @@ def still_varying(results: Results, scenarios: Sequence[str], held: Iterable[str
             yield key
 
 
-def unshown(results: Results, scenarios: Sequence[str], shown: Sequence[str | None] = ()) -> list[str]:
+def unshown(
+    results: Results,
+    scenarios: Sequence[str],
+    shown: Sequence[str | None] = (),
+    noun_of: Callable[[str], str] = words.noun_of,
+) -> list[str]:
     """Sentences that name each setting which varies among these scenarios, and is not one of those shown."""
     studies = dict.fromkeys(results.settings[name]["study"] for name in scenarios)
     named = {_dimensions(results, study).get(key, key) for study in studies for key in shown if key}
     pooled = list(still_varying(results, scenarios, shown))
     tied = [key for key in still_varying(results, scenarios) if key not in {*named, *pooled}]
     return [
-        f"{start} {in_a_sentence(map(words.noun_of, keys))}."
+        f"{start} {in_a_sentence(map(noun_of, keys))}."
         for start, keys in (("Pooled over", pooled), ("The points also differ in", tied))
         if keys
     ]

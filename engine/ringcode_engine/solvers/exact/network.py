@@ -96,7 +96,7 @@ class Network:
     def pieces(self) -> list[Commodity]:
         """Without coding, each unit or whole client travels along a tree, which a sender's flows together need not.
 
-        So these give the exact optimum, as long as no sender has so many that it has to stay one commodity.
+        So these give a tighter bound. A sender with too many of them stays one commodity.
         """
         if self.scope.coding:
             return self.commodities()

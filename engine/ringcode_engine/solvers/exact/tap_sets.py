@@ -42,9 +42,14 @@ class Model:
             [variable("slots", (one, kind), 0, cap, whole_slots) for kind, cap in zip(kinds, caps, strict=True)]
             for one, caps in zip(commodities, most, strict=True)
         ]
+        # Counted in clients of one size, the odd slots of each lightpath are seen to be of no use to them.
+        sizes = sorted({one.size for one in commodities if g % one.size and network.scope.limits.whole_clients})
         for place, (kind, lightpaths) in enumerate(zip(kinds, self.lightpaths, strict=True)):
             load = pulp.lpSum(one.size * slots[place] for one, slots in zip(commodities, self.slots, strict=True))
             row("capacity", [kind], g * lightpaths - load >= 0)
+            for size in sizes:
+                clients = (one.size // size * slots[place] for one, slots in zip(commodities, self.slots, strict=True))
+                row("clients", (f"size {size}", kind), g // size * lightpaths - pulp.lpSum(clients) >= 0)
             for one, caps, slots in zip(commodities, most, self.slots, strict=True):
                 # This row only speeds up the choice of lightpaths, so it is left out where they are given.
                 if (counts[place] is None or not whole_slots) and 0 < caps[place] < g:
