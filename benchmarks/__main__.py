@@ -11,6 +11,7 @@ SECTIONS = {
     "quality": quality.run,
     "proofs": proofs.run,
     "gain": proofs.coding_gain,
+    "optima": proofs.hub_gain,
     "search": search.run,
     "steadiness": search.steadiness,
     "beyond": search.run_beyond,

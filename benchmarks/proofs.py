@@ -10,6 +10,7 @@ import ringcode
 from benchmarks import rings
 from benchmarks.measure import report, seconds_to_stop
 from ringcode import Instance, Plan
+from ringcode_batch.analysis.coding_worth import between_optima
 
 SEED = 2026
 SMALL_RINGS, GAIN_TRIALS = 30, 12
@@ -44,7 +45,11 @@ def one_ring(name: str, instance: Instance | Path, most_gap: float | None = None
 def coding_gain(scratch: Path) -> None:
     small = {"g": 8, "n_max": 4, "r_max": 3, "groups": 4, "ring_size": 5}
     large = {"g": 8, "n_max": 6, "r_max": 3}
-    for (name, settings), topology in itertools.product((("small", small), ("large", large)), ("hub", "unhubbed")):
+    for name, settings, topology in (
+        ("small", small, "hub"),
+        ("small", small, "unhubbed"),
+        ("large", large, "unhubbed"),
+    ):
         drawn = [ringcode.draw(**settings, overlap=True, seed=SEED, trial=trial) for trial in range(GAIN_TRIALS)]
         pairs = [
             [ringcode.plan(ring, topology=topology, coding=coding, prove=name == "small") for coding in (True, False)]
@@ -58,6 +63,15 @@ def coding_gain(scratch: Path) -> None:
         report("  the gain between the plans", 100 * (1 - coded / uncoded), "%")
         report("  between the optima, at least", max(0, 100 * (1 - coded / least_uncoded)), "%")
         report("  and at most", 100 * (1 - least_coded / uncoded), "%")
+
+
+def hub_gain(scratch: Path) -> None:
+    """On the rings of the paper's Table III."""
+    results = ringcode.sweep("optima", scratch / "optima", quiet=True)
+    (found,) = between_optima(results).to_dict("records")
+    report("rings with both optima proved", found["proved"], least=found["rings"])
+    name = f"the range of the true gain ({found['least']:.2f}% to {found['most']:.2f}%)"
+    report(name, found["most"] - found["least"], "points", most=1)
 
 
 def _small_ring(trial: int) -> Instance:

@@ -9,12 +9,14 @@ import pandas as pd
 
 from ringcode_batch.experiments.scenario import Scenario
 from ringcode_batch.experiments.usage import Usage
+from ringcode_batch.experiments.views import View
 from ringcode_batch.store import own_files
 from ringcode_batch.store.instances import trial_instance
 from ringcode_batch.store.lookup import trial_row
 from ringcode_batch.store.manifest import Manifest
 from ringcode_batch.store.parts import Key, Part
-from ringcode_engine.base.errors import CheckError, InputError, shown, suggestion
+from ringcode_engine.base.errors import CheckError, InputError, refuse, shown, suggestion
+from ringcode_engine.base.forms import Flag
 from ringcode_engine.base.values import in_a_sentence, plain, scalar
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.planning.planner import checked_plan
@@ -33,7 +35,7 @@ def as_row(row: Any) -> dict[str, Any]:
     raise InputError(f"{what} is neither one row nor a scenario's id. Give one row, such as rows.iloc[0].")
 
 
-def chosen_usage(usages: Sequence[Usage], name: object, given: Mapping[str, Any]) -> Usage:
+def _chosen_usage(usages: Sequence[Usage], name: object, given: Mapping[str, Any]) -> Usage:
     """Of one scenario's schemes. A row also has the parameters of the others, and those are ignored."""
     if not (named := [usage for usage in usages if name in (usage.name, usage.label)]):
         hint = suggestion(name, (usage.name for usage in usages))
@@ -59,10 +61,26 @@ def _is_value(given: Any, stored: Any) -> bool:
     return bool(given == stored) or json.dumps(given, default=str) == stored
 
 
-def rebuilt_plan(
-    folder: Path, manifest: Manifest, parts: Mapping[Key, Sequence[Part]], scenario: Scenario, usage: Usage,
-    trial: int, coding: bool | None, run_code: bool,
+def _meant(
+    folder: Path, manifest: Manifest, views: Mapping[str, View], row: Mapping[str, Any]
+) -> tuple[Scenario, Usage]:
+    refuse(f"The {key} is missing. Give it." for key in ("scenario", "trial", "scheme") if key not in row)
+    refuse(Flag().problems("coding", row.get("coding", True)))
+    if view := views.get(name := str(row["scenario"])):
+        return view.scenario, _chosen_usage(list(view.schemes.values()), row["scheme"], row)
+    stored = {scenario.id: scenario for scenario in manifest.wanted}
+    if name not in stored:
+        raise InputError.of(f"has no scenario {shown(name)}. {suggestion(name, stored)}", place=str(folder))
+    return stored[name], _chosen_usage(list(map(manifest.usage, manifest.wanted[stored[name]])), row["scheme"], row)
+
+
+def row_plan(
+    folder: Path, manifest: Manifest, views: Mapping[str, View], parts: Mapping[Key, Sequence[Part]],
+    given: Mapping[str, Any], run_code: bool,
 ) -> Plan:  # fmt: skip
+    """`given` has some of a row's columns."""
+    scenario, usage = _meant(folder, manifest, views, given)
+    trial, coding = plain(given["trial"]), plain(given.get("coding"))
     _, instance = trial_instance(folder, scenario.id, trial)
     if usage.digest is None:
         scheme = built_in_scheme(usage.use)

@@ -16,7 +16,7 @@ import pandas as pd
 
 from ringcode_batch.analysis.cache import SUMMARY_FILE, load_statistics, read_cache, summed_parts, viewed
 from ringcode_batch.analysis.intervals import Estimate, Pair, pooled
-from ringcode_batch.analysis.rebuilding import as_row, chosen_usage, rebuilt_plan
+from ringcode_batch.analysis.rebuilding import as_row, row_plan
 from ringcode_batch.analysis.samples import Samples
 from ringcode_batch.analysis.tally import Tally
 from ringcode_batch.analysis.walk import Series
@@ -32,8 +32,6 @@ from ringcode_batch.store.parts import held, listing, slug
 from ringcode_batch.store.rows import FIGURES, common_type
 from ringcode_engine.base.disk import PathLike, write_whole
 from ringcode_engine.base.errors import InputError, RunError, refuse, shown, suggestion
-from ringcode_engine.base.forms import Flag
-from ringcode_engine.base.values import plain
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.instance import Instance
 
@@ -327,17 +325,7 @@ class Results:
         self._refuse_unknown(key for key in parameters if key not in self.setting_names)
         stated = {"trial": trial, "scheme": scheme, "coding": coding}
         given |= parameters | {key: value for key, value in stated.items() if value is not None}
-        refuse(f"The {key} is missing. Give it." for key in ("scenario", "trial", "scheme") if key not in given)
-        known = {one.id: one for one in self.manifest.wanted} | self.scenarios
-        if (name := given["scenario"]) not in known:
-            raise InputError.of(f"has no scenario {shown(name)}. {suggestion(name, known)}", place=str(self.folder))
-        usages = map(self.manifest.usage, self.manifest.wanted[known[name]])
-        usage = chosen_usage(
-            list(self.views[name].schemes.values() if name in self.views else usages), given["scheme"], given
-        )
-        refuse(Flag().problems("coding", given.get("coding", True)))
-        chosen = plain(given["trial"]), plain(given.get("coding")), run_code
-        return rebuilt_plan(self.folder, self.manifest, self.parts, known[name], usage, *chosen)
+        return row_plan(self.folder, self.manifest, self.views, self.parts, given, run_code)
 
     def _settings_of(self, pair: Pair) -> dict[str, Any]:
         """With the parameters of these two schemes, and not those of others that they stand beside."""

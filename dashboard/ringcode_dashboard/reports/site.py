@@ -39,8 +39,9 @@ def refuse_taken(folder: Path) -> None:
 
 def remove_outdated(folder: Path, written: Collection[Path]) -> None:
     """An earlier site's code or figures must not be published with this one."""
+    kept = {path.resolve() for path in written}
     for path in (path for inner in _OWN_FOLDERS for path in folder.glob(f"{inner}/**/*")):
-        if path.is_file() and path not in written:
+        if path.is_file() and path.resolve() not in kept:
             path.unlink()
 
 
