@@ -48,11 +48,15 @@ def capped(axis: str, others: Encoding, low: str = "low", high: str = "high", **
     ]
 
 
-def markers(at: Encoding, tooltip: list[Any], only: str | None = None) -> list[Any]:
-    """Hollow, so that a short interval shows. All are cleared before any is outlined, so that none hides another."""
+def markers(at: Encoding, tooltip: list[Any], intervals: list[Any], only: str | None = None) -> list[Any]:
+    """Hollow, so that a short interval shows. All are cleared before any is outlined, so that none hides another.
+
+    The outlines come last, since an interval above them would keep the pointer from their tooltips.
+    """
     base = rows_where(only).encode(**at)
     return [
         base.mark_point(fill=_BACKGROUND, **(HOLLOW | {"strokeWidth": 0})),
+        *intervals,
         base.mark_point(fill="transparent", **HOLLOW).encode(tooltip=tooltip).properties(name=PICKABLE),
     ]
 

@@ -52,8 +52,7 @@ def lines(selection: Selection) -> Figure:
         zero_line() if selection.y == "saving" and not selection.asked.log_y else None,
         line.encode(**along),
         published_marks(along | {"y": alt.Y("published:Q")}) if has_paper else None,
-        *markers(along | {"y": y, "shape": channels["shape"]}, _tooltip(canvas)),
-        *capped("y", along),
+        *markers(along | {"y": y, "shape": channels["shape"]}, _tooltip(canvas), capped("y", along)),
     ]
     return canvas.figure(rows, marks, _title(selection), words.error_bars(rows["low"]))
 
@@ -107,11 +106,10 @@ def trade_off(selection: Selection) -> Figure:
     channels = looks.channels(styles, canvas.legend_title)
     x = canvas.axis("x", "along", selection.measure_of(measure).axis, rows["along"], zero=False, nice=False, padding=16)
     y, colour = _measure_axis(canvas, rows, zero=False, padding=10), {"color": channels["color"]}
+    intervals = [*capped("y", {"x": x} | colour), *capped("x", {"y": y} | colour, "along_low", "along_high")]
     marks = [
         rows_where("datum.bound").mark_rule(strokeWidth=1.2).encode(y=y, strokeDash=channels["strokeDash"], **colour),
-        *markers({"x": x, "y": y, "shape": channels["shape"]} | colour, _tooltip(canvas), "!datum.bound"),
-        *capped("y", {"x": x} | colour),
-        *capped("x", {"y": y} | colour, "along_low", "along_high"),
+        *markers({"x": x, "y": y, "shape": channels["shape"]} | colour, _tooltip(canvas), intervals, "!datum.bound"),
     ]
     return canvas.figure(
         rows, marks, f"{_noun(selection)} against {selection.measure_of(measure).noun}", words.error_bars(rows["low"])

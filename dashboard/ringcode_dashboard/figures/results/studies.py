@@ -177,8 +177,7 @@ def _hop_limits(results: Results, costs: pd.DataFrame) -> Any:
         costs.assign(series=names, text=_intervals(costs, "extra")),
         zero_line(),
         alt.Chart().mark_line(strokeWidth=1.2).encode(strokeDash=channels["strokeDash"], **at),
-        *markers(at | {"shape": channels["shape"]}, tooltip),
-        *capped("y", along, "extra_low", "extra_high"),
+        *markers(at | {"shape": channels["shape"]}, tooltip, capped("y", along, "extra_low", "extra_high")),
     )
 
 
