@@ -67,6 +67,7 @@ def test_a_register_is_read_corrected_and_kept_over_a_reload(page, site):
     expect(page.get_by_text("no table of traffic was found")).to_be_visible()
     for header, meaning in (("West", "A end"), ("East", "Z end")):
         choose(page, header, meaning)
+    expect(page.get_by_text("g is missing")).to_be_visible()
     choose(page, "Line", "OTU4 (g = 80)")
     warning = page.get_by_text("Every row is planned")
     expect(warning).to_be_in_viewport()
