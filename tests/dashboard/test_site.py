@@ -52,7 +52,7 @@ def test_the_command_on_the_page_gives_the_rows_from_the_folder_alone(tmp_path_f
     far = Path(shutil.move("site", tmp_path_factory.mktemp("far")))
     page = (far / "index.html").read_text()
     assert all(words in page for words in ("In study mine, Greedy", "def greedy(", "highspy", ringcode.__version__))
-    links = re.findall(r'(?:href|src)="([^#"][^"]*)"', page)
+    links = re.findall(r'(?:href|src)="(?!#|data:)([^"]*)"', page)
     assert {"figures/fair.csv", "figures/fair.pdf", "code/my.py", "experiment.toml"} <= set(links)
     assert all((far / link).is_file() for link in links)
     cli(*re.search("<pre>ringcode (.*)</pre>", page)[1].split(), "--in-process", cwd=far)
