@@ -14,6 +14,9 @@ NO_MOTION = """{
   const sheet = new CSSStyleSheet();
   sheet.replaceSync("*, ::before, ::after { animation: none !important; transition: none !important }");
   document.adoptedStyleSheets = [sheet];
+  // An expander opens by a script's animation, during which a button in it can slide away from a click.
+  const animate = Element.prototype.animate;
+  Element.prototype.animate = function (frames) { return animate.call(this, frames, 0) };
 }"""
 
 
