@@ -24,7 +24,7 @@ $(READY): pyproject.toml requirements.txt
 	$(BIN)/python -m pip install --quiet --requirement requirements.txt
 	$(BIN)/python -m pip install --quiet --no-deps --editable .
 	$(BIN)/python -m compileall -q ringcode engine batch dashboard
-	$(BIN)/python -m ringcode_engine.solvers.compile_search
+	$(BIN)/python -m ringcode_engine.solvers.compiled
 	touch $@
 
 sweep: $(READY)

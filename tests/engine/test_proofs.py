@@ -83,7 +83,7 @@ def test_both_exact_pricings_find_the_best_lightpath(seed):
     cap, price = np.array([1, 1, *noise.integers(1, g + 1, 10)]), noise.random(12) - [1, 0, *[0] * 10]
     starts, floor = np.array([0, 1, 2, 4, 7, 7, 10, 12]), np.array([-np.inf, -np.inf, 0, 0, 0, 0, 0])
     tap_cost, most = np.array([0, 0, *noise.normal(1, 1, 5)]), noise.integers(1, g + 1, 4)
-    prices = Prices(counts, cap, price, starts, tap_cost, floor, most, g)
+    prices = Prices(counts=counts, cap=cap, price=price, starts=starts, tap_cost=tap_cost, floor=floor, most=most, g=g)
 
     def value(slots):
         paid = price * np.minimum(slots @ counts, cap)
@@ -95,8 +95,8 @@ def test_both_exact_pricings_find_the_best_lightpath(seed):
     assert exhaust(prices, -9.0, 1.0)[1] == np.inf
     solved, gain = offers.Offers(most, g, Budget(Options(), Phase("")))._solved(prices, -9.0)
     assert gain - 9 == pytest.approx(best, abs=1e-4) == value(solved[0])
-    climbed = np.zeros((2, 4), np.int64)
-    assert climb(prices, climbed, np.array([-1, 3]))[0] == pytest.approx(list(map(value, climbed)))
+    climbed, values, _ = climb(prices, np.zeros((2, 4), np.int64), np.array([-1, 3]))
+    assert values == pytest.approx(list(map(value, climbed)))
 
 
 def open_ring():

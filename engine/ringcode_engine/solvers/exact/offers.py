@@ -63,7 +63,7 @@ class Offers:
             self._budget.spend(STEP_WORK * work)
             self._exhaustible, gain = value < math.inf, value - cost
         if not len(slots) and not self._exhaustible:
-            buyers = np.flatnonzero(prices.floor == 0)
+            buyers = np.flatnonzero(prices.floor.cells == 0)
             slots = self._climbed(
                 prices, lit[(np.arange(len(buyers)) + int(self._budget.spent)) % len(lit)], buyers, cost
             )
@@ -78,25 +78,35 @@ class Offers:
         starts = np.concatenate([np.arange(own), np.searchsorted(rows.node, np.arange(1, nodes + 1))])
         floor = np.concatenate([np.full(own, -np.inf), np.zeros(nodes - 1)])
         costs = np.concatenate([np.zeros(own), tap_costs[1:]])
-        return Prices(np.ascontiguousarray(rows.counts), rows.cap, price, starts, costs, floor, self._most, self._g)
+        return Prices(
+            counts=rows.counts,
+            cap=rows.cap,
+            price=price,
+            starts=starts,
+            tap_cost=costs,
+            floor=floor,
+            most=self._most,
+            g=self._g,
+        )
 
     def _climbed(self, prices: Prices, starts: Ints, forced: Ints, cost: float) -> Ints:
-        values, work = climb(prices, starts := starts.copy(), forced)
+        slots, values, work = climb(prices, starts, forced)
         self._budget.spend(STEP_WORK * work)
-        return np.unique(starts[values > cost + LEAST_GAIN], axis=0)
+        return np.unique(slots[values > cost + LEAST_GAIN], axis=0)
 
     def _solved(self, prices: Prices, cost: float) -> tuple[Ints, float]:
         problem, costs = pulp.LpProblem("pricing", pulp.LpMinimize), []
         slots = [
-            problem.add_variable(f"slots_{n:06}", 0, most, "Integer") for n, most in enumerate(prices.most.tolist())
+            problem.add_variable(f"slots_{n:06}", 0, most, "Integer")
+            for n, most in enumerate(prices.most.cells.tolist())
         ]
         problem += -pulp.lpSum(slots) >= -prices.g
-        for buyer, tap_cost in enumerate(prices.tap_cost.tolist()):
+        for buyer, tap_cost in enumerate(prices.tap_cost.cells.tolist()):
             taps = problem.add_variable(f"tap_{buyer:06}", int(prices.floor[buyer] < 0), 1, "Integer")
             costs.append(tap_cost * taps)
             for row in range(prices.starts[buyer], prices.starts[buyer + 1]):
-                cap, price = int(prices.cap[row]), float(prices.price[row])
-                counted = pulp.lpSum(itertools.compress(slots, prices.counts[:, row]))
+                cap, price = prices.cap[row], prices.price[row]
+                counted = pulp.lpSum(itertools.compress(slots, prices.counts.cells[:, row]))
                 used = problem.add_variable(
                     f"tap_{buyer:06}_{row:06}", 0, cap, "Integer" if price < 0 else "Continuous"
                 )

@@ -24,19 +24,19 @@ class Repair:
         self._commodities, nodes = network.commodities(), network.nodes
         cuts = network.cuts(self._commodities)
         self._demands = Demands(
-            np.array(
+            units=np.array(
                 [[cut.demand.get(number, 0) for cut in cuts] for number in range(len(self._commodities))], np.int32
             ),
-            np.array([cut.inside for cut in cuts], np.int64),
-            np.array([cut.outside for cut in cuts], np.int64),
-            np.array([max(commodity.need.values()) for commodity in self._commodities], np.int64),
-            np.array([[node.transmitters for node in nodes], [node.receivers for node in nodes]], np.int64),
-            np.array([len(node.sites) for node in nodes], np.int64),
-            network.scope.limits.max_taps or len(nodes),
-            network.hubbed,
-            network.scope.minimise == "transceivers",
+            inside=np.array([cut.inside for cut in cuts], np.int64),
+            outside=np.array([cut.outside for cut in cuts], np.int64),
+            most_slots=np.array([max(commodity.need.values()) for commodity in self._commodities], np.int64),
+            least_ports=np.array([[node.transmitters for node in nodes], [node.receivers for node in nodes]], np.int64),
+            sites=np.array([len(node.sites) for node in nodes], np.int64),
+            most_taps=network.scope.limits.max_taps or len(nodes),
+            hubbed=network.hubbed,
+            duplex=network.scope.minimise == "transceivers",
         )
-        self._step = 110 + 0.15 * self._demands.units.size + len(cuts) + 6 * len(nodes)
+        self._step = 110 + 0.15 * self._demands.units.cells.size + len(cuts) + 6 * len(nodes)
         self._runs = 0
 
     def design(self, cost: int, near: Plan | None, share: float) -> Design | None:
@@ -85,9 +85,9 @@ class Repair:
 
     def _drawn(self) -> list[tuple[int, int, list[int]]]:
         """Lightpaths with at most the ports that each node needs."""
-        transmitters, receivers = self._demands.least_ports.tolist()
+        transmitters, receivers = self._demands.least_ports.cells.tolist()
         if self._network.hubbed:
-            transmitters = [ceil_div(int(self._demands.most_slots.sum()), self._network.instance.g)]
+            transmitters = [ceil_div(int(self._demands.most_slots.cells.sum()), self._network.instance.g)]
         sources = [node for node, count in enumerate(transmitters) for _ in range(count)]
         taps = [0] * len(sources)
         for node, count in enumerate(receivers):
@@ -99,5 +99,5 @@ class Repair:
     def _cost(self, ends: Ints) -> int:
         nodes = np.arange(len(self._network.nodes))
         ports = [((ends[:, :1] == nodes) & (ends[:, 1:] != 0)).sum(axis=0), (ends[:, 1:] >> nodes & 1).sum(axis=0)]
-        bought = np.maximum(ports, self._demands.least_ports)
-        return int((bought.max(axis=0) if self._demands.duplex else bought.sum(axis=0)) @ self._demands.sites)
+        bought = np.maximum(ports, self._demands.least_ports.cells)
+        return int((bought.max(axis=0) if self._demands.duplex else bought.sum(axis=0)) @ self._demands.sites.cells)

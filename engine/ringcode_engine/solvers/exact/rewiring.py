@@ -1,16 +1,16 @@
-"""The steps of the local search for a design, compiled by numba.
+"""The steps of the local search for a design.
 
 Each step moves slots between two commodities of a lightpath, or changes the ends of two lightpaths. A cut that stays
 short of a commodity weighs ever more, which leads the search out of dead ends.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 from numpy.typing import NDArray
 
 from ringcode_engine.model.trials import Ints
-from ringcode_engine.solvers.machine_code import entry, inner
+from ringcode_engine.solvers.compiled.chance import Chance, below, seeded
+from ringcode_engine.solvers.compiled.entries import entry
+from ringcode_engine.solvers.compiled.records import Int, Record, Table
 
 Narrow = NDArray[np.int32]
 
@@ -18,22 +18,36 @@ WEIGHT = 16  # of a cut at first, and what it gains each time that it is found s
 STEPS_TO_WEIGH, WEIGHINGS_TO_FADE = 300, 64
 
 
-class Demands(NamedTuple):
-    units: Narrow
+class Demands(Record):
+    units: Table[Int]
     """By commodity and cut."""
-    inside: Ints
-    outside: Ints
-    most_slots: Ints
-    least_ports: Ints
+    inside: Table[int]
+    outside: Table[int]
+    most_slots: Table[int]
+    least_ports: Table[int]
     """The transmitters and the receivers of each node."""
-    sites: Ints
+    sites: Table[int]
     """How many each node stands for."""
     most_taps: int
     hubbed: bool
     duplex: bool
 
 
-@entry("the proofs")
+class _Wiring(Chance):
+    ends: Table[int]
+    """Each lightpath's source, and its taps as a bit mask."""
+    slots: Table[Int]
+    """By lightpath and commodity."""
+    short: Table[Int]
+    weight: Table[Int]
+    crosses: Table[Int]
+    """By lightpath and cut."""
+    change: Table[Int]
+    ports: Table[int]
+    new: Table[int]
+    steps: int
+
+
 def rewire(
     demands: Demands, ends: Ints, slots: Narrow, target: int, steps: int, seed: int, tolerance: int
 ) -> tuple[int, bool]:
@@ -41,12 +55,21 @@ def rewire(
 
     A lightpath without taps is not lit. Every lightpath has all its slots given out.
     """
-    np.random.seed(seed)
-    units, inside, outside, most_slots, least, sites, most_taps, hubbed, duplex = demands
-    commodities, cuts = units.shape
-    short, weight = units.copy(), np.full(units.shape, WEIGHT, np.int32)
-    crosses, change = np.zeros((len(ends), cuts), np.int32), np.zeros((2, cuts), np.int32)
-    ports, new = np.zeros((2, len(sites)), np.int64), np.zeros((2, 2), np.int64)
+    units = demands.units.cells
+    wiring = _Wiring(
+        random=seeded(seed), ends=ends, slots=slots, short=units.copy(), weight=np.full(units.shape, WEIGHT),
+        crosses=(len(ends), units.shape[1]), change=(2, units.shape[1]), ports=(2, len(demands.sites)), new=(2, 2),
+    )  # fmt: skip
+    found = _rewire(demands, wiring, target, steps, tolerance)
+    return wiring.steps, found
+
+
+@entry
+def _rewire(demands: Demands, wiring: _Wiring, target: int, steps: int, tolerance: int) -> bool:
+    inside, outside, least, sites = demands.inside, demands.outside, demands.least_ports, demands.sites
+    ends, slots, short, weight = wiring.ends, wiring.slots, wiring.short, wiring.weight
+    crosses, change, ports, new = wiring.crosses, wiring.change, wiring.ports, wiring.new
+    commodities, cuts = len(short), short.columns
     for path in range(len(ends)):
         _count(ports, ends[path, 0], ends[path, 1], 1)
         for cut in range(cuts):
@@ -54,20 +77,21 @@ def rewire(
             for commodity in range(commodities):
                 short[commodity, cut] -= crosses[path, cut] * slots[path, commodity]
     for step in range(steps):
+        wiring.steps += 1
         if step % STEPS_TO_WEIGH == 0 and _weigh(short, weight, step // STEPS_TO_WEIGH % WEIGHINGS_TO_FADE == 0):
-            return step + 1, True
-        one, other = np.random.randint(len(ends)), np.random.randint(len(ends))
+            return True
+        one, other = below(wiring, len(ends)), below(wiring, len(ends))
         if step % 2:
-            giver, taker = np.random.randint(commodities), np.random.randint(commodities)
+            giver, taker = below(wiring, commodities), below(wiring, commodities)
             while not slots[one, giver]:
-                giver = np.random.randint(commodities)
-            if giver == taker or slots[one, taker] >= most_slots[taker]:
+                giver = below(wiring, commodities)
+            if giver == taker or slots[one, taker] >= demands.most_slots[taker]:
                 continue
-            moved, harm = 1 if np.random.randint(2) else 1 + np.random.randint(slots[one, giver]), 0
+            moved, harm = 1 if below(wiring, 2) else 1 + below(wiring, slots[one, giver]), 0
             for cut in range(cuts):
                 harm += _harm(weight[giver, cut], short[giver, cut], moved * crosses[one, cut])
                 harm += _harm(weight[taker, cut], short[taker, cut], -moved * crosses[one, cut])
-            if harm <= 0 or harm < np.random.randint(tolerance):
+            if harm <= 0 or harm < below(wiring, tolerance):
                 slots[one, giver] -= moved
                 slots[one, taker] += moved
                 for cut in range(cuts):
@@ -75,7 +99,7 @@ def rewire(
                     short[taker, cut] -= moved * crosses[one, cut]
             continue
         new[0, 0], new[0, 1], new[1, 0], new[1, 1] = _rewired(
-            ends[one, 0], ends[one, 1], ends[other, 0], ends[other, 1], ports.shape[1], hubbed
+            wiring, ends[one, 0], ends[one, 1], ends[other, 0], ends[other, 1], len(sites), demands.hubbed
         )
         if one == other or (new[0, 0] == ends[one, 0] and new[0, 1] == ends[one, 1]):
             continue
@@ -88,9 +112,9 @@ def rewire(
                 sending += (new[side, 0] == node and new[side, 1] != 0) - (ends[path, 0] == node and ends[path, 1] != 0)
                 tapping += (new[side, 1] >> node & 1) - (ends[path, 1] >> node & 1)
             sending, tapping = max(sending, least[0, node]), max(tapping, least[1, node])
-            cost += sites[node] * (max(sending, tapping) if duplex else sending + tapping)
+            cost += sites[node] * (max(sending, tapping) if demands.duplex else sending + tapping)
             taps, other_taps = taps + (new[0, 1] >> node & 1), other_taps + (new[1, 1] >> node & 1)
-        if cost > target or max(taps, other_taps) > most_taps:
+        if cost > target or max(taps, other_taps) > demands.most_taps:
             continue
         for side, path in ((0, one), (1, other)):
             source, taps = new[side, 0], new[side, 1]
@@ -102,7 +126,7 @@ def rewire(
             for cut in range(cuts if first or second else 0):
                 lost = first * change[0, cut] + second * change[1, cut]
                 harm += _harm(weight[commodity, cut], short[commodity, cut], lost)
-        if harm <= 0 or harm < np.random.randint(tolerance):
+        if harm <= 0 or harm < below(wiring, tolerance):
             for side, path in ((0, one), (1, other)):
                 _count(ports, ends[path, 0], ends[path, 1], -1)
                 _count(ports, new[side, 0], new[side, 1], 1)
@@ -112,23 +136,21 @@ def rewire(
                 for commodity in range(commodities):
                     for cut in range(cuts):
                         short[commodity, cut] += slots[path, commodity] * change[side, cut]
-    return steps, False
+    return False
 
 
-@inner
-def _count(ports: Ints, source: int, taps: int, times: int) -> None:
+def _count(ports: Table[int], source: int, taps: int, times: int) -> None:
     ports[0, source] += times * (taps != 0)
-    for node in range(ports.shape[1]):
+    for node in range(ports.columns):
         ports[1, node] += times * (taps >> node & 1)
 
 
-@inner
 def _rewired(
-    source: int, taps: int, other_source: int, other_taps: int, nodes: int, hubbed: bool
+    wiring: _Wiring, source: int, taps: int, other_source: int, other_taps: int, nodes: int, hubbed: bool
 ) -> tuple[int, int, int, int]:
     """A random change to the ends of two lightpaths."""
-    node, move = np.random.randint(nodes), np.random.randint(8 if hubbed else 10)
-    bit, other_bit = 1 << node, 1 << np.random.randint(nodes)
+    node, move = below(wiring, nodes), below(wiring, 8 if hubbed else 10)
+    bit, other_bit = 1 << node, 1 << below(wiring, nodes)
     if move < 4:  # a tap, or now and then two, changes lightpath
         moved = (taps ^ other_taps) & (bit if move else bit | other_bit)
         return source, taps ^ moved, other_source, other_taps ^ moved
@@ -143,19 +165,17 @@ def _rewired(
     return other_source, taps, source, other_taps ^ (both if other_taps >> source & 1 else 0)
 
 
-@inner
 def _harm(weight: int, short: int, lost: int) -> int:
     """Narrow numbers let the processor take many cuts in one instruction."""
     zero = np.int32(0)
     return np.int32(weight * np.int32(max(np.int32(short + lost), zero) - max(short, zero)))  # type: ignore
 
 
-@inner
-def _weigh(short: Narrow, weight: Narrow, fade: bool) -> bool:
+def _weigh(short: Table[Int], weight: Table[Int], fade: bool) -> bool:
     """Add weight to the cuts that are short, and say whether none is."""
     unmet = 0
-    for commodity in range(short.shape[0]):
-        for cut in range(short.shape[1]):
+    for commodity in range(len(short)):
+        for cut in range(short.columns):
             unmet += short[commodity, cut] > 0
             weight[commodity, cut] += WEIGHT * (short[commodity, cut] > 0)
             if fade:

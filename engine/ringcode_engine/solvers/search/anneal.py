@@ -1,24 +1,21 @@
 """Simulated annealing over a whole network: which lightpaths and taps there are, and how each piece travels."""
 
-import itertools
 from collections.abc import Callable
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
-import numpy as np
-
 from ringcode_engine.model.options import Options
-from ringcode_engine.model.trials import Ints
-from ringcode_engine.solvers.search.jit import entry, inline, inner
+from ringcode_engine.solvers.compiled.chance import below, seeded
+from ringcode_engine.solvers.compiled.entries import entry, inline
 from ringcode_engine.solvers.search.journal import has_room, settle, take_back
+from ringcode_engine.solvers.search.loading import keep_if_best, load
 from ringcode_engine.solvers.search.moves import CHAINING, MOVES, make_move
 from ringcode_engine.solvers.search.nearby import nearby_menu
-from ringcode_engine.solvers.search.network import attach, give, list_tap, use_tap
-from ringcode_engine.solvers.search.objective import aim_lower, apply_rules, is_finished, record_if_best
-from ringcode_engine.solvers.search.problem import Problem, Routing
-from ringcode_engine.solvers.search.records import Int, Record, Table
+from ringcode_engine.solvers.search.objective import aim_lower, apply_rules, is_finished, put_in_service
+from ringcode_engine.solvers.search.problem import PATH, Problem, Routing, lightpaths_of
 from ringcode_engine.solvers.search.routing import connect
-from ringcode_engine.solvers.search.schedule import Tuning, adjust_surcharge, allowance, below, steps
-from ringcode_engine.solvers.search.state import NEVER, NONE, Network, any_of, empty_network, receives
+from ringcode_engine.solvers.search.schedule import Tuning, adjust_surcharge, allowance, next_step, stretches
+from ringcode_engine.solvers.search.state import NEVER, NONE, Network, any_of, blank_network, empty_network, receives
 
 TUNING = Tuning(
     hot=0.26,
@@ -50,102 +47,77 @@ class Rank(NamedTuple):
 NO_RANK = Rank(NEVER, 0, 0, 0, 0)
 
 
-class Found(NamedTuple):
+@dataclass(frozen=True, order=True)
+class Found:
     rank: Rank
-    routing: Routing
+    routing: Routing = field(compare=False)
 
 
-class _Delivery(Record):
-    """With no piece, a tap of a lightpath in service."""
-
-    piece: Int
-    source: Int
-    path: Int
-    site: Int
-
-
-class _Start(Record):
-    loaded: bool
-    taps_in_service: int
-    deliveries: Table[_Delivery]
+def network_for(problem: Problem, coding: bool) -> Network:
+    """All that the runs on one problem share."""
+    net = blank_network(problem.traffic, coding)
+    net.fill(turns=len(MOVES), nearby=nearby_menu())
+    net.turns.cells["weight"] = list(MOVES.values())
+    apply_rules(net, problem)
+    return net
 
 
 class Run:
     """One network, from its start onwards."""
 
-    def __init__(self, problem: Problem, start: Routing, coding: bool, seed: int) -> None:
-        self._kept = kept = len(problem.in_service)
-        # Every lightpath in service has a tap, so these come first in the numbering.
-        taps = [(NONE, old.source, -1 - path, site) for path, old in enumerate(problem.in_service) for site in old.taps]
-        rows = np.fromiter(itertools.chain(*taps, *start), np.int64).reshape(-1, 4)
-        lightpaths, rows[:, 2] = _numbered(rows[:, 2] * problem.sites + rows[:, 1])
-        self._start = _Start(deliveries=len(rows), taps_in_service=len(taps))
-        for name, column in zip(("piece", "source", "path", "site"), rows.T, strict=True):
-            self._start.deliveries.cells[name] = column
-        self.net = empty_network(problem, lightpaths * 5 // 4 + 8, coding, seed, list(MOVES.values()))
-        self.net.lightpaths.cells["load"][:kept] = [old.load for old in problem.in_service]
-        apply_rules(self.net, problem)
-        self.net.nearby.cells[:] = nearby_menu(len(self.net.nearby))
+    def __init__(self, problem: Problem, blank: Network, start: Routing, seed: int, counts_links: bool = False) -> None:
+        lightpaths = lightpaths_of(start) + len(problem.in_service)
+        self.net = net = empty_network(blank, lightpaths * 5 // 4 + 8, problem.traffic.deliveries)
+        net.fill(random=seeded(seed), start=start, numbers=max(0, start[:, PATH].max()) + 1)
+        net.counts_links |= counts_links
+        put_in_service(net, problem)
+        load(net)
 
     def anneal(
         self, work: float, options: Options, tuning: Tuning, accepts: Callable[[Found], bool] | None = None
     ) -> Found | None:
         """The best routing without overflow that was met on the way and that is accepted, if there was one."""
         accepted = None
-        self.net.turns.cells["weight"] *= [tuning.chaining if move in CHAINING else 1 for move in MOVES]
-        for progress, until in steps(self.net, tuning, work, options):
-            self.net.aim_price = 0.2 + 5 * progress**2
-            self.advance(until)
+        if tuning.chaining != 1:
+            self.net.turns.cells["weight"] *= [tuning.chaining if move in CHAINING else 1 for move in MOVES]
+        for until in stretches(self.net, tuning, work, options, by_step=accepts is not None):
+            advance(self.net, until)
             if accepts and self.rank < (accepted.rank if accepted else NO_RANK) and (found := self.found()):
                 accepted = found if accepts(found) else accepted
-                self.net.best = accepted.rank if accepted else NO_RANK  # type: ignore[assignment]
+                self.net.fill(best=accepted.rank if accepted else NO_RANK)
             if self.rank[:2] <= (0, self.net.bound):
                 break
         return accepted if accepts else self.found()
 
     def tighten(self, aim: str, work: float, options: Options) -> Found | None:
         """A routing that is better than the start, by one hop or by one lightpath on the busiest link."""
-        net = self.net
-        net.counts_links = net.counts_links or aim == "busiest_link"
-        self.advance(0)
-        start, net.bound = self.rank, self.rank.cost
+        net, start = self.net, self.rank
+        net.bound = start.cost
         aim_lower(net, start.hops - (aim == "hops"), start.busiest_link - 1 if aim == "busiest_link" else None)
-        for _, until in steps(net, TUNING._replace(hot=TIE_HEAT), work, options):
-            self.advance(until)
+        for until in stretches(net, TUNING._replace(hot=TIE_HEAT), work, options):
+            advance(net, until)
         return self.found() if self.rank < start else None
 
     @property
     def rank(self) -> Rank:
-        return Rank(*self.net.best)  # type: ignore[misc]
-
-    def advance(self, until: int) -> None:
-        """Make moves until this much work is done in all."""
-        _run(self.net, self._start, until)
+        return Rank(*self.net.best.values())
 
     def found(self) -> Found | None:
-        if self.rank == NO_RANK:
-            return None
-        piece, site = np.nonzero(self.net.kept.cells["via"] >= 0)
-        kept = self.net.kept.cells[piece, site]
-        path = np.where(kept["via"] < self._kept, -1 - kept["via"], kept["via"])
-        routing = np.column_stack([piece, kept["source"], path, site])[np.argsort(kept["depth"], kind="stable")]
-        return Found(self.rank, list(map(tuple, routing.tolist())))
-
-
-def _numbered(keys: Ints) -> tuple[int, Ints]:
-    """How many different keys there are, and for each entry the number of its key, in order of first appearance."""
-    _, first, which = np.unique(keys, return_index=True, return_inverse=True)
-    return len(first), first.argsort().argsort()[which]
+        rank = self.rank
+        return None if rank == NO_RANK else Found(rank, self.net.kept.cells[: self.net.kept_rows].copy())
 
 
 @entry
-def _run(net: Network, start: _Start, until: int) -> None:
-    if not start.loaded:
-        _load(net, start)
+def advance(net: Network, until: int) -> None:
+    """Make moves until this much work is done in all."""
     while net.work < until and not is_finished(net):
+        if net.work >= net.step_end:
+            next_step(net)
+            if not net.breaks_ties:
+                net.aim_price = 0.2 + 5 * net.progress * net.progress
         _try_move(net)
         net.moves += 1
-        if net.moves >= net.patience * len(net.lightpaths):
+        if net.moves >= net.tuning.patience * len(net.lightpaths):
             net.moves = 0
             for path in range(len(net.lightpaths)):
                 adjust_surcharge(net, net.lightpaths[path])
@@ -163,7 +135,7 @@ def _try_move(net: Network) -> None:
     path, site = _pick_tap(net)
     make_move(turn, net, _pick_piece(net, path, site), path, site)
     if not net.hopeless and _mend(net):
-        _keep_if_best(net)
+        keep_if_best(net)
     else:
         take_back(net)
     settle(net)
@@ -171,25 +143,6 @@ def _try_move(net: Network) -> None:
     net.turns[turn].had += (net.work - before) / net.turns[turn].weight
 
 
-@inner
-def _load(net: Network, start: _Start) -> None:
-    start.loaded = True
-    for row in range(len(start.deliveries)):
-        delivery = start.deliveries[row]
-        if net.lightpaths[delivery.path].source != delivery.source:
-            give(net, delivery.path, delivery.source)
-        list_tap(net, delivery.path, delivery.site)
-        if delivery.piece == NONE:
-            net.taps[delivery.path, delivery.site].in_service = True
-            use_tap(net, delivery.path, delivery.site, 1)
-        else:
-            attach(net, delivery.piece, delivery.site, delivery.path)
-        if row + 1 == start.taps_in_service:  # these are paid for
-            net.ports = net.transceivers = 0
-    _keep_if_best(net)
-
-
-@inner
 def _pick_tap(net: Network) -> tuple[int, int]:
     """Often a tap of an overfull lightpath; otherwise the less used of two."""
     count = len(net.lightpaths)
@@ -218,7 +171,6 @@ def _pick_piece(net: Network, path: int, site: int) -> int:
     return tap.head
 
 
-@inner
 def _mend(net: Network) -> bool:
     """Reconnect the receivers that were cut off, giving up as soon as the move is too dear."""
     cuts = net.written
@@ -232,15 +184,3 @@ def _mend(net: Network) -> bool:
         if not (has_room(net) and connect(net, piece, site, budget) and net.cost <= net.allowed):
             return False
     return net.cost <= net.allowed
-
-
-@inner
-def _keep_if_best(net: Network) -> None:
-    if not record_if_best(net):
-        return
-    for piece in range(len(net.pieces)):
-        for site in range(len(net.sites)):
-            hold, kept = net.holds[piece, site], net.kept[piece, site]
-            kept.via, kept.depth = hold.via, hold.depth
-            if hold.via >= 0:
-                kept.source = net.lightpaths[hold.via].source

@@ -3,24 +3,26 @@
 Unlike a packing, this lets a stream ride several lightpaths. A *leg* is one stream's way to one site.
 """
 
-import math
-from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from ringcode_engine.model.options import Options
-from ringcode_engine.solvers.search.jit import chooser, entry, inline, inner, move
-from ringcode_engine.solvers.search.records import Int, Record, Short, Table
+from ringcode_engine.model.trials import Ints
+from ringcode_engine.solvers.compiled.chance import below, seeded
+from ringcode_engine.solvers.compiled.entries import chooser, entry, inline
+from ringcode_engine.solvers.compiled.records import Int, Record, Short, Table
+from ringcode_engine.solvers.search.arrays import numbered
+from ringcode_engine.solvers.search.first_fit import first_fit
 from ringcode_engine.solvers.search.schedule import (
     Annealer,
     Loaded,
     Tuning,
     adjust_surcharge,
     allowance,
-    below,
     excess,
     load_cost,
-    steps,
+    next_step,
+    stretches,
 )
 
 PACE = 1.6  # a unit of work here is cheaper than one on a whole network
@@ -87,48 +89,62 @@ class Board(Annealer):
     menu: Table[Short]
 
 
-Streams = Sequence[tuple[int, Mapping[int, int]]]
-"""Each stream's size, and for each of its receivers the slots that it would fill for that receiver alone."""
-
-
-def groom(streams: Streams, g: int, max_taps: int, work: float, seed: int, options: Options) -> list[dict[int, int]]:
-    """Each stream's lightpath to each of its receivers."""
-    board = first_fit_board(streams, g, max_taps, seed)
-    for _, until in steps(board, TUNING, PACE * work, options):
-        if board.best_ports <= board.bound:
-            break
-        advance(board, until)
-    paths = iter(board.legs.cells["best"].tolist())
-    return [{site: next(paths) for site in needs} for _, needs in streams]
-
-
-def first_fit_board(streams: Streams, g: int, max_taps: int, seed: int) -> Board:
-    """Each site has lightpaths of its own."""
-    number = {site: index for index, site in enumerate(dict.fromkeys(site for _, needs in streams for site in needs))}
-    legs = [[index, number[site], own, 0, 0] for index, (_, needs) in enumerate(streams) for site, own in needs.items()]
-    rooms: dict[int, dict[int, int]] = {}
-    count = 0
-    for leg in sorted(legs, key=lambda leg: -leg[2]):
-        own = rooms.setdefault(leg[1], {})
-        leg[3] = leg[4] = path = next((path for path, room in own.items() if room >= leg[2]), count)
-        count += path == count
-        own[path] = own.get(path, g) - leg[2]
-    sites, menu = max(rooms) + 1, [number for number, weight in enumerate(MOVES.values()) for _ in range(weight)]
+def new_board(sizes: Ints, stream: Ints, site: Ints, alone: Ints, g: int, max_taps: int, seed: int) -> Board:
+    """From the streams' sizes and their legs, in that order. At first, each site has lightpaths of its own."""
+    receivers, site = numbered(site)
+    path = first_fit(site, alone, g)
+    paths, sites, legs = int(path.max()) + 2, len(receivers), len(path)
     board = Board(
-        g=g, random=seed, best_ports=2 * count, max_taps=max_taps, streams=len(streams), legs=len(legs),
-        site_legs=len(legs), sites=sites, rides=(len(streams), count + 1), taps=(count + 1, sites),
-        lightpaths=count + 1, journal=2 * len(legs), menu=len(menu),
+        g=g, random=seeded(seed), max_taps=max_taps, streams=len(sizes), legs=legs, sites=sites, menu=_MENU,
+        site_legs=site.argsort(kind="stable"), rides=(len(sizes), paths), taps=(paths, sites), lightpaths=paths,
+        journal=2 * legs,
     )  # fmt: skip
-    board.legs.cells[:], board.menu.cells[:] = list(map(tuple, legs)), menu
-    site, alone = board.legs.cells["site"], board.legs.cells["alone"]
-    board.site_legs.cells[:] = np.argsort(site, kind="stable")
-    board.streams.cells["size"] = [size for size, _ in streams]
-    for spans, counts in ((board.streams, np.bincount(board.legs.cells["stream"])), (board.sites, np.bincount(site))):
-        spans.cells["first"], spans.cells["end"] = counts.cumsum() - counts, counts.cumsum()
-    board.lightpaths.cells["surcharge"] = 1
-    fewest_taps = int(np.ceil(np.bincount(site, alone) / g).sum())
-    board.bound = fewest_taps + math.ceil(sum(max(needs.values()) for _, needs in streams) / g)
+    cells = board.legs.cells
+    cells["stream"], cells["site"], cells["alone"], cells["path"] = stream, site, alone, path
+    board.streams.cells["size"] = sizes
+    _load(board)
     return board
+
+
+def groom(board: Board, work: float, options: Options) -> Ints:
+    """Each leg's lightpath."""
+    for until in stretches(board, TUNING, PACE * work, options):
+        advance(board, until)
+    return board.legs.cells["best"]
+
+
+@entry
+def _load(board: Board) -> None:
+    for leg in range(len(board.legs)):
+        _count(board, leg, 1)
+        _extend(board.streams[board.legs[leg].stream], leg)
+        _extend(board.sites[board.legs[board.site_legs[leg]].site], leg)
+    for path in range(len(board.lightpaths)):
+        board.lightpaths[path].surcharge = 1.0
+        board.ports += _ports(board.lightpaths[path])
+    _keep_as_best(board)
+    for site in range(len(board.sites)):
+        needed = 0
+        for place in range(board.sites[site].first, board.sites[site].end):
+            needed += board.legs[board.site_legs[place]].alone
+        board.bound += (needed + board.g - 1) // board.g
+    sent = 0
+    for stream in range(len(board.streams)):
+        most = 0
+        for leg in range(board.streams[stream].first, board.streams[stream].end):
+            most = max(most, board.legs[leg].alone)
+        sent += most
+    board.bound += (sent + board.g - 1) // board.g
+
+
+def _extend(span: Span, place: int) -> None:
+    span.first, span.end = span.first if span.end else place, place + 1
+
+
+def _keep_as_best(board: Board) -> None:
+    board.best_ports = board.ports
+    for leg in range(len(board.legs)):
+        board.legs[leg].best = board.legs[leg].path
 
 
 @inline
@@ -158,7 +174,6 @@ def _move(board: Board, leg: int, path: int) -> None:
     _shift(board, leg, path)
 
 
-@inner
 def _move_ride(board: Board, leg: int, path: int, target: int) -> None:
     stream = board.streams[board.legs[leg].stream]
     for fellow in range(stream.first, stream.end):
@@ -166,7 +181,6 @@ def _move_ride(board: Board, leg: int, path: int, target: int) -> None:
             _move(board, fellow, target)
 
 
-@inner
 def _move_tap(board: Board, leg: int, path: int, target: int) -> None:
     site = board.sites[board.legs[leg].site]
     board.work += (site.end - site.first) // 8
@@ -175,12 +189,10 @@ def _move_tap(board: Board, leg: int, path: int, target: int) -> None:
             _move(board, board.site_legs[place], target)
 
 
-@move
 def move_leg(board: Board, leg: int, other: int, target: int) -> None:
     _move(board, leg, target)
 
 
-@move
 def swap_legs(board: Board, leg: int, other: int, target: int) -> None:
     """Two legs to one site change places. Any other leg only moves."""
     if board.legs[other].site == board.legs[leg].site and other != leg:
@@ -188,26 +200,22 @@ def swap_legs(board: Board, leg: int, other: int, target: int) -> None:
     _move(board, leg, target)
 
 
-@move
 def move_stream(board: Board, leg: int, other: int, target: int) -> None:
     """All of the stream's legs on this lightpath move."""
     _move_ride(board, leg, board.legs[leg].path, target)
 
 
-@move
 def swap_streams(board: Board, leg: int, other: int, target: int) -> None:
     path = board.legs[leg].path
     _move_ride(board, leg, path, target)
     _move_ride(board, other, target, path)
 
 
-@move
 def move_tap(board: Board, leg: int, other: int, target: int) -> None:
     """All of the site's legs on this lightpath move."""
     _move_tap(board, leg, board.legs[leg].path, target)
 
 
-@move
 def swap_taps(board: Board, leg: int, other: int, target: int) -> None:
     path = board.legs[leg].path
     _move_tap(board, leg, path, target)
@@ -218,6 +226,7 @@ MOVES = {move_leg: 8, swap_legs: 8, move_stream: 38, swap_streams: 20, move_tap:
 """Each move with its weight. A move takes a leg from its lightpath to a target, on which another leg rides."""
 
 _make_move = chooser(list(MOVES))
+_MENU = np.arange(len(MOVES), dtype=np.int16).repeat(list(MOVES.values()))
 
 
 @inline
@@ -287,20 +296,15 @@ def _try_move(board: Board) -> None:
 @entry
 def advance(board: Board, until: int) -> None:
     """Make moves until this much work is done in all."""
-    if not board.ports:
-        for leg in range(len(board.legs)):
-            _count(board, leg, 1)
-        for path in range(len(board.lightpaths)):
-            board.ports += _ports(board.lightpaths[path])
     while board.work < until and board.best_ports > board.bound:
+        if board.work >= board.step_end:
+            next_step(board)
         _try_move(board)
         if not board.overflow and board.ports < board.best_ports:
-            board.best_ports = board.ports
-            for leg in range(len(board.legs)):
-                board.legs[leg].best = board.legs[leg].path
+            _keep_as_best(board)
         board.work += 2
         board.moves += 1
-        if board.moves >= board.patience * len(board.legs):
+        if board.moves >= board.tuning.patience * len(board.legs):
             board.moves = 0
             for path in range(len(board.lightpaths)):
                 adjust_surcharge(board, board.lightpaths[path])

@@ -1,6 +1,6 @@
 """The steps of a move. Each is written to a journal, so that the move can be taken back."""
 
-from ringcode_engine.solvers.search.jit import inline, inner
+from ringcode_engine.solvers.compiled.entries import inline
 from ringcode_engine.solvers.search.network import attach, detach, give, list_tap, unlist_tap
 from ringcode_engine.solvers.search.objective import may_tap
 from ringcode_engine.solvers.search.state import NONE, Network, in_use, receives
@@ -26,7 +26,6 @@ def deliver(net: Network, piece: int, site: int, path: int) -> None:
     attach(net, piece, site, path)
 
 
-@inner
 def cut(net: Network, piece: int, top: int) -> None:
     """Take a piece from a site and from all that got it from there. Relays left idle lose it too."""
     if not has_room(net):
@@ -46,7 +45,6 @@ def cut(net: Network, piece: int, top: int) -> None:
         site = sender
 
 
-@inner
 def offer(net: Network, path: int, site: int) -> bool:
     """Let the path search use a tap. It costs a port only once a piece comes through it."""
     if path == NONE or site == NONE or not has_room(net) or not may_tap(net, path, site):
@@ -57,14 +55,12 @@ def offer(net: Network, path: int, site: int) -> bool:
     return True
 
 
-@inner
 def clear(net: Network, path: int, site: int) -> None:
     """Cut all that comes through a tap."""
     while net.taps[path, site].users and has_room(net):
         cut(net, net.taps[path, site].head, site)
 
 
-@inner
 def close(net: Network, path: int, site: int) -> None:
     """Keep the path search from using a tap."""
     if path != NONE and site != NONE and has_room(net):
@@ -72,7 +68,6 @@ def close(net: Network, path: int, site: int) -> None:
         net.taps[path, site].closed = True
 
 
-@inner
 def new_lightpath(net: Network, source: int) -> int:
     """A lightpath from the pool, if it has one."""
     pool = len(net.sites)
@@ -84,7 +79,6 @@ def new_lightpath(net: Network, source: int) -> int:
     return path
 
 
-@inner
 def take_back(net: Network) -> None:
     for index in range(net.written - 1, -1, -1):
         entry = net.journal[index]
@@ -94,7 +88,6 @@ def take_back(net: Network) -> None:
             attach(net, entry.piece, entry.site, entry.via)
 
 
-@inner
 def settle(net: Network) -> None:
     """End a move: list exactly the taps in use, and return dark lightpaths to the pool."""
     pool = len(net.sites)

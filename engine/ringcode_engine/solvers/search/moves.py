@@ -3,21 +3,20 @@
 A move starts from one tap, given by its lightpath and site, and from one piece that comes through it.
 """
 
-from ringcode_engine.solvers.search.jit import chooser, inline, inner, move
+from ringcode_engine.solvers.compiled.chance import below
+from ringcode_engine.solvers.compiled.entries import chooser, inline
 from ringcode_engine.solvers.search.journal import clear, close, cut, new_lightpath, offer
 from ringcode_engine.solvers.search.nearby import alternative, any_fellow
-from ringcode_engine.solvers.search.schedule import below, excess
+from ringcode_engine.solvers.search.schedule import excess
 from ringcode_engine.solvers.search.state import BUSY, NONE, Network, any_of, receives
 
 
-@inner
 def _withdraw(net: Network, path: int, site: int) -> None:
     if path != NONE and site != NONE and not net.hopeless:
         close(net, path, site)
         clear(net, path, site)
 
 
-@inner
 def _withdraw_if_there_is_room(net: Network, path: int, site: int) -> None:
     """Most moves fail because the site's other taps are full. Seeing that first spares cutting and restoring."""
     lightpath, tap = net.lightpaths[path], net.taps[path, site]
@@ -48,7 +47,6 @@ def _fewest_slots(net: Network, piece: int, site: int, path: int) -> int:
     return net.pieces[piece].size
 
 
-@inner
 def _exchange(net: Network, piece: int, path: int, site: int) -> bool:
     other = alternative(net, piece, path)
     partner = NONE if other in (NONE, path) else any_of(net, net.receivers, other)
@@ -58,7 +56,6 @@ def _exchange(net: Network, piece: int, path: int, site: int) -> bool:
     return exchanged
 
 
-@move
 def retap(net: Network, piece: int, path: int, site: int) -> None:
     """Tap another lightpath in place of this one."""
     other = alternative(net, piece, path)
@@ -66,7 +63,6 @@ def retap(net: Network, piece: int, path: int, site: int) -> None:
         _withdraw_if_there_is_room(net, path, site)
 
 
-@move
 def add_tap(net: Network, piece: int, path: int, site: int) -> None:
     """Tap another lightpath as well, and share the pieces out again."""
     other = alternative(net, piece, path)
@@ -74,27 +70,23 @@ def add_tap(net: Network, piece: int, path: int, site: int) -> None:
         clear(net, path, site)
 
 
-@move
 def reroute_piece(net: Network, piece: int, path: int, site: int) -> None:
     """Route one piece again, from here on or from its sender."""
     net.new_tap_price = 1.0
     cut(net, piece, site if below(net, 2) else net.pieces[piece].origin)
 
 
-@move
 def trade_taps(net: Network, piece: int, path: int, site: int) -> None:
     """Two sites each take the other's tap."""
     if _exchange(net, piece, path, site):
         _withdraw(net, path, site)
 
 
-@move
 def drop_tap(net: Network, piece: int, path: int, site: int) -> None:
     """Do without the tap."""
     _withdraw_if_there_is_room(net, path, site)
 
 
-@move
 def drop_lightpath(net: Network, piece: int, path: int, site: int) -> None:
     """Do without the lightpath: its receivers all tap one other, or each its own."""
     other, scatter = alternative(net, piece, path), below(net, 2)
@@ -107,7 +99,6 @@ def drop_lightpath(net: Network, piece: int, path: int, site: int) -> None:
         _withdraw(net, path, receiver)
 
 
-@move
 def bypass_source(net: Network, piece: int, path: int, site: int) -> None:
     """Tap what feeds the source instead, and perhaps put the source in elsewhere."""
     source = net.lightpaths[path].source
@@ -119,7 +110,6 @@ def bypass_source(net: Network, piece: int, path: int, site: int) -> None:
             _exchange(net, piece, path, source)
 
 
-@move
 def hand_tap_back(net: Network, piece: int, path: int, site: int) -> None:
     """Leave the tap to a site that already sends to this one, and so can pass the data on."""
     feed = any_of(net, net.incoming, site)
@@ -127,7 +117,6 @@ def hand_tap_back(net: Network, piece: int, path: int, site: int) -> None:
         _withdraw_if_there_is_room(net, path, site)
 
 
-@move
 def hand_tap_on(net: Network, piece: int, path: int, site: int) -> None:
     """Leave the tap to another site of the piece's group, which may have a way to pass the data on."""
     fellow = any_fellow(net, piece)
@@ -135,7 +124,6 @@ def hand_tap_on(net: Network, piece: int, path: int, site: int) -> None:
         _withdraw_if_there_is_room(net, path, site)
 
 
-@move
 def take_over_tap(net: Network, piece: int, path: int, site: int) -> None:
     """Take another site's tap in place of this one, so that one tap does the work of two."""
     other = alternative(net, piece, path)
@@ -145,14 +133,12 @@ def take_over_tap(net: Network, piece: int, path: int, site: int) -> None:
         _withdraw(net, other, partner)
 
 
-@move
 def reroute_tap(net: Network, piece: int, path: int, site: int) -> None:
     """Route all that comes through the tap again."""
     net.new_tap_price = 0.5 * below(net, 2)
     clear(net, path, site)
 
 
-@move
 def move_group(net: Network, piece: int, path: int, site: int) -> None:
     """Take the piece's whole group off the lightpath, and offer its receivers another."""
     other, group = alternative(net, piece, path), net.groups[net.pieces[piece].group]
@@ -166,14 +152,12 @@ def move_group(net: Network, piece: int, path: int, site: int) -> None:
         net.work += (group.end_piece - group.first_piece) // 4
 
 
-@move
 def rebuild_tap(net: Network, piece: int, path: int, site: int) -> None:
     """Do without the tap, and let its pieces open whatever taps they need."""
     net.may_build, net.new_tap_price = True, 1.0
     _withdraw(net, path, site)
 
 
-@move
 def rebuild_site(net: Network, piece: int, path: int, site: int) -> None:
     """Cut all that a site receives, and let it open whatever taps it needs."""
     net.may_build, net.new_tap_price, net.hopeless = True, 1.0, net.incoming[site, 0] > BUSY
@@ -181,7 +165,6 @@ def rebuild_site(net: Network, piece: int, path: int, site: int) -> None:
         clear(net, net.incoming[site, place], site)
 
 
-@move
 def rebuild_group(net: Network, piece: int, path: int, site: int) -> None:
     """Cut a whole group, and let it open whatever taps it needs."""
     net.may_build, net.new_tap_price = True, 1.0
@@ -190,7 +173,6 @@ def rebuild_group(net: Network, piece: int, path: int, site: int) -> None:
         cut(net, rider, net.pieces[rider].origin)
 
 
-@inner
 def _copy_taps(net: Network, path: int, onto: int) -> None:
     """Offer a lightpath's taps on another. The other's source, which cannot tap itself, gives way to this one's."""
     for place in range(net.receivers[path, 0], 0, -1):
@@ -199,14 +181,12 @@ def _copy_taps(net: Network, path: int, onto: int) -> None:
             offer(net, onto, net.lightpaths[path].source if site == net.lightpaths[onto].source else site)
 
 
-@inner
 def _withdraw_all(net: Network, path: int) -> None:
     for place in range(net.receivers[path, 0], 0, -1):
         if net.taps[path, net.receivers[path, place]].users:
             _withdraw(net, path, net.receivers[path, place])
 
 
-@move
 def move_transmitter(net: Network, piece: int, path: int, site: int) -> None:
     """Another site sends to the lightpath's receivers."""
     source = net.lightpaths[path].source
@@ -218,7 +198,6 @@ def move_transmitter(net: Network, piece: int, path: int, site: int) -> None:
         _withdraw_all(net, path)
 
 
-@move
 def trade_receivers(net: Network, piece: int, path: int, site: int) -> None:
     """Two lightpaths each take all of the other's taps."""
     other = alternative(net, piece, path)
@@ -229,7 +208,6 @@ def trade_receivers(net: Network, piece: int, path: int, site: int) -> None:
         _withdraw_all(net, other)
 
 
-@move
 def insert_relay(net: Network, piece: int, path: int, site: int) -> None:
     """Another lightpath's source takes this tap, and the site takes one of that lightpath's taps."""
     other = alternative(net, piece, path)

@@ -4,10 +4,11 @@ from enum import IntEnum
 from functools import cache
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ringcode_engine.solvers.search.jit import inline, inner
+from ringcode_engine.solvers.compiled.chance import below
+from ringcode_engine.solvers.compiled.entries import inline
 from ringcode_engine.solvers.search.journal import new_lightpath
-from ringcode_engine.solvers.search.schedule import below
 from ringcode_engine.solvers.search.state import NONE, Network, any_of
 
 
@@ -24,6 +25,7 @@ class Nearby(IntEnum):
     FROM_THE_SENDER = 7
 
 
+MENU_LENGTH = 64
 NEARBY_WEIGHTS = {
     Nearby.NEW: 1,
     Nearby.FROM_THE_SOURCE: 3.5,
@@ -37,9 +39,9 @@ NEARBY_WEIGHTS = {
 
 
 @cache
-def nearby_menu(length: int) -> list[int]:
+def nearby_menu() -> NDArray[np.int16]:
     ends = np.cumsum([NEARBY_WEIGHTS[place] for place in Nearby])
-    return list(np.searchsorted(ends * length / ends[-1], np.arange(length) + 0.5))
+    return np.searchsorted(ends * MENU_LENGTH / ends[-1], np.arange(MENU_LENGTH) + 0.5).astype(np.int16)
 
 
 @inline
@@ -50,7 +52,6 @@ def any_fellow(net: Network, piece: int) -> int:
     return net.pieces[piece].origin if seat == group.end_seat else net.seat_site[seat]
 
 
-@inner
 def alternative(net: Network, piece: int, path: int) -> int:
     """A lightpath that could bring the piece: one near it in the network, and now and then a new one."""
     source, fellow = net.lightpaths[path].source, any_fellow(net, piece)

@@ -4,13 +4,12 @@ A piece rides a lightpath uncoded if a site that takes it there passes it on. Al
 group on that lightpath share coded slots, as many as the receiver that takes most of them needs.
 """
 
-from ringcode_engine.solvers.search.jit import inline, inner
+from ringcode_engine.solvers.compiled.entries import inline
 from ringcode_engine.solvers.search.objective import count_delivery, count_links, count_ports
 from ringcode_engine.solvers.search.schedule import excess, load_cost
 from ringcode_engine.solvers.search.state import NONE, ORIGIN, Network, enter, receives, strike
 
 
-@inner
 def give(net: Network, path: int, source: int) -> None:
     """Hand a lightpath without taps to a site, or with the number of sites, back to the pool."""
     strike(net.outgoing, net.lightpaths[path].source, path)
@@ -19,7 +18,6 @@ def give(net: Network, path: int, source: int) -> None:
     net.lightpaths[path].surcharge = 1.0
 
 
-@inner
 def list_tap(net: Network, path: int, site: int) -> None:
     if not net.taps[path, site].listed:
         net.taps[path, site].listed = True
@@ -27,7 +25,6 @@ def list_tap(net: Network, path: int, site: int) -> None:
         enter(net.receivers, path, site)
 
 
-@inner
 def unlist_tap(net: Network, path: int, site: int) -> None:
     if net.taps[path, site].listed:
         net.taps[path, site].listed = False
@@ -43,7 +40,6 @@ def add_load(net: Network, path: int, change: int) -> None:
     lightpath.load += change
 
 
-@inner
 def use_tap(net: Network, path: int, site: int, step: int) -> None:
     """One tap more or fewer is in use. The first also costs the transmitter."""
     lightpath = net.lightpaths[path]
@@ -55,7 +51,6 @@ def use_tap(net: Network, path: int, site: int, step: int) -> None:
         count_links(net, path)
 
 
-@inner
 def _take_coded(net: Network, piece: int, site: int, path: int, step: int) -> None:
     group = net.pieces[piece].group
     seat, before = net.seat[group, site], net.coded[path, group]
@@ -72,7 +67,6 @@ def _take_coded(net: Network, piece: int, site: int, path: int, step: int) -> No
         add_load(net, path, most - before)
 
 
-@inner
 def _forward(net: Network, piece: int, path: int, step: int) -> None:
     """One taker more or fewer needs the piece uncoded on this lightpath."""
     ride = net.rides[piece, path]
@@ -109,7 +103,6 @@ def _carry(net: Network, piece: int, site: int, path: int, step: int) -> None:
     ride.takers += step > 0
 
 
-@inner
 def attach(net: Network, piece: int, site: int, path: int) -> None:
     """Deliver a piece to a site, over a listed tap of a lightpath whose source holds the piece."""
     source = net.lightpaths[path].source
@@ -129,7 +122,6 @@ def attach(net: Network, piece: int, site: int, path: int) -> None:
         use_tap(net, path, site, 1)
 
 
-@inner
 def detach(net: Network, piece: int, site: int) -> None:
     """Undo `attach`, for a site that passes the piece on to nobody."""
     hold = net.holds[piece, site]

@@ -5,7 +5,7 @@ from collections import Counter
 import numpy as np
 
 from ringcode_engine.model.options import Protection
-from ringcode_engine.solvers.search.jit import inline, inner
+from ringcode_engine.solvers.compiled.entries import inline
 from ringcode_engine.solvers.search.problem import Problem
 from ringcode_engine.solvers.search.state import NEVER, Network, in_use
 
@@ -14,18 +14,18 @@ PORT_PRICE_BESIDE_TRANSCEIVERS, TRANSCEIVER_PRICE = 0.35, 1.3
 
 
 def apply_rules(net: Network, problem: Problem) -> None:
-    rules, sites = problem.rules, problem.sites
+    rules, sites, hub = problem.rules, problem.traffic.sites, problem.traffic.hub
     net.port_price = PORT_PRICE_BESIDE_TRANSCEIVERS if rules.fewest_transceivers else 1
     net.transceiver_price = TRANSCEIVER_PRICE * rules.fewest_transceivers
     net.max_hops = net.hop_aim = min(rules.max_hops or sites, sites)
     net.max_taps = rules.max_taps or sites
     net.counts_links = net.links_limited = rules.link_load is not None
     net.link_aim = rules.link_load or NEVER
-    net.sites.cells["may_relay"] = [rules.may_relay(site) for site in range(sites)]
+    net.sites.cells["may_relay"] = [problem.may_relay(site) for site in range(sites)]
 
-    source, tap = np.ogrid[:sites, :sites]
+    source, tap = np.arange(sites)[:, None], np.arange(sites)
     pairs, ahead = net.pairs.cells, (tap - source) % sites
-    pairs["allowed"] = (source != tap) & (rules.hub is None or (source == rules.hub) | (tap == rules.hub))
+    pairs["allowed"] = (source != tap) & (hub is None or (source == hub) | (tap == hub))
     for pair in rules.out_of_reach:
         pairs["allowed"][pair] = False
     forward = ahead <= (sites if rules.forward_taps is None else np.array(rules.forward_taps)[source])
@@ -41,15 +41,21 @@ def apply_rules(net: Network, problem: Problem) -> None:
     net.crowding = int(np.maximum(0, net.links.cells.astype(int) - net.link_aim).sum())
     net.bound = problem.stop_at
     net.build_depth = sites if problem.in_service else 0
+    net.in_service = len(problem.in_service)
+
+
+def put_in_service(net: Network, problem: Problem) -> None:
+    sites, taps = len(net.sites), net.taps.cells
     for path, lightpath in enumerate(problem.in_service):
+        net.lightpaths[path].source, net.lightpaths[path].load = lightpath.source, lightpath.load
         packed = np.frombuffer(lightpath.may_tap.to_bytes(sites // 8 + 1, "little"), np.uint8)
-        net.taps.cells["barred"][path] = np.unpackbits(packed, count=sites, bitorder="little") == 0
-        net.taps.cells["barred"][path, list(lightpath.taps)] = False
+        taps["barred"][path] = np.unpackbits(packed, count=sites, bitorder="little") == 0
+        taps["barred"][path, list(lightpath.taps)], taps["in_service"][path, list(lightpath.taps)] = False, True
 
 
 def aim_lower(net: Network, hops: int, link_load: int | None) -> None:
     """Charge for every hop and every lightpath on a link beyond these, about a port for all of them together."""
-    net.hop_aim = hops
+    net.hop_aim, net.breaks_ties = hops, True
     net.lateness = int(net.depths.cells @ np.maximum(0, np.arange(len(net.depths)) - hops))
     if link_load is not None and not net.links_limited:
         net.link_aim = link_load
@@ -109,7 +115,6 @@ def count_delivery(net: Network, hops: int, step: int) -> None:
         net.cost += step * hop_cost(net, hops)
 
 
-@inner
 def count_links(net: Network, path: int) -> None:
     """Bring the links' loads up to date after a lightpath has gained or lost a tap."""
     lightpath, sites = net.lightpaths[path], len(net.sites)
@@ -146,7 +151,6 @@ def is_finished(net: Network) -> bool:
     )
 
 
-@inner
 def record_if_best(net: Network) -> bool:
     """Within the limits first, then the cost, then the fewest hops, and then the fewest lightpaths on a link."""
     best, crowding = net.best, net.crowding if net.links_limited else 0

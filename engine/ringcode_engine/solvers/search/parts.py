@@ -10,7 +10,8 @@ from ringcode_engine.fibre.distances import Distances
 from ringcode_engine.model.group import Group
 from ringcode_engine.model.instance import Instance
 from ringcode_engine.model.options import Objective, Options, Protection, Topology
-from ringcode_engine.solvers.search.problem import FEW_SITES, Demand, Problem, Rules, watch_clock
+from ringcode_engine.solvers.search.problem import FEW_SITES, Problem, Rules, watch_clock
+from ringcode_engine.solvers.search.traffic import Demand, Traffic
 
 PIECES_PER_WAVELENGTH = 16
 
@@ -48,11 +49,12 @@ class Part(NamedTuple):
     @property
     def work(self) -> float:
         """What it deserves at effort 1. Sites that are in many groups make a ring much harder to search."""
-        overlap = sum(len(demand.sites) for demand in self.problem.demands) / self.problem.sites
-        work = float(42_000 * self.problem.deliveries**0.7 * overlap**1.4)
+        traffic = self.problem.traffic
+        overlap = traffic.memberships / traffic.sites
+        work = float(42_000 * traffic.deliveries**0.7 * overlap**1.4)
         # On a small ring the optimum is within reach, and worth a tenth of a second.
-        small = self.problem.sites <= FEW_SITES and len(self.shares) > 1
-        return max(work, min(1e7, 250_000 * self.problem.deliveries) * small)
+        small = traffic.sites <= FEW_SITES and len(self.shares) > 1
+        return max(work, min(1e7, 250_000 * traffic.deliveries) * small)
 
 
 def levelled(work: float) -> float:
@@ -77,12 +79,13 @@ def _small_enough(instance: Instance, shares: list[Share], options: Options) -> 
     part = part_of(instance, shares, options)
     problem = part.problem
     watch_clock(options)
-    if len(shares) == 1 or not problem.too_large or problem.dense or problem.single_source:
+    if len(shares) == 1 or not problem.too_large or problem.traffic.dense or problem.single_source:
         yield part
         return
     # A large sparse ring is searched in halves. Groups that share their busiest site stay together.
     need = {
-        site: (own, index) for index, (site, own) in enumerate(zip(part.sites, problem.site_bounds[1], strict=True))
+        site: (own, index)
+        for index, (site, own) in enumerate(zip(part.sites, problem.traffic.site_bounds[1].tolist(), strict=True))
     }
     shares = sorted(shares, key=lambda share: max(map(need.__getitem__, share.sites)))
     for half in (shares[: len(shares) // 2], shares[len(shares) // 2 :]):
@@ -103,7 +106,6 @@ def part_of(instance: Instance, shares: Sequence[Share], options: Options, more_
         for group, runs in shares
     )
     rules = Rules(
-        hub=None if hub is None else number[hub],
         fewest_transceivers=options.minimise == Objective.TRANSCEIVERS,
         max_hops=None if hub else limits.max_hops,
         max_taps=limits.max_taps,
@@ -111,7 +113,8 @@ def part_of(instance: Instance, shares: Sequence[Share], options: Options, more_
         **_fibre_rules(instance, sites, options),  # type: ignore[arg-type]
     )
     grain = None if limits.whole_clients else ceil_div(instance.g, PIECES_PER_WAVELENGTH)
-    return Part(shares, sites, Problem(instance.g, len(sites), demands, grain, rules))
+    traffic = Traffic(instance.g, len(sites), demands, grain, None if hub is None else number[hub])
+    return Part(shares, sites, Problem(traffic.shared(), rules))
 
 
 def _fibre_rules(instance: Instance, sites: Sequence[str], options: Options) -> dict[str, object]:

@@ -8,6 +8,8 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
+
 from ringcode_engine.base.progress import phase
 from ringcode_engine.base.values import ceil_div
 from ringcode_engine.bounds.cheap import cheap_bound
@@ -24,6 +26,7 @@ from ringcode_engine.solvers.search.hop_by_hop import hop_by_hop
 from ringcode_engine.solvers.search.parts import Part, Share, hub_of, levelled, part_of, split
 from ringcode_engine.solvers.search.problem import InService, OutOfTime, Problem, Routing, watch_clock
 from ringcode_engine.solvers.search.slots import Filled, fill_lightpaths
+from ringcode_engine.solvers.search.strategy import improved, search, search_within_links
 
 TIGHT_WORK = 4
 
@@ -62,8 +65,6 @@ def plans_within_wavelengths(instance: Instance, options: Options) -> Iterator[P
 
 
 def _within_wavelengths(instance: Instance, options: Options, lit: list[Unlit], shares: list[Share]) -> Plan | None:
-    from ringcode_engine.solvers.search.strategy import search_within_links  # numba is slow to import
-
     part = part_of(instance, shares, options, {site for path in lit for site in (path.source, *path.receivers)})
     if part.problem.too_large:
         return None
@@ -85,9 +86,7 @@ def last_resort(instance: Instance, options: Options) -> Plan | None:
 def _last_resort(part: Part, options: Options, fits: Callable[[Routing], bool]) -> Routing | None:
     problem = part.problem.with_rules(link_load=options.limits.max_wavelengths)
     start = None if problem.too_large else hop_by_hop(problem)
-    if start and options.seconds_left and fits(start):
-        from ringcode_engine.solvers.search.strategy import improved
-
+    if start is not None and options.seconds_left and fits(start):
         return improved(problem, start, _tight_work(part, options), options, fits)
     return start
 
@@ -105,7 +104,7 @@ def _fits(instance: Instance, options: Options, lit: list[Unlit], part: Part) ->
     most, refused = options.limits.max_wavelengths or math.inf, set()
 
     def fits(routing: Routing) -> bool:
-        taps = frozenset(delivery[1:] for delivery in routing)
+        taps = np.unique(routing[:, 1:], axis=0).tobytes()
         if taps in refused or lay(_plan_of(instance, options, lit, part, routing), options).wavelengths > most:
             refused.add(taps)
         return taps not in refused
@@ -115,11 +114,9 @@ def _fits(instance: Instance, options: Options, lit: list[Unlit], part: Part) ->
 
 def extension(instance: Instance, options: Options, in_use: InUse) -> list[Lightpath] | None:
     """The search as a carrier for a growing plan. Spare slots and ports in service are free."""
-    from ringcode_engine.solvers.search.strategy import search
-
     part = _beside_in_use(instance, options, in_use)
     # The lightpaths in service give each piece more routes to choose from than the new groups alone would.
-    work = levelled(part.work + 100_000 * (len(in_use.lightpaths) + part.problem.deliveries))
+    work = levelled(part.work + 100_000 * (len(in_use.lightpaths) + part.problem.traffic.deliveries))
     with contextlib.suppress(OutOfTime):
         if found := search(part.problem, options.effort * work, options):
             return _extended(instance, part, in_use.lightpaths, found.routing)
@@ -193,9 +190,7 @@ def _beside(part: Part, lit: Sequence[Unlit], ring_bound: int) -> Problem:
 
 def _light_part(builder: PlanBuilder, instance: Instance, part: Part, work: float, options: Options) -> bool:
     relay_ports, quick = _relay_rings(part.problem, options)
-    if relay_ports != part.problem.bound or not quick:
-        from ringcode_engine.solvers.search.strategy import search
-
+    if relay_ports != part.problem.traffic.bound or not quick:
         found = search(part.problem, work, options)
         if found and (relay_ports is None or found.rank.ports <= relay_ports):
             for lightpath in _unlit(part, found.routing, options):
@@ -210,13 +205,18 @@ def _light_part(builder: PlanBuilder, instance: Instance, part: Part, work: floa
 def _relay_rings(problem: Problem, options: Options) -> tuple[int | None, bool]:
     """What a relay ring for each group costs, where that is sure to be allowed, and whether it has the fewest hops."""
     rules = problem.rules
-    paper = all(demand.common_rate and len({units for _, units in demand.runs}) == 1 for demand in problem.demands)
+    paper = all(
+        demand.common_rate and len({units for _, units in demand.runs}) == 1 for demand in problem.traffic.demands
+    )
     limited = rules.max_taps or rules.relays is not None or rules.out_of_reach or options.limits.whole_clients
-    if rules.hub is not None or rules.fewest_transceivers or limited or not paper:
+    if problem.traffic.hub is not None or rules.fewest_transceivers or limited or not paper:
         return None, False
     rings = [
-        (n := len(demand.receivers), relay.taps(n, len(demand.runs[0][1]), problem.g, options.coding, rules.max_hops))
-        for demand in problem.demands
+        (
+            n := len(demand.receivers),
+            relay.taps(n, len(demand.runs[0][1]), problem.traffic.g, options.coding, rules.max_hops),
+        )
+        for demand in problem.traffic.demands
     ]
     quick = len(rings) == 1 and all(taps == 1 or ceil_div(n - 1, taps) <= 2 for n, taps in rings)
     return sum(n * (1 + taps) for n, taps in rings), quick

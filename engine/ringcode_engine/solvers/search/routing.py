@@ -1,10 +1,10 @@
 """The cheapest way to bring a piece to a site: Dijkstra's search, backwards to any site that holds the piece."""
 
-from ringcode_engine.solvers.search.jit import inline, inner
+from ringcode_engine.solvers.compiled.entries import inline
+from ringcode_engine.solvers.compiled.records import Table
 from ringcode_engine.solvers.search.journal import deliver, new_lightpath, offer
 from ringcode_engine.solvers.search.network import is_coded_leaf
 from ringcode_engine.solvers.search.objective import hop_cost, may_add_tap, may_send, may_take, may_tap, port_cost
-from ringcode_engine.solvers.search.records import Table
 from ringcode_engine.solvers.search.schedule import load_cost
 from ringcode_engine.solvers.search.state import BUSY, NONE, Label, Network, in_use
 
@@ -77,7 +77,6 @@ def _reach(net: Network, piece: int, site: int, path: int, source: int, cost: fl
     there.visit, there.cost, there.hops, there.via, there.towards = net.visit, cost, here.hops + 1, path, site
 
 
-@inner
 def _reach_by_building(net: Network, piece: int, site: int, last: bool) -> None:
     """Try a new tap on every lightpath, and a new lightpath from every site."""
     base = net.labels[site].cost + port_cost(net, site, 0, 1)
@@ -108,7 +107,6 @@ def _pop_nearest(labels: Table[Label], queue: int) -> int:
     return site
 
 
-@inner
 def _look_ahead(net: Network, piece: int) -> None:
     """Search a few steps forwards from the piece's sender, short of any site with very many lightpaths."""
     ahead, origin = net.ahead, net.pieces[piece].origin
@@ -143,7 +141,6 @@ def _look_ahead(net: Network, piece: int) -> None:
     net.route.saw_all = net.route.saw_all and not queue
 
 
-@inner
 def _met_from_ahead(net: Network, piece: int, site: int) -> bool:
     """Whether the search can do without trying all the taps of a busy site, such as the centre of a star."""
     route, ahead = net.route, net.ahead[site]
@@ -175,7 +172,6 @@ def connect(net: Network, piece: int, target: int, budget: float) -> bool:
     return net.route.source != NONE and _follow(net, piece, target)
 
 
-@inner
 def _find_route(net: Network, piece: int, target: int, budget: float, build_depth: int) -> None:
     labels, route = net.labels, net.route
     net.visit += 1

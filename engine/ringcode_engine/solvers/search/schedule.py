@@ -7,48 +7,14 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-import numpy as np
-
 from ringcode_engine.model.options import Options
-from ringcode_engine.solvers.search.jit import inline
-from ringcode_engine.solvers.search.records import Int, Record
+from ringcode_engine.solvers.compiled.chance import Chance, below
+from ringcode_engine.solvers.compiled.entries import inline
+from ringcode_engine.solvers.compiled.records import Int, Record
 
 USUAL_STEPS = 40
-LEAST_STEP, MOST_STEP = 10_000, 5_000_000  # in work; the clock gets a look between steps
+LEAST_STEP, MOST_STEP = 10_000, 5_000_000  # in work. The clock gets a look at least once in the longest step
 PRICE_RISE, PRICE_FALL, PRICE_CEILING = 1.04, 0.985, 1e3
-
-
-class Annealer(Record):
-    """The totals and prices of one run."""
-
-    g: int
-    bound: int
-    """The run stops at this cost, because nothing cheaper exists."""
-    random: int
-    work: int
-    moves: int
-    """Since overflow last got dearer."""
-    ports: int
-    overflow: int
-    """The slots beyond `g`, over all lightpaths."""
-    written: int
-    """The entries in the journal of the current move."""
-    temperature: float
-    patience: float
-    slot_price: float
-    load_price: float
-    overflow_price: float
-    overflow_charge: float
-    overflow_curve: float
-
-
-class Loaded(Record):
-    """What both annealers know of a lightpath."""
-
-    load: Int
-    taps: Int
-    surcharge: float
-    """Multiplies the price of this lightpath's overflow."""
 
 
 class Tuning(NamedTuple):
@@ -72,29 +38,69 @@ class Tuning(NamedTuple):
     """Scales the weights of the moves in `CHAINING`."""
 
 
-def steps(run: Annealer, tuning: Tuning, work: float, options: Options) -> Iterator[tuple[float, int]]:
-    """Set the prices for each step, and give its progress from 0 to 1 and the counted work at which it ends."""
-    g, run.patience = run.g, tuning.patience
-    run.slot_price, run.load_price = tuning.slot_price / g, tuning.load_price / g**2
-    run.overflow_charge, run.overflow_curve = tuning.overflow_charge * g, tuning.overflow_curve / g
-    count, before = max(2, min(USUAL_STEPS, int(work / LEAST_STEP)), math.ceil(work / MOST_STEP)), run.work
-    for step in range(count):
-        progress = step / (count - 1)
-        run.temperature = tuning.hot + (tuning.cold - tuning.hot) * progress
-        # The last tenth removes what overflow is left.
-        dearer = (1 + (tuning.tightening - 1) * progress**2) * (1 + 30 * max(0, 10 * progress - 9) ** 2)
-        run.overflow_price = tuning.overflow_price / g * dearer
-        yield progress, before + int(work * (step + 1) / count) if options.seconds_left else 0
+class Annealer(Chance):
+    """The totals and prices of one run."""
+
+    g: int
+    bound: int
+    """The run stops at this cost, because nothing cheaper exists."""
+    work: int
+    moves: int
+    """Since overflow last got dearer."""
+    ports: int
+    overflow: int
+    """The slots beyond `g`, over all lightpaths."""
+    written: int
+    """The entries in the journal of the current move."""
+    tuning: Tuning
+    first_work: int
+    step_work: float
+    steps: int
+    step: int
+    step_end: int
+    """The work at which the prices change next."""
+    progress: float
+    """From 0 in the first step to 1 in the last."""
+    temperature: float
+    slot_price: float
+    load_price: float
+    overflow_price: float
+    overflow_charge: float
+    overflow_curve: float
+
+
+class Loaded(Record):
+    """What both annealers know of a lightpath."""
+
+    load: Int
+    taps: Int
+    surcharge: float
+    """Multiplies the price of this lightpath's overflow."""
+
+
+def stretches(run: Annealer, tuning: Tuning, work: float, options: Options, by_step: bool = False) -> Iterator[int]:
+    """Begin a run of this much work, and give the counted work at each pause in it, which may be after every step."""
+    steps, before = max(2, min(USUAL_STEPS, int(work / LEAST_STEP)), math.ceil(work / MOST_STEP)), run.work
+    run.fill(tuning=tuning, first_work=before, step_work=work / steps, steps=steps, step=0, step_end=before)
+    pauses = steps if by_step else max(1, math.ceil(work / MOST_STEP))
+    for pause in range(pauses):
+        yield before + int(work * (pause + 1) / pauses) if options.seconds_left else 0
         if not options.seconds_left:
             return
 
 
-@inline
-def below(run: Annealer, bound: int) -> int:
-    """A random whole number under the bound, from a 64-bit linear congruential generator."""
-    following = np.uint64(run.random) * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    run.random = np.int64(following)  # type: ignore[assignment]
-    return int(np.int64(following >> np.uint64(33)) * bound >> 31)
+def next_step(run: Annealer) -> None:
+    """Cool the run, and make overflow dearer."""
+    tuning, g = run.tuning, run.g
+    run.progress = progress = min(1.0, run.step / (run.steps - 1))
+    run.step += 1
+    run.step_end = run.first_work + int(run.step_work * run.step)
+    run.temperature = tuning.hot + (tuning.cold - tuning.hot) * progress
+    run.slot_price, run.load_price = tuning.slot_price / g, tuning.load_price / (g * g)
+    run.overflow_charge, run.overflow_curve = tuning.overflow_charge * g, tuning.overflow_curve / g
+    ending = max(0.0, 10 * progress - 9)  # the last tenth removes what overflow is left
+    dearer = (1 + (tuning.tightening - 1) * progress * progress) * (1 + 30 * ending * ending)
+    run.overflow_price = tuning.overflow_price / g * dearer
 
 
 @inline

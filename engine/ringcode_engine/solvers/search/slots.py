@@ -1,17 +1,17 @@
 """Turning a routing into slots, coded only where a lightpath would otherwise overflow."""
 
-import math
+import itertools
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from operator import itemgetter
 from typing import NamedTuple
+
+import numpy as np
 
 from ringcode_engine.kit.codes import coefficients, mixtures
 from ringcode_engine.model.plan import Slot
-from ringcode_engine.solvers.search.problem import Piece, Problem, Routing
-
-Wants = dict[int, list[Piece]]
-"""What each site takes of one group from one lightpath, cut into blocks of equal size."""
+from ringcode_engine.model.trials import Ints
+from ringcode_engine.solvers.search.arrays import counting, firsts, numbered
+from ringcode_engine.solvers.search.problem import Problem, Routing
 
 
 class Filled(NamedTuple):
@@ -22,82 +22,108 @@ class Filled(NamedTuple):
 
 
 def fill_lightpaths(problem: Problem, routing: Routing, groups: Sequence[str], sites: Sequence[str]) -> list[Filled]:
-    """The routing's lightpaths, with the names of these groups and sites in their slots."""
-    takers: dict[tuple[int, int], dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
-    for piece, source, path, site in routing:
-        takers[source, path][piece].append(site)
-    senders = {(piece, source) for piece, source, _, _ in routing}
-    block_sizes: dict[int, int] = defaultdict(int)
-    for own in problem.pieces:
-        block_sizes[own.group] = math.gcd(block_sizes[own.group], own.size)
+    """The routing's lightpaths, with the names of these groups and sites in their slots.
 
-    mixed: list[list[Piece]] = []  # the blocks in each run of coded slots
-    coded: dict[tuple[int, int], range] = {}
-    uncoded: dict[tuple[int, int], set[int]] = {}
-    equations: dict[int, list[tuple[int, Piece]]] = defaultdict(list)  # each site's runs, and what it wants there
-    for (source, path), riders in takers.items():
-        first, uncoded[source, path] = len(mixed), set(riders)
-        room = problem.g - (problem.in_service[-1 - path].load if path < 0 else 0)
-        for leaves in _groups_to_code(problem, riders, senders, room):
-            wants: Wants = defaultdict(list)
-            for index in leaves:
-                blocks = _blocks(problem.pieces[index], block_sizes[problem.pieces[index].group])
-                for site in riders[index]:
-                    wants[site] += blocks
-            for site, blocks in wants.items():
+    A *ride* is one piece on one lightpath. The units are numbered piece by piece.
+    """
+    traffic, pieces = problem.traffic, problem.traffic.pieces
+    piece, source, path, site = routing.T.astype(np.int64)
+    paths, path = numbered(path)
+    rides, ride = numbered(path * len(pieces.size) + piece)
+    ride_path, ride_piece = np.divmod(rides, len(pieces.size))
+    room = [traffic.g - (problem.in_service[-1 - own].load if own < 0 else 0) for own in paths.tolist()]
+    excess = np.bincount(ride_path, pieces.size[ride_piece]) - room
+    is_coded = np.zeros(len(rides), bool)
+    if excess.max() > 0:
+        is_coded = _rides_to_code(problem, routing, ride, ride_path, ride_piece, excess)
+
+    unit_group, unit_sender = pieces.group.repeat(pieces.size).tolist(), pieces.sender.repeat(pieces.size).tolist()
+    unit_number = (pieces.first_unit.repeat(pieces.size) + counting(pieces.size)).tolist()
+    named = zip(unit_group, unit_sender, unit_number, strict=True)
+    plain = [Slot(groups[group], ((sites[sender], unit, 1),)) for group, sender, unit in named]
+    plain_piece = ride_piece[~is_coded]
+    units = _units(pieces.size, plain_piece, np.ones_like(plain_piece))
+    slots = _split(
+        list(map(plain.__getitem__, units.tolist())), ride_path[~is_coded].repeat(pieces.size[plain_piece]), len(paths)
+    )
+    if (coded := is_coded[ride]).any():
+        for own, slot in _coded_slots(problem, piece[coded], path[coded], site[coded], plain):
+            slots[own].append(slot)
+
+    tap_path, tap_site = np.divmod(np.unique(path * traffic.sites + site), traffic.sites)
+    sources = np.zeros_like(paths)
+    sources[path] = source
+    receivers = map(frozenset, _split(tap_site.tolist(), tap_path, len(paths)))
+    return list(map(Filled, sources.tolist(), paths.tolist(), receivers, slots))
+
+
+def _units(sizes: Ints, piece: Ints, stride: Ints) -> Ints:
+    counts = sizes[piece] // stride
+    return firsts(sizes)[piece].repeat(counts) + counting(counts) * stride.repeat(counts)
+
+
+def _split(items, owner: Ints, owners: int):
+    ends = np.bincount(owner, minlength=owners).cumsum().tolist()
+    return [items[first:end] for first, end in itertools.pairwise([0, *ends])]
+
+
+def _rides_to_code(problem: Problem, routing: Routing, ride: Ints, ride_path: Ints, ride_piece: Ints, excess: Ints):
+    """The pieces that nobody passes on, group by group. Those that save most come first, until the load fits."""
+    pieces, sites, groups = problem.traffic.pieces, problem.traffic.sites, len(problem.traffic.demands)
+    piece, source, _, site = routing.T.astype(np.int64)
+    is_leaf = excess[ride_path] > 0
+    is_leaf[ride[np.isin(piece * sites + site, piece * sites + source)]] = False
+    bundles, bundle = numbered(ride_path * groups + pieces.group[ride_piece])
+    seats, seat = numbered(bundle[ride] * sites + site)
+    most_taken = np.zeros(len(bundles))
+    np.maximum.at(most_taken, seats // sites, np.bincount(seat, pieces.size[piece] * is_leaf[ride]))
+    saving = np.bincount(bundle, pieces.size[ride_piece] * is_leaf) - most_taken
+    chosen, left = np.zeros(len(bundles), bool), excess.tolist()
+    for own in np.argsort(-saving, kind="stable")[: np.count_nonzero(saving)].tolist():
+        if left[path := bundles[own] // groups] > 0:
+            left[path] -= saving[own]
+            chosen[own] = True
+    return is_leaf & chosen[bundle]
+
+
+def _coded_slots(
+    problem: Problem, piece: Ints, path: Ints, site: Ints, plain: list[Slot]
+) -> Iterator[tuple[int, Slot]]:
+    """With the lightpath of each. A group's pieces are cut into blocks of equal size, which are coded as wholes."""
+    pieces, sites = problem.traffic.pieces, problem.traffic.sites
+    block_size = np.gcd.reduceat(pieces.size, firsts(problem.traffic.pieces_of_groups))
+    group = pieces.group[piece]
+    order = np.lexsort((piece, site, path, group))
+    piece, path, site, group = piece[order], path[order], site[order], group[order]
+    counts = pieces.size[piece] // block_size[group]
+    block = _units(pieces.size, piece, block_size[group])
+    path, site, group = path.repeat(counts), site.repeat(counts), group.repeat(counts)
+    begins = np.diff((group * (path.max() + 1) + path) * sites + site, prepend=-1) > 0
+    takers = zip(
+        group[begins].tolist(),
+        path[begins].tolist(),
+        site[begins].tolist(),
+        _split(block.tolist(), begins.cumsum() - 1, 0),
+        strict=True,
+    )
+    for group, own in itertools.groupby(takers, key=lambda taker: taker[0]):
+        mixed, carriers, equations = [], [], defaultdict(list)
+        for path, wants in itertools.groupby(own, key=lambda taker: taker[1]):
+            wants = list(wants)
+            for _, _, site, blocks in wants:
                 equations[site] += enumerate(blocks, start=len(mixed))
-            mixed += mixtures(wants.values())
-            uncoded[source, path] -= set(leaves)
-        coded[source, path] = range(first, len(mixed))
-    views = []
-    for wanted in equations.values():
-        unknown = {block for _, block in wanted}
-        views.append([(run, {block: block for block in mixed[run] if block in unknown}) for run, _ in wanted])
-    words = coefficients(mixed, views)
-
-    def slots(terms: list[tuple[Piece, int]]) -> tuple[Piece, list[Slot]]:
-        """The first block, by which the runs are sorted, and the run's slots."""
-        first = terms[0][0]
-        return first, [
-            Slot(groups[first.group], tuple([(sites[b.sender], b.first_unit + offset, c) for b, c in terms]))
-            for offset in range(first.size)
-        ]
-
-    plain = [slots([(piece, 1)]) for piece in problem.pieces]  # made once, since a piece rides many lightpaths
-    filled = []
-    for lightpath, riders in takers.items():
-        runs = [slots(sorted(words[run].items())) for run in coded[lightpath]]
-        runs += [plain[index] for index in uncoded[lightpath]]
-        carried = [slot for _, run in sorted(runs, key=itemgetter(0)) for slot in run]
-        filled.append(Filled(*lightpath, frozenset().union(*riders.values()), carried))
-    return filled
-
-
-def _blocks(piece: Piece, size: int) -> list[Piece]:
-    units = range(piece.first_unit, piece.first_unit + piece.size, size)
-    return [Piece(piece.group, piece.sender, first, size) for first in units]
-
-
-def _groups_to_code(
-    problem: Problem, riders: dict[int, list[int]], senders: set[tuple[int, int]], room: int
-) -> Iterator[list[int]]:
-    """The pieces that nobody passes on, by group. Those that save most by coding come first, until the load fits."""
-    load = sum(problem.pieces[index].size for index in riders)
-    if load <= room:
-        return
-    leaves: dict[int, list[int]] = defaultdict(list)
-    for index, taking in sorted(riders.items()):
-        if not any((index, site) in senders for site in taking):
-            leaves[problem.pieces[index].group].append(index)
-
-    def saving(indices: list[int]) -> int:
-        taken: dict[int, int] = defaultdict(int)
-        for index in indices:
-            for site in riders[index]:
-                taken[site] += problem.pieces[index].size
-        return sum(problem.pieces[index].size for index in indices) - max(taken.values())
-
-    for indices in sorted(leaves.values(), key=saving, reverse=True):
-        if load > room:
-            load -= saving(indices)
-            yield indices
+            mixed += mixtures(blocks for *_, blocks in wants)
+            carriers += [path] * (len(mixed) - len(carriers))
+        views = []
+        for wanted in equations.values():
+            unknown = {block for _, block in wanted}
+            views.append([(run, {block: block for block in mixed[run] if block in unknown}) for run, _ in wanted])
+        for path, word in zip(carriers, coefficients(mixed, views), strict=True):
+            terms = sorted(word.items())
+            for offset in range(block_size[group]):
+                yield (
+                    path,
+                    Slot(
+                        plain[terms[0][0]].group, tuple([(*plain[unit + offset].terms[0][:2], c) for unit, c in terms])
+                    ),
+                )

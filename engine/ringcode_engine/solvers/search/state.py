@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from ringcode_engine.solvers.search.jit import inline
-from ringcode_engine.solvers.search.problem import Problem
-from ringcode_engine.solvers.search.records import Int, Record, Short, Table
-from ringcode_engine.solvers.search.schedule import Annealer, Loaded, below
+from ringcode_engine.solvers.compiled.chance import below
+from ringcode_engine.solvers.compiled.entries import inline
+from ringcode_engine.solvers.compiled.records import Int, Record, Short, Table
+from ringcode_engine.solvers.search.schedule import Annealer, Loaded
+from ringcode_engine.solvers.search.traffic import Traffic
 
 NONE = -1
 NEVER = 2**62
@@ -128,12 +129,6 @@ class Turn(Record):
     """The work that it has had, over its weight. The move that has had least comes next."""
 
 
-class Kept(Record):
-    source: Short
-    via: Short
-    depth: Short
-
-
 class Score(Record):
     """What makes one plan better than another, most important first."""
 
@@ -156,6 +151,7 @@ class Network(Annealer):
     links_limited: bool
     link_aim: int
     hop_aim: int
+    breaks_ties: bool
     aim_price: float
     """Of one lightpath too many on a link, or of one delivery that takes a hop too many."""
     # Running totals.
@@ -219,35 +215,45 @@ class Network(Annealer):
     turns: Table[Turn]
     nearby: Table[Short]
     """Where to look for another lightpath. Each place stands here as often as it should be tried."""
-    kept: Table[Kept]
-    """By piece and site: the best routing so far."""
+    start: Table[Int]
+    """The routing that the run began with."""
+    numbers: Table[Int]
+    """For each of the start's lightpaths, its number here plus one, or 0."""
+    in_service: int
+    """How many lightpaths are. They have the first numbers."""
+    kept: Table[Int]
+    """Its first `kept_rows` rows are the best routing so far."""
+    kept_rows: int
 
 
-def empty_network(problem: Problem, lightpaths: int, coding: bool, seed: int, weights: list[float]) -> Network:
-    sites, pieces, groups = problem.sites, len(problem.pieces), len(problem.demands)
-    seat_site = [site for demand in problem.demands for site in demand.receivers]
+def blank_network(traffic: Traffic, coding: bool) -> Network:
+    """It has only the tables that no run changes, so that all its copies can share them."""
+    sites, groups, pieces, seats = traffic.sites, len(traffic.demands), traffic.pieces, traffic.seats
     net = Network(
-        g=problem.g, coding=coding, random=seed, hub=NONE if problem.rules.hub is None else problem.rules.hub,
-        best=(NEVER, 0, 0, 0, 0), pieces=pieces, groups=groups, seat=(groups, sites), seat_site=len(seat_site),
-        sites=sites, pairs=(sites, sites), holds=(pieces, sites), rides=(pieces, lightpaths),
-        taken=(lightpaths, len(seat_site)) if coding else 1, coded=(lightpaths, groups), lightpaths=lightpaths,
-        taps=(lightpaths, sites), incoming=(sites, lightpaths + 1), outgoing=(sites + 1, lightpaths + 1),
-        receivers=(lightpaths, sites + 1), links=(2, sites), depths=sites + 1, labels=sites, ahead=sites,
-        journal=min(2 * pieces * sites, 16 * problem.deliveries) + 16 * sites, kept=(pieces, sites),
-        turns=len(weights), nearby=64,
+        g=traffic.g, coding=coding, hub=NONE if traffic.hub is None else traffic.hub, best=(NEVER, 0, 0, 0, 0),
+        pieces=len(pieces.size), groups=groups, seat=np.full((groups, sites), NONE, np.int32), seat_site=seats.site,
+        sites=sites, pairs=(sites, sites), links=(2, sites),
     )  # fmt: skip
-    net.turns.cells["weight"], net.seat_site.cells[:] = weights, seat_site
-    net.pieces.cells[:] = [(piece.sender, piece.size, piece.group) for piece in problem.pieces]
-    seats = np.array([len(demand.receivers) for demand in problem.demands])
-    for name, counts in (("seat", seats), ("piece", np.bincount(net.pieces.cells["group"]))):
-        net.groups.cells[f"end_{name}"] = counts.cumsum()
-        net.groups.cells[f"first_{name}"] = counts.cumsum() - counts
-    net.seat.cells[:] = NONE
-    net.seat.cells[np.repeat(np.arange(groups), seats), seat_site] = np.arange(len(seat_site))
-    net.holds.cells["via"] = net.holds.cells["child"] = NONE
-    net.holds.cells["via"][np.arange(pieces), net.pieces.cells["origin"]] = ORIGIN
-    net.outgoing.cells[sites] = [lightpaths, *reversed(range(lightpaths))]
-    net.lightpaths.cells["source"] = sites
+    cells = net.pieces.cells
+    cells["origin"], cells["size"], cells["group"] = pieces.sender, pieces.size, pieces.group
+    for name, counts in (("seat", np.bincount(seats.group)), ("piece", traffic.pieces_of_groups)):
+        net.groups.cells[f"end_{name}"] = ends = counts.cumsum()
+        net.groups.cells[f"first_{name}"] = ends - counts
+    net.seat.cells[seats.group, seats.site] = np.arange(len(seats.site))
+    return net
+
+
+def empty_network(blank: Network, lightpaths: int, deliveries: int) -> Network:
+    """A copy with room for one run."""
+    net, sites, pieces = blank.copy(), len(blank.sites), len(blank.pieces)
+    net.fill(
+        sites=blank.sites.cells.copy(), links=blank.links.cells.copy(), turns=blank.turns.cells.copy(),
+        holds=(pieces, sites), rides=(pieces, lightpaths), taken=(lightpaths, len(net.seat_site)) if net.coding else 1,
+        coded=(lightpaths, len(net.groups)), lightpaths=lightpaths, taps=(lightpaths, sites),
+        incoming=(sites, lightpaths + 1), outgoing=(sites + 1, lightpaths + 1), receivers=(lightpaths, sites + 1),
+        depths=sites + 1, labels=sites, ahead=sites, journal=min(2 * pieces * sites, 16 * deliveries) + 16 * sites,
+        kept=np.empty((pieces * sites, 4), np.int32),
+    )  # fmt: skip
     return net
 
 

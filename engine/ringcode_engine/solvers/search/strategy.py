@@ -4,14 +4,15 @@ import contextlib
 import itertools
 import math
 from collections.abc import Callable, Iterator, Sequence
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 from ringcode_engine.base.seeds import stream_key
 from ringcode_engine.model.options import Options
 from ringcode_engine.solvers.search import anneal, starts
-from ringcode_engine.solvers.search.anneal import Found, Rank, Run
-from ringcode_engine.solvers.search.problem import FEW_SITES, OutOfTime, Problem, Routing, watch_clock
+from ringcode_engine.solvers.search.anneal import Found, Rank, Run, network_for
+from ringcode_engine.solvers.search.problem import FEW_SITES, OutOfTime, Problem, Routing, ports_of, watch_clock
 from ringcode_engine.solvers.search.schedule import Tuning
+from ringcode_engine.solvers.search.state import Network
 
 # Shares of the work.
 TIES = 0.08
@@ -54,7 +55,7 @@ def search(problem: Problem, work: float, options: Options) -> Found | None:
             stage.find_cheapest(share * work - ties)
             if stage.best is not best:
                 stage.break_ties(ties)
-        if stage.best and (hops or stage.problem is problem or problem.allows(stage.best.routing)):
+        if stage.best and (hops or stage.problem == problem or problem.allows(stage.best.routing)):
             best = stage.best
             if hops is None:
                 break
@@ -70,7 +71,7 @@ def _hop_stages(problem: Problem) -> list[tuple[int | None, float]]:
     has a stage of its own only if the plan without a limit breaks it.
     """
     most = problem.rules.max_hops
-    if problem.sites > FEW_SITES or problem.rules.hub is not None or problem.in_service:
+    if problem.traffic.sites > FEW_SITES or problem.traffic.hub is not None or problem.in_service:
         return [(most, 1)]
     return [*HOP_STAGES, (most, HOP_STAGES[-1][1])] if most and most >= len(HOP_STAGES) else HOP_STAGES[:most]
 
@@ -98,9 +99,9 @@ def improved(problem: Problem, start: Routing, work: float, options: Options, fi
     """The cheapest routing that fits, of those met on the way from one that does."""
     if not problem.has_tables_for(start):
         return start
-    run = Run(problem, start, options.coding, stream_key(options.seed, 0) % 2**63)
+    run = Run(problem, network_for(problem, options.coding), start, stream_key(options.seed, 0))
     found = run.anneal(work, options, TUNINGS[0], lambda found: fits(found.routing))
-    return min(start, found.routing, key=_ports) if found else start
+    return min(start, found.routing, key=ports_of) if found else start
 
 
 class _Search:
@@ -113,6 +114,10 @@ class _Search:
         self.refused: Found | None = None
         self._runs = 1000 * (problem.rules.max_hops or 0)  # numbers the runs' seeds, apart for each hop limit
 
+    @cached_property
+    def _network(self) -> Network:
+        return network_for(self.problem, self.options.coding)
+
     @property
     def finished(self) -> bool:
         return self.best is not None and self.best.rank[:2] <= (0, self.problem.stop_at)
@@ -122,10 +127,10 @@ class _Search:
         if self.finished:
             return
         if problem.too_large:
-            if (start := next(self._starts(work), None)) and watch_clock(self.options):
+            if (start := next(self._starts(work), None)) is not None and watch_clock(self.options):
                 self._keep(_as_it_is(start))
             return
-        run_work = max(LEAST_RUN_WORK, RUN_WORK * problem.deliveries**2 / problem.bound)
+        run_work = max(LEAST_RUN_WORK, RUN_WORK * problem.traffic.deliveries**2 / problem.traffic.bound)
         runs = min(MOST_RUNS, int(FIRST_RUNS * work / run_work))
         if problem.single_source and self._may_groom:
             for _ in range(1 + runs // 3):
@@ -133,8 +138,8 @@ class _Search:
             return
         routings = [*self._starts(START * work), *self._given]
         if self._may_groom:
-            fewest = min(map(_ports, routings), default=0)
-            routings = [start for start in routings if _ports(start) <= HOPELESS * fewest]
+            fewest = min(map(ports_of, routings), default=0)
+            routings = [start for start in routings if ports_of(start) <= HOPELESS * fewest]
         if runs > len(routings) > 0:
             self._compete(routings, runs, (1 - START) * work)
         elif routings:
@@ -153,13 +158,13 @@ class _Search:
 
     def _follow_the_leader(self, routings: list[Routing], work: float) -> None:
         """A short run from each start, and then a long one from the winner."""
-        crowded = self.problem.deliveries > CROWDED_TAP * self.problem.bound and self._may_groom
+        crowded = self.problem.traffic.deliveries > CROWDED_TAP * self.problem.traffic.bound and self._may_groom
         tuning = CROWDED_TUNING if crowded and not self._has_wide_groups() else TUNINGS[0]
         probes = [self._run(start, PROBE * work, tuning) for start in routings if len(routings) > 1 or crowded]
         leader, left = min(filter(None, probes), default=None), work * (1 - PROBE * len(probes))
         # Where a tap serves so many pieces that no move can find room for them all at once, and relays have gained
         # little on the star, it pays to go on sharing the star's taps.
-        if crowded and leader and leader.rank.ports >= 0.97 * _ports(routings[0]):
+        if crowded and leader and leader.rank.ports >= 0.97 * ports_of(routings[0]):
             if self._has_wide_groups():
                 self._groom_and_polish(left, tries=3)
                 return
@@ -173,18 +178,18 @@ class _Search:
             return
         for aim in ("hops", "busiest_link"):
             left = work / 2
-            while left > 0 and (aim != "hops" or self.best.rank.hops > 1 + (self.problem.rules.hub is not None)):
+            while left > 0 and (aim != "hops" or self.best.rank.hops > 1 + (self.problem.traffic.hub is not None)):
                 watch_clock(self.options)
-                run = Run(self.problem, self.best.routing, self.options.coding, self._seed())
+                run = Run(self.problem, self._network, self.best.routing, self._seed(), aim == "busiest_link")
                 found = run.tighten(aim, left, self.options)
-                left -= run.net.work + self.problem.deliveries * 50
+                left -= run.net.work + self.problem.traffic.deliveries * 50
                 if found is None:
                     break
                 self.best = found
 
     def _groom_and_polish(self, work: float, tries: int = 1) -> Found | None:
         groomed = (next(self._starts(GROOMING * work / tries), None) for _ in range(0 if self.finished else tries))
-        start = min(filter(None, groomed), key=_ports, default=None)
+        start = min((start for start in groomed if start is not None), key=ports_of, default=None)
         return None if start is None else self._run(start, (1 - GROOMING) * work, POLISHING)
 
     def _run(self, start: Routing, work: float, tuning: Tuning) -> Found | None:
@@ -194,7 +199,7 @@ class _Search:
             watch_clock(self.options)
         if not self.problem.has_tables_for(start):
             return None if self.fits else self._keep(_as_it_is(start))
-        run = Run(self.problem, start, self.options.coding, self._seed())
+        run = Run(self.problem, self._network, start, self._seed())
         return self._keep(run.anneal(work, self.options, tuning, self._accepts if self.fits else None))
 
     def _keep(self, found: Found | None) -> Found | None:
@@ -218,8 +223,8 @@ class _Search:
 
     def _has_wide_groups(self) -> bool:
         """Whether the groups span so much of the ring that no part of it has traffic of its own to relay."""
-        demands = self.problem.demands
-        return sum(len(demand.sites) for demand in demands) > WIDE_GROUP * self.problem.sites * len(demands)
+        demands = self.problem.traffic.demands
+        return sum(len(demand.sites) for demand in demands) > WIDE_GROUP * self.problem.traffic.sites * len(demands)
 
     def _starts(self, work: float) -> Iterator[Routing]:
         """Those that the rules allow, the likeliest first."""
@@ -228,37 +233,37 @@ class _Search:
             if self.problem.allows(start):
                 allowed += 1
                 yield start
-        if (not allowed or self.problem.in_service) and (plain := starts.fewest_hops(self.problem)):
+        if (not allowed or self.problem.in_service) and (plain := starts.fewest_hops(self.problem)) is not None:
             yield plain
 
     def _candidates(self, work: float) -> Iterator[Routing]:
         problem, options, rules = self.problem, self.options, self.problem.rules
-        paper = all(demand.common_rate for demand in problem.demands)
+        paper = problem.traffic.is_papers_kind
         unlimited = problem.rules.are_free and not problem.in_service
         watch_clock(options)
-        needs = list(map(sum, zip(*problem.site_bounds, strict=True)))
-        centres = [site for site in range(problem.sites) if rules.may_relay(site) and rules.max_hops != 1]
-        if centres and (problem.dense or not paper or not unlimited or rules.hub is not None):
+        needs = sum(problem.traffic.site_bounds).tolist()
+        centres = [site for site in range(problem.traffic.sites) if problem.may_relay(site) and rules.max_hops != 1]
+        if centres and (problem.traffic.dense or not paper or not unlimited or problem.traffic.hub is not None):
             yield starts.star(problem, max(centres, key=needs.__getitem__), work, self._seed(), options)
-        if rules.hub is not None:
+        if problem.traffic.hub is not None:
             return
         watch_clock(options)
-        pairs = {(piece.sender, site) for piece in problem.pieces for site in problem.takers(piece)}
-        if len(pairs) < (HOPELESS + 1) * problem.bound * problem.dense or not unlimited or problem.sites <= FEW_SITES:
+        pairs = problem.traffic.talking_pairs
+        if (
+            pairs < (HOPELESS + 1) * problem.traffic.bound * problem.traffic.dense
+            or not unlimited
+            or problem.traffic.sites <= FEW_SITES
+        ):
             yield starts.direct(problem, work if problem.single_source else work / 8, self._seed(), options)
         if problem.single_source:
             return
         watch_clock(options)
-        if paper and (not problem.dense or len(pairs) < 2 * (HOPELESS + 1) * problem.bound):
-            yield starts.relays(problem, options.coding and problem.grain is not None)
+        if paper and (not problem.traffic.dense or pairs < 2 * (HOPELESS + 1) * problem.traffic.bound):
+            yield starts.relays(problem, options.coding and problem.traffic.grain is not None)
         # One cycle needs every lightpath at every site, so it suits only light traffic or scarce wavelengths.
-        if rules.link_load or sum(piece.size for piece in problem.pieces) <= 3 * problem.g:
+        if rules.link_load or problem.traffic.pieces.size.sum() <= 3 * problem.traffic.g:
             yield starts.cycle(problem)
 
 
 def _as_it_is(routing: Routing) -> Found:
-    return Found(Rank(0, _ports(routing), _ports(routing), 0, 0), routing)
-
-
-def _ports(routing: Routing) -> int:
-    return len({delivery[1:3] for delivery in routing}) + len({delivery[1:] for delivery in routing})
+    return Found(Rank(0, ports_of(routing), ports_of(routing), 0, 0), routing)

@@ -1,7 +1,8 @@
 """Teaches numba the records and tables of `records`, through its interface for extensions.
 
 Compiled code handles each of them as one pointer, so a call copies nothing and counts no references, as it
-would for NumPy's arrays. Indices are not checked, and may not be negative.
+would for NumPy's arrays. Indices are not checked, and may not be negative. Parts of that interface are not documented,
+which is why pyproject.toml allows only one minor version of numba.
 """
 
 import operator
@@ -10,9 +11,10 @@ from typing import Any, get_args, get_origin
 
 from llvmlite import ir
 from numba import extending, types
+from numba.core.typeconv import Conversion
 from numba.core.typing.templates import AttributeTemplate
 
-from ringcode_engine.solvers.search.records import HEADER, Record, fields_of, is_table, layout_of
+from ringcode_engine.solvers.compiled.records import HEADER, Record, fields_of, is_table, layout_of
 
 _BYTE, _WORD = ir.IntType(8), ir.IntType(64)
 
@@ -24,7 +26,9 @@ class _Pointer(types.Type):
 
 
 class _RecordPointer(_Pointer):
-    pass
+    def can_convert_to(self, context: Any, other: Any) -> Any:
+        """A record begins with the fields of its base class, so it can stand in for one."""
+        return Conversion.safe if isinstance(other, _RecordPointer) and issubclass(self.kind, other.kind) else None
 
 
 class _TablePointer(_Pointer):
@@ -34,24 +38,20 @@ class _TablePointer(_Pointer):
 @cache
 def numba_type(kind: Any) -> Any:
     """Whole numbers of every width are read as 64 bits, so that each function is compiled once."""
+    if kind is None:
+        return types.none
+    if get_origin(kind) is tuple:
+        return types.Tuple(list(map(numba_type, get_args(kind))))
     if is_table(kind):
         return _TablePointer(kind)
-    if get_origin(kind) is None and issubclass(kind, Record):
+    if get_origin(kind) is None and issubclass(kind, Record | tuple):
         return _RecordPointer(kind)
     return {"i": types.int64, "f": types.float64, "b": types.boolean}[layout_of(kind).kind]
 
 
 extending.register_model(_RecordPointer)(extending.models.OpaqueModel)
 extending.register_model(_TablePointer)(extending.models.OpaqueModel)
-extending.typeof_impl.register(Record)(lambda record, context: numba_type(record.__class__))
-
-
-@extending.unbox(_RecordPointer)
-def _unbox(kind: Any, record: Any, unboxing: Any) -> Any:
-    address = unboxing.pyapi.object_getattr_string(record, "_address")
-    pointer = unboxing.pyapi.long_as_voidptr(address)
-    unboxing.pyapi.decref(address)
-    return extending.NativeValue(pointer)
+extending.lower_cast(_RecordPointer, _RecordPointer)(lambda context, builder, own, base, pointer: pointer)
 
 
 @extending.infer_getattr
@@ -60,6 +60,19 @@ class _FieldTypes(AttributeTemplate):
 
     def generic_resolve(self, record: Any, name: str) -> Any:  # type: ignore[override]
         return numba_type(fields_of(record.kind)[name]) if name in fields_of(record.kind) else None
+
+
+@extending.infer_getattr
+class _ColumnsType(AttributeTemplate):
+    key = _TablePointer
+
+    def resolve_columns(self, table: Any) -> Any:
+        return types.int64
+
+
+@extending.lower_getattr(_TablePointer, "columns")
+def _columns(context: Any, builder: Any, table: Any, pointer: Any) -> Any:
+    return _header(builder, pointer, "columns")
 
 
 @extending.lower_getattr_generic(_RecordPointer)
