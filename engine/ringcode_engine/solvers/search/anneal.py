@@ -9,7 +9,7 @@ from ringcode_engine.solvers.compiled.chance import below, seeded
 from ringcode_engine.solvers.compiled.entries import entry, inline
 from ringcode_engine.solvers.search.journal import has_room, settle, take_back
 from ringcode_engine.solvers.search.loading import keep_if_best, load
-from ringcode_engine.solvers.search.moves import CHAINING, MOVES, make_move
+from ringcode_engine.solvers.search.moves import MOVES, make_move, weights
 from ringcode_engine.solvers.search.nearby import nearby_menu
 from ringcode_engine.solvers.search.objective import aim_lower, apply_rules, is_finished, put_in_service
 from ringcode_engine.solvers.search.problem import PATH, Problem, Routing, lightpaths_of
@@ -17,18 +17,7 @@ from ringcode_engine.solvers.search.routing import connect
 from ringcode_engine.solvers.search.schedule import Tuning, adjust_surcharge, allowance, next_step, stretches
 from ringcode_engine.solvers.search.state import NEVER, NONE, Network, any_of, blank_network, empty_network, receives
 
-TUNING = Tuning(
-    hot=0.26,
-    cold=0.035,
-    slot_price=0.115,
-    load_price=0.33,
-    overflow_price=24,
-    overflow_charge=0.02,
-    overflow_curve=0,
-    tightening=1.2,
-)
-TIE_HEAT = 0.15  # a run that only breaks ties starts cooler, since it should keep its ports
-ROUTE_MARGIN = 0.25  # the path search's estimate of a route may be this much too high
+TURN_WORK = 300  # a move is tried again and again until it has had this much
 
 
 class Rank(NamedTuple):
@@ -78,8 +67,7 @@ class Run:
     ) -> Found | None:
         """The best routing without overflow that was met on the way and that is accepted, if there was one."""
         accepted = None
-        if tuning.chaining != 1:
-            self.net.turns.cells["weight"] *= [tuning.chaining if move in CHAINING else 1 for move in MOVES]
+        self.net.turns.cells["weight"] = weights(tuning)
         for until in stretches(self.net, tuning, work, options, by_step=accepts is not None):
             advance(self.net, until)
             if accepts and self.rank < (accepted.rank if accepted else NO_RANK) and (found := self.found()):
@@ -89,13 +77,15 @@ class Run:
                 break
         return accepted if accepts else self.found()
 
-    def tighten(self, aim: str, work: float, options: Options) -> Found | None:
-        """A routing that is better than the start, by one hop or by one lightpath on the busiest link."""
+    def tighten(self, work: float, options: Options, tuning: Tuning, fewest_hops: int) -> Found | None:
+        """A routing that is better than the start. If the links are counted it spares the busiest, and else hops."""
         net, start = self.net, self.rank
-        net.bound = start.cost
-        aim_lower(net, start.hops - (aim == "hops"), start.busiest_link - 1 if aim == "busiest_link" else None)
-        for until in stretches(net, TUNING._replace(hot=TIE_HEAT), work, options):
-            advance(net, until)
+        net.bound, before = start.cost, None
+        while (best := self.rank) != before and net.work < work and (net.counts_links or best.hops > fewest_hops):
+            aim_lower(net, best.hops - (not net.counts_links), best.busiest_link - 1 if net.counts_links else None)
+            for until in stretches(net, tuning, work - net.work, options):
+                advance(net, until)
+            before = best
         return self.found() if self.rank < start else None
 
     @property
@@ -128,10 +118,12 @@ def _try_move(net: Network) -> None:
     """Make the move whose turn it is, reconnect what it cut off, and keep the result or take it back."""
     net.cost, net.new_tap_price, net.may_build, net.barred, net.hopeless = 0.0, 0.0, False, NONE, False
     net.allowed, net.tie_break = allowance(net), below(net, 1 << 30)
-    turn, before = 0, net.work
-    for other in range(1, len(net.turns)):
-        if net.turns[other].had < net.turns[turn].had:
-            turn = other
+    if net.work >= net.turn_end:
+        net.turn_end = net.work + TURN_WORK
+        for other in range(len(net.turns)):
+            if net.turns[other].had < net.turns[net.turn].had:
+                net.turn = other
+    turn, before = net.turn, net.work
     path, site = _pick_tap(net)
     make_move(turn, net, _pick_piece(net, path, site), path, site)
     if not net.hopeless and _mend(net):
@@ -156,11 +148,19 @@ def _pick_tap(net: Network) -> tuple[int, int]:
     while found < 2:
         other = net.seat_site[below(net, len(net.seat_site))] if below(net, 2) else below(net, len(net.sites))
         other_path = any_of(net, net.incoming, other)
-        if other_path != NONE and net.taps[other_path, other].users:
+        if other_path == NONE or not net.taps[other_path, other].users:
+            continue
+        if _has_ports_to_spare(net, net.lightpaths[other_path].source, other) or not below(net, net.tuning.focus):
             if not found or net.taps[other_path, other].users < net.taps[path, site].users:
                 path, site = other_path, other
-            found += 1 + below(net, 2)
+            found += 1
     return path, site
+
+
+@inline
+def _has_ports_to_spare(net: Network, source: int, site: int) -> bool:
+    sending, tapping = net.sites[source], net.sites[site]
+    return sending.transmitters > sending.fewest_transmitters or tapping.receivers > tapping.fewest_receivers
 
 
 @inline
@@ -180,7 +180,7 @@ def _mend(net: Network) -> bool:
         piece, site = lost.piece, lost.site
         if piece == NONE or net.holds[piece, site].via != NONE or not receives(net, piece, site):
             continue
-        budget = net.allowed - net.cost + net.new_tap_price + ROUTE_MARGIN
+        budget = net.allowed - net.cost + net.new_tap_price
         if not (has_room(net) and connect(net, piece, site, budget) and net.cost <= net.allowed):
             return False
     return net.cost <= net.allowed

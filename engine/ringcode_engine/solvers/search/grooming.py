@@ -3,7 +3,6 @@
 Unlike a packing, this lets a stream ride several lightpaths. A *leg* is one stream's way to one site.
 """
 
-
 import numpy as np
 
 from ringcode_engine.model.options import Options
@@ -16,7 +15,6 @@ from ringcode_engine.solvers.search.first_fit import first_fit
 from ringcode_engine.solvers.search.schedule import (
     Annealer,
     Loaded,
-    Tuning,
     adjust_surcharge,
     allowance,
     excess,
@@ -24,19 +22,10 @@ from ringcode_engine.solvers.search.schedule import (
     next_step,
     stretches,
 )
+from ringcode_engine.solvers.search.tunings import DENSE_GROOMING, SPARSE_GROOMING
 
 PACE = 1.6  # a unit of work here is cheaper than one on a whole network
-HOPELESS = 16  # a move that costs this many temperatures is refused without a draw
-TUNING = Tuning(
-    hot=0.1,
-    cold=0.025,
-    slot_price=0.03,
-    load_price=0.3,
-    overflow_price=1.15,
-    overflow_charge=0.007,
-    overflow_curve=1.2,
-    tightening=3.2,
-)
+HOPELESS_TEMPERATURES = 16  # a move that costs this many is refused without a draw
 
 
 class Span(Record):
@@ -89,13 +78,19 @@ class Board(Annealer):
     menu: Table[Short]
 
 
-def new_board(sizes: Ints, stream: Ints, site: Ints, alone: Ints, g: int, max_taps: int, seed: int) -> Board:
+def new_board(
+    labels: Ints, sizes: Ints, stream: Ints, site: Ints, alone: Ints, g: int, max_taps: int, seed: int
+) -> Board:
     """From the streams' sizes and their legs, in that order. At first, each site has lightpaths of its own."""
     receivers, site = numbered(site)
     path = first_fit(site, alone, g)
-    paths, sites, legs = int(path.max()) + 2, len(receivers), len(path)
+    together = first_fit(labels, sizes, g)[stream]
+    taps = np.bincount(np.unique(together * len(receivers) + site) // len(receivers))
+    if taps.max() <= max_taps and len(taps) + taps.sum() <= 2 * (path.max() + 1):
+        path = together
+    paths, sites, legs = int(path.max() * 5 // 4) + 2, len(receivers), len(path)
     board = Board(
-        g=g, random=seeded(seed), max_taps=max_taps, streams=len(sizes), legs=legs, sites=sites, menu=_MENU,
+        g=g, random=seeded(seed), max_taps=max_taps, streams=len(sizes), legs=legs, sites=sites,
         site_legs=site.argsort(kind="stable"), rides=(len(sizes), paths), taps=(paths, sites), lightpaths=paths,
         journal=2 * legs,
     )  # fmt: skip
@@ -106,9 +101,10 @@ def new_board(sizes: Ints, stream: Ints, site: Ints, alone: Ints, g: int, max_ta
     return board
 
 
-def groom(board: Board, work: float, options: Options) -> Ints:
+def groom(board: Board, dense: bool, work: float, options: Options) -> Ints:
     """Each leg's lightpath."""
-    for until in stretches(board, TUNING, PACE * work, options):
+    board.fill(menu=_MENUS[dense])
+    for until in stretches(board, DENSE_GROOMING if dense else SPARSE_GROOMING, PACE * work, options):
         advance(board, until)
     return board.legs.cells["best"]
 
@@ -222,11 +218,21 @@ def swap_taps(board: Board, leg: int, other: int, target: int) -> None:
     _move_tap(board, other, target, path)
 
 
-MOVES = {move_leg: 8, swap_legs: 8, move_stream: 38, swap_streams: 20, move_tap: 4, swap_taps: 1}
-"""Each move with its weight. A move takes a leg from its lightpath to a target, on which another leg rides."""
+MOVES = {
+    move_leg: (20, 8),
+    swap_legs: (2, 8),
+    move_stream: (14, 38),
+    swap_streams: (4, 20),
+    move_tap: (22, 4),
+    swap_taps: (2, 1),
+}
+"""Each move with its weights for sparse and for dense traffic.
+
+A move takes a leg from its lightpath to a target, on which another leg rides.
+"""
 
 _make_move = chooser(list(MOVES))
-_MENU = np.arange(len(MOVES), dtype=np.int16).repeat(list(MOVES.values()))
+_MENUS = [np.arange(len(MOVES), dtype=np.int16).repeat(weights) for weights in zip(*MOVES.values(), strict=True)]
 
 
 @inline
@@ -283,7 +289,7 @@ def _try_move(board: Board) -> None:
     _make_move(board.menu[below(board, len(board.menu))], board, leg, other, target)
     more_ports = _ports(one) + _ports(two) - ports_before
     cost = more_ports - load_cost(board, one, one_before - one.load) - load_cost(board, two, two_before - two.load)
-    too_dear = cost > 0 and (cost > HOPELESS * board.temperature or cost > allowance(board))
+    too_dear = cost > 0 and (cost > HOPELESS_TEMPERATURES * board.temperature or cost > allowance(board))
     if too_dear or max(one.taps, two.taps) > board.max_taps:
         for index in range(board.written - 1, -1, -1):
             _shift(board, board.journal[index].leg, board.journal[index].path)

@@ -3,12 +3,17 @@
 A move starts from one tap, given by its lightpath and site, and from one piece that comes through it.
 """
 
+from functools import cache
+
 from ringcode_engine.solvers.compiled.chance import below
 from ringcode_engine.solvers.compiled.entries import chooser, inline
 from ringcode_engine.solvers.search.journal import clear, close, cut, new_lightpath, offer
 from ringcode_engine.solvers.search.nearby import alternative, any_fellow
-from ringcode_engine.solvers.search.schedule import excess
+from ringcode_engine.solvers.search.routing import has_other_route
+from ringcode_engine.solvers.search.schedule import Tuning, excess
 from ringcode_engine.solvers.search.state import BUSY, NONE, Network, any_of, receives
+
+ROOM_MARGIN = 1.2  # a move may gain this many times the ports and the overflow that it removes
 
 
 def _withdraw(net: Network, path: int, site: int) -> None:
@@ -18,8 +23,27 @@ def _withdraw(net: Network, path: int, site: int) -> None:
 
 
 def _withdraw_if_there_is_room(net: Network, path: int, site: int) -> None:
-    """Most moves fail because the site's other taps are full. Seeing that first spares cutting and restoring."""
+    """Most moves fail because some piece has no other way in. Seeing that first spares cutting and restoring."""
     lightpath, tap = net.lightpaths[path], net.taps[path, site]
+    gain = 1 + (lightpath.taps == 1) + net.overflow_price * lightpath.surcharge * excess(net, lightpath.load)
+    net.hopeless = net.overflow_price * _slots_lacking(net, path, site) > net.allowed + ROOM_MARGIN * gain
+    if net.hopeless:
+        return
+    close(net, path, site)
+    piece, probes = tap.head, min(net.tuning.probes, tap.users)
+    for _ in range(probes):
+        if receives(net, piece, site) and not has_other_route(net, piece, site, net.allowed + gain):
+            net.hopeless = True
+            return
+        for _ in range(tap.users // probes):
+            piece = net.holds[piece, site].next
+    clear(net, path, site)
+
+
+@inline
+def _slots_lacking(net: Network, path: int, site: int) -> int:
+    """How many more slots the site's other lightpaths would need than they have free, without this one."""
+    tap = net.taps[path, site]
     lacking, piece = 0, tap.head
     for place in range(1, 1 + net.incoming[site, 0]):
         if net.incoming[site, place] != path:
@@ -29,9 +53,7 @@ def _withdraw_if_there_is_room(net: Network, path: int, site: int) -> None:
             lacking += _fewest_slots(net, piece, site, path)
         piece = net.holds[piece, site].next
     net.work += tap.users * net.incoming[site, 0] // 4
-    gain = 1 + (lightpath.taps == 1) + net.overflow_price * lightpath.surcharge * excess(net, lightpath.load)
-    net.hopeless = net.overflow_price * lacking > net.allowed + 1.2 * gain
-    _withdraw(net, path, site)
+    return lacking
 
 
 @inline
@@ -223,21 +245,21 @@ def insert_relay(net: Network, piece: int, path: int, site: int) -> None:
 
 MOVES = {
     retap: 100,
-    add_tap: 12,
-    drop_tap: 7,
-    trade_taps: 6,
-    hand_tap_back: 1.5,
+    add_tap: 7,
+    drop_tap: 14,
+    trade_taps: 1,
+    hand_tap_back: 0.5,
     hand_tap_on: 3,
-    take_over_tap: 4,
-    bypass_source: 5,
-    insert_relay: 4,
-    drop_lightpath: 5,
-    move_transmitter: 2,
-    trade_receivers: 4,
+    take_over_tap: 3,
+    bypass_source: 1,
+    insert_relay: 2,
+    drop_lightpath: 3.5,
+    move_transmitter: 1.5,
+    trade_receivers: 0.5,
     reroute_piece: 3,
-    reroute_tap: 3,
-    move_group: 2,
-    rebuild_tap: 3,
+    reroute_tap: 5,
+    move_group: 1,
+    rebuild_tap: 10,
     rebuild_site: 2,
     rebuild_group: 2,
 }
@@ -247,3 +269,9 @@ CHAINING = (hand_tap_on, take_over_tap)
 """The moves that make sites of a star pass on each other's data."""
 
 make_move = chooser(list(MOVES))
+
+
+@cache
+def weights(tuning: Tuning) -> list[float]:
+    factors = {add_tap: tuning.opening} | dict.fromkeys(CHAINING, tuning.chaining)
+    return [weight * factors.get(move, 1) for move, weight in MOVES.items()]

@@ -27,14 +27,14 @@ class Nearby(IntEnum):
 
 MENU_LENGTH = 64
 NEARBY_WEIGHTS = {
-    Nearby.NEW: 1,
-    Nearby.FROM_THE_SOURCE: 3.5,
-    Nearby.CARRYING_THE_PIECE: 3,
-    Nearby.INTO_A_FELLOW: 6,
-    Nearby.INTO_THE_SOURCE: 1.2,
-    Nearby.FROM_A_FELLOW: 9,
-    Nearby.FROM_ANOTHER_TAP: 2,
-    Nearby.FROM_THE_SENDER: 1.2,
+    Nearby.NEW: 0.6,
+    Nearby.FROM_THE_SOURCE: 5,
+    Nearby.CARRYING_THE_PIECE: 12,
+    Nearby.INTO_A_FELLOW: 5.5,
+    Nearby.INTO_THE_SOURCE: 0.6,
+    Nearby.FROM_A_FELLOW: 7,
+    Nearby.FROM_ANOTHER_TAP: 10,
+    Nearby.FROM_THE_SENDER: 1.5,
 }
 
 

@@ -50,8 +50,7 @@ class Part(NamedTuple):
     def work(self) -> float:
         """What it deserves at effort 1. Sites that are in many groups make a ring much harder to search."""
         traffic = self.problem.traffic
-        overlap = traffic.memberships / traffic.sites
-        work = float(42_000 * traffic.deliveries**0.7 * overlap**1.4)
+        work = float(42_000 * traffic.deliveries**0.7 * traffic.overlap**1.4)
         # On a small ring the optimum is within reach, and worth a tenth of a second.
         small = traffic.sites <= FEW_SITES and len(self.shares) > 1
         return max(work, min(1e7, 250_000 * traffic.deliveries) * small)
@@ -69,9 +68,14 @@ def hub_of(instance: Instance, options: Options) -> str | None:
 def split(instance: Instance, shares: Sequence[Share], options: Options) -> Iterator[Part]:
     """Groups that no site links cannot help each other, unless they share a hub or the sites that may relay."""
     limits = options.limits
-    linked = options.topology == Topology.HUB or limits.relays or limits.max_km
+    linked = options.topology == Topology.HUB or limits.relays or limits.max_km or _any_site_may_help(instance, options)
     for indices in components([[""] if linked else share.sites for share in shares]):
         yield from _small_enough(instance, [shares[index] for index in indices], options)
+
+
+def _any_site_may_help(instance: Instance, options: Options) -> bool:
+    """On a small ring, a site outside a group is tried as its relay too, or naming it as one could save ports."""
+    return options.topology != Topology.HUB and len(instance.ring) <= FEW_SITES
 
 
 def _small_enough(instance: Instance, shares: list[Share], options: Options) -> Iterator[Part]:
@@ -95,7 +99,8 @@ def _small_enough(instance: Instance, shares: list[Share], options: Options) -> 
 def part_of(instance: Instance, shares: Sequence[Share], options: Options, more_sites: Collection[str] = ()) -> Part:
     limits, hub = options.limits, hub_of(instance, options)
     # Where reach is short, a site that is in no group may be needed to send the light on.
-    helpers = instance.ring if limits.max_km else [*more_sites, *(limits.relays or ()), *filter(None, [hub])]
+    everyone = limits.max_km or _any_site_may_help(instance, options)
+    helpers = instance.ring if everyone else [*more_sites, *(limits.relays or ()), *filter(None, [hub])]
     sites = instance.in_ring_order({site for share in shares for site in share.sites} | set(helpers))
     number = {site: index for index, site in enumerate(sites)}
     demands = tuple(

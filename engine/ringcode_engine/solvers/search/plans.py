@@ -44,11 +44,18 @@ def searched_plan(instance: Instance, options: Options, *, full_first: bool = Tr
     with phase("searching") as progress:
         for done, part in enumerate(parts):
             progress.done = done / len(parts) if len(parts) > 1 else None
-            problem = _beside(part, lit, cheap_bound(instance, options)) if len(parts) == 1 else part.problem
+            problem = _beside(part, lit, _ring_bound(instance, part, options)) if len(parts) == 1 else part.problem
             work = round(options.effort * levelled(wanted) * part.work / wanted)  # so that like parts share a search
             if not _light_part(builder, instance, part._replace(problem=problem), work, options):
                 return None
     return builder.build()
+
+
+def _ring_bound(instance: Instance, part: Part, options: Options) -> int:
+    """A small ring's stages serve every hop limit, so their bound may not rest on one."""
+    if part.problem.is_small:
+        options = replace(options, limits=replace(options.limits, max_hops=None))
+    return cheap_bound(instance, options)
 
 
 def plans_within_wavelengths(instance: Instance, options: Options) -> Iterator[Plan]:

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from ringcode_engine.model.options import Options, Protection
 from ringcode_engine.model.trials import Ints
+from ringcode_engine.solvers.search.arrays import counting, firsts
 from ringcode_engine.solvers.search.traffic import Traffic
 
 MOST_LIGHTPATHS = 25_000  # with a quarter more to spare, their numbers fit 16 bits
@@ -24,6 +25,15 @@ PIECE, SOURCE, PATH, SITE = range(4)
 
 def routing_of(piece: Ints, source: Ints, path: Ints, site: Ints) -> Routing:
     return np.array([piece, source, path, site], np.int32).T.copy()
+
+
+def refined(coarse: Traffic, fine: Traffic, routing: Routing) -> Routing:
+    """The same routing, in the smaller pieces."""
+    first = np.searchsorted(firsts(fine.pieces.size), firsts(coarse.pieces.size))
+    counts = np.diff(first, append=len(fine.pieces.size))[routing[:, PIECE]]
+    routing = routing.repeat(counts, axis=0)
+    routing[:, PIECE] = first[routing[:, PIECE]] + counting(counts)
+    return routing
 
 
 def taps_of(routing: Routing) -> tuple[Ints, Ints]:
@@ -120,6 +130,17 @@ class Problem:
     def single_source(self) -> bool:
         """Whether what each site receives is chosen at one source, with no relays in between."""
         return self.traffic.hub is not None or self.rules.max_hops == 1 or self.rules.relays == frozenset()
+
+    @property
+    def is_small(self) -> bool:
+        """Whether it is searched within one hop limit after another."""
+        return self.traffic.sites <= FEW_SITES and self.traffic.hub is None and not self.in_service
+
+    @property
+    def one_hop_bound(self) -> int:
+        """Without relays, a site needs a receiver for each site that it hears."""
+        transmitters = 0 if self.rules.fewest_transceivers else int(self.traffic.site_bounds[0].sum())
+        return transmitters + self.traffic.talking_pairs
 
     def with_rules(self, **changes: Any) -> "Problem":
         return replace(self, rules=replace(self.rules, **changes))

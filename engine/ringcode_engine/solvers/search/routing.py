@@ -9,7 +9,8 @@ from ringcode_engine.solvers.search.schedule import load_cost
 from ringcode_engine.solvers.search.state import BUSY, NONE, Label, Network, in_use
 
 HOP_COST = 1e-3  # breaks ties towards short paths
-USUAL_STEP = 0.14  # for a whole wavelength; the search ends once no route can win by more than such a step
+USUAL_STEP = 0.5  # for a whole wavelength; the search ends once no route can win by more than such a step
+ROUTE_MARGIN = 0.5  # the estimate of a route's cost may be this much too high
 BUILD_NOISE = 0.1  # so that new taps and lightpaths of equal cost are chosen at random
 LOOK_AHEAD = 12  # sites
 NEW = -3  # in place of a lightpath that does not exist yet
@@ -55,13 +56,30 @@ def _step_cost(net: Network, piece: int, site: int, path: int, last: bool) -> fl
 
 
 @inline
+def _got_it_from(net: Network, piece: int, site: int, relay: int) -> bool:
+    depth = net.holds[piece, relay].depth
+    while net.holds[piece, site].depth > depth:
+        site = net.lightpaths[net.holds[piece, site].via].source
+    return site == relay
+
+
+def has_other_route(net: Network, piece: int, site: int, budget: float) -> bool:
+    """Whether the site could get the piece without the taps that are closed. This changes nothing."""
+    net.probing = site
+    _find_route(net, piece, site, budget + ROUTE_MARGIN, NONE)
+    net.probing = NONE
+    return net.route.source != NONE
+
+
+@inline
 def _reach(net: Network, piece: int, site: int, path: int, source: int, cost: float) -> None:
     """Note a way from a source to the site. One that starts where the piece is held is a whole route."""
     here, hold, route = net.labels[site], net.holds[piece, source], net.route
-    hops = here.hops + 1 + (1 if hold.via == NONE else hold.depth)
+    held = hold.via != NONE and not (net.probing != NONE and _got_it_from(net, piece, source, net.probing))
+    hops = here.hops + 1 + (hold.depth if held else 1)
     if cost >= route.cost or not may_take(net, hops) or not may_send(net, piece, source):
         return
-    if hold.via != NONE:
+    if held:
         cost += HOP_COST * hold.depth + hop_cost(net, hops)
         if is_coded_leaf(net, piece, source):
             cost += load_cost(net, net.lightpaths[hold.via], _plain_slots(net, piece, hold.via))
@@ -166,7 +184,7 @@ def _is_open(net: Network, path: int, site: int) -> bool:
 def connect(net: Network, piece: int, target: int, budget: float) -> bool:
     """Deliver the piece to one of its receivers, if some route costs less than the budget."""
     for build_depth in (NONE, net.build_depth):
-        _find_route(net, piece, target, budget, build_depth)
+        _find_route(net, piece, target, budget + ROUTE_MARGIN, build_depth)
         if not net.may_build or net.route.cost <= port_cost(net, target, 0, 1):
             break
     return net.route.source != NONE and _follow(net, piece, target)

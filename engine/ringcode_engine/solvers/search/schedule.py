@@ -18,7 +18,7 @@ PRICE_RISE, PRICE_FALL, PRICE_CEILING = 1.04, 0.985, 1e3
 
 
 class Tuning(NamedTuple):
-    """Chosen on generated rings of many shapes. Prices are for a whole wavelength."""
+    """Prices are for a whole wavelength."""
 
     hot: float
     cold: float
@@ -28,12 +28,18 @@ class Tuning(NamedTuple):
     overflow_price: float
     overflow_charge: float
     """The overflow, as a share of a wavelength, that is added for overflowing at all."""
-    overflow_curve: float
-    """On the square of the overflow, since a large one can rarely be removed again."""
     tightening: float
     """How many times dearer overflow gets over a run."""
+    overflow_curve: float = 0
+    """On the square of the overflow, since a large one can rarely be removed again."""
     patience: float = 1
     """Scales the moves that pass before an overflow that persists gets dearer."""
+    probes: int = 0
+    """For how many of a tap's pieces a move looks for another route, before it cuts any."""
+    focus: int = 1
+    """How many times more often a move starts from a tap at which a site has more ports than its bound."""
+    opening: float = 1
+    """Scales the weight of the move that adds a tap."""
     chaining: float = 1
     """Scales the weights of the moves in `CHAINING`."""
 

@@ -16,6 +16,7 @@ class Streams(NamedTuple):
     """A stream is slots of one source that fit a lightpath. Each delivery takes some of one stream to one site."""
 
     source: Ints
+    group: Ints
     size: Ints
     stream: Ints
     """This and the rest are by delivery."""
@@ -42,9 +43,11 @@ def shared_lightpaths(problem: Problem, streams: Streams, work: float, seed: int
             continue
         if first:
             watch_clock(options)
-        sizes = streams.size[stream[own][begins[own]]]
-        groomed = new_board(sizes, begins[own].cumsum() - 1, site[own], alone[own], g, most_taps, seed)
-        paths[own] = lit + groom(groomed, work * (end - first) / len(keys), options)
+        mine = stream[own][begins[own]]
+        groomed = new_board(
+            streams.group[mine], streams.size[mine], begins[own].cumsum() - 1, site[own], alone[own], g, most_taps, seed
+        )
+        paths[own] = lit + groom(groomed, problem.traffic.dense, work * (end - first) / len(keys), options)
         lit += len(groomed.lightpaths)
     return paths[leg]
 

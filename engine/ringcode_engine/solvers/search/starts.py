@@ -1,16 +1,9 @@
 """Routings for the search to start from."""
 
-from collections import defaultdict
-from functools import lru_cache
-
 import numpy as np
 
-from ringcode_engine.base.values import ceil_div
-from ringcode_engine.kit.packing.local_search import greedy
-from ringcode_engine.kit.packing.streams import Stream
 from ringcode_engine.model.options import Options
 from ringcode_engine.model.trials import Ints
-from ringcode_engine.recipes.relay import last_stage_shares, taps
 from ringcode_engine.solvers.search.arrays import counting, firsts
 from ringcode_engine.solvers.search.first_fit import first_fit
 from ringcode_engine.solvers.search.problem import Problem, Routing, routing_of
@@ -26,7 +19,9 @@ def star(problem: Problem, centre: int, work: float, seed: int, options: Options
     if not len(piece):
         return inward
     stream, sizes = _bundles(problem, piece, seat, options.coding)
-    streams = Streams(np.full(len(sizes), centre), sizes, stream, site, traffic.pieces.size[piece])
+    groups = np.zeros_like(sizes)
+    groups[stream] = traffic.pieces.group[piece]
+    streams = Streams(np.full(len(sizes), centre), groups, sizes, stream, site, traffic.pieces.size[piece])
     paths = shared_lightpaths(problem, streams, work, seed, options)
     return np.concatenate([inward, routing_of(piece, streams.source[stream], len(inward) + paths, site)])
 
@@ -39,8 +34,9 @@ def _bundles(problem: Problem, piece: Ints, seat: Ints, coding: bool) -> tuple[I
     slots = np.zeros_like(traffic.pieces.size)
     np.maximum.at(slots, column, traffic.pieces.size[piece])
     bundle_of, sizes, last_group = [], [], None
+    most = traffic.g // 2 if traffic.dense else traffic.g
     for group, size in zip(traffic.pieces.group.tolist(), slots.tolist(), strict=True):
-        if size and (group != last_group or sizes[-1] + size > traffic.g // 2):
+        if size and (group != last_group or sizes[-1] + size > most):
             sizes.append(size)
             last_group = group
         elif size:
@@ -52,7 +48,7 @@ def _bundles(problem: Problem, piece: Ints, seat: Ints, coding: bool) -> tuple[I
 def direct(problem: Problem, work: float, seed: int, options: Options) -> Routing:
     """Every sender multicasts its own data, groomed with its other groups': one hop."""
     pieces, (piece, _, site) = problem.traffic.pieces, problem.traffic.wants
-    streams = Streams(pieces.sender, pieces.size, piece, site, pieces.size[piece])
+    streams = Streams(pieces.sender, pieces.group, pieces.size, piece, site, pieces.size[piece])
     return routing_of(piece, pieces.sender[piece], shared_lightpaths(problem, streams, work, seed, options), site)
 
 
@@ -104,38 +100,3 @@ def _shortest_routes(problem: Problem, sender: int) -> dict[int, int]:
         if not (frontier := list(filter(problem.may_relay, reached))):
             break
     return parent
-
-
-def relays(problem: Problem, coding: bool) -> Routing:
-    """A relay ring for each group, with each site's streams groomed. Only for the paper's kind of group."""
-    traffic, rings = problem.traffic, []
-    streams: dict[int, dict[int, Stream]] = defaultdict(dict)  # by source and seat
-    first_piece = first_seat = 0
-    for demand, pieces in zip(traffic.demands, traffic.pieces_of_groups.tolist(), strict=True):
-        members, rate, n = demand.receivers, len(demand.runs[0][1]), len(demand.receivers)
-        width = taps(n, rate, traffic.g, coding, problem.rules.max_hops)
-        rings.append(np.add(_relay_ring(n, pieces // n, width, coding), (first_piece, first_seat, first_seat)))
-        load = ceil_div((n - 1) * rate, width) if coding else ceil_div(n - 1, width) * rate
-        for place, site in enumerate(members):
-            streams[site][first_seat + place] = Stream(load, frozenset((2 * members)[place + 1 : place + 1 + width]))
-        first_piece, first_seat = first_piece + pieces, first_seat + n
-    paths, lit = list(range(first_seat)), first_seat
-    for own in (own for own in streams.values() if len(own) > 1):
-        seats = list(own)
-        for lit, shared in enumerate(greedy(list(own.values()), traffic.g).lightpaths, start=lit + 1):  # noqa: B020
-            for index in shared:
-                paths[seats[index]] = lit
-    piece, sending, taking = np.concatenate(rings).T
-    return routing_of(piece, traffic.seats.site[sending], np.array(paths)[sending], traffic.seats.site[taking])
-
-
-@lru_cache(maxsize=256)
-def _relay_ring(n: int, parts: int, width: int, coding: bool) -> Ints:
-    """Each delivery's piece, and the members that send and take it, all numbered within the group."""
-    feeds = [(behind, part, (behind - 1) % width + 1) for behind in range(1, n) for part in range(parts)]
-    if coding:
-        shares = enumerate(last_stage_shares(n, parts, width), start=1)
-        feeds[(n - 1) // width * width * parts :] = [(*unit, tap) for tap, share in shares for unit in share]
-    behind, part, tap = np.repeat(feeds, n, axis=0).T
-    place = np.arange(len(tap)) % n
-    return np.column_stack([(place - behind) % n * parts + part, (place - tap) % n, place])

@@ -35,6 +35,8 @@ class GroupInfo(Record):
 class Site(Record):
     transmitters: Int
     receivers: Int
+    fewest_transmitters: Int
+    fewest_receivers: Int
     may_relay: bool
 
 
@@ -179,6 +181,11 @@ class Network(Annealer):
     hopeless: bool
     """The move has seen that it cannot succeed."""
 
+    turn: int
+    turn_end: int
+    """The work at which the next move gets its turn."""
+    probing: int
+    """A site that the path search takes to have lost the piece, with all that got it from there."""
     pieces: Table[PieceInfo]
     groups: Table[GroupInfo]
     seat: Table[Int]
@@ -231,9 +238,11 @@ def blank_network(traffic: Traffic, coding: bool) -> Network:
     sites, groups, pieces, seats = traffic.sites, len(traffic.demands), traffic.pieces, traffic.seats
     net = Network(
         g=traffic.g, coding=coding, hub=NONE if traffic.hub is None else traffic.hub, best=(NEVER, 0, 0, 0, 0),
+        probing=NONE,
         pieces=len(pieces.size), groups=groups, seat=np.full((groups, sites), NONE, np.int32), seat_site=seats.site,
         sites=sites, pairs=(sites, sites), links=(2, sites),
     )  # fmt: skip
+    net.sites.cells["fewest_transmitters"], net.sites.cells["fewest_receivers"] = traffic.site_bounds
     cells = net.pieces.cells
     cells["origin"], cells["size"], cells["group"] = pieces.sender, pieces.size, pieces.group
     for name, counts in (("seat", np.bincount(seats.group)), ("piece", traffic.pieces_of_groups)):

@@ -1,7 +1,7 @@
 """What the search routes: pieces of senders' data, between sites numbered in ring order."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
@@ -12,6 +12,8 @@ from ringcode_engine.bounds.cheap import lower_bounds
 from ringcode_engine.bounds.sites import site_bounds
 from ringcode_engine.model.trials import Ints, Trials
 from ringcode_engine.solvers.search.arrays import counting, firsts
+
+COARSE_PIECES_PER_WAVELENGTH = 4
 
 
 class Demand(NamedTuple):
@@ -73,6 +75,8 @@ class Traffic:
     grain: int | None
     """The largest piece; `None` keeps each run whole."""
     hub: int | None = None
+    joined: int = 1
+    """The most pieces of that size that are joined into one."""
 
     @lru_cache(maxsize=256)  # noqa: B019 (keeping them is the point)
     def shared(self) -> "Traffic":
@@ -82,15 +86,25 @@ class Traffic:
     @cached_property
     def pieces(self) -> Pieces:
         runs = [
-            (group, sender, units.start, len(units), _equal_parts(len(units), self.grain or self.g))
+            (group, sender, units.start, len(units), *_parts(len(units), self.grain or self.g, self.joined))
             for group, demand in enumerate(self.demands)
             for sender, units in demand.runs
         ]
         table = np.array(runs, np.int64)
-        group, sender, start, length, parts = table.repeat(table[:, -1], axis=0).T.copy()
+        group, sender, start, length, fine, parts = table.repeat(table[:, -1], axis=0).T.copy()
         part = counting(table[:, -1])
-        before = length * part // parts
-        return Pieces(group, sender, start + before, length * (part + 1) // parts - before)
+        before, after = (length * (fine * cut // parts) // fine for cut in (part, part + 1))
+        return Pieces(group, sender, start + before, after - before)
+
+    @cached_property
+    def coarse(self) -> "Traffic":
+        """The same in larger pieces, each of which is some of these."""
+        joined = ceil_div(self.g, COARSE_PIECES_PER_WAVELENGTH) // (self.grain or self.g)
+        if joined <= self.joined:
+            return self
+        coarse = replace(self, joined=joined)
+        vars(coarse).update(bound=self.bound, site_bounds=self.site_bounds, seats=self.seats)
+        return coarse if len(coarse.pieces.size) < len(self.pieces.size) else self
 
     @cached_property
     def pieces_of_groups(self) -> Ints:
@@ -119,6 +133,11 @@ class Traffic:
     def memberships(self) -> int:
         """The sites of each group, added up."""
         return sum(len(demand.sites) for demand in self.demands)
+
+    @property
+    def overlap(self) -> float:
+        """The groups that a site is in, on average."""
+        return self.memberships / self.sites
 
     @cached_property
     def talking_pairs(self) -> int:
@@ -151,6 +170,11 @@ class Traffic:
 
 
 @lru_cache(maxsize=1024)
+def _parts(units: int, grain: int, joined: int) -> tuple[int, int]:
+    fine = _equal_parts(units, grain)
+    return fine, _equal_parts(fine, joined)
+
+
 def _equal_parts(units: int, grain: int) -> int:
     """Pieces of equal size code and pack better, which is worth a few more of them."""
     fewest = ceil_div(units, grain)
