@@ -120,7 +120,7 @@ class Plan(PlanData):
     @property
     def uncoded_bound(self) -> int:
         """No plan without coding has fewer ports."""
-        return self.bounds["uncoded_bound"].value
+        return self.bound(Scope(self.topology, coding=False)).value
 
     @property
     def limited_bound(self) -> int:

@@ -1,7 +1,7 @@
 """A plan as plain data: lightpaths, their slots, and a record of how they were made."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, Self, TypeVar
 
 from ringcode_engine import __version__
@@ -177,9 +177,19 @@ class PlanData:
         lightpath = self.lightpaths[number]
         return self.takers[number] if self.takers else (lightpath.receivers,) * len(lightpath.slots)
 
-    def once(self, work: Callable[[Self], Result]) -> Result:
-        """What this function makes of the plan. A plan never changes, so it is worked out only the first time."""
-        results: dict[object, Result] = vars(self).setdefault("_results", {})
+    def once(self, work: Callable[[Self], Result], *, of_slots: bool = False) -> Result:
+        """What this function makes of the plan. A plan never changes, so it is worked out only the first time.
+
+        `of_slots` says that the function reads nothing of the plan's record, so its `relabelled` copies share it.
+        """
+        results: dict[object, Result] = vars(self).setdefault("_of_slots" if of_slots else "_results", {})
         if work not in results:
             results[work] = work(self)
         return results[work]
+
+    def relabelled(self, **record: Any) -> Self:
+        """A copy with the same traffic, lightpaths and takers, and other entries in its record."""
+        copy = replace(self, **record)
+        if (copy.lightpaths, copy.takers, copy.instance) == (self.lightpaths, self.takers, self.instance):
+            vars(copy)["_of_slots"] = vars(self).setdefault("_of_slots", {})
+        return copy

@@ -6,7 +6,7 @@ from dataclasses import replace
 from ringcode_engine.base.errors import shown
 from ringcode_engine.base.messages import Give, Kind, Message, Named
 from ringcode_engine.kit.plan import Plan
-from ringcode_engine.model.bound import BOUND_KEYS, Method
+from ringcode_engine.model.bound import BOUND_KEYS, Method, named_scopes
 from ringcode_engine.model.options import Options
 from ringcode_engine.model.trials import Trials
 from ringcode_engine.recipes import hub
@@ -31,7 +31,7 @@ def on_bounds(plan: Plan, figures: Figures) -> Iterator[str]:
     if status == "scheme-optimal":
         yield from _on_scheme_optimum(plan, ports)
     if (uncoded := plan.uncoded_ports) is not None:
-        if uncoded < (least := plan.bounds["uncoded_bound"].value):
+        if uncoded < (least := plan.uncoded_bound):
             yield f"The plan states uncoded_ports {uncoded}, but no uncoded plan has fewer than {least} ports."
         elif not figures.codes and uncoded != ports:
             yield f"The plan states uncoded_ports {uncoded}, but it is itself uncoded, with {ports} ports."
@@ -56,7 +56,7 @@ def on_cost_bound(plan: Plan) -> Iterator[str]:
 
 def _on_bound(plan: Plan, key: str, confirmed: Plan, figures: Figures) -> Iterator[str]:
     """A bound below the one that is proved here is true too, as in the files of earlier releases."""
-    scope, proved, _ = confirmed.bounds[key]
+    scope, proved, _ = confirmed.bound(named_scopes(plan.topology, plan.coding, plan.limits)[key])
     stated = plan.stated.get(key, proved)
     cost = figures.ports if scope.minimise == "ports" else figures.transceivers
     in_scope = (scope.coding or not figures.codes) and (key == "lower_bound" or not plan.findings.broken_limits)

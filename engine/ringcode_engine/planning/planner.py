@@ -84,7 +84,7 @@ def checked_entry(request: Request, scheme: Scheme) -> Entry:
     if not scheme.built_in:
         plan = Plan(instance, options.topology, plan.lightpaths)  # only its lightpaths are believed
     record = {name: getattr(options, name) for name in _RECORDED if name not in _FOR_THE_FIBRE}  # `lay` adds those
-    plan = replace(plan, instance=instance, scheme=scheme.name, limits=options.limits, **record)
+    plan = plan.relabelled(instance=instance, scheme=scheme.name, limits=options.limits, **record)
     if options.prove and not designs.is_design(instance, options):  # a design spends more work on its own bound
         plan = proved(plan, options, improve=scheme.name == "best")
     try:

@@ -51,7 +51,7 @@ class Collectors:
     def _decide(self, trials: Trials, options: Options) -> tuple[Counts, Ints]:
         ports, hops, offers = trials.per_group(lambda n, r: self._layout(n, r, trials.g, options)[1:4])
         ports = (ports + trials.n**2 * (trials.r // trials.g)).sum(axis=1)
-        meeting_sites, saved = share_hubs(trials, offers if self.sharing else np.zeros_like(offers))
+        meeting_sites, saved = share_hubs(trials, offers) if self.sharing else (np.full_like(offers, -1), 0)
         return Counts(ports - saved, hops.max(axis=1)), meeting_sites
 
 
@@ -84,6 +84,12 @@ def _light_all_but_last(
 MULTI_HUB = Collectors(("whole", "split"))
 ONE_HUB = Collectors(("coded",))
 HSM = Collectors(("whole", "split", "coded"), sharing=True)
+
+
+def floor(trials: Trials, options: Options) -> int:
+    """No scheme here has fewer ports on a single trial: sharing saves at most the taps that a site has twice."""
+    unshared = Collectors(HSM.kinds).count(trials, options).ports[0]
+    return int(unshared - len(trials.members.site) + len(np.unique(trials.members.site)))
 
 
 def count_printed(trials: Trials, options: Options) -> Counts:

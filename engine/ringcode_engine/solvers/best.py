@@ -19,6 +19,7 @@ from ringcode_engine.recipes import collectors, hub, light_tree, point_to_point,
 from ringcode_engine.solvers.search.full import must_repeat_full
 from ringcode_engine.solvers.search.plans import last_resort, plans_within_wavelengths, searched_plan
 from ringcode_engine.solvers.search.problem import OutOfTime
+from ringcode_engine.verify.delivery import delivered
 from ringcode_engine.verify.limits import broken_limits
 
 Recipe = Callable[[Instance, Options], Plan]
@@ -26,15 +27,17 @@ Recipe = Callable[[Instance, Options], Plan]
 
 def plan(instance: Instance, options: Options) -> Plan:
     uncoded_options = replace(options, coding=False, prove=False)
-    # The two searches are independent and get the same work, so that the saving between them is fair.
-    with alongside(partial(_cheapest, instance, uncoded_options)) as searching:
-        coded = _cheapest(instance, replace(options, prove=False)) if options.coding else None
-        uncoded = searching.result()
+    coded = None
+    if options.coding:
+        # The two searches are independent and get the same work, so that the saving between them is fair.
+        with alongside(partial(_cheapest, instance, uncoded_options)) as searching:
+            coded, uncoded = _cheapest(instance, replace(options, prove=False)), searching.result()
+    else:
+        uncoded = _cheapest(instance, uncoded_options)
     assert uncoded is not None, "the star is always at hand"
     chosen = min(filter(None, (uncoded, coded)), key=partial(_rank, options=options))
     stated = chosen.codes and _within_limits(uncoded, options)
-    return replace(
-        chosen,
+    return chosen.relabelled(
         search_finished=False,
         uncoded_ports=uncoded.ports if stated else None,
         cut_short=not options.seconds_left and not _cannot_be_bettered(chosen, options),
@@ -67,46 +70,66 @@ def _cheapest(instance: Instance, options: Options) -> Plan | None:
             return None
         if _within_limits(best := point_to_point.plan_star(instance, options), options):
             return best
-    for fewest_ports, recipe in _recipes(instance, options):
+
+    def may_win(fewest_ports: int, fewest_hops: int) -> bool:
+        if best is None or not _within_limits(best, options):
+            return True
         fewest = fewest_ports if options.minimise == Objective.PORTS else fewest_ports / 2
-        # A recipe that only ties is worth building if it may take fewer hops than the search's plan.
-        allowance = 1 if options.seconds_left and options.topology != "hub" and recipe is not relay.plan else 0
-        if best is None or fewest < _cost(best, options) + allowance or not _within_limits(best, options):
-            best = _better(options, best, recipe(instance, options))
+        if fewest_hops > (options.limits.max_hops or fewest_hops) or fewest > _cost(best, options):
+            return False
+        return fewest < _cost(best, options) or bool(options.seconds_left and fewest_hops < delivered(best).hops)
+
+    for recipe in _recipes(instance, options, may_win):
+        best = _better(options, best, recipe(instance, options))
     if best and not _within_limits(best, options):
         best = _better(options, best, last_resort(instance, options))
     return best
 
 
-def _recipes(instance: Instance, options: Options) -> Iterator[tuple[int, Recipe]]:
-    """The other schemes, each with a floor on its ports that spares building a hopeless plan."""
-    trials = Trials.of(instance, options.topology)
-    if options.topology == "hub":
+def _recipes(instance: Instance, options: Options, may_win: Callable[[int, int], bool]) -> Iterator[Recipe]:
+    """The other schemes, but for those whose fewest possible ports and hops show that building them is hopeless."""
+    trials, unhubbed = Trials.of(instance, options.topology), options.topology != "hub"
+    if not unhubbed:
         floor = hub.count_unshared(trials, options) + packing_bound(hub.remainders(trials, options), instance.g)
-        yield floor, hub.plan_ffd
-        yield floor, hub.plan_exact
+        yield from (recipe for recipe in (hub.plan_ffd, hub.plan_exact) if may_win(floor, 2))
     elif all(group.all_to_all for group in instance.groups):
-        yield int(relay.count(trials, options).ports[0]), relay.plan
-        for scheme in (collectors.HSM, collectors.ONE_HUB if options.coding else collectors.MULTI_HUB):
-            yield int(scheme.count(trials, options).ports[0]), scheme.plan
-        yield int(collectors.count_printed(trials, options).ports[0]), collectors.plan_printed
-    if not options.coding:
-        yield point_to_point.star_floor(trials), point_to_point.plan_star
-        if options.topology != "hub":
-            yield point_to_point.unicast_floor(instance), point_to_point.plan_unicast
-            yield light_tree.floor(instance), light_tree.plan
-            if (slots := point_to_point.opaque_slots(instance)) <= caps.SLOTS:
-                yield 2 * ceil_div(slots, instance.g), point_to_point.plan_opaque
+        counted = [(relay.count, relay.plan)]
+        if may_win(collectors.floor(trials, options), 1):
+            schemes = (collectors.HSM, collectors.ONE_HUB if options.coding else collectors.MULTI_HUB)
+            counted += [
+                *((one.count, one.plan) for one in schemes),
+                (collectors.count_printed, collectors.plan_printed),
+            ]
+        for count, recipe in counted:
+            ports, hops, *_ = count(trials, options)
+            if hops is not None and may_win(int(ports[0]), int(hops[0])):
+                yield recipe
+    if not options.coding and may_win(point_to_point.star_floor(trials), 1 if unhubbed else 2):
+        yield point_to_point.plan_star
+    if unhubbed and not options.coding:
+        direct = point_to_point.unicast_floor(instance)
+        if may_win(direct, 1):
+            yield point_to_point.plan_unicast
+        if may_win(direct // 2, 1) and may_win(light_tree.floor(instance), 1):
+            yield light_tree.plan
+        if (slots := point_to_point.opaque_slots(instance)) <= caps.SLOTS and may_win(
+            2 * ceil_div(slots, instance.g), 1
+        ):
+            yield point_to_point.plan_opaque
     cycle_slots = len(instance.ring) * sum(group.total for group in instance.groups)
-    if options.topology != "hub" and options.limits.max_wavelengths and cycle_slots <= caps.SLOTS:
-        yield 0, point_to_point.plan_cycle
+    if unhubbed and options.limits.max_wavelengths and cycle_slots <= caps.SLOTS and may_win(0, 1):
+        yield point_to_point.plan_cycle
 
 
 def _better(options: Options, *plans: Plan | None) -> Plan:
     """Of equally cheap plans, the one with the fewest hops, and then with the fewest wavelengths."""
     ranked = [(_rank(plan, options), plan) for plan in plans if plan]
     tied = [plan for rank, plan in ranked if rank == min(rank for rank, _ in ranked)]
-    return tied[0] if len(tied) == 1 else min(tied, key=lambda plan: (plan.hops, lay(plan, options).wavelengths))
+    return (
+        tied[0]
+        if len(tied) == 1
+        else min(tied, key=lambda plan: (delivered(plan).hops, lay(plan, options).wavelengths))
+    )
 
 
 _LIMITS = 3  # the places of a rank that are zero within the limits
@@ -118,10 +141,10 @@ def _rank(plan: Plan, options: Options) -> tuple[int, ...]:
     if limits == Limits():
         return 0, 0, 0, _cost(plan, options), plan.ports
     laid = lay(plan, options)
-    broken = broken_limits(laid, limits, plan.hops if limits.max_hops else None)
+    broken = broken_limits(laid, limits)
     return (
         len(broken.keys() - {"max_hops", "max_wavelengths"}),
-        plan.hops - (limits.max_hops or 0) if "max_hops" in broken else 0,
+        delivered(plan).hops - (limits.max_hops or 0) if "max_hops" in broken else 0,
         laid.wavelengths - (limits.max_wavelengths or 0) if "max_wavelengths" in broken else 0,
         _cost(plan, options),
         plan.ports,

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ringcode_engine.base.errors import shown
 from ringcode_engine.base.values import counted, first_few
 from ringcode_engine.model.plan import PlanData
-from ringcode_engine.verify.delivery import Delivery, deliver
+from ringcode_engine.verify.delivery import Delivery, delivered
 from ringcode_engine.verify.equipment import beyond_equipment
 from ringcode_engine.verify.figures import Figures, count_figures
 from ringcode_engine.verify.form import malformed, named
@@ -34,11 +34,11 @@ class Findings(NamedTuple):
 def examine(plan: PlanData) -> Findings:
     if faults := list(malformed(plan)):
         return Findings(faults, {}, None, Delivery())
-    delivery = deliver(plan.instance, plan.lightpaths, plan.takers)
+    delivery = delivered(plan)
     faults = [*against_rules(plan), *clashes(plan), *miswired(plan)]
     faults += (undelivered := list(_undelivered(plan, delivery))) or unprotected(plan)
     faults += moved(plan, plan.kept) if plan.kept else ()
-    broken, unmet = broken_limits(plan, plan.limits, delivery.hops), [] if undelivered else unmet_needs(plan)
+    broken, unmet = broken_limits(plan, plan.limits), [] if undelivered else unmet_needs(plan)
     if beyond := beyond_equipment(plan):
         broken = {name: fault for name, fault in broken.items() if name != "whole_clients"} | {"equipment": beyond}
     if unmet:

@@ -12,7 +12,7 @@ from ringcode_engine.base.components import components
 from ringcode_engine.base.gf256 import PAYLOAD_BYTES, Span, scale
 from ringcode_engine.model.group import Group
 from ringcode_engine.model.instance import Instance
-from ringcode_engine.model.plan import Lightpath, Slot, Takers
+from ringcode_engine.model.plan import Lightpath, PlanData, Slot, Takers
 
 Unit = tuple[str, int]
 Placed = tuple[int, int, Lightpath, Slot]
@@ -48,6 +48,15 @@ class Delivery:
     missing: list[tuple[str, str, Unit]] = field(default_factory=list)
     """The site, group and unit wherever a member did not end up with the right bytes."""
     story: list[Sent | Decoded] | None = None
+
+
+def delivered(plan: PlanData) -> Delivery:
+    """Of a well-formed plan."""
+    return plan.once(_run, of_slots=True)
+
+
+def _run(plan: PlanData) -> Delivery:
+    return deliver(plan.instance, plan.lightpaths, plan.takers)
 
 
 def deliver(

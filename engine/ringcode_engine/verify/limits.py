@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
-from functools import partial
 from typing import Any
 
 from ringcode_engine.base.errors import shown
@@ -10,15 +9,14 @@ from ringcode_engine.base.messages import Message, Named
 from ringcode_engine.model.group import Group
 from ringcode_engine.model.options import Limits
 from ringcode_engine.model.plan import Lightpath, PlanData
-from ringcode_engine.verify.delivery import deliver
+from ringcode_engine.verify.delivery import delivered
 from ringcode_engine.verify.form import named
 from ringcode_engine.verify.light import beams
 
 
-def broken_limits(plan: PlanData, limits: Limits, hops: int | None = None) -> dict[str, str]:
-    """How the plan breaks each limit that it does break, by the limit's name. `hops` spares decoding it again."""
-    checks = _CHECKS | {"max_hops": partial(_too_many_hops, hops=hops)}
-    faults = {name: checks[name](plan, value) for name, value in limits.in_force.items()}
+def broken_limits(plan: PlanData, limits: Limits) -> dict[str, str]:
+    """How the plan breaks each limit that it does break, by the limit's name."""
+    faults = {name: _CHECKS[name](plan, value) for name, value in limits.in_force.items()}
     return {name: fault for name, fault in faults.items() if fault}
 
 
@@ -26,8 +24,8 @@ def _beyond(fact: str, limit: str, most: float) -> Message:
     return Message(f"{fact}, but ", Named(limit), f" is {most:g}.")
 
 
-def _too_many_hops(plan: PlanData, most: int, hops: int | None = None) -> str | None:
-    hops = hops or deliver(plan.instance, plan.lightpaths, plan.takers).hops
+def _too_many_hops(plan: PlanData, most: int) -> str | None:
+    hops = delivered(plan).hops
     return _beyond(f"The plan takes {hops} hops", "max_hops", most) if hops > most else None
 
 

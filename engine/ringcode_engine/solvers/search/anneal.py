@@ -1,7 +1,7 @@
 """Simulated annealing over a whole network: which lightpaths and taps there are, and how each piece travels."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from ringcode_engine.model.options import Options
@@ -36,10 +36,13 @@ class Rank(NamedTuple):
 NO_RANK = Rank(NEVER, 0, 0, 0, 0)
 
 
-@dataclass(frozen=True, order=True)
+@dataclass(frozen=True, eq=False)
 class Found:
     rank: Rank
-    routing: Routing = field(compare=False)
+    routing: Routing
+
+    def __lt__(self, other: "Found") -> bool:
+        return self.rank < other.rank
 
 
 def network_for(problem: Problem, coding: bool) -> Network:

@@ -26,7 +26,7 @@ from ringcode_engine.solvers.search.hop_by_hop import hop_by_hop
 from ringcode_engine.solvers.search.parts import Part, Share, hub_of, levelled, part_of, split
 from ringcode_engine.solvers.search.problem import InService, OutOfTime, Problem, Routing, watch_clock
 from ringcode_engine.solvers.search.slots import Filled, fill_lightpaths
-from ringcode_engine.solvers.search.strategy import improved, search, search_within_links
+from ringcode_engine.solvers.search.strategy import cut_for, improved, search, search_within_links
 
 TIGHT_WORK = 4
 
@@ -198,6 +198,7 @@ def _beside(part: Part, lit: Sequence[Unlit], ring_bound: int) -> Problem:
 def _light_part(builder: PlanBuilder, instance: Instance, part: Part, work: float, options: Options) -> bool:
     relay_ports, quick = _relay_rings(part.problem, options)
     if relay_ports != part.problem.traffic.bound or not quick:
+        part = part._replace(problem=cut_for(part.problem, work))
         found = search(part.problem, work, options)
         if found and (relay_ports is None or found.rank.ports <= relay_ports):
             for lightpath in _unlit(part, found.routing, options):

@@ -8,7 +8,6 @@ from numpy.typing import NDArray
 
 from ringcode_engine.model.options import Options, Protection
 from ringcode_engine.model.trials import Ints
-from ringcode_engine.solvers.search.arrays import counting, firsts
 from ringcode_engine.solvers.search.traffic import Traffic
 
 MOST_LIGHTPATHS = 25_000  # with a quarter more to spare, their numbers fit 16 bits
@@ -25,15 +24,6 @@ PIECE, SOURCE, PATH, SITE = range(4)
 
 def routing_of(piece: Ints, source: Ints, path: Ints, site: Ints) -> Routing:
     return np.array([piece, source, path, site], np.int32).T.copy()
-
-
-def refined(coarse: Traffic, fine: Traffic, routing: Routing) -> Routing:
-    """The same routing, in the smaller pieces."""
-    first = np.searchsorted(firsts(fine.pieces.size), firsts(coarse.pieces.size))
-    counts = np.diff(first, append=len(fine.pieces.size))[routing[:, PIECE]]
-    routing = routing.repeat(counts, axis=0)
-    routing[:, PIECE] = first[routing[:, PIECE]] + counting(counts)
-    return routing
 
 
 def taps_of(routing: Routing) -> tuple[Ints, Ints]:

@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 
 from ringcode_engine.base.seeds import stream_key
@@ -11,13 +11,13 @@ from ringcode_engine.model.options import Options
 from ringcode_engine.solvers.search import starts, tunings
 from ringcode_engine.solvers.search.anneal import Found, Rank, Run, network_for
 from ringcode_engine.solvers.search.layouts import group_by_group
-from ringcode_engine.solvers.search.problem import Problem, Routing, ports_of, refined, watch_clock
+from ringcode_engine.solvers.search.problem import Problem, Routing, ports_of, watch_clock
 from ringcode_engine.solvers.search.schedule import Tuning
 from ringcode_engine.solvers.search.state import Network
+from ringcode_engine.solvers.search.traffic import Traffic
 
 SHARE_FOR_GROOMING_A_START = 0.07
 SHARE_FOR_TRYING_A_START = 0.06  # for each start of a large problem, to choose between them
-SHARE_IN_COARSE_PIECES = 0.9
 SHARES_OF_ROUNDS = (0.5, 0.3, 0.2)  # of a small problem: for all its runs, for the best quarter, and for the best
 SHARE_FOR_A_CROWDED_STAR = 0.45
 SHARE_USED_WITHOUT_RELAYS = 0.7  # there is less to find
@@ -36,67 +36,46 @@ MOST_WAVELENGTHS_OF_A_CYCLE = 3
 Accept = Callable[[Routing], bool]
 
 
-@dataclass(frozen=True, eq=False)
-class Outcome:
-    best: Found | None
-    coarse: "Outcome | None" = None
-    """That of the search in larger pieces, if there was one."""
+def competing_runs(traffic: Traffic, work: float) -> int:
+    """How many runs this work pays for, each long enough for the traffic."""
+    run_work = max(LEAST_RUN_WORK, RUN_WORK_PER_DELIVERY * traffic.deliveries**2 / traffic.bound)
+    return min(MOST_COMPETING_RUNS, int(SHARES_OF_ROUNDS[0] * work / run_work))
 
 
 class Stage:
     def __init__(
-        self, problem: Problem, options: Options, before: Outcome | None = None, *, fits: Accept | None = None,
+        self, problem: Problem, options: Options, before: Found | None = None, *, fits: Accept | None = None,
         starts: Sequence[Routing] = (),
     ) -> None:  # fmt: skip
-        """`before` is the outcome under tighter rules, from which this stage goes on."""
+        """`before` is the best routing under tighter rules, from which this stage goes on."""
         self.problem, self.traffic, self.options, self.fits = problem, problem.traffic, options, fits
-        self.best, self._coarse = (before.best, before.coarse) if before else (None, None)
-        self._given = [*starts, *([self.best.routing] if self.best else [])]
+        self.best, self._given = before, [*starts, *([before.routing] if before else [])]
         self.refused: Found | None = None
         self._runs = 1000 * (problem.rules.max_hops or 0)  # numbers the runs' seeds, apart for each hop limit
-
-    @property
-    def outcome(self) -> Outcome:
-        return Outcome(self.best, self._coarse)
 
     @property
     def finished(self) -> bool:
         return self.best is not None and self.best.rank[:2] <= (0, self.problem.stop_at)
 
     def find_cheapest(self, work: float) -> None:
-        traffic = self.traffic
         if self.finished:
             return
         if self.problem.too_large:
             if (start := next(self._starts(work), None)) is not None and watch_clock(self.options):
                 self._keep(_as_it_is(start))
             return
-        run_work = max(LEAST_RUN_WORK, RUN_WORK_PER_DELIVERY * traffic.deliveries**2 / traffic.bound)
-        runs = min(MOST_COMPETING_RUNS, int(SHARES_OF_ROUNDS[0] * work / run_work))
+        runs = competing_runs(self.traffic, work)
         if self.problem.single_source and self._may_groom:
             tries = 1 + runs // 3
             for _ in range(tries):
                 self._groom_and_finish(SHARE_USED_WITHOUT_RELAYS * work / tries)
-        elif runs < FEWEST_COMPETING_RUNS and not self.fits and traffic.coarse is not traffic:
-            self._coarse_then_fine(work)
+        elif runs < FEWEST_COMPETING_RUNS and self.best:
+            self._follow_the_leader(self._given, work)
         elif routings := self._likely_starts(SHARE_FOR_GROOMING_A_START * work):
             if runs >= FEWEST_COMPETING_RUNS:
                 self._compete(routings, max(runs, len(routings)), (1 - SHARE_FOR_GROOMING_A_START) * work)
             else:
                 self._follow_the_leader(routings, (1 - SHARE_FOR_GROOMING_A_START) * work)
-
-    def _coarse_then_fine(self, work: float) -> None:
-        """Where work is scarce, fewer and larger pieces get further, since every move is quicker."""
-        coarse = Stage(replace(self.problem, traffic=self.traffic.coarse), self.options, self._coarse)
-        try:
-            if routings := coarse._given or coarse._likely_starts(SHARE_FOR_GROOMING_A_START * work):
-                coarse._follow_the_leader(routings, SHARE_IN_COARSE_PIECES * work)
-        finally:  # even if the time has run out
-            self._coarse = coarse.outcome
-            if coarse.best:
-                self._keep(Found(coarse.best.rank, refined(coarse.traffic, self.traffic, coarse.best.routing)))
-        if self.best:
-            self._run(self.best.routing, (1 - SHARE_IN_COARSE_PIECES) * work, tunings.FINISHING)
 
     def _compete(self, routings: list[Routing], runs: int, work: float) -> None:
         """Many runs from the starts; then the best quarter of their results run again; and then the best one."""

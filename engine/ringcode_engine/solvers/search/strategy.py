@@ -9,7 +9,7 @@ from ringcode_engine.model.options import Limits, Options
 from ringcode_engine.solvers.search import tunings
 from ringcode_engine.solvers.search.anneal import Found, Run, network_for
 from ringcode_engine.solvers.search.problem import OutOfTime, Problem, Routing, ports_of, watch_clock
-from ringcode_engine.solvers.search.stage import Accept, Outcome, Stage
+from ringcode_engine.solvers.search.stage import FEWEST_COMPETING_RUNS, Accept, Stage, competing_runs
 
 SHARE_OF_HOP_LIMIT: dict[int | None, float] = {1: 0.1, 2: 0.4, 3: 0.3, None: 0.3}
 """Of a small ring's work, for the stage with each limit."""
@@ -18,13 +18,22 @@ SHARE_WITHOUT_LINKS = 0.25  # under a wavelength limit, for a start that ignores
 LINK_LOADS_TRIED = 3
 
 
+def cut_for(problem: Problem, work: float) -> Problem:
+    """Where work is scarce, fewer and larger pieces get further, since every move is quicker."""
+    if problem.too_large or (problem.single_source and not problem.is_small):
+        return problem
+    share = SHARE_OF_HOP_LIMIT[None] if problem.is_small else 1
+    scarce = competing_runs(problem.traffic, share * work) < FEWEST_COMPETING_RUNS
+    return replace(problem, traffic=problem.traffic.coarse) if scarce else problem
+
+
 def search(problem: Problem, work: float, options: Options) -> Found | None:
     """The best routing found, or `None` if the rules leave some receiver without a route."""
     options = replace(options, limits=Limits())  # the problem has them, so that like problems share their stages
     if problem.is_small:
         best = _by_hops(problem, work, options)
     else:
-        best = (_remembered_stage if len(problem.traffic.demands) == 1 else _stage)(problem, work, 1, options).best
+        best = (_remembered_stage if len(problem.traffic.demands) == 1 else _stage)(problem, work, 1, options)
     if best is None:
         watch_clock(options)
     return best
@@ -37,30 +46,29 @@ def _by_hops(problem: Problem, work: float, options: Options) -> Found | None:
     has a stage of its own only if the plan without a limit breaks it.
     """
 
-    def within(hops: int | None, before: Outcome | None) -> Outcome:
+    def within(hops: int | None, before: Found | None) -> Found | None:
         share = SHARE_OF_HOP_LIMIT.get(hops, SHARE_OF_HOP_LIMIT[None])
         return _remembered_stage(problem.with_rules(max_hops=hops), work, share, options, before)
 
-    most, outcome = problem.rules.max_hops, None
+    most, best = problem.rules.max_hops, None
     for hops in (2, 3):
-        outcome = within(hops, outcome) if hops <= (most or hops) else outcome
+        best = within(hops, best) if hops <= (most or hops) else best
     if most not in (1, 2, 3):
-        free = within(None, outcome)
-        outcome = free if not free.best or problem.allows(free.best.routing) else within(most, outcome)
-    found = [outcome.best if outcome else None]
-    if not found[0] or found[0].rank.cost >= problem.one_hop_bound:
-        found.append(within(1, None).best)
-    return min(filter(None, found), default=None)
+        free = within(None, best)
+        best = free if not free or problem.allows(free.routing) else within(most, best)
+    if best and best.rank.cost < problem.one_hop_bound:
+        return best
+    return min(filter(None, (best, within(1, None))), default=None)
 
 
-def _stage(problem: Problem, work: float, share: float, options: Options, before: Outcome | None = None) -> Outcome:
+def _stage(problem: Problem, work: float, share: float, options: Options, before: Found | None = None) -> Found | None:
     stage = Stage(problem, options, before)
     ties = min(SHARE_FOR_TIES * work, MOST_WORK_FOR_TIES * options.effort)
     with contextlib.suppress(OutOfTime):
         stage.find_cheapest(share * (work - ties))
-        if not before or stage.best is not before.best:
+        if stage.best is not before:
             stage.break_ties(share * ties)
-    return stage.outcome
+    return stage.best
 
 
 _remembered_stage = lru_cache(maxsize=1024)(_stage)

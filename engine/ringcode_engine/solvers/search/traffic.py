@@ -75,8 +75,6 @@ class Traffic:
     grain: int | None
     """The largest piece; `None` keeps each run whole."""
     hub: int | None = None
-    joined: int = 1
-    """The most pieces of that size that are joined into one."""
 
     @lru_cache(maxsize=256)  # noqa: B019 (keeping them is the point)
     def shared(self) -> "Traffic":
@@ -86,25 +84,25 @@ class Traffic:
     @cached_property
     def pieces(self) -> Pieces:
         runs = [
-            (group, sender, units.start, len(units), *_parts(len(units), self.grain or self.g, self.joined))
+            (group, sender, units.start, len(units), _equal_parts(len(units), self.grain or self.g))
             for group, demand in enumerate(self.demands)
             for sender, units in demand.runs
         ]
         table = np.array(runs, np.int64)
-        group, sender, start, length, fine, parts = table.repeat(table[:, -1], axis=0).T.copy()
+        group, sender, start, length, parts = table.repeat(table[:, -1], axis=0).T.copy()
         part = counting(table[:, -1])
-        before, after = (length * (fine * cut // parts) // fine for cut in (part, part + 1))
-        return Pieces(group, sender, start + before, after - before)
+        before = length * part // parts
+        return Pieces(group, sender, start + before, length * (part + 1) // parts - before)
 
     @cached_property
     def coarse(self) -> "Traffic":
-        """The same in larger pieces, each of which is some of these."""
-        joined = ceil_div(self.g, COARSE_PIECES_PER_WAVELENGTH) // (self.grain or self.g)
-        if joined <= self.joined:
+        """The same in larger pieces."""
+        grain = self.grain and ceil_div(self.g, COARSE_PIECES_PER_WAVELENGTH)
+        if grain == self.grain:
             return self
-        coarse = replace(self, joined=joined)
+        coarse = replace(self, grain=grain)
         vars(coarse).update(bound=self.bound, site_bounds=self.site_bounds, seats=self.seats)
-        return coarse if len(coarse.pieces.size) < len(self.pieces.size) else self
+        return coarse
 
     @cached_property
     def pieces_of_groups(self) -> Ints:
@@ -170,11 +168,6 @@ class Traffic:
 
 
 @lru_cache(maxsize=1024)
-def _parts(units: int, grain: int, joined: int) -> tuple[int, int]:
-    fine = _equal_parts(units, grain)
-    return fine, _equal_parts(fine, joined)
-
-
 def _equal_parts(units: int, grain: int) -> int:
     """Pieces of equal size code and pack better, which is worth a few more of them."""
     fewest = ceil_div(units, grain)
