@@ -1,6 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+RUNS := $(VENV)/.runs
 READY := $(VENV)/.ready
 
 # The tests start hundreds of processes, which must not each compile the same modules again.
@@ -17,25 +18,29 @@ demo: sweep
 
 install: $(READY)
 
-# The last steps compile the code and the search once, so that the first plan does not have to.
-$(READY): pyproject.toml requirements.txt
+# Only what ringcode needs to run, in the pinned versions.
+$(RUNS): pyproject.toml requirements.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed. Name one with PYTHON=.")'
 	$(PYTHON) -m venv --clear $(VENV)
-	$(BIN)/python -m pip install --quiet --requirement requirements.txt
-	$(BIN)/python -m pip install --quiet --no-deps --editable .
+	$(BIN)/python -m pip install --quiet --constraint requirements.txt --editable .
 	$(BIN)/python -m compileall -q ringcode engine batch dashboard
+	touch $@
+
+# The tools for testing too, and the machine code of the search and the proofs, so that no plan has to wait for it.
+$(READY): $(RUNS)
+	$(BIN)/python -m pip install --quiet --requirement requirements.txt
 	$(BIN)/python -m ringcode_engine.solvers.compiled
 	touch $@
 
-sweep: $(READY)
+sweep: $(RUNS)
 	$(BIN)/ringcode sweep "$(EXPERIMENT)" --out "$(OUT)" $(strip $(call option,trials,TRIALS) $(call option,seed,SEED) \
 		$(call option,precision,PRECISION) $(call option,workers,WORKERS) $(call option,scheduler,SCHEDULER) \
 		$(call option,cluster,CLUSTER))
 
-dashboard: $(READY)
+dashboard: $(RUNS)
 	$(BIN)/ringcode dashboard "$(OUT)" $(call option,port,PORT)
 
-report: $(READY)
+report: $(RUNS)
 	$(BIN)/ringcode report "$(OUT)" --out report.html
 
 bench: $(READY)

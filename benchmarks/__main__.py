@@ -5,7 +5,20 @@ import tempfile
 from pathlib import Path
 
 import ringcode
-from benchmarks import cases, dashboard, designs, faults, fibre, proofs, quality, reading, scale, search, sweeps
+from benchmarks import (
+    ablation,
+    cases,
+    dashboard,
+    designs,
+    faults,
+    fibre,
+    proofs,
+    quality,
+    reading,
+    scale,
+    search,
+    sweeps,
+)
 
 SECTIONS = {
     "quality": quality.run,
@@ -14,6 +27,7 @@ SECTIONS = {
     "optima": proofs.hub_gain,
     "search": search.run,
     "steadiness": search.steadiness,
+    "ablation": ablation.run,
     "beyond": search.run_beyond,
     "sweeps": sweeps.run,
     "faults": faults.run,

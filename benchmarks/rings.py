@@ -59,9 +59,9 @@ def matrix(sites: int, seed: int = 1) -> Instance:
     return Instance(80, circuits, ring)
 
 
-def mixed(services: int, sites: int) -> Instance:
+def mixed(services: int, sites: int, seed: int = 1) -> Instance:
     """Circuits, multicasts, collections and groups of unequal senders, on OTU4."""
-    noise, ring = random.Random(1), [f"S{site}" for site in range(sites)]
+    noise, ring = random.Random(seed), [f"S{site}" for site in range(sites)]
     groups = []
     for number in range(services):
         members = noise.sample(ring, noise.randint(2, 6))
@@ -125,3 +125,14 @@ def priced(services: int, sites: int, relay_site: float = 0) -> Instance:
         "relay_site": relay_site,
     }
     return Instance(groups=groups, ring=ring, km=[noise.randint(4, 22) for _ in ring], prices=prices)
+
+
+def small_multicasts(seed: int) -> Instance:
+    """Two to four one-way multicasts on four to six sites, at rates up to two wavelengths."""
+    noise = random.Random(seed)
+    ring, g = [f"S{site}" for site in range(noise.randint(4, 6))], noise.choice([2, 4, 8])
+    groups = []
+    for number in range(noise.randint(2, 4)):
+        sender, *receivers = noise.sample(ring, noise.randint(2, len(ring)))
+        groups.append(Group(f"G{number}", senders={sender: noise.randint(1, 2 * g)}, receivers=receivers))
+    return Instance(g, groups, ring)

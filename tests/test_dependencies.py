@@ -41,7 +41,7 @@ def test_a_packing_through_pulp():
 @pytest.mark.parametrize("few_nodes", [0, 99])
 def test_a_proof_through_highs_and_numba(few_nodes, monkeypatch):
     monkeypatch.setattr(gap, "FEW_HUB_NODES", few_nodes)
-    monkeypatch.setattr(gap, "MOST_DEMANDS", 0)  # the local search takes long to compile
+    monkeypatch.setattr(gap, "MOST_DEMANDS", 0)  # or the local search would find the design
     instance, options = pairs([2, 2, 2], 3).with_hub(), Options("hub")
     bound, plan, _ = gap.close_gap(instance, options, 30)
     assert (cheap_bound(instance, options), bound.value, plan.ports) == (20, 21, 21)

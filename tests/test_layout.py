@@ -98,6 +98,7 @@ def test_planning_imports_no_heavy_library():
     script = (
         "import sys; from ringcode.cli.main import main\n"
         "main(['example']); main(['plan', 'ring.json', '--scheme', 'hsm'])\n"
+        "assert 'llvmlite' not in sys.modules; main(['plan', 'ring.json', '--effort', '0.01'])\n"
         "assert not {'pandas', 'numba', 'dask', 'altair', 'streamlit', 'pulp'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", script], check=True, capture_output=True)

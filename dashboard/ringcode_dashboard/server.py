@@ -16,6 +16,7 @@ from ringcode_engine.base.declarations import check_options, option
 from ringcode_engine.base.errors import InputError, refuse
 from ringcode_engine.base.forms import Flag, Passing, Typed, Whole
 from ringcode_engine.base.messages import Named
+from ringcode_engine.solvers.compiled import machine_code
 
 FOLDER_VARIABLE, READ_ONLY_VARIABLE = "RINGCODE_RESULTS", "RINGCODE_READ_ONLY"
 SCRIPT = Path(__file__).parent / "app" / "main.py"
@@ -83,5 +84,6 @@ def serve(folder: str, given: ServerOptions) -> None:
         fix = FLAGS.named("allow_host", "NAME")
         print(f"note: Only local names reach this dashboard. Behind a proxy, add {fix}.", file=sys.stderr)
     os.environ.update({FOLDER_VARIABLE: folder, READ_ONLY_VARIABLE: "1" if read_only else ""})
+    machine_code.compile_ahead(machine_code.SEARCH)  # while the first charts are read, so that the Planner is ready
     sys.argv = ["streamlit", "run", str(SCRIPT), *options]
     runpy.run_module("streamlit", run_name="__main__")

@@ -4,20 +4,23 @@ import json
 import re
 import shlex
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import pytest
+from filelock import FileLock
 
 import ringcode
 from commands import command
 from pages import as_link, buttons, codes, control, from_file, link_of, ring_of, text, uploaded, words
 from ringcode_dashboard.pages.link import packed, unpacked
-from ringcode_dashboard.pages.planning import searching
+from ringcode_dashboard.pages.planning import searching, workers
 from ringcode_dashboard.pages.planning.search_process import Status
 from ringcode_dashboard.server import READ_ONLY_VARIABLE
 from ringcode_engine.orders.failures import cut_table, site_loss_table
 from ringcode_engine.samples.examples import metro, metro_priced, metro_services
-from support import HOSTILE, ROOT, chain, hostile
+from ringcode_engine.solvers.compiled import machine_code
+from support import HOSTILE, chain, hostile, wait_for
 from workbooks import sheets_of
 
 QUICK = {"effort": 0.05}
@@ -232,10 +235,21 @@ def test_a_shared_planner_has_limits(visit, monkeypatch):
     assert "plans up to 100 groups" in words(visit("planner", instance=large))
 
 
-def test_the_page_says_when_the_search_is_being_compiled():
+def test_the_page_says_when_it_waits_for_the_compiler(monkeypatch):
+    """Another process is compiling, and the search goes on as soon as that has stored the code."""
+    code = machine_code.compile_ahead(machine_code.SEARCH).result()
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(Path("cache").resolve()))
+    monkeypatch.setattr(workers, "_idle", [])
+    (path,) = machine_code._paths(machine_code.SEARCH)
+    path.parent.mkdir(parents=True)
+    with FileLock(path.with_suffix(".lock")):
+        search = workers.Search(partial(ringcode.plan, metro(), effort=0.01))
+        wait_for(lambda: search.status and search.status.is_compiling)
+        assert "being compiled" in searching.status("Searching.", search.status)
+        machine_code._store(machine_code.SEARCH, code)
+    assert search.future.result(60).ports == ringcode.plan(metro(), effort=0.01).ports
     assert searching.status("Searching.", Status()) == "Searching."
-    assert "compiles=True" in (ROOT / "engine/ringcode_engine/solvers/machine_code.py").read_text()
-    assert "about a minute" in searching.status("Searching.", Status(is_compiling=True))
+    workers._end(workers._idle.pop())
 
 
 REGISTER = "Von,Nach,Menge,Stand\nOslo,Bergen,10,Live\nBergen,Molde,1,Live\nOslo,Molde,100,Ceased"

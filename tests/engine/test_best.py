@@ -10,7 +10,7 @@ import ringcode
 from ringcode import Group, Instance, LimitError
 from ringcode_engine.samples.examples import hub_sharing, metro, one_group
 from ringcode_engine.solvers import best as best_scheme
-from ringcode_engine.solvers.search import problem, starts
+from ringcode_engine.solvers.search import problem, sharing
 from ringcode_engine.verify.limits import cut_clients
 from support import chain, cli, instances, mixed_instances
 
@@ -125,7 +125,7 @@ def test_a_comparison_searches_once_with_coding_and_once_without(monkeypatch, ti
 
 @pytest.mark.parametrize(("ring_size", "topology"), [(40, "unhubbed"), (40, "hub"), (None, "unhubbed")])
 def test_a_ring_too_large_for_one_search_is_searched_in_parts(monkeypatch, ring_size, topology):
-    for module in (problem, starts):
+    for module in (problem, sharing):
         monkeypatch.setattr(module, "TABLE_CELLS", 10_000)
     instance = ringcode.draw(g=32, n_max=5, r_max=2, groups=80, overlap=True, ring_size=ring_size)
     best, *others = ringcode.compare(instance, topology=topology, effort=0.02, coding=False, hop_limits=False).entries

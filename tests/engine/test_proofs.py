@@ -18,6 +18,7 @@ from ringcode_engine.model.bound import Scope
 from ringcode_engine.model.options import Limits, Options
 from ringcode_engine.planning import proving
 from ringcode_engine.solvers.budget import Budget
+from ringcode_engine.solvers.compiled import machine_code
 from ringcode_engine.solvers.exact import gap, offers
 from ringcode_engine.solvers.exact.network import Network
 from ringcode_engine.solvers.exact.pricing import Prices, climb, exhaust
@@ -77,7 +78,9 @@ def test_branch_and_price_agrees_with_the_programme_over_every_kind_of_lightpath
 
 
 @pytest.mark.parametrize("seed", range(10))
-def test_both_exact_pricings_find_the_best_lightpath(seed):
+@pytest.mark.parametrize("checked", [False, True])
+def test_both_exact_pricings_find_the_best_lightpath(seed, checked, monkeypatch):
+    monkeypatch.setattr(machine_code, "CHECKED", checked)
     noise, g = np.random.default_rng(seed), 5
     counts = (noise.random((4, 12)) < 0.4).astype(np.int64)
     cap, price = np.array([1, 1, *noise.integers(1, g + 1, 10)]), noise.random(12) - [1, 0, *[0] * 10]

@@ -7,9 +7,20 @@ import numpy as np
 import pytest
 
 from ringcode import Options
-from ringcode_engine.solvers.search import anneal, grooming, moves, starts
-from ringcode_engine.solvers.search.problem import Demand, InService, Problem, Rules
-from ringcode_engine.solvers.search.schedule import steps
+from ringcode_engine.solvers.compiled import machine_code
+from ringcode_engine.solvers.search import anneal, grooming, moves, starts, tunings
+from ringcode_engine.solvers.search.loading import unload
+from ringcode_engine.solvers.search.problem import InService, Problem, Rules
+from ringcode_engine.solvers.search.schedule import stretches
+from ringcode_engine.solvers.search.state import NEVER
+from ringcode_engine.solvers.search.traffic import Demand, Traffic
+
+TUNING = tunings.COMPETING_RUNS[1]._replace(hot=0.26, cold=0.26, probes=2, focus=2)
+
+
+@pytest.fixture(autouse=True, params=["checked", "compiled"])
+def _mode(request, monkeypatch):
+    monkeypatch.setattr(machine_code, "CHECKED", request.param == "checked")
 
 
 def demand(rates, receivers):
@@ -23,10 +34,10 @@ DEMANDS = (
     demand({2: 7}, (0, 4, 5)),
     demand({5: 1}, (1,)),
 )
-PLAIN = Problem(8, 6, DEMANDS, grain=2)
+PLAIN = Problem(Traffic(8, 6, DEMANDS, grain=2))
 PROBLEMS = {
     "plain": PLAIN,
-    "hub": replace(PLAIN, rules=Rules(hub=1)),
+    "hub": Problem(replace(PLAIN.traffic, hub=1)),
     "limits": replace(
         PLAIN, rules=Rules(max_hops=3, max_taps=2, relays=frozenset({0, 2, 3}), out_of_reach=frozenset({(1, 4)}))
     ),
@@ -36,11 +47,11 @@ PROBLEMS = {
 
 
 def started(problem, coding):
-    run = anneal.Run(problem, starts.fewest_hops(problem), coding, seed=1)
-    next(steps(run.net, anneal.TUNING, 1, Options()))
-    run.net.bound = -1
-    run.advance(0)
-    return run
+    net = anneal.Runs(problem, coding).begin(starts.fewest_hops(problem), seed=1).net
+    next(stretches(net, TUNING, 1e9, Options()))
+    net.turns.cells["weight"], net.bound = moves.weights(TUNING), -1
+    anneal.advance(net, 1)
+    return net
 
 
 def routing_of(net):
@@ -60,67 +71,69 @@ def recount(problem, routing, coding):
         taps.setdefault((source, path), set()).update(site for sites in takers.values() for site in sites)
         coded = defaultdict(Counter)
         for index, sites in takers.items():
-            piece = problem.pieces[index]
+            group, _, _, size = (int(column[index]) for column in problem.traffic.pieces)
             if coding and not any((index, site) in passed_on for site in sites):
-                coded[piece.group].update(dict.fromkeys(sites, piece.size))
+                coded[group].update(dict.fromkeys(sites, size))
             else:
-                loads[path] += piece.size
+                loads[path] += size
         loads[path] += sum(max(taken.values()) for taken in coded.values())
     sending, tapping = Counter(source for source, _ in taps), Counter(site for own in taps.values() for site in own)
     totals = {
         "ports": sending.total() + tapping.total() - paid,
-        "overflow": sum(max(0, load - problem.g) for load in loads.values()),
+        "overflow": sum(max(0, load - problem.traffic.g) for load in loads.values()),
     }
     if problem.rules.link_load:
         links = Counter(
-            (source + step) % problem.sites
+            (source + step) % problem.traffic.sites
             for (source, _), own in taps.items()
-            for step in range(max((site - source) % problem.sites for site in own))
+            for step in range(max((site - source) % problem.traffic.sites for site in own))
         )
         totals["crowding"] = sum(max(0, load - problem.rules.link_load) for load in links.values())
         totals["transceivers"] = (sending | tapping).total()
     return totals, dict(loads)
 
 
-def check_totals(problem, run, coding):
-    net, routing = run.net, routing_of(run.net)
+def check_totals(problem, net, coding):
+    routing = routing_of(net)
     totals, loads = recount(problem, routing, coding)
     assert {name: getattr(net, name) for name in totals} == totals
     assert {path: load for path, load in enumerate(net.lightpaths.cells["load"]) if load} == loads
-    assert problem.allows(routing)
-    wanted = {(index, site) for index, piece in enumerate(problem.pieces) for site in problem.takers(piece)}
+    assert problem.allows(np.array(routing))
+    senders = enumerate(zip(*problem.traffic.pieces[:2], strict=True))
+    wanted = {
+        (index, site) for index, (group, sender) in senders for site in DEMANDS[group].receivers if site != sender
+    }
     assert wanted <= {(piece, site) for piece, _, _, site in routing}
 
 
 @pytest.mark.parametrize("name", PROBLEMS)
 @pytest.mark.parametrize("coding", [False, True])
 def test_after_any_move_the_totals_equal_a_recount_and_the_rules_hold(name, coding):
-    run, seen = started(PROBLEMS[name], coding), set()
+    net, seen = started(PROBLEMS[name], coding), set()
     for _ in range(400):
-        run.advance(run.net.work + 1)
-        check_totals(PROBLEMS[name], run, coding)
-        seen.add(run.net.holds.cells["via"].tobytes())
+        anneal.advance(net, net.work + 1)
+        check_totals(PROBLEMS[name], net, coding)
+        seen.add(net.holds.cells["via"].tobytes())
     assert len(seen) > 10
 
 
 @pytest.mark.parametrize("move", moves.MOVES, ids=lambda move: move.__name__)
 def test_each_move_changes_the_routing_and_keeps_the_totals(move):
-    run = started(PLAIN, True)
-    run.advance(20_000)
-    run.net.turns.cells["had"] = [0 if other is move else np.inf for other in moves.MOVES]
-    run.net.temperature, before = 5, routing_of(run.net)
+    net = started(PLAIN, True)
+    anneal.advance(net, 20_000)
+    net.turns.cells["had"] = [0 if other is move else np.inf for other in moves.MOVES]
+    net.temperature, before = 5, routing_of(net)
     for _ in range(40):
-        run.advance(run.net.work + 300)
-        check_totals(PLAIN, run, True)
-    assert routing_of(run.net) != before
+        anneal.advance(net, net.work + 300)
+        check_totals(PLAIN, net, True)
+    assert routing_of(net) != before
 
 
 @pytest.mark.parametrize("name", PROBLEMS)
 @pytest.mark.parametrize("coding", [False, True])
 def test_a_move_that_is_taken_back_leaves_no_trace(name, coding):
-    run = started(PROBLEMS[name], coding)
-    run.advance(20_000)
-    net = run.net
+    net = started(PROBLEMS[name], coding)
+    anneal.advance(net, 20_000)
 
     def state():
         taps, paths = net.taps.cells, net.lightpaths.cells
@@ -131,7 +144,7 @@ def test_a_move_that_is_taken_back_leaves_no_trace(name, coding):
     before, rejected = state(), 0
     for _ in range(300):
         net.temperature = -2  # only a move that saves much is kept
-        run.advance(net.work + 1)
+        anneal.advance(net, net.work + 1)
         if net.cost <= net.allowed and state() != before:
             before = state()
         rejected += abs(net.cost) < 1e-6
@@ -139,12 +152,27 @@ def test_a_move_that_is_taken_back_leaves_no_trace(name, coding):
     assert rejected > 250
 
 
+@pytest.mark.parametrize("name", ["plain", "limits", "links"])
+def test_a_network_that_is_unloaded_is_empty(name):
+    net = started(PROBLEMS[name], True)
+    anneal.advance(net, 5000)
+    unload(net)
+    assert (net.ports, net.transceivers, net.overflow, net.crowding, net.lateness) == (0, 0, 0, 0, 0)
+    assert not any(
+        table.cells.view(np.uint8).any() for table in (net.rides, net.taken, net.coded, net.links, net.depths)
+    )
+    assert net.outgoing[len(net.sites), 0] == len(net.lightpaths)
+
+
 def test_the_grooming_keeps_its_totals():
     streams = [
         (size, dict.fromkeys(sites, size)) for size, sites in [(3, (0, 1)), (2, (1, 2, 3)), (4, (0, 3)), (1, (2,))]
     ]
-    board, seen = grooming.first_fit_board(streams * 3, 8, 3, seed=1), set()
-    next(steps(board, grooming.TUNING._replace(hot=1), 1, Options()))
+    legs = [(stream, site, size) for stream, (size, sites) in enumerate(streams * 3) for site in sites]
+    sizes = np.array([size for size, _ in streams * 3])
+    board, seen = grooming.new_board(np.arange(12), sizes, *np.transpose(legs), g=8, max_taps=3, seed=1), set()
+    grooming.groom(board, dense=True, work=1, options=Options())
+    board.temperature, board.step_end = 1, NEVER
     board.bound = 0
     for _ in range(500):
         grooming.advance(board, board.work + 1)

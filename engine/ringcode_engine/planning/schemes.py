@@ -61,7 +61,7 @@ SCHEMES = {
     for scheme in (
         Scheme(
             "best", "The cheapest plan that a seeded search finds within the limits", TOPOLOGIES, designs.plan,
-            revision="3", seconds=best.rough_seconds, reuses_uncoded=True, uses_links=True, title="Best plan found",
+            revision="4", seconds=best.rough_seconds, reuses_uncoded=True, uses_links=True, title="Best plan found",
         ),
         Scheme(
             "ffd", "The paper's quick way to share part-filled lightpaths: first fit, largest first", _HUB,

@@ -14,6 +14,8 @@ from ringcode_engine.model.group import Group
 from ringcode_engine.model.instance import Instance
 from ringcode_engine.model.plan import Lightpath, PlanData, Slot, Takers
 
+UNITS_AT_ONCE = 1024  # of uncoded ones, which keeps their bit masks short
+
 Unit = tuple[str, int]
 Placed = tuple[int, int, Lightpath, Slot]
 """A slot, after the numbers of its lightpath and of its place in that lightpath.
@@ -67,12 +69,23 @@ def deliver(
     delivery = Delivery(story=[] if narrate else None)
     noise = random.Random(0)
     for group in instance.groups:
-        for units, slots in blocks(group, slots_of[group.name]):
-            data = {unit: noise.getrandbits(8 * PAYLOAD_BYTES) for unit in units}
-            if narrate or not all(is_plain(placed[3]) for placed in slots):
-                _run_coded(group, data, slots, delivery)
+        slots = slots_of[group.name]
+        if not narrate and group.total <= UNITS_AT_ONCE and all(is_plain(placed[3]) for placed in slots):
+            _run_plain(
+                group,
+                [(sender, unit) for sender, rate in group.senders.items() for unit in range(rate)],
+                slots,
+                delivery,
+            )
+            continue
+        plain: list[tuple[list[Unit], list[Placed]]] = []
+        for units, own in blocks(group, slots):
+            if narrate or not all(is_plain(placed[3]) for placed in own):
+                _run_coded(group, {unit: noise.getrandbits(8 * PAYLOAD_BYTES) for unit in units}, own, delivery)
             else:
-                _run_plain(group, units[0], data[units[0]], slots, delivery)
+                plain.append((units, own))
+        for some in (plain[first : first + UNITS_AT_ONCE] for first in range(0, len(plain), UNITS_AT_ONCE)):
+            _run_plain(group, [units[0] for units, _ in some], [placed for _, own in some for placed in own], delivery)
     return delivery
 
 
@@ -108,26 +121,33 @@ def blocks(group: Group, slots: list[Placed]) -> Iterator[tuple[list[Unit], list
         yield [unit], own_slots
 
 
-def _run_plain(group: Group, unit: Unit, payload: int, slots: list[Placed], delivery: Delivery) -> None:
-    waiting: dict[str, list[Placed]] = defaultdict(list)
-    for placed in slots:
-        waiting[placed[2].source].append(placed)
-    held = {unit[0]: (payload, 0)}
-    holders = [unit[0]]
-    for source in holders:
-        forwarded = (held[source][0], held[source][1] + 1)
-        for placed in waiting.pop(source, ()):
-            for site in placed[2].receivers:
-                if site not in held:
-                    held[site] = forwarded
-                    holders.append(site)
-    delivery.unsent += [placed[:2] for stuck in waiting.values() for placed in stuck]
-    for member in group.receivers:
-        received, hop = held.get(member, (None, 0))
-        if received != payload:
-            delivery.missing.append((member, group.name, unit))
-        elif hop > delivery.hops:
+def _run_plain(group: Group, units: list[Unit], slots: list[Placed], delivery: Delivery) -> None:
+    """Uncoded units arrive as they were sent, so it is enough to follow who holds which, with one bit for each."""
+    bit = {unit: 1 << place for place, unit in enumerate(units)}
+    held: dict[str, int] = defaultdict(int)
+    for unit, own in bit.items():
+        held[unit[0]] |= own
+    sent: dict[str, dict[tuple[str, ...], int]] = defaultdict(lambda: defaultdict(int))  # by source and receivers
+    for _, _, lightpath, slot in slots:
+        sent[lightpath.source][tuple(lightpath.receivers)] |= bit[slot.terms[0][:2]]
+    members, news, hop = set(group.receivers), dict(held), 0
+    while news:
+        hop += 1
+        arriving: dict[str, int] = defaultdict(int)
+        for source, learnt in news.items():
+            for receivers, carried in sent[source].items():
+                for site in receivers if (passed := carried & learnt) else ():
+                    if new := passed & ~held[site]:
+                        held[site] |= new
+                        arriving[site] |= new
+        if hop > delivery.hops and not members.isdisjoint(arriving):
             delivery.hops = hop
+        news = arriving
+    if any(carried & ~held[source] for source, own in sent.items() for carried in own.values()):
+        delivery.unsent += [placed[:2] for placed in slots if not bit[placed[3].terms[0][:2]] & held[placed[2].source]]
+    for member in group.receivers:
+        if held[member].bit_count() < len(units):
+            delivery.missing += [(member, group.name, unit) for unit, own in bit.items() if not own & held[member]]
 
 
 def _run_coded(group: Group, data: dict[Unit, int], slots: list[Placed], delivery: Delivery) -> None:

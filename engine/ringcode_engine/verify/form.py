@@ -53,9 +53,9 @@ def _bad_ends(sites: set[str], lightpath: Lightpath) -> Iterator[str]:
         yield "has no receivers"
     if lightpath.source in lightpath.receivers:
         yield "has its source among its receivers"
-    for site, times in Counter(lightpath.receivers).items():
-        if times > 1:
-            yield f"lists the receiver {shown(site)} {times} times"
+    if len(set(lightpath.receivers)) < len(lightpath.receivers):
+        repeated = ((site, times) for site, times in Counter(lightpath.receivers).items() if times > 1)
+        yield from (f"lists the receiver {shown(site)} {times} times" for site, times in repeated)
     if type(lightpath.wavelength) is not int or lightpath.wavelength < 0:
         yield f"has the wavelength {shown(lightpath.wavelength)}, which is not a whole number from 0"
 

@@ -16,7 +16,7 @@ from ringcode_engine.planning.request import Request
 
 Found = TypeVar("Found")
 MOST_REMEMBERED, QUIET_SECONDS, QUICK_SECONDS = 24, 0.7, 5.0
-COMPILING = "This is the first such search here, so it is being compiled. That takes about a minute."
+COMPILING = "The search is being compiled, which happens only once and takes up to half a minute."
 WAITING = "Other searches are running, so this one waits for its turn."
 _AWAITED = "planner.search"
 

@@ -69,8 +69,7 @@ class Search(Generic[Found]):
         with suppress(OSError, EOFError, pickle.UnpicklingError):
             worker.stdin.write(job)
             worker.stdin.flush()
-            # Compiling is left to finish, or the next search would start it all over.
-            while self.status.is_compiling or time.monotonic() < self._abandoned_at + GRACE_SECONDS:
+            while time.monotonic() < self._abandoned_at + GRACE_SECONDS:
                 if isinstance(answer := pickle.load(worker.stdout), Outcome):
                     _give_back(worker)
                     return answer

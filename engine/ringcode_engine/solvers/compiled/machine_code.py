@@ -10,22 +10,25 @@ import os
 import subprocess
 import sys
 import threading
+from concurrent.futures import Future
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 from ringcode_engine import __version__
+from ringcode_engine.base.background import in_background
 from ringcode_engine.base.errors import RunError
 from ringcode_engine.base.progress import phase
 
-PACKAGES = {"ringcode_engine.solvers.search": "the search", "ringcode_engine.solvers.exact": "the proofs"}
+SEARCH, PROOFS = "ringcode_engine.solvers.search", "ringcode_engine.solvers.exact"
+PACKAGES = {SEARCH: "the search", PROOFS: "the proofs"}
 """Those that have entries, and what a note calls each."""
 CHECKED = any(os.environ.get(name, "") not in ("", "0") for name in ("RINGCODE_CHECKED", "NUMBA_DISABLE_JIT"))
 """Whether the entries run as plain Python, where a wrong index raises."""
 LONGEST_WAIT_SECONDS = 300  # for another process that compiles the same code
 
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
-_loading = {package: threading.Lock() for package in PACKAGES}
+_loading: dict[str, threading.Lock] = {}
 
 
 def address_of(package: str, symbol: str) -> int:
@@ -60,24 +63,25 @@ def _awaited(package: str) -> bytes:
         with contextlib.suppress(OSError, ValueError):
             print(f"note: Compiling {what}, which takes up to half a minute. Later plans skip this.", file=sys.stderr)
     with phase(f"compiling {what}", compiles=True):
-        return finished(start_compiling(package))
+        return _compiled(package)
 
 
-def start_compiling(package: str, output: int = subprocess.PIPE) -> "subprocess.Popen[bytes]":
+def compile_ahead(package: str) -> Future[bytes]:
+    """Begin now what a later plan would have to wait for."""
+    return in_background(lambda: b"" if CHECKED else stored(package) or _compiled(package))
+
+
+def _compiled(package: str) -> bytes:
     """In a process of its own, the compiler holds up no page, and takes its memory with it when it ends."""
     environment = {name: value for name, value in os.environ.items() if not name.startswith("NUMBA_")}
-    environment |= {"NUMBA_OPT": "0", "PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
-    environment["NUMBA_CACHE_DIR"] = os.environ.get("NUMBA_CACHE_DIR", "")
+    environment |= {"NUMBA_OPT": "0", "NUMBA_CACHE_DIR": os.environ.get("NUMBA_CACHE_DIR", "")}
+    environment["PYTHONPATH"] = os.pathsep.join(map(os.path.abspath, sys.path))
     command = [sys.executable, "-P", "-c", f"from {__name__} import serve; serve({package!r})"]
-    return subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=output, stderr=output, env=environment)
-
-
-def finished(compiling: "subprocess.Popen[bytes]") -> bytes:
-    code, log = compiling.communicate()
-    if compiling.returncode:
-        why = log.decode(errors="replace").strip() or "The compiler was ended, perhaps for want of memory."
-        raise RunError("Compiling failed.", why)
-    return code
+    ended = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, env=environment)
+    if code := stored(package) or _unsealed(ended.stdout):
+        return code
+    why = ended.stderr.decode(errors="replace").strip() or "The compiler was ended, perhaps for want of memory."
+    raise RunError(f"Compiling {PACKAGES.get(package, package)} failed.", why)
 
 
 def serve(package: str) -> None:
@@ -95,15 +99,13 @@ def serve(package: str) -> None:
             from ringcode_engine.solvers.compiled.compiler import object_file
 
             _store(package, code := object_file(package))
-    sys.stdout.buffer.write(code)
+    sys.stdout.buffer.write(_sealed(code))
 
 
 def stored(package: str) -> bytes | None:
-    """Damaged machine code could crash the process, so it is never loaded."""
     for path in _paths(package):
         with contextlib.suppress(OSError):
-            content = path.read_bytes()
-            if content[:_CHECKSUM_BYTES] == hashlib.sha256(code := content[_CHECKSUM_BYTES:]).digest():
+            if code := _unsealed(path.read_bytes()):
                 return code
     return None
 
@@ -111,8 +113,18 @@ def stored(package: str) -> bytes | None:
 def _store(package: str, code: bytes) -> None:
     for path in _paths(package):
         with contextlib.suppress(OSError):
-            path.write_bytes(hashlib.sha256(code).digest() + code)
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(_sealed(code))
             return
+
+
+def _sealed(code: bytes) -> bytes:
+    return hashlib.sha256(code).digest() + code
+
+
+def _unsealed(content: bytes) -> bytes | None:
+    """Code that is damaged, or only half written, could crash the process, so it is never loaded."""
+    return code if content == _sealed(code := content[_CHECKSUM_BYTES:]) else None
 
 
 def _paths(package: str) -> list[Path]:

@@ -11,7 +11,7 @@ from typing import Any, get_args, get_origin
 
 from llvmlite import ir
 from numba import extending, types
-from numba.core.typeconv import Conversion
+from numba.core.typeconv.castgraph import Conversion
 from numba.core.typing.templates import AttributeTemplate
 
 from ringcode_engine.solvers.compiled.records import HEADER, Record, fields_of, is_table, layout_of

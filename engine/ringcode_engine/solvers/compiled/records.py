@@ -4,7 +4,7 @@ Run as plain Python, every index is checked, and so is every number that goes in
 """
 
 from functools import cache
-from typing import Annotated, Any, Generic, Self, TypeVar, get_args, get_origin, get_type_hints
+from typing import Annotated, Any, ClassVar, Generic, Self, TypeVar, get_args, get_origin, get_type_hints
 
 import numpy as np
 from numpy.typing import NDArray
@@ -47,16 +47,19 @@ class Record:
     """A subclass lists its fields as annotations. Each starts as zero. A named tuple is a field that never changes."""
 
     __slots__ = ("_memory", "_row", "_tables", "address")
+    _layout: ClassVar[np.dtype[Any]]
     _memory: NDArray[np.uint8]
     _row: Any
     _tables: dict[str, Table[Any]]
 
     def __init_subclass__(cls) -> None:
-        for name, kind in fields_of(cls).items():
+        own: Any = cls
+        cls._layout = layout_of(own)
+        for name, kind in fields_of(own).items():
             setattr(cls, name, _table_field(name, get_args(kind)[0]) if is_table(kind) else _field(name, kind))
 
     def __init__(self, **fields: Any) -> None:
-        memory = np.zeros(1, layout_of(type(self)))
+        memory = np.zeros(1, self._layout)
         self._row, self._tables, self.address = memory[0], {}, memory.ctypes.data
         self._memory = memory.view(np.uint8)
         self.fill(**fields)
@@ -67,7 +70,7 @@ class Record:
         other._memory[:], other._tables = self._memory, self._tables.copy()
         return other
 
-    def values(self) -> tuple[Any, ...]:
+    def as_tuple(self) -> tuple[Any, ...]:
         return tuple(self._row.item())
 
     def fill(self, **fields: Any) -> None:

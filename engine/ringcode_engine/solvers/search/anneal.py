@@ -8,7 +8,7 @@ from ringcode_engine.model.options import Options
 from ringcode_engine.solvers.compiled.chance import below, seeded
 from ringcode_engine.solvers.compiled.entries import entry, inline
 from ringcode_engine.solvers.search.journal import has_room, settle, take_back
-from ringcode_engine.solvers.search.loading import keep_if_best, load
+from ringcode_engine.solvers.search.loading import keep_if_best, load, prepare, unload
 from ringcode_engine.solvers.search.moves import MOVES, make_move, weights
 from ringcode_engine.solvers.search.nearby import nearby_menu
 from ringcode_engine.solvers.search.objective import aim_lower, apply_rules, is_finished, put_in_service
@@ -17,6 +17,7 @@ from ringcode_engine.solvers.search.routing import connect
 from ringcode_engine.solvers.search.schedule import Tuning, adjust_surcharge, allowance, next_step, stretches
 from ringcode_engine.solvers.search.state import NEVER, NONE, Network, any_of, blank_network, empty_network, receives
 
+SPARE_LIGHTPATHS = 8
 TURN_WORK = 300  # a move is tried again and again until it has had this much
 
 
@@ -45,25 +46,38 @@ class Found:
         return self.rank < other.rank
 
 
-def network_for(problem: Problem, coding: bool) -> Network:
-    """All that the runs on one problem share."""
-    net = blank_network(problem.traffic, coding)
-    net.fill(turns=len(MOVES), nearby=nearby_menu())
-    net.turns.cells["weight"] = list(MOVES.values())
-    apply_rules(net, problem)
-    return net
+class Runs:
+    """The runs on one problem, one after another. They share its tables."""
+
+    def __init__(self, problem: Problem, coding: bool) -> None:
+        self._problem, self._blank = problem, blank_network(problem.traffic, coding)
+        self._blank.fill(turns=len(MOVES), nearby=nearby_menu())
+        apply_rules(self._blank, problem)
+        self._last: Network | None = None
+
+    def begin(self, start: Routing, seed: int, counts_links: bool = False) -> "Run":
+        """This ends the run before it."""
+        problem, net = self._problem, self._last
+        lit = lightpaths_of(start) + len(problem.in_service)
+        room = lit + lit // 4 + SPARE_LIGHTPATHS
+        if net and room <= len(net.lightpaths) <= room + lit // 2 and not (problem.in_service or net.counts_links):
+            unload(net)
+        else:
+            net = self._last = None  # so that two large networks are never held at once
+            net = self._last = empty_network(self._blank, room, problem.traffic.deliveries)
+            put_in_service(net, problem)
+            prepare(net, counts_links)
+        net.fill(random=seeded(seed), start=start, numbers=max(0, start[:, PATH].max()) + 1, bound=problem.stop_at)
+        net.counts_links |= counts_links
+        load(net)
+        return Run(net)
 
 
 class Run:
     """One network, from its start onwards."""
 
-    def __init__(self, problem: Problem, blank: Network, start: Routing, seed: int, counts_links: bool = False) -> None:
-        lightpaths = lightpaths_of(start) + len(problem.in_service)
-        self.net = net = empty_network(blank, lightpaths * 5 // 4 + 8, problem.traffic.deliveries)
-        net.fill(random=seeded(seed), start=start, numbers=max(0, start[:, PATH].max()) + 1)
-        net.counts_links |= counts_links
-        put_in_service(net, problem)
-        load(net)
+    def __init__(self, net: Network) -> None:
+        self.net = net
 
     def anneal(
         self, work: float, options: Options, tuning: Tuning, accepts: Callable[[Found], bool] | None = None
@@ -93,11 +107,11 @@ class Run:
 
     @property
     def rank(self) -> Rank:
-        return Rank(*self.net.best.values())
+        return Rank(*self.net.best.as_tuple())
 
     def found(self) -> Found | None:
         rank = self.rank
-        return None if rank == NO_RANK else Found(rank, self.net.kept.cells[: self.net.kept_rows].copy())
+        return None if rank.crowding == NEVER else Found(rank, self.net.kept.cells[: self.net.kept_rows].copy())
 
 
 @entry

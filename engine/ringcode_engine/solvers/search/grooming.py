@@ -3,7 +3,10 @@
 Unlike a packing, this lets a stream ride several lightpaths. A *leg* is one stream's way to one site.
 """
 
+from functools import cache
+
 import numpy as np
+from numpy.typing import NDArray
 
 from ringcode_engine.model.options import Options
 from ringcode_engine.model.trials import Ints
@@ -103,7 +106,7 @@ def new_board(
 
 def groom(board: Board, dense: bool, work: float, options: Options) -> Ints:
     """Each leg's lightpath."""
-    board.fill(menu=_MENUS[dense])
+    board.fill(menu=_menu(dense))
     for until in stretches(board, DENSE_GROOMING if dense else SPARSE_GROOMING, PACE * work, options):
         advance(board, until)
     return board.legs.cells["best"]
@@ -232,7 +235,11 @@ A move takes a leg from its lightpath to a target, on which another leg rides.
 """
 
 _make_move = chooser(list(MOVES))
-_MENUS = [np.arange(len(MOVES), dtype=np.int16).repeat(weights) for weights in zip(*MOVES.values(), strict=True)]
+
+
+@cache
+def _menu(dense: bool) -> NDArray[np.int16]:
+    return np.arange(len(MOVES), dtype=np.int16).repeat([weights[dense] for weights in MOVES.values()])
 
 
 @inline

@@ -30,7 +30,8 @@ class _Layout(NamedTuple):
 
 
 def group_by_group(problem: Problem, coding: bool) -> Routing:
-    traffic, blocks, sources = problem.traffic, [], []
+    traffic, blocks = problem.traffic, []
+    sources: list[int] = []
     streams: dict[int, dict[int, Stream]] = defaultdict(dict)  # by source and number
     groups_at, sizes = np.bincount(traffic.seats.site).tolist(), traffic.pieces.size.tolist()
     first_piece = first_seat = 0
@@ -69,7 +70,7 @@ def _relay_ring(n: int, sizes: tuple[int, ...], g: int, coding: bool, max_hops: 
     parts, rate, coding = len(sizes), sum(sizes), coding and len(set(sizes)) == 1
 
     def slots(width: int) -> int:
-        return ceil_div((n - 1) * parts, width) * sizes[0] if coding else ceil_div(n - 1, width) * rate
+        return int(ceil_div((n - 1) * parts, width) * sizes[0] if coding else ceil_div(n - 1, width) * rate)
 
     width = next(width for width in range(taps(n, rate, g, coding, max_hops), n) if slots(width) <= g)
     feeds = [(behind, part, (behind - 1) % width + 1) for behind in range(1, n) for part in range(parts)]

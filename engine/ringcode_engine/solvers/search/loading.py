@@ -1,15 +1,17 @@
 """From a routing to the network's tables, and back."""
 
 from ringcode_engine.solvers.compiled.entries import entry
+from ringcode_engine.solvers.search.journal import cut, settle
 from ringcode_engine.solvers.search.network import attach, give, list_tap, use_tap
 from ringcode_engine.solvers.search.objective import record_if_best
 from ringcode_engine.solvers.search.problem import PATH, PIECE, SITE, SOURCE
-from ringcode_engine.solvers.search.state import NONE, ORIGIN, Network, enter
+from ringcode_engine.solvers.search.state import NEVER, NONE, ORIGIN, Network, enter
 
 
 @entry
-def load(net: Network) -> None:
-    """Fill an empty network with the lightpaths in service, and then with its start."""
+def prepare(net: Network, counts_links: bool) -> None:
+    """Give each piece of an empty network to its sender, and light the lightpaths in service."""
+    net.counts_links |= counts_links
     pool = len(net.sites)
     for piece in range(len(net.pieces)):
         for site in range(len(net.sites)):
@@ -25,6 +27,11 @@ def load(net: Network) -> None:
                 list_tap(net, path, site)
                 use_tap(net, path, site, 1)
     net.ports = net.transceivers = 0  # those are paid for
+
+
+@entry
+def load(net: Network) -> None:
+    pool = len(net.sites)
     for row in range(len(net.start)):
         given = net.start[row, PATH]
         if given >= 0 and not net.numbers[given]:
@@ -34,6 +41,18 @@ def load(net: Network) -> None:
         list_tap(net, path, net.start[row, SITE])
         attach(net, net.start[row, PIECE], net.start[row, SITE], path)
     keep_if_best(net)
+
+
+@entry
+def unload(net: Network) -> None:
+    """Take out every delivery, and forget the run that made them."""
+    for piece in range(len(net.pieces)):
+        cut(net, piece, net.pieces[piece].origin)
+        settle(net)
+    for turn in range(len(net.turns)):
+        net.turns[turn].had = 0.0
+    net.work = net.moves = net.turn_end = 0
+    net.best.crowding, net.hop_aim, net.breaks_ties = NEVER, net.max_hops, False
 
 
 def keep_if_best(net: Network) -> None:

@@ -39,7 +39,6 @@ def apply_rules(net: Network, problem: Problem) -> None:
         net.links.cells[0, (start + np.arange(pairs["forward"][start, taps].max())) % sites] += count
         net.links.cells[1, (start - 1 - np.arange(pairs["backward"][start, taps].max())) % sites] += count
     net.crowding = int(np.maximum(0, net.links.cells.astype(int) - net.link_aim).sum())
-    net.bound = problem.stop_at
     net.build_depth = sites if problem.in_service else 0
     net.in_service = len(problem.in_service)
 

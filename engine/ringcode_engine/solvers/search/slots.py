@@ -1,17 +1,29 @@
 """Turning a routing into slots, coded only where a lightpath would otherwise overflow."""
 
-import itertools
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ringcode_engine.kit.codes import coefficients, mixtures
 from ringcode_engine.model.plan import Slot
 from ringcode_engine.model.trials import Ints
-from ringcode_engine.solvers.search.arrays import counting, firsts, numbered
-from ringcode_engine.solvers.search.problem import Problem, Routing
+from ringcode_engine.solvers.search.arrays import counting, firsts, numbered, parted
+from ringcode_engine.solvers.search.problem import Problem, Routing, taps_of
+from ringcode_engine.solvers.search.traffic import Traffic
+
+Wants = dict[int, list[int]]
+"""The blocks that each site takes of one group from one lightpath. A block is known by the number of its first unit."""
+
+
+class _Rides(NamedTuple):
+    """A ride is one piece on one lightpath. They are in the order of the lightpaths."""
+
+    path: Ints
+    piece: Ints
+    of_delivery: Ints
 
 
 class Filled(NamedTuple):
@@ -22,108 +34,85 @@ class Filled(NamedTuple):
 
 
 def fill_lightpaths(problem: Problem, routing: Routing, groups: Sequence[str], sites: Sequence[str]) -> list[Filled]:
-    """The routing's lightpaths, with the names of these groups and sites in their slots.
-
-    A *ride* is one piece on one lightpath. The units are numbered piece by piece.
-    """
+    """The routing's lightpaths, with the names of these groups and sites in their slots."""
     traffic, pieces = problem.traffic, problem.traffic.pieces
-    piece, source, path, site = routing.T.astype(np.int64)
-    paths, path = numbered(path)
-    rides, ride = numbered(path * len(pieces.size) + piece)
-    ride_path, ride_piece = np.divmod(rides, len(pieces.size))
+    piece, source, given_path, site = routing.T.astype(np.int64)
+    paths, path = numbered(given_path)
+    keys, ride = numbered(path * len(pieces.size) + piece)
+    rides = _Rides(*np.divmod(keys, len(pieces.size)), ride)
     room = [traffic.g - (problem.in_service[-1 - own].load if own < 0 else 0) for own in paths.tolist()]
-    excess = np.bincount(ride_path, pieces.size[ride_piece]) - room
-    is_coded = np.zeros(len(rides), bool)
-    if excess.max() > 0:
-        is_coded = _rides_to_code(problem, routing, ride, ride_path, ride_piece, excess)
+    excess = np.bincount(rides.path, pieces.size[rides.piece]) - room
+    is_coded = _rides_to_code(traffic, routing, rides, excess) if excess.max() > 0 else np.zeros(len(keys), bool)
 
-    unit_group, unit_sender = pieces.group.repeat(pieces.size).tolist(), pieces.sender.repeat(pieces.size).tolist()
-    unit_number = (pieces.first_unit.repeat(pieces.size) + counting(pieces.size)).tolist()
-    named = zip(unit_group, unit_sender, unit_number, strict=True)
-    plain = [Slot(groups[group], ((sites[sender], unit, 1),)) for group, sender, unit in named]
-    plain_piece = ride_piece[~is_coded]
-    units = _units(pieces.size, plain_piece, np.ones_like(plain_piece))
-    slots = _split(
-        list(map(plain.__getitem__, units.tolist())), ride_path[~is_coded].repeat(pieces.size[plain_piece]), len(paths)
-    )
+    plain = [
+        Slot(groups[group], ((sites[sender], unit, 1),))
+        for group, sender, first, size in np.transpose(pieces).tolist()
+        for unit in range(first, first + size)
+    ]
+    sizes = pieces.size[rides.piece] * ~is_coded
+    units = firsts(pieces.size)[rides.piece].repeat(sizes) + counting(sizes)
+    slots = parted(list(map(plain.__getitem__, units.tolist())), np.bincount(rides.path, sizes))
     if (coded := is_coded[ride]).any():
-        for own, slot in _coded_slots(problem, piece[coded], path[coded], site[coded], plain):
+        for own, slot in _coded_slots(traffic, piece[coded], path[coded], site[coded], plain):
             slots[own].append(slot)
 
-    tap_path, tap_site = np.divmod(np.unique(path * traffic.sites + site), traffic.sites)
+    tap_path, tap_site = taps_of(routing)
+    receivers = map(frozenset, parted(tap_site.tolist(), np.bincount(np.searchsorted(paths, tap_path))))
     sources = np.zeros_like(paths)
     sources[path] = source
-    receivers = map(frozenset, _split(tap_site.tolist(), tap_path, len(paths)))
     return list(map(Filled, sources.tolist(), paths.tolist(), receivers, slots))
 
 
-def _units(sizes: Ints, piece: Ints, stride: Ints) -> Ints:
-    counts = sizes[piece] // stride
-    return firsts(sizes)[piece].repeat(counts) + counting(counts) * stride.repeat(counts)
-
-
-def _split(items, owner: Ints, owners: int):
-    ends = np.bincount(owner, minlength=owners).cumsum().tolist()
-    return [items[first:end] for first, end in itertools.pairwise([0, *ends])]
-
-
-def _rides_to_code(problem: Problem, routing: Routing, ride: Ints, ride_path: Ints, ride_piece: Ints, excess: Ints):
+def _rides_to_code(traffic: Traffic, routing: Routing, rides: _Rides, excess: Ints) -> NDArray[np.bool_]:
     """The pieces that nobody passes on, group by group. Those that save most come first, until the load fits."""
-    pieces, sites, groups = problem.traffic.pieces, problem.traffic.sites, len(problem.traffic.demands)
+    pieces, sites, groups = traffic.pieces, traffic.sites, len(traffic.demands)
     piece, source, _, site = routing.T.astype(np.int64)
-    is_leaf = excess[ride_path] > 0
-    is_leaf[ride[np.isin(piece * sites + site, piece * sites + source)]] = False
-    bundles, bundle = numbered(ride_path * groups + pieces.group[ride_piece])
-    seats, seat = numbered(bundle[ride] * sites + site)
+    is_leaf = excess[rides.path] > 0
+    is_leaf[rides.of_delivery[np.isin(piece * sites + site, piece * sites + source)]] = False
+    bundles, bundle = numbered(rides.path * groups + pieces.group[rides.piece])
+    seats, seat = numbered(bundle[rides.of_delivery] * sites + site)
     most_taken = np.zeros(len(bundles))
-    np.maximum.at(most_taken, seats // sites, np.bincount(seat, pieces.size[piece] * is_leaf[ride]))
-    saving = np.bincount(bundle, pieces.size[ride_piece] * is_leaf) - most_taken
+    np.maximum.at(most_taken, seats // sites, np.bincount(seat, pieces.size[piece] * is_leaf[rides.of_delivery]))
+    saving = np.bincount(bundle, pieces.size[rides.piece] * is_leaf) - most_taken
     chosen, left = np.zeros(len(bundles), bool), excess.tolist()
     for own in np.argsort(-saving, kind="stable")[: np.count_nonzero(saving)].tolist():
         if left[path := bundles[own] // groups] > 0:
             left[path] -= saving[own]
             chosen[own] = True
-    return is_leaf & chosen[bundle]
+    is_coded: NDArray[np.bool_] = is_leaf & chosen[bundle]
+    return is_coded
 
 
 def _coded_slots(
-    problem: Problem, piece: Ints, path: Ints, site: Ints, plain: list[Slot]
+    traffic: Traffic, piece: Ints, path: Ints, site: Ints, plain: list[Slot]
 ) -> Iterator[tuple[int, Slot]]:
     """With the lightpath of each. A group's pieces are cut into blocks of equal size, which are coded as wholes."""
-    pieces, sites = problem.traffic.pieces, problem.traffic.sites
-    block_size = np.gcd.reduceat(pieces.size, firsts(problem.traffic.pieces_of_groups))
-    group = pieces.group[piece]
-    order = np.lexsort((piece, site, path, group))
-    piece, path, site, group = piece[order], path[order], site[order], group[order]
-    counts = pieces.size[piece] // block_size[group]
-    block = _units(pieces.size, piece, block_size[group])
-    path, site, group = path.repeat(counts), site.repeat(counts), group.repeat(counts)
-    begins = np.diff((group * (path.max() + 1) + path) * sites + site, prepend=-1) > 0
-    takers = zip(
-        group[begins].tolist(),
-        path[begins].tolist(),
-        site[begins].tolist(),
-        _split(block.tolist(), begins.cumsum() - 1, 0),
-        strict=True,
-    )
-    for group, own in itertools.groupby(takers, key=lambda taker: taker[0]):
-        mixed, carriers, equations = [], [], defaultdict(list)
-        for path, wants in itertools.groupby(own, key=lambda taker: taker[1]):
-            wants = list(wants)
-            for _, _, site, blocks in wants:
-                equations[site] += enumerate(blocks, start=len(mixed))
-            mixed += mixtures(blocks for *_, blocks in wants)
-            carriers += [path] * (len(mixed) - len(carriers))
-        views = []
-        for wanted in equations.values():
-            unknown = {block for _, block in wanted}
-            views.append([(run, {block: block for block in mixed[run] if block in unknown}) for run, _ in wanted])
-        for path, word in zip(carriers, coefficients(mixed, views), strict=True):
-            terms = sorted(word.items())
-            for offset in range(block_size[group]):
-                yield (
-                    path,
-                    Slot(
-                        plain[terms[0][0]].group, tuple([(*plain[unit + offset].terms[0][:2], c) for unit, c in terms])
-                    ),
-                )
+    pieces = traffic.pieces
+    block_sizes = np.gcd.reduceat(pieces.size, firsts(traffic.pieces_of_groups)).tolist()
+    first_units, sizes, groups = firsts(pieces.size).tolist(), pieces.size.tolist(), pieces.group.tolist()
+    wants: dict[int, dict[int, Wants]] = defaultdict(lambda: defaultdict(lambda: defaultdict(list)))
+    for own, lightpath, taker in np.transpose([piece, path, site])[piece.argsort(kind="stable")].tolist():
+        first, group = first_units[own], groups[own]
+        wants[group][lightpath][taker] += range(first, first + sizes[own], block_sizes[group])
+    for group, by_path in wants.items():
+        for lightpath, word in _code_words(by_path):
+            name, terms = plain[min(word)].group, sorted(word.items())
+            for offset in range(block_sizes[group]):
+                yield lightpath, Slot(name, tuple([(*plain[unit + offset].terms[0][:2], c) for unit, c in terms]))
+
+
+def _code_words(by_path: dict[int, Wants]) -> Iterator[tuple[int, dict[int, int]]]:
+    """One group's mixtures of blocks, each with its lightpath, from which every site can work out what it wants."""
+    mixed: list[list[int]] = []
+    carriers: list[int] = []
+    equations: dict[int, list[tuple[int, int]]] = defaultdict(list)  # each site's mixtures, and what it wants there
+    for path, wants in by_path.items():
+        for site, blocks in wants.items():
+            equations[site] += enumerate(blocks, start=len(mixed))
+        mixed += mixtures(wants.values())
+        carriers += [path] * (len(mixed) - len(carriers))
+    views = []
+    for wanted in equations.values():
+        unknown = {block for _, block in wanted}
+        views.append([(run, {block: block for block in mixed[run] if block in unknown}) for run, _ in wanted])
+    return zip(carriers, coefficients(mixed, views), strict=True)

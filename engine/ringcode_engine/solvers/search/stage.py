@@ -6,14 +6,15 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 
+import numpy as np
+
 from ringcode_engine.base.seeds import stream_key
 from ringcode_engine.model.options import Options
 from ringcode_engine.solvers.search import starts, tunings
-from ringcode_engine.solvers.search.anneal import Found, Rank, Run, network_for
+from ringcode_engine.solvers.search.anneal import Found, Rank, Runs
 from ringcode_engine.solvers.search.layouts import group_by_group
 from ringcode_engine.solvers.search.problem import Problem, Routing, ports_of, watch_clock
 from ringcode_engine.solvers.search.schedule import Tuning
-from ringcode_engine.solvers.search.state import Network
 from ringcode_engine.solvers.search.traffic import Traffic
 
 SHARE_FOR_GROOMING_A_START = 0.07
@@ -51,7 +52,7 @@ class Stage:
         self.problem, self.traffic, self.options, self.fits = problem, problem.traffic, options, fits
         self.best, self._given = before, [*starts, *([before.routing] if before else [])]
         self.refused: Found | None = None
-        self._runs = 1000 * (problem.rules.max_hops or 0)  # numbers the runs' seeds, apart for each hop limit
+        self._seeds = 1000 * (problem.rules.max_hops or 0)  # numbers the runs' seeds, apart for each hop limit
 
     @property
     def finished(self) -> bool:
@@ -118,7 +119,7 @@ class Stage:
         fewest_hops = 1 if self.traffic.hub is None else 2
         for by_hops in (True, False) if self.best.rank.hops > fewest_hops else (False,):
             watch_clock(self.options)
-            run = Run(self.problem, self._network, self.best.routing, self._seed(), counts_links=not by_hops)
+            run = self._runs.begin(self.best.routing, self._seed(), counts_links=not by_hops)
             self.best = run.tighten(work / 2, self.options, tunings.BREAKING_TIES, fewest_hops) or self.best
 
     def _groom_and_finish(self, work: float, tries: int = 1) -> Found | None:
@@ -136,7 +137,7 @@ class Stage:
             watch_clock(self.options)
         if not self.problem.has_tables_for(start):
             return None if self.fits else self._keep(_as_it_is(start))
-        run = Run(self.problem, self._network, start, self._seed())
+        run = self._runs.begin(start, self._seed())
         return self._keep(run.anneal(work, self.options, tuning, self._accepts if self.fits else None))
 
     def _keep(self, found: Found | None) -> Found | None:
@@ -151,12 +152,12 @@ class Stage:
         return False
 
     def _seed(self) -> int:
-        self._runs += 1
-        return stream_key(self.options.seed, self._runs)
+        self._seeds += 1
+        return stream_key(self.options.seed, self._seeds)
 
     @cached_property
-    def _network(self) -> Network:
-        return network_for(self.problem, self.options.coding)
+    def _runs(self) -> Runs:
+        return Runs(self.problem, self.options.coding)
 
     @property
     def _may_groom(self) -> bool:
@@ -192,7 +193,7 @@ class Stage:
         centres = [site for site in range(traffic.sites) if problem.may_relay(site) and problem.rules.max_hops != 1]
         watch_clock(options)
         if centres and (hemmed_in or problem.single_source or not alone):
-            needs = sum(traffic.site_bounds).tolist()
+            needs = np.add(*traffic.site_bounds).tolist()
             yield starts.star(problem, max(centres, key=needs.__getitem__), work, self._seed(), options)
         if traffic.hub is not None:
             return

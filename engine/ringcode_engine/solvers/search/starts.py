@@ -33,7 +33,8 @@ def _bundles(problem: Problem, piece: Ints, seat: Ints, coding: bool) -> tuple[I
         column = firsts(traffic.pieces_of_groups)[traffic.pieces.group[piece]] + counting(np.bincount(seat))
     slots = np.zeros_like(traffic.pieces.size)
     np.maximum.at(slots, column, traffic.pieces.size[piece])
-    bundle_of, sizes, last_group = [], [], None
+    sizes: list[int] = []
+    bundle_of, last_group = [], None
     most = traffic.g // 2 if traffic.dense else traffic.g
     for group, size in zip(traffic.pieces.group.tolist(), slots.tolist(), strict=True):
         if size and (group != last_group or sizes[-1] + size > most):

@@ -7,7 +7,7 @@ from functools import lru_cache
 from ringcode_engine.base.seeds import stream_key
 from ringcode_engine.model.options import Limits, Options
 from ringcode_engine.solvers.search import tunings
-from ringcode_engine.solvers.search.anneal import Found, Run, network_for
+from ringcode_engine.solvers.search.anneal import Found, Runs
 from ringcode_engine.solvers.search.problem import OutOfTime, Problem, Routing, ports_of, watch_clock
 from ringcode_engine.solvers.search.stage import FEWEST_COMPETING_RUNS, Accept, Stage, competing_runs
 
@@ -98,6 +98,6 @@ def improved(problem: Problem, start: Routing, work: float, options: Options, fi
     """The cheapest routing that fits, of those met on the way from one that does."""
     if not problem.has_tables_for(start):
         return start
-    run = Run(problem, network_for(problem, options.coding), start, stream_key(options.seed, 0))
+    run = Runs(problem, options.coding).begin(start, stream_key(options.seed, 0))
     found = run.anneal(work, options, tunings.WITHIN_WAVELENGTHS, lambda found: fits(found.routing))
     return min(start, found.routing, key=ports_of) if found else start
