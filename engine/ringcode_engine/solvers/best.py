@@ -16,7 +16,7 @@ from ringcode_engine.model.instance import Instance
 from ringcode_engine.model.options import Limits, Objective, Options
 from ringcode_engine.model.trials import Trials
 from ringcode_engine.recipes import collectors, hub, light_tree, point_to_point, relay
-from ringcode_engine.solvers.search.full import must_repeat_full
+from ringcode_engine.solvers.search.full import full_may_be_dearer
 from ringcode_engine.solvers.search.plans import last_resort, plans_within_wavelengths, searched_plan
 from ringcode_engine.solvers.search.problem import OutOfTime
 from ringcode_engine.verify.delivery import delivered
@@ -57,7 +57,7 @@ def _cheapest(instance: Instance, options: Options) -> Plan | None:
         most = options.limits.max_wavelengths
         free = replace(options, limits=replace(options.limits, max_wavelengths=None))
         best = searched_plan(instance, free)
-        if best and must_repeat_full(instance, free) and not (free.limits.max_km or _cannot_be_bettered(best, free)):
+        if best and full_may_be_dearer(instance, free) and not _cannot_be_bettered(best, free):
             best = _better(free, best, searched_plan(instance, free, full_first=False))
         if best and most and lay(best, options).wavelengths > most:
             unlimited = _cost(best, options)

@@ -133,7 +133,7 @@ def advance(net: Network, until: int) -> None:
 @inline
 def _try_move(net: Network) -> None:
     """Make the move whose turn it is, reconnect what it cut off, and keep the result or take it back."""
-    net.cost, net.new_tap_price, net.may_build, net.barred, net.hopeless = 0.0, 0.0, False, NONE, False
+    net.cost, net.new_tap_price, net.may_build, net.hopeless = 0.0, 0.0, False, False
     net.allowed, net.tie_break = allowance(net), below(net, 1 << 30)
     if net.work >= net.turn_end:
         net.turn_end = net.work + TURN_WORK

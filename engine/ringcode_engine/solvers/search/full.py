@@ -1,4 +1,4 @@
-"""A sender's whole wavelengths gain nothing from sharing, so they are lit before the search starts."""
+"""A sender's whole wavelengths seldom gain from sharing, so they are lit before the search starts."""
 
 import itertools
 from collections.abc import Iterator, Sequence
@@ -7,8 +7,9 @@ from typing import NamedTuple
 from ringcode_engine.kit.codes import data
 from ringcode_engine.model.group import Group
 from ringcode_engine.model.instance import Instance
-from ringcode_engine.model.options import Options
+from ringcode_engine.model.options import Options, Topology
 from ringcode_engine.model.plan import Slot
+from ringcode_engine.solvers.search.problem import FEW_SITES
 
 
 class Unlit(NamedTuple):
@@ -20,9 +21,12 @@ class Unlit(NamedTuple):
 
 
 def full_units(group: Group, g: int, options: Options) -> dict[str, int]:
-    """How many of each sender's first units fill whole wavelengths, without cutting a client where that is barred."""
+    """How many of each sender's first units fill whole wavelengths, without cutting a client where that is barred.
+
+    Under a limit on reach there are none, since a receiver may need a relay.
+    """
     size = group.client_rate if options.limits.whole_clients else None
-    if size and g % size and size % g:
+    if options.limits.max_km or (size and g % size and size % g):
         return dict.fromkeys(group.senders, 0)
     return {sender: rate - rate % g for sender, rate in group.senders.items()}
 
@@ -51,9 +55,12 @@ def full_lightpaths(group: Group, g: int, hub: str | None, options: Options) -> 
                     yield Unlit(hub or sender, takers[start : start + most_taps], slots)
 
 
-def must_repeat_full(instance: Instance, options: Options) -> bool:
-    """Whether the limit on taps makes a sender light a whole wavelength twice. A relay may then be cheaper."""
-    most = options.limits.max_taps
+def full_may_be_dearer(instance: Instance, options: Options) -> bool:
+    """Whether a second search is worth its time, in which whole wavelengths may be relayed or shared too.
+
+    It is on a small ring, and wherever the limit on taps makes a sender light a whole wavelength twice.
+    """
+    most = 0 if len(instance.ring) <= FEW_SITES and options.topology != Topology.HUB else options.limits.max_taps
     return most is not None and any(
         units and len(set(group.receivers) - {sender}) > most
         for group in instance.groups

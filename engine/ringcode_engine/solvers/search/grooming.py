@@ -215,20 +215,7 @@ def move_tap(board: Board, leg: int, other: int, target: int) -> None:
     _move_tap(board, leg, board.legs[leg].path, target)
 
 
-def swap_taps(board: Board, leg: int, other: int, target: int) -> None:
-    path = board.legs[leg].path
-    _move_tap(board, leg, path, target)
-    _move_tap(board, other, target, path)
-
-
-MOVES = {
-    move_leg: (20, 8),
-    swap_legs: (2, 8),
-    move_stream: (14, 38),
-    swap_streams: (4, 20),
-    move_tap: (22, 4),
-    swap_taps: (2, 1),
-}
+MOVES = {move_leg: (20, 8), swap_legs: (2, 8), move_stream: (14, 38), swap_streams: (4, 20), move_tap: (22, 4)}
 """Each move with its weights for sparse and for dense traffic.
 
 A move takes a leg from its lightpath to a target, on which another leg rides.

@@ -69,15 +69,6 @@ def _fewest_slots(net: Network, piece: int, site: int, path: int) -> int:
     return net.pieces[piece].size
 
 
-def _exchange(net: Network, piece: int, path: int, site: int) -> bool:
-    other = alternative(net, piece, path)
-    partner = NONE if other in (NONE, path) else any_of(net, net.receivers, other)
-    exchanged = partner != site and offer(net, path, partner) and offer(net, other, site)
-    if exchanged:
-        _withdraw(net, other, partner)
-    return exchanged
-
-
 def retap(net: Network, piece: int, path: int, site: int) -> None:
     """Tap another lightpath in place of this one."""
     other = alternative(net, piece, path)
@@ -100,43 +91,16 @@ def reroute_piece(net: Network, piece: int, path: int, site: int) -> None:
 
 def trade_taps(net: Network, piece: int, path: int, site: int) -> None:
     """Two sites each take the other's tap."""
-    if _exchange(net, piece, path, site):
+    other = alternative(net, piece, path)
+    partner = NONE if other in (NONE, path) else any_of(net, net.receivers, other)
+    if partner != site and offer(net, path, partner) and offer(net, other, site):
+        _withdraw(net, other, partner)
         _withdraw(net, path, site)
 
 
 def drop_tap(net: Network, piece: int, path: int, site: int) -> None:
     """Do without the tap."""
     _withdraw_if_there_is_room(net, path, site)
-
-
-def drop_lightpath(net: Network, piece: int, path: int, site: int) -> None:
-    """Do without the lightpath: its receivers all tap one other, or each its own."""
-    other, scatter = alternative(net, piece, path), below(net, 2)
-    for place in range(net.receivers[path, 0], 0, -1):
-        receiver = net.receivers[path, place]
-        if scatter:
-            other = alternative(net, piece, path)
-        if other != path:
-            offer(net, other, receiver)
-        _withdraw(net, path, receiver)
-
-
-def bypass_source(net: Network, piece: int, path: int, site: int) -> None:
-    """Tap what feeds the source instead, and perhaps put the source in elsewhere."""
-    source = net.lightpaths[path].source
-    feed = any_of(net, net.incoming, source)
-    if offer(net, feed, site):
-        _withdraw(net, path, site)
-        _withdraw(net, feed, source)
-        if below(net, 2):
-            _exchange(net, piece, path, source)
-
-
-def hand_tap_back(net: Network, piece: int, path: int, site: int) -> None:
-    """Leave the tap to a site that already sends to this one, and so can pass the data on."""
-    feed = any_of(net, net.incoming, site)
-    if feed != path and offer(net, path, net.lightpaths[feed].source):
-        _withdraw_if_there_is_room(net, path, site)
 
 
 def hand_tap_on(net: Network, piece: int, path: int, site: int) -> None:
@@ -159,19 +123,6 @@ def reroute_tap(net: Network, piece: int, path: int, site: int) -> None:
     """Route all that comes through the tap again."""
     net.new_tap_price = 0.5 * below(net, 2)
     clear(net, path, site)
-
-
-def move_group(net: Network, piece: int, path: int, site: int) -> None:
-    """Take the piece's whole group off the lightpath, and offer its receivers another."""
-    other, group = alternative(net, piece, path), net.groups[net.pieces[piece].group]
-    net.barred, net.new_tap_price = path, 0.5 * below(net, 2)
-    for place in range(net.receivers[path, 0], 0, -1):
-        receiver, offered = net.receivers[path, place], other == path
-        for rider in range(group.first_piece, group.end_piece):
-            if net.holds[rider, receiver].via == path:
-                cut(net, rider, receiver)
-                offered = offered or offer(net, other, receiver)
-        net.work += (group.end_piece - group.first_piece) // 4
 
 
 def rebuild_tap(net: Network, piece: int, path: int, site: int) -> None:
@@ -220,16 +171,6 @@ def move_transmitter(net: Network, piece: int, path: int, site: int) -> None:
         _withdraw_all(net, path)
 
 
-def trade_receivers(net: Network, piece: int, path: int, site: int) -> None:
-    """Two lightpaths each take all of the other's taps."""
-    other = alternative(net, piece, path)
-    if other != NONE and net.lightpaths[other].source != net.lightpaths[path].source:
-        _copy_taps(net, path, other)
-        _copy_taps(net, other, path)
-        _withdraw_all(net, path)
-        _withdraw_all(net, other)
-
-
 def insert_relay(net: Network, piece: int, path: int, site: int) -> None:
     """Another lightpath's source takes this tap, and the site takes one of that lightpath's taps."""
     other = alternative(net, piece, path)
@@ -248,17 +189,12 @@ MOVES = {
     add_tap: 7,
     drop_tap: 14,
     trade_taps: 1,
-    hand_tap_back: 0.5,
     hand_tap_on: 3,
     take_over_tap: 3,
-    bypass_source: 1,
     insert_relay: 2,
-    drop_lightpath: 3.5,
     move_transmitter: 1.5,
-    trade_receivers: 0.5,
     reroute_piece: 3,
     reroute_tap: 5,
-    move_group: 1,
     rebuild_tap: 10,
     rebuild_site: 2,
     rebuild_group: 2,

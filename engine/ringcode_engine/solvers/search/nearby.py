@@ -19,10 +19,9 @@ class Nearby(IntEnum):
     FROM_THE_SOURCE = 1
     CARRYING_THE_PIECE = 2
     INTO_A_FELLOW = 3
-    INTO_THE_SOURCE = 4
-    FROM_A_FELLOW = 5
-    FROM_ANOTHER_TAP = 6
-    FROM_THE_SENDER = 7
+    FROM_A_FELLOW = 4
+    FROM_ANOTHER_TAP = 5
+    FROM_THE_SENDER = 6
 
 
 MENU_LENGTH = 64
@@ -31,7 +30,6 @@ NEARBY_WEIGHTS = {
     Nearby.FROM_THE_SOURCE: 5,
     Nearby.CARRYING_THE_PIECE: 12,
     Nearby.INTO_A_FELLOW: 5.5,
-    Nearby.INTO_THE_SOURCE: 0.6,
     Nearby.FROM_A_FELLOW: 7,
     Nearby.FROM_ANOTHER_TAP: 10,
     Nearby.FROM_THE_SENDER: 1.5,
@@ -66,8 +64,6 @@ def alternative(net: Network, piece: int, path: int) -> int:
         return max(NONE, net.holds[piece, fellow].via)
     if place == Nearby.INTO_A_FELLOW:
         return any_of(net, net.incoming, fellow)
-    if place == Nearby.INTO_THE_SOURCE:
-        return any_of(net, net.incoming, source)
     if place == Nearby.FROM_A_FELLOW:
         return any_of(net, net.outgoing, fellow)
     if place == Nearby.FROM_ANOTHER_TAP:

@@ -51,9 +51,9 @@ class Part(NamedTuple):
         """What it deserves at effort 1. Sites that are in many groups make a ring much harder to search."""
         traffic = self.problem.traffic
         work = float(42_000 * traffic.deliveries**0.7 * traffic.overlap**1.4)
-        # On a small ring the optimum is within reach, and worth a tenth of a second.
+        # On a small ring the optimum is within reach, and worth a third of a second.
         small = traffic.sites <= FEW_SITES and len(self.shares) > 1
-        return max(work, min(1e7, 250_000 * traffic.deliveries) * small)
+        return max(work, min(3e7, 250_000 * traffic.deliveries) * small)
 
 
 def levelled(work: float) -> float:

@@ -178,7 +178,7 @@ def _light_full(instance: Instance, options: Options, wanted: bool = True) -> tu
     shares = []
     for group in instance.groups:
         watch_clock(options)
-        full = full_units(group, g, options) if wanted and not options.limits.max_km else None
+        full = full_units(group, g, options) if wanted else None
         lit += full_lightpaths(group, g, hub, options) if full and group.rate >= g else ()
         if (share := Share.of(group, g, options, full)).runs:
             shares.append(share)

@@ -177,7 +177,7 @@ def _met_from_ahead(net: Network, piece: int, site: int) -> bool:
 @inline
 def _is_open(net: Network, path: int, site: int) -> bool:
     tap = net.taps[path, site]
-    return not tap.closed and path != net.barred and (in_use(tap) or may_add_tap(net, path))
+    return not tap.closed and (in_use(tap) or may_add_tap(net, path))
 
 
 @inline

@@ -37,7 +37,7 @@ MOST_WAVELENGTHS_OF_A_CYCLE = 3
 Accept = Callable[[Routing], bool]
 
 
-def competing_runs(traffic: Traffic, work: float) -> int:
+def _competing_runs(traffic: Traffic, work: float) -> int:
     """How many runs this work pays for, each long enough for the traffic."""
     run_work = max(LEAST_RUN_WORK, RUN_WORK_PER_DELIVERY * traffic.deliveries**2 / traffic.bound)
     return min(MOST_COMPETING_RUNS, int(SHARES_OF_ROUNDS[0] * work / run_work))
@@ -65,7 +65,7 @@ class Stage:
             if (start := next(self._starts(work), None)) is not None and watch_clock(self.options):
                 self._keep(_as_it_is(start))
             return
-        runs = competing_runs(self.traffic, work)
+        runs = _competing_runs(self.traffic, work)
         if self.problem.single_source and self._may_groom:
             tries = 1 + runs // 3
             for _ in range(tries):
@@ -92,7 +92,8 @@ class Stage:
     def _follow_the_leader(self, routings: list[Routing], work: float) -> None:
         """A short run from each start, and then a long one from the winner."""
         crowded = self.traffic.deliveries > CROWDED_DELIVERIES_PER_PORT * self.traffic.bound and self._may_groom
-        tuning = tunings.LONG_DENSE_RUN if self.traffic.overlap > OVERLAP_OF_A_DENSE_RUN else tunings.LONG_RUN
+        dense = self.problem.is_small or self.traffic.overlap > OVERLAP_OF_A_DENSE_RUN
+        tuning = tunings.LONG_DENSE_RUN if dense else tunings.LONG_RUN
         if self.fits:
             tuning = tunings.WITHIN_WAVELENGTHS
         elif crowded and not self._has_wide_groups():

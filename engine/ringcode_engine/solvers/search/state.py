@@ -165,8 +165,6 @@ class Network(Annealer):
     best: Score
     # The current move.
     cost: float
-    barred: int
-    """A lightpath that the move may not use."""
     new_tap_price: float
     """What the path search adds for a tap that is not in use yet."""
     may_build: bool

@@ -9,22 +9,22 @@ from ringcode_engine.model.options import Limits, Options
 from ringcode_engine.solvers.search import tunings
 from ringcode_engine.solvers.search.anneal import Found, Runs
 from ringcode_engine.solvers.search.problem import OutOfTime, Problem, Routing, ports_of, watch_clock
-from ringcode_engine.solvers.search.stage import FEWEST_COMPETING_RUNS, Accept, Stage, competing_runs
+from ringcode_engine.solvers.search.stage import Accept, Stage
 
 SHARE_OF_HOP_LIMIT: dict[int | None, float] = {1: 0.1, 2: 0.4, 3: 0.3, None: 0.3}
 """Of a small ring's work, for the stage with each limit."""
 SHARE_FOR_TIES, MOST_WORK_FOR_TIES = 0.08, 10_000_000
 SHARE_WITHOUT_LINKS = 0.25  # under a wavelength limit, for a start that ignores it
 LINK_LOADS_TRIED = 3
+SCARCE_WORK_PER_DELIVERY = 10_000
 
 
 def cut_for(problem: Problem, work: float) -> Problem:
     """Where work is scarce, fewer and larger pieces get further, since every move is quicker."""
-    if problem.too_large or (problem.single_source and not problem.is_small):
-        return problem
-    share = SHARE_OF_HOP_LIMIT[None] if problem.is_small else 1
-    scarce = competing_runs(problem.traffic, share * work) < FEWEST_COMPETING_RUNS
-    return replace(problem, traffic=problem.traffic.coarse) if scarce else problem
+    relayed = problem.is_small or not (problem.single_source or problem.too_large)
+    if relayed and work < SCARCE_WORK_PER_DELIVERY * problem.traffic.deliveries:
+        return replace(problem, traffic=problem.traffic.coarse)
+    return problem
 
 
 def search(problem: Problem, work: float, options: Options) -> Found | None:
