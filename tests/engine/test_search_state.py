@@ -15,7 +15,7 @@ from ringcode_engine.solvers.search.schedule import stretches
 from ringcode_engine.solvers.search.state import NEVER
 from ringcode_engine.solvers.search.traffic import Demand, Traffic
 
-TUNING = tunings.COMPETING_RUNS[1]._replace(hot=0.26, cold=0.26, probes=2, focus=2)
+TUNING = tunings.BREAKING_TIES._replace(hot=0.26, cold=0.26, probes=2, focus=2)
 
 
 @pytest.fixture(autouse=True, params=["checked", "compiled"])

@@ -1,6 +1,5 @@
 """The search within one set of rules: which starts it takes, and how many runs."""
 
-import itertools
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
@@ -19,14 +18,13 @@ from ringcode_engine.solvers.search.traffic import Traffic
 
 SHARE_FOR_GROOMING_A_START = 0.07
 SHARE_FOR_TRYING_A_START = 0.06  # for each start of a large problem, to choose between them
-SHARES_OF_ROUNDS = (0.5, 0.3, 0.2)  # of a small problem: for all its runs, for the best quarter, and for the best
 SHARE_FOR_A_CROWDED_STAR = 0.45
 SHARE_USED_WITHOUT_RELAYS = 0.7  # there is less to find
 SHARE_FOR_GROOMING_IF_DENSE, SHARE_FOR_GROOMING_IF_SPARSE = 0.8, 0.5  # of the work on a star; the rest finishes it
 
-RUN_WORK_PER_DELIVERY = 3000  # for each of a port's deliveries
-LEAST_RUN_WORK = 150_000
-FEWEST_COMPETING_RUNS, MOST_COMPETING_RUNS = 4, 12
+SCARCE_WORK_PER_DELIVERY = 10_000
+GROOMING_WORK_PER_DELIVERY = 18_000  # times the deliveries of a port. With more work, the grooming is tried afresh
+LEAST_GROOMING_WORK, MOST_GROOMINGS = 900_000, 5
 DEAREST_START = 2.6  # a start with more times the ports of the cheapest is not run
 OVERLAP_FOR_A_STAR, OVERLAP_OF_A_DENSE_RUN = 1.8, 4  # in groups for each site
 CROWDED_DELIVERIES_PER_PORT = 16
@@ -37,10 +35,8 @@ MOST_WAVELENGTHS_OF_A_CYCLE = 3
 Accept = Callable[[Routing], bool]
 
 
-def _competing_runs(traffic: Traffic, work: float) -> int:
-    """How many runs this work pays for, each long enough for the traffic."""
-    run_work = max(LEAST_RUN_WORK, RUN_WORK_PER_DELIVERY * traffic.deliveries**2 / traffic.bound)
-    return min(MOST_COMPETING_RUNS, int(SHARES_OF_ROUNDS[0] * work / run_work))
+def is_scarce(work: float, traffic: Traffic) -> bool:
+    return work < SCARCE_WORK_PER_DELIVERY * traffic.deliveries
 
 
 class Stage:
@@ -64,40 +60,19 @@ class Stage:
         if self.problem.too_large:
             if (start := next(self._starts(work), None)) is not None and watch_clock(self.options):
                 self._keep(_as_it_is(start))
-            return
-        runs = _competing_runs(self.traffic, work)
-        if self.problem.single_source and self._may_groom:
-            tries = 1 + runs // 3
+        elif self.problem.single_source and self._may_groom:
+            enough = GROOMING_WORK_PER_DELIVERY * self.traffic.deliveries**2 / self.traffic.bound
+            tries = min(MOST_GROOMINGS, 1 + int(work / max(LEAST_GROOMING_WORK, enough)))
             for _ in range(tries):
                 self._groom_and_finish(SHARE_USED_WITHOUT_RELAYS * work / tries)
-        elif runs < FEWEST_COMPETING_RUNS and self.best:
+        elif self.best and is_scarce(work, self.traffic):
             self._follow_the_leader(self._given, work)
         elif routings := self._likely_starts(SHARE_FOR_GROOMING_A_START * work):
-            if runs >= FEWEST_COMPETING_RUNS:
-                self._compete(routings, max(runs, len(routings)), (1 - SHARE_FOR_GROOMING_A_START) * work)
-            else:
-                self._follow_the_leader(routings, (1 - SHARE_FOR_GROOMING_A_START) * work)
-
-    def _compete(self, routings: list[Routing], runs: int, work: float) -> None:
-        """Many runs from the starts; then the best quarter of their results run again; and then the best one."""
-        field, kinds = list(itertools.islice(itertools.cycle(routings), runs)), tunings.COMPETING_RUNS
-        for share in SHARES_OF_ROUNDS:
-            each = share * work / len(field)
-            found = [
-                self._run(start, each, kinds[(number // len(routings) + len(field)) % len(kinds)])
-                for number, start in enumerate(field)
-            ]
-            field = [own.routing for own in sorted(filter(None, found))[: math.ceil(len(field) / 4)]] or field
+            self._follow_the_leader(routings, (1 - SHARE_FOR_GROOMING_A_START) * work)
 
     def _follow_the_leader(self, routings: list[Routing], work: float) -> None:
         """A short run from each start, and then a long one from the winner."""
-        crowded = self.traffic.deliveries > CROWDED_DELIVERIES_PER_PORT * self.traffic.bound and self._may_groom
-        dense = self.problem.is_small or self.traffic.overlap > OVERLAP_OF_A_DENSE_RUN
-        tuning = tunings.LONG_DENSE_RUN if dense else tunings.LONG_RUN
-        if self.fits:
-            tuning = tunings.WITHIN_WAVELENGTHS
-        elif crowded and not self._has_wide_groups():
-            tuning = tunings.CROWDED_RUN
+        crowded, tuning = self._is_crowded, self._tuning
         tried = routings if len(routings) > 1 or crowded else []
         leader = min(
             filter(None, [self._run(start, SHARE_FOR_TRYING_A_START * work, tuning) for start in tried]), default=None
@@ -163,6 +138,21 @@ class Stage:
     @property
     def _may_groom(self) -> bool:
         return self.problem.rules.link_load is None and not self.problem.in_service
+
+    @property
+    def _is_crowded(self) -> bool:
+        return self.traffic.deliveries > CROWDED_DELIVERIES_PER_PORT * self.traffic.bound and self._may_groom
+
+    @property
+    def _tuning(self) -> Tuning:
+        if self._is_crowded and not self._has_wide_groups():
+            return tunings.CROWDED_RUN
+        if self.problem.is_small:
+            tuning = tunings.SMALL_RUN
+        else:
+            tuning = tunings.DENSE_RUN if self.traffic.overlap > OVERLAP_OF_A_DENSE_RUN else tunings.SPARSE_RUN
+        # Any tap may crowd a link, and the bounds of the sites take no notice of ports in service.
+        return tuning if self._may_groom else tuning._replace(focus=1)
 
     def _has_wide_groups(self) -> bool:
         """Whether the groups span so much of the ring that no part of it has traffic of its own to relay."""

@@ -9,20 +9,19 @@ from ringcode_engine.model.options import Limits, Options
 from ringcode_engine.solvers.search import tunings
 from ringcode_engine.solvers.search.anneal import Found, Runs
 from ringcode_engine.solvers.search.problem import OutOfTime, Problem, Routing, ports_of, watch_clock
-from ringcode_engine.solvers.search.stage import Accept, Stage
+from ringcode_engine.solvers.search.stage import Accept, Stage, is_scarce
 
-SHARE_OF_HOP_LIMIT: dict[int | None, float] = {1: 0.1, 2: 0.4, 3: 0.3, None: 0.3}
+SHARE_OF_HOP_LIMIT: dict[int | None, float] = {1: 0.1, 2: 0.3, 3: 0.35, None: 0.35}
 """Of a small ring's work, for the stage with each limit."""
 SHARE_FOR_TIES, MOST_WORK_FOR_TIES = 0.08, 10_000_000
 SHARE_WITHOUT_LINKS = 0.25  # under a wavelength limit, for a start that ignores it
 LINK_LOADS_TRIED = 3
-SCARCE_WORK_PER_DELIVERY = 10_000
 
 
 def cut_for(problem: Problem, work: float) -> Problem:
     """Where work is scarce, fewer and larger pieces get further, since every move is quicker."""
     relayed = problem.is_small or not (problem.single_source or problem.too_large)
-    if relayed and work < SCARCE_WORK_PER_DELIVERY * problem.traffic.deliveries:
+    if relayed and is_scarce(work, problem.traffic):
         return replace(problem, traffic=problem.traffic.coarse)
     return problem
 
@@ -99,5 +98,5 @@ def improved(problem: Problem, start: Routing, work: float, options: Options, fi
     if not problem.has_tables_for(start):
         return start
     run = Runs(problem, options.coding).begin(start, stream_key(options.seed, 0))
-    found = run.anneal(work, options, tunings.WITHIN_WAVELENGTHS, lambda found: fits(found.routing))
+    found = run.anneal(work, options, tunings.DENSE_RUN._replace(focus=1), lambda found: fits(found.routing))
     return min(start, found.routing, key=ports_of) if found else start
