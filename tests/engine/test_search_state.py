@@ -83,11 +83,10 @@ def recount(problem, routing, coding):
         "overflow": sum(max(0, load - problem.traffic.g) for load in loads.values()),
     }
     if problem.rules.link_load:
-        links = Counter(
-            (source + step) % problem.traffic.sites
-            for (source, _), own in taps.items()
-            for step in range(max((site - source) % problem.traffic.sites for site in own))
-        )
+        sites = problem.traffic.sites
+        arcs = [(source, max((site - source) % sites for site in own)) for (source, _), own in taps.items()]
+        links = Counter((source + step) % sites for source, span in arcs for step in range(span))
+        links["most of the way round"] = sum(2 * span > sites for _, span in arcs)
         totals["crowding"] = sum(max(0, load - problem.rules.link_load) for load in links.values())
         totals["transceivers"] = (sending | tapping).total()
     return totals, dict(loads)
@@ -120,9 +119,9 @@ def test_after_any_move_the_totals_equal_a_recount_and_the_rules_hold(name, codi
 @pytest.mark.parametrize("move", moves.MOVES, ids=lambda move: move.__name__)
 def test_each_move_changes_the_routing_and_keeps_the_totals(move):
     net = started(PLAIN, True)
-    anneal.advance(net, 20_000)
+    anneal.advance(net, 3000)
     net.turns.cells["had"] = [0 if other is move else np.inf for other in moves.MOVES]
-    net.temperature, before = 5, routing_of(net)
+    net.temperature, net.overflow_price, before = 5, 0, routing_of(net)
     for _ in range(40):
         anneal.advance(net, net.work + 300)
         check_totals(PLAIN, net, True)

@@ -83,14 +83,16 @@ class Run:
         self, work: float, options: Options, tuning: Tuning, accepts: Callable[[Found], bool] | None = None
     ) -> Found | None:
         """The best routing without overflow that was met on the way and that is accepted, if there was one."""
-        accepted = None
+        accepted, bound = None, self.net.bound
+        if accepts:  # a routing at the bound may be refused, and then the next should not be its near twin
+            self.net.bound = -1
         self.net.turns.cells["weight"] = weights(tuning)
         for until in stretches(self.net, tuning, work, options, by_step=accepts is not None):
             advance(self.net, until)
             if accepts and self.rank < (accepted.rank if accepted else NO_RANK) and (found := self.found()):
                 accepted = found if accepts(found) else accepted
                 self.net.fill(best=accepted.rank if accepted else NO_RANK)
-            if self.rank[:2] <= (0, self.net.bound):
+            if self.rank[:2] <= (0, bound):
                 break
         return accepted if accepts else self.found()
 

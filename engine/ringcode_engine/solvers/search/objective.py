@@ -36,8 +36,10 @@ def apply_rules(net: Network, problem: Problem) -> None:
     for (start, taps), count in Counter(problem.beside).items():
         net.sites.cells["transmitters"][start] += count
         net.sites.cells["receivers"][list(taps)] += count
-        net.links.cells[0, (start + np.arange(pairs["forward"][start, taps].max())) % sites] += count
-        net.links.cells[1, (start - 1 - np.arange(pairs["backward"][start, taps].max())) % sites] += count
+        forward, backward = pairs["forward"][start, taps].max(), pairs["backward"][start, taps].max()
+        net.links.cells[0, (start + np.arange(forward)) % sites] += count
+        net.links.cells[1, (start - 1 - np.arange(backward)) % sites] += count
+        net.links.cells[:, sites] += count * (2 * np.array([forward, backward]) > sites)
     net.crowding = int(np.maximum(0, net.links.cells.astype(int) - net.link_aim).sum())
     net.build_depth = sites if problem.in_service else 0
     net.in_service = len(problem.in_service)
@@ -114,6 +116,15 @@ def count_delivery(net: Network, hops: int, step: int) -> None:
         net.cost += step * hop_cost(net, hops)
 
 
+@inline
+def _load_link(net: Network, fibre: int, link: int, step: int) -> None:
+    load = net.links[fibre, link]
+    net.links[fibre, link] = load + step
+    if max(load, load + step) > net.link_aim:
+        net.crowding += step
+        net.cost += net.aim_price * step
+
+
 def count_links(net: Network, path: int) -> None:
     """Bring the links' loads up to date after a lightpath has gained or lost a tap."""
     lightpath, sites = net.lightpaths[path], len(net.sites)
@@ -126,12 +137,9 @@ def count_links(net: Network, path: int) -> None:
     for fibre, before, after in ((0, lightpath.forward, forward), (1, lightpath.backward, backward)):
         step = 1 if after > before else -1
         for offset in range(min(before, after), max(before, after)):
-            link = (lightpath.source + (sites - 1 - offset if fibre else offset)) % sites
-            load = net.links[fibre, link]
-            net.links[fibre, link] = load + step
-            if max(load, load + step) > net.link_aim:
-                net.crowding += step
-                net.cost += net.aim_price * step
+            _load_link(net, fibre, (lightpath.source + (sites - 1 - offset if fibre else offset)) % sites, step)
+        if (2 * before > sites) != (2 * after > sites):
+            _load_link(net, fibre, sites, step)
         net.work += abs(after - before) // 4
     lightpath.forward, lightpath.backward = forward, backward
 
@@ -158,7 +166,7 @@ def record_if_best(net: Network) -> bool:
     hops, busiest = len(net.depths) - 1, 0
     while hops and not net.depths[hops]:
         hops -= 1
-    for link in range(len(net.sites) if net.counts_links else 0):
+    for link in range(net.links.columns if net.counts_links else 0):
         busiest = max(busiest, net.links[0, link], net.links[1, link])
     score = (crowding, plan_cost(net), net.ports, hops, busiest)
     if score >= (best.crowding, best.cost, best.ports, best.hops, best.busiest_link):

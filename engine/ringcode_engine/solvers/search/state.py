@@ -210,7 +210,10 @@ class Network(Annealer):
     receivers: Lists
     """For each lightpath, its listed taps."""
     links: Table[Int]
-    """By fibre and link: the lightpaths that cross it."""
+    """By fibre and link: the lightpaths that cross it.
+
+    A last link stands for all that run more than half way round, since no two of those can share a wavelength either.
+    """
     depths: Table[Int]
     """For each number of hops, the deliveries that take so many."""
     labels: Table[Label]
@@ -238,7 +241,7 @@ def blank_network(traffic: Traffic, coding: bool) -> Network:
         g=traffic.g, coding=coding, hub=NONE if traffic.hub is None else traffic.hub, best=(NEVER, 0, 0, 0, 0),
         probing=NONE,
         pieces=len(pieces.size), groups=groups, seat=np.full((groups, sites), NONE, np.int32), seat_site=seats.site,
-        sites=sites, pairs=(sites, sites), links=(2, sites),
+        sites=sites, pairs=(sites, sites), links=(2, sites + 1),
     )  # fmt: skip
     net.sites.cells["fewest_transmitters"], net.sites.cells["fewest_receivers"] = traffic.site_bounds
     cells = net.pieces.cells
