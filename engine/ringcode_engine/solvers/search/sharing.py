@@ -47,7 +47,7 @@ def shared_lightpaths(problem: Problem, streams: Streams, work: float, seed: int
         groomed = new_board(
             streams.group[mine], streams.size[mine], begins[own].cumsum() - 1, site[own], alone[own], g, most_taps, seed
         )
-        paths[own] = lit + groom(groomed, problem.traffic.dense, work * (end - first) / len(keys), options)
+        paths[own] = lit + groom(groomed, problem.traffic.shares_taps, work * (end - first) / len(keys), options)
         lit += len(groomed.lightpaths)
     return paths[leg]
 

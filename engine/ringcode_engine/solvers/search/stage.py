@@ -99,7 +99,7 @@ class Stage:
             self.best = run.tighten(work / 2, self.options, tunings.BREAKING_TIES, fewest_hops) or self.best
 
     def _groom_and_finish(self, work: float, tries: int = 1) -> Found | None:
-        share = SHARE_FOR_GROOMING_IF_DENSE if self.traffic.dense else SHARE_FOR_GROOMING_IF_SPARSE
+        share = SHARE_FOR_GROOMING_IF_DENSE if self.traffic.shares_taps else SHARE_FOR_GROOMING_IF_SPARSE
         groomed = [next(self._starts(share * work / tries), None) for _ in range(0 if self.finished else tries)]
         if not groomed or groomed[0] is None:
             return None

@@ -27,7 +27,7 @@ def star(problem: Problem, centre: int, work: float, seed: int, options: Options
 
 
 def _bundles(problem: Problem, piece: Ints, seat: Ints, coding: bool) -> tuple[Ints, Ints]:
-    """Cut what the centre sends into bundles that pack well. Gives each delivery's bundle, and their slots."""
+    """Cut what the centre sends into bundles that fit a lightpath. Gives each delivery's bundle, and their slots."""
     traffic, column = problem.traffic, piece
     if coding:  # each receiver takes its first missing piece from the same slots, then its second, and so on
         column = firsts(traffic.pieces_of_groups)[traffic.pieces.group[piece]] + counting(np.bincount(seat))
@@ -35,9 +35,8 @@ def _bundles(problem: Problem, piece: Ints, seat: Ints, coding: bool) -> tuple[I
     np.maximum.at(slots, column, traffic.pieces.size[piece])
     sizes: list[int] = []
     bundle_of, last_group = [], None
-    most = traffic.g // 2 if traffic.dense else traffic.g
     for group, size in zip(traffic.pieces.group.tolist(), slots.tolist(), strict=True):
-        if size and (group != last_group or sizes[-1] + size > most):
+        if size and (group != last_group or sizes[-1] + size > traffic.g):
             sizes.append(size)
             last_group = group
         elif size:

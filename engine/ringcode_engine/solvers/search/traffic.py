@@ -14,6 +14,7 @@ from ringcode_engine.model.trials import Ints, Trials
 from ringcode_engine.solvers.search.arrays import counting, firsts
 
 COARSE_PIECES_PER_WAVELENGTH = 4
+OVERLAP_OF_SHARED_TAPS = 8
 
 
 class Demand(NamedTuple):
@@ -149,6 +150,11 @@ class Traffic:
     def dense(self) -> bool:
         """Whether sites are in so many groups that a star beats a relay ring for each."""
         return self.memberships > self.bound
+
+    @property
+    def shares_taps(self) -> bool:
+        """Whether a tap must serve many groups, which makes grooming a close packing."""
+        return self.dense or self.overlap > OVERLAP_OF_SHARED_TAPS
 
     @cached_property
     def _trials(self) -> Trials:

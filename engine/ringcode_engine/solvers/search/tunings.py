@@ -31,6 +31,6 @@ SPARSE_GROOMING = Tuning(
     overflow_curve=3,
 )  # fmt: skip
 DENSE_GROOMING = Tuning(
-    hot=0.1, cold=0.025, slot_price=0.03, load_price=0.3, overflow_price=1.15, overflow_charge=0.007, tightening=3.2,
+    hot=0.08, cold=0.025, slot_price=0.03, load_price=0.3, overflow_price=0.9, overflow_charge=0.007, tightening=4,
     overflow_curve=1.2,
 )  # fmt: skip
