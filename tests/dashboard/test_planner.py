@@ -19,7 +19,7 @@ from ringcode_dashboard.pages.planning.search_process import Status
 from ringcode_dashboard.server import READ_ONLY_VARIABLE
 from ringcode_engine.orders.failures import cut_table, site_loss_table
 from ringcode_engine.samples.examples import metro, metro_priced, metro_services
-from ringcode_engine.solvers.compiled import machine_code
+from ringcode_engine.solvers.compiled import machine_code, storage
 from support import HOSTILE, chain, hostile, wait_for
 from workbooks import sheets_of
 
@@ -240,13 +240,13 @@ def test_the_page_says_when_it_waits_for_the_compiler(monkeypatch):
     code = machine_code.compile_ahead(machine_code.SEARCH).result()
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(Path("cache").resolve()))
     monkeypatch.setattr(workers, "_idle", [])
-    (path,) = machine_code._paths(machine_code.SEARCH)
+    (path,) = storage.paths(machine_code.SEARCH)
     path.parent.mkdir(parents=True)
     with FileLock(path.with_suffix(".lock")):
         search = workers.Search(partial(ringcode.plan, metro(), effort=0.01))
         wait_for(lambda: search.status and search.status.is_compiling)
         assert "being compiled" in searching.status("Searching.", search.status)
-        machine_code._store(machine_code.SEARCH, code)
+        storage.store(machine_code.SEARCH, code)
     assert search.future.result(60).ports == ringcode.plan(metro(), effort=0.01).ports
     assert searching.status("Searching.", Status()) == "Searching."
     workers._end(workers._idle.pop())

@@ -87,19 +87,11 @@ def interrupted_run(highs):
 
 highspy.Highs.run = interrupted_run
 """
-# LLVM calls back into Python while it compiles or loads machine code, and an exception raised there is dropped.
+# The search is waiting for the process that would compile it.
 CTRL_C_IN_THE_COMPILER = """
-from llvmlite.binding import ExecutionEngine
-set_object_cache = ExecutionEngine.set_object_cache
-
-def set_interrupted_cache(engine, store, load):
-    def interrupted_load(module):
-        if "{function}" in module.name:
-            ctrl_c()
-        return load(module)
-    set_object_cache(engine, store, interrupted_load)
-
-ExecutionEngine.set_object_cache = set_interrupted_cache
+from ringcode_engine.solvers.compiled import machine_code
+machine_code.stored = lambda package: None
+machine_code.subprocess.run = lambda *arguments, **keywords: (ctrl_c(), time.sleep(100))
 """
 PROVE_COMMAND = 'sys.exit(main(["plan", "ring.json", "--prove", "--out", "plan.json"]))'
 
@@ -122,9 +114,7 @@ def ctrl_c():
     return done
 
 
-@pytest.mark.parametrize(
-    "moment", [CTRL_C_IN_THE_SOLVER, CTRL_C_IN_THE_COMPILER.format(function="rewire")], ids=["solver", "compiler"]
-)
+@pytest.mark.parametrize("moment", [CTRL_C_IN_THE_SOLVER, CTRL_C_IN_THE_COMPILER], ids=["solver", "compiler"])
 @pytest.mark.parametrize(
     ("call", "status"),
     [(PROVE_COMMAND, 1), ('ringcode.save(ringcode.plan("ring.json", prove=True), "plan.json")', -signal.SIGINT)],
@@ -146,5 +136,5 @@ def test_ctrl_c_stops_a_design():
 def test_the_command_does_not_shut_python_down_beneath_a_search_that_is_loading():
     """Shutting down would destroy what LLVM is using, which aborts the process now and then."""
     watch = "import atexit; atexit.register(print, 'shutting down', file=sys.stderr)\n"
-    done = interrupted(CTRL_C_IN_THE_COMPILER.format(function="") + watch, PROVE_COMMAND)
+    done = interrupted(CTRL_C_IN_THE_COMPILER + watch, PROVE_COMMAND)
     assert (done.returncode, done.stderr.splitlines()[-1]) == (1, "Stopped.")

@@ -202,7 +202,7 @@ class Plan(PlanData):
         room = sum(self.line_of(number).slots for number in range(len(self.lightpaths)))
         return sum(len(lightpath.slots) for lightpath in self.lightpaths) / room
 
-    @cached_property
+    @property
     def bill(self) -> tuple[SiteBill, ...]:
         """Each site's ports, in ring order."""
         sending = Counter(lightpath.source for lightpath in self.lightpaths)

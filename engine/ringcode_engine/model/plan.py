@@ -187,9 +187,13 @@ class PlanData:
             results[work] = work(self)
         return results[work]
 
-    def relabelled(self, **record: Any) -> Self:
-        """A copy with the same traffic, lightpaths and takers, and other entries in its record."""
-        copy = replace(self, **record)
-        if (copy.lightpaths, copy.takers, copy.instance) == (self.lightpaths, self.takers, self.instance):
-            vars(copy)["_of_slots"] = vars(self).setdefault("_of_slots", {})
-        return copy
+
+Planned = TypeVar("Planned", bound=PlanData)
+
+
+def relabelled(plan: Planned, **record: Any) -> Planned:
+    """A copy with other entries in its record. It shares what was worked out from the same slots."""
+    copy = replace(plan, **record)
+    if (copy.lightpaths, copy.takers, copy.instance) == (plan.lightpaths, plan.takers, plan.instance):
+        vars(copy)["_of_slots"] = vars(plan).setdefault("_of_slots", {})
+    return copy

@@ -6,7 +6,7 @@ from ringcode_engine.recipes.point_to_point import opaque_slots
 
 # Bytes, a little below what was measured, so that nothing which would fit is refused.
 PER_UNIT, PER_SLOT, PER_LIGHTPATH = 320, 70, 400
-PLANS_HELD = {"best": 2.5}
+PLANS_HELD = {"best": 2}
 SLOT_FOR_EACH_RECEIVER = ("star", "unicast")
 
 

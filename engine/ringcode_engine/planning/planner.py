@@ -15,7 +15,7 @@ from ringcode_engine.fibre.wiring_record import recorded
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.instance import Instance
 from ringcode_engine.model.options import Limits, Options, Protection
-from ringcode_engine.model.plan import Lightpath
+from ringcode_engine.model.plan import Lightpath, relabelled
 from ringcode_engine.planning.audit import verified
 from ringcode_engine.planning.footprint import refuse_too_large
 from ringcode_engine.planning.obstacles import nothing_found, obstacles
@@ -84,7 +84,7 @@ def checked_entry(request: Request, scheme: Scheme) -> Entry:
     if not scheme.built_in:
         plan = Plan(instance, options.topology, plan.lightpaths)  # only its lightpaths are believed
     record = {name: getattr(options, name) for name in _RECORDED if name not in _FOR_THE_FIBRE}  # `lay` adds those
-    plan = plan.relabelled(instance=instance, scheme=scheme.name, limits=options.limits, **record)
+    plan = relabelled(plan, instance=instance, scheme=scheme.name, limits=options.limits, **record)
     if options.prove and not designs.is_design(instance, options):  # a design spends more work on its own bound
         plan = proved(plan, options, improve=scheme.name == "best")
     try:

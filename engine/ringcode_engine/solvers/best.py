@@ -14,6 +14,7 @@ from ringcode_engine.kit.packing.streams import packing_bound
 from ringcode_engine.kit.plan import Plan
 from ringcode_engine.model.instance import Instance
 from ringcode_engine.model.options import Limits, Objective, Options
+from ringcode_engine.model.plan import relabelled
 from ringcode_engine.model.trials import Trials
 from ringcode_engine.recipes import collectors, hub, light_tree, point_to_point, relay
 from ringcode_engine.solvers.search.full import full_may_be_dearer
@@ -37,7 +38,8 @@ def plan(instance: Instance, options: Options) -> Plan:
     assert uncoded is not None, "the star is always at hand"
     chosen = min(filter(None, (uncoded, coded)), key=partial(_rank, options=options))
     stated = chosen.codes and _within_limits(uncoded, options)
-    return chosen.relabelled(
+    return relabelled(
+        chosen,
         search_finished=False,
         uncoded_ports=uncoded.ports if stated else None,
         cut_short=not options.seconds_left and not _cannot_be_bettered(chosen, options),

@@ -16,8 +16,8 @@ import numba
 from llvmlite import binding as llvm
 
 from ringcode_engine.solvers.compiled.entries import ENTRIES, INLINED, symbol_of
-from ringcode_engine.solvers.compiled.machine_code import this_machine
 from ringcode_engine.solvers.compiled.pointers import numba_type
+from ringcode_engine.solvers.compiled.storage import this_machine
 
 INLINING_THRESHOLD = 1200
 

@@ -1,6 +1,6 @@
 """Simulated annealing over a whole network: which lightpaths and taps there are, and how each piece travels."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -86,8 +86,7 @@ class Run:
         accepted, bound = None, self.net.bound
         if accepts:  # a routing at the bound may be refused, and then the next should not be its near twin
             self.net.bound = -1
-        self.net.turns.cells["weight"] = weights(tuning)
-        for until in stretches(self.net, tuning, work, options, by_step=accepts is not None):
+        for until in self._stretches(tuning, work, options, by_step=accepts is not None):
             advance(self.net, until)
             if accepts and self.rank < (accepted.rank if accepted else NO_RANK) and (found := self.found()):
                 accepted = found if accepts(found) else accepted
@@ -102,10 +101,14 @@ class Run:
         net.bound, before = start.cost, None
         while (best := self.rank) != before and net.work < work and (net.counts_links or best.hops > fewest_hops):
             aim_lower(net, best.hops - (not net.counts_links), best.busiest_link - 1 if net.counts_links else None)
-            for until in stretches(net, tuning, work - net.work, options):
+            for until in self._stretches(tuning, work - net.work, options):
                 advance(net, until)
             before = best
         return self.found() if self.rank < start else None
+
+    def _stretches(self, tuning: Tuning, work: float, options: Options, by_step: bool = False) -> Iterator[int]:
+        self.net.turns.cells["weight"] = weights(tuning)
+        return stretches(self.net, tuning, work, options, by_step)
 
     @property
     def rank(self) -> Rank:

@@ -11,6 +11,8 @@ from ringcode_engine.model.options import Options, Topology
 from ringcode_engine.model.plan import Slot
 from ringcode_engine.solvers.search.problem import FEW_SITES
 
+FEW_WAVELENGTHS = 100  # of traffic in all
+
 
 class Unlit(NamedTuple):
     """A lightpath that has no wavelength yet."""
@@ -60,7 +62,9 @@ def full_may_be_dearer(instance: Instance, options: Options) -> bool:
 
     It is on a small ring, and wherever the limit on taps makes a sender light a whole wavelength twice.
     """
-    most = 0 if len(instance.ring) <= FEW_SITES and options.topology != Topology.HUB else options.limits.max_taps
+    light = sum(group.total for group in instance.groups) <= FEW_WAVELENGTHS * instance.g
+    small = light and len(instance.ring) <= FEW_SITES and options.topology != Topology.HUB
+    most = 0 if small else options.limits.max_taps
     return most is not None and any(
         units and len(set(group.receivers) - {sender}) > most
         for group in instance.groups
