@@ -15,8 +15,10 @@ from benchmarks import (
     proofs,
     quality,
     reading,
+    release,
     scale,
     search,
+    steadiness,
     sweeps,
 )
 
@@ -26,9 +28,10 @@ SECTIONS = {
     "gain": proofs.coding_gain,
     "optima": proofs.hub_gain,
     "search": search.run,
-    "steadiness": search.steadiness,
+    "steadiness": steadiness.run,
     "ablation": ablation.run,
-    "beyond": search.run_beyond,
+    "beyond": release.beyond,
+    "start": release.start,
     "sweeps": sweeps.run,
     "faults": faults.run,
     "scale": scale.run,
@@ -55,6 +58,7 @@ def main() -> None:
                 cases.one_ring(file.name, file, Path(scratch))
             else:
                 quality.one_ring(file.name, file, Path(scratch))
+                release.one_ring(file.name, file, Path(scratch))
                 proofs.one_ring(file.name, file)
         for name, run in SECTIONS.items():
             if name in chosen:

@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import os
 import signal
 import subprocess
 import sys
@@ -10,6 +11,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import psutil
+
+ROOT = Path(__file__).parent.parent
 
 
 class Run(NamedTuple):
@@ -20,13 +23,39 @@ class Run(NamedTuple):
     log: str
 
 
-def command(*arguments: object, status: int = 0) -> Run:
+def checked_out(commit: str, scratch: Path) -> Path | None:
+    if not (folder := scratch / commit).exists():
+        archive = subprocess.run(["git", "archive", commit], cwd=ROOT, capture_output=True)
+        if archive.returncode:
+            print(f"  Release {commit} is not in this checkout's history, so nothing is compared with it.")
+            return None
+        folder.mkdir()
+        subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
+        subprocess.run([sys.executable, "-m", "compileall", "-q", folder], check=True)
+    return folder
+
+
+def _importing_from(root: Path) -> dict[str, str]:
+    folders = (str(root.resolve() / folder) for folder in (".", "engine", "batch", "dashboard"))
+    return os.environ | {"PYTHONPATH": os.pathsep.join(folders), "PYTHONSAFEPATH": "1"}
+
+
+def script(text: str, root: Path, **variables: str) -> str:
+    """What this program prints, with the ringcode of that checkout."""
+    environment = _importing_from(root) | variables
+    return subprocess.run(
+        [sys.executable, "-c", text], env=environment, capture_output=True, text=True, check=True
+    ).stdout
+
+
+def command(*arguments: object, status: int = 0, root: Path = ROOT) -> Run:
     started, peak = time.perf_counter(), 0
     process = psutil.Popen(
         [sys.executable, "-m", "ringcode", *map(str, arguments)],
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
         text=True,
+        env=_importing_from(root),
     )
     while True:
         try:

@@ -1,25 +1,21 @@
 """The search on any traffic, under limits, and against the first release's search."""
 
 import json
-import os
-import subprocess
-import sys
 from pathlib import Path
 
 import ringcode
 from benchmarks import rings
-from benchmarks.measure import command, report
+from benchmarks.measure import ROOT, checked_out, command, report, script
 
-ROOT = Path(__file__).parent.parent
 FIRST_RELEASE = "f7fd505"
 SMALL_RINGS = 100
 TABLE_V = """
-import sys, time, ringcode
+import time, ringcode
 grid = [(g, r, n, t) for g in (8, 16) for r in (3, 5) for n in range(2, 13, 2) for t in range(3)]
 drawn = [ringcode.draw(g=g, r_max=r, n_max=n, overlap=True, trial=t) for g, r, n, t in grid]
 ringcode.plan(drawn[-1], effort=0.01)
 started = time.process_time()
-print(sum(ringcode.plan(ring, effort=float(sys.argv[1])).ports for ring in drawn), time.process_time() - started)
+print(sum(ringcode.plan(ring, effort={effort}).ports for ring in drawn), time.process_time() - started)
 """
 
 
@@ -30,24 +26,12 @@ def run(scratch: Path) -> None:
     _small_optima()
 
 
-def run_beyond(scratch: Path) -> None:
-    report("the beyond experiment", command("sweep", "beyond", "--out", scratch / "beyond").seconds, "s", most=600)
-
-
 def _against_the_first_release(scratch: Path) -> None:
-    old = scratch / "first-release"
-    old.mkdir()
-    archive = subprocess.run(["git", "archive", FIRST_RELEASE], cwd=ROOT, capture_output=True)
-    if archive.returncode:
-        print("  The first release is not in this checkout's history, so nothing is compared with it.")
+    if not (old := checked_out(FIRST_RELEASE, scratch)):
         return
-    subprocess.run(["tar", "-x", "-C", old], input=archive.stdout, check=True)
 
     def table_v(root: Path, effort: float) -> list[float]:
-        path = os.pathsep.join(str(root / folder) for folder in (".", "engine", "batch", "dashboard"))
-        script = [sys.executable, "-c", TABLE_V, str(effort)]
-        output = subprocess.check_output(script, cwd=root, env=os.environ | {"PYTHONPATH": path}, text=True)
-        return list(map(float, output.split()))
+        return list(map(float, script(TABLE_V.format(effort=effort), root).split()))
 
     (old_ports, old_seconds), (ports, seconds) = table_v(old, 1), table_v(ROOT, 0.3)
     report("Table V at effort 0.3, ports over the first release's at effort 1", ports / old_ports, most=1)
@@ -91,21 +75,3 @@ def _small_optima() -> None:
         "%",
         least=95,
     )
-
-
-def steadiness(_: Path) -> None:
-    """A plan from another seed is known to fit its own wavelengths, so that limit should cost nothing over it."""
-    dearer: dict[str, list[int]] = {
-        "a wavelength limit than a known plan within it": [],
-        "no limit than a hop limit": [],
-    }
-    for seed in range(2 * SMALL_RINGS):
-        instance, coding = rings.small_groups(seed), bool(seed % 2)
-        known = ringcode.plan(instance, coding=coding, seed=2)
-        limited = ringcode.plan(instance, coding=coding, max_wavelengths=known.wavelengths).ports
-        free, *tight = (ringcode.plan(instance, coding=coding, max_hops=hops).ports for hops in (None, 1, 2, 3, 4))
-        for extra, more in zip(dearer.values(), (limited - known.ports, free - min(tight)), strict=True):
-            extra.append(max(0, more))
-    for name, extra in dearer.items():
-        report(f"small rings that are dearer with {name}", 100 * sum(map(bool, extra)) / len(extra), "%", most=1)
-        report("and by at most", max(extra), "ports", most=1)

@@ -100,7 +100,7 @@ def test_a_folder_of_the_last_release_opens_whole_and_grows():
     # The search has a new revision since, so its rows are set aside whole, and computed again.
     kept = rows("results").query("trial < 6 and scheme != 'best'")
     pd.testing.assert_frame_equal(kept.reset_index(drop=True), old.query("scheme != 'best'").reset_index(drop=True))
-    aside = pd.concat(map(pd.read_parquet, Path("results/set-aside/best-3").glob("**/trials/**/*.parquet")))
+    aside = pd.concat(map(pd.read_parquet, Path("results/set-aside/best-2").glob("*.parquet")))
     assert sorted(aside["ports"]) == sorted(old.query("scheme == 'best'")["ports"])
     assert len(rows("results").query("scheme == 'best'")) == len(aside) * 9 // 6
     assert not ringcode.open_results("results").foreign

@@ -69,7 +69,7 @@ def samples(scheme, trials=3):
 
 
 GOLDEN = {
-    "best": {"3": "5012aeaa6c87"},
+    "best": {"4": "f2fc80c192af"},
     "ffd": {"1": "7874487bdeb6"},
     "exact": {"1": "fdbe837151eb"},
     "pairwise": {"1": "2338fe9572ad"},
