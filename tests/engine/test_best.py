@@ -192,3 +192,23 @@ def test_a_search_that_has_no_time_at_all_gives_the_star():
     ring = ringcode.draw(g=16, n_max=8, r_max=3, groups=40, overlap=True, ring_size=12)
     plan = ringcode.plan(ring, time_limit=1e-6)
     assert (plan.cut_short, plan.ports) == (True, ringcode.plan(ring, "star").ports)
+
+
+def test_where_only_the_hub_sends_a_limit_of_one_hop_rules_out_no_other_scheme():
+    wanted = [
+        (4, "ABCD"),
+        (4, "ABCD"),
+        (1, "ABC"),
+        (3, "ABCD"),
+        (7, "ABCD"),
+        (1, "AC"),
+        (6, "ABCD"),
+        (5, "AC"),
+        (1, "CD"),
+    ]
+    groups = [Group(f"g{n}", senders={"H": rate}, receivers=list(sites)) for n, (rate, sites) in enumerate(wanted)]
+    best, exact = (
+        ringcode.plan(Instance(8, groups, hub="H"), scheme, max_hops=1, coding=False, effort=0.001)
+        for scheme in ("best", "exact")
+    )
+    assert best.ports == exact.ports == 20

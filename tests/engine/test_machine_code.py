@@ -105,6 +105,13 @@ def test_a_read_only_install_runs_the_code_that_it_has_now():
     subprocess.run(["chmod", "-R", "u+w", install], check=True)
 
 
+def test_a_program_never_runs_the_code_of_a_source_that_changed_beneath_it():
+    program = "from sums.top import top; print('# edited', file=open('sums/low.py', 'a'), flush=True); top(4)"
+    environment = os.environ | {"NUMBA_CACHE_DIR": "cache"}
+    ended = subprocess.run([sys.executable, "-c", program], env=environment, capture_output=True, text=True)
+    assert "Start the program again" in ended.stderr
+
+
 def test_code_that_needs_the_interpreter_is_refused():
     set_low("len([number] * number)")
     printed, log = run()

@@ -89,11 +89,15 @@ def _cheapest(instance: Instance, options: Options) -> Plan | None:
 
 
 def _recipes(instance: Instance, options: Options, may_win: Callable[[int, int], bool]) -> Iterator[Recipe]:
-    """The other schemes, but for those whose fewest possible ports and hops show that building them is hopeless."""
+    """The other schemes, but for those whose fewest possible ports and hops show that building them is hopeless.
+
+    Each is judged only when its turn comes, so against the best plan so far.
+    """
     trials, unhubbed = Trials.of(instance, options.topology), options.topology != "hub"
+    fewest_hops = 1 if unhubbed or options.limits.max_hops == 1 else 2
     if not unhubbed:
         floor = hub.count_unshared(trials, options) + packing_bound(hub.remainders(trials, options), instance.g)
-        yield from (recipe for recipe in (hub.plan_ffd, hub.plan_exact) if may_win(floor, 2))
+        yield from (recipe for recipe in (hub.plan_ffd, hub.plan_exact) if may_win(floor, fewest_hops))
     elif all(group.all_to_all for group in instance.groups):
         counted = [(relay.count, relay.plan)]
         if may_win(collectors.floor(trials, options), 1):
@@ -104,15 +108,16 @@ def _recipes(instance: Instance, options: Options, may_win: Callable[[int, int],
             ]
         for count, recipe in counted:
             ports, hops, *_ = count(trials, options)
-            if hops is not None and may_win(int(ports[0]), int(hops[0])):
+            if may_win(int(ports[0]), 1 if hops is None else int(hops[0])):
                 yield recipe
-    if not options.coding and may_win(point_to_point.star_floor(trials), 1 if unhubbed else 2):
+    if not options.coding and may_win(point_to_point.star_floor(trials), fewest_hops):
         yield point_to_point.plan_star
     if unhubbed and not options.coding:
         direct = point_to_point.unicast_floor(instance)
         if may_win(direct, 1):
             yield point_to_point.plan_unicast
-        if may_win(direct // 2, 1) and may_win(light_tree.floor(instance), 1):
+        receivers = direct // 2  # a quicker floor, since any plan of one hop needs as many
+        if may_win(receivers, 1) and may_win(light_tree.floor(instance), 1):
             yield light_tree.plan
         if (slots := point_to_point.opaque_slots(instance)) <= caps.SLOTS and may_win(
             2 * ceil_div(slots, instance.g), 1

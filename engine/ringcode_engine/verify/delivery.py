@@ -1,4 +1,4 @@
-"""Push random bytes through a plan's slots, round by round, and see who decodes what."""
+"""Send a plan's slots round by round, and see who gets what. Coded slots carry random bytes, to be decoded."""
 
 from __future__ import annotations
 
@@ -145,9 +145,10 @@ def _run_plain(group: Group, units: list[Unit], slots: list[Placed], delivery: D
         news = arriving
     if any(carried & ~held[source] for source, own in sent.items() for carried in own.values()):
         delivery.unsent += [placed[:2] for placed in slots if not bit[placed[3].terms[0][:2]] & held[placed[2].source]]
-    for member in group.receivers:
-        if held[member].bit_count() < len(units):
-            delivery.missing += [(member, group.name, unit) for unit, own in bit.items() if not own & held[member]]
+    if lacking := [member for member in group.receivers if held[member].bit_count() < len(units)]:
+        delivery.missing += [
+            (site, group.name, unit) for unit in units for site in lacking if not bit[unit] & held[site]
+        ]
 
 
 def _run_coded(group: Group, data: dict[Unit, int], slots: list[Placed], delivery: Delivery) -> None:

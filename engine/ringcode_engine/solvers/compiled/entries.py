@@ -8,6 +8,7 @@ from typing import Any, TypeVar, cast
 
 from ringcode_engine.solvers.compiled import machine_code
 from ringcode_engine.solvers.compiled.records import Record
+from ringcode_engine.solvers.compiled.storage import source_digest
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Move = Callable[[Any, int, int, int], None]
@@ -23,6 +24,7 @@ def entry(function: Function) -> Function:
     """For what Python calls. It takes records and numbers, and returns a number or nothing."""
     package = function.__module__.rpartition(".")[0]
     ENTRIES[package].append(function)
+    source_digest(package)
 
     @cache
     def loaded() -> Any:

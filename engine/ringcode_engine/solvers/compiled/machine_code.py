@@ -12,7 +12,7 @@ from typing import Any
 from ringcode_engine.base.background import in_background
 from ringcode_engine.base.errors import RunError
 from ringcode_engine.base.progress import phase
-from ringcode_engine.solvers.compiled.storage import stored, this_machine, unsealed
+from ringcode_engine.solvers.compiled.storage import source_digest, stored, this_machine, unsealed
 
 SEARCH, PROOFS = "ringcode_engine.solvers.search", "ringcode_engine.solvers.exact"
 PACKAGES = {SEARCH: "the search", PROOFS: "the proofs"}
@@ -58,7 +58,7 @@ def _compiled(package: str) -> bytes:
     environment = {name: value for name, value in os.environ.items() if not name.startswith("NUMBA_")}
     environment |= {"NUMBA_OPT": "0", "NUMBA_CACHE_DIR": os.environ.get("NUMBA_CACHE_DIR", "")}
     environment["PYTHONPATH"] = os.pathsep.join(map(os.path.abspath, sys.path))
-    command = [sys.executable, "-P", "-m", f"{__package__}.process", package]
+    command = [sys.executable, "-P", "-m", f"{__package__}.process", package, source_digest(package)]
     ended = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, env=environment)
     if code := stored(package) or unsealed(ended.stdout):
         return code

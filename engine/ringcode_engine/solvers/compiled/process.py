@@ -5,13 +5,15 @@ import sys
 
 import filelock
 
-from ringcode_engine.solvers.compiled.storage import paths, sealed, store, stored
+from ringcode_engine.solvers.compiled.storage import paths, sealed, source_digest, store, stored
 
 LONGEST_WAIT_SECONDS = 300  # for another process that compiles the same code
 
 
-def serve(package: str) -> None:
+def serve(package: str, digest: str) -> None:
     """Store the package's code, and print it. Of several processes that share a folder, one compiles it."""
+    if source_digest(package) != digest:
+        sys.exit("ringcode has been changed since this program started. Start the program again.")
     with contextlib.ExitStack() as stack:
         for path in paths(package):
             with contextlib.suppress(OSError):
@@ -27,4 +29,4 @@ def serve(package: str) -> None:
 
 
 if __name__ == "__main__":
-    serve(sys.argv[1])
+    serve(*sys.argv[1:])

@@ -4,6 +4,7 @@ import contextlib
 import hashlib
 import importlib
 import os
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -52,11 +53,17 @@ def paths(package: str) -> list[Path]:
     import llvmlite
     from llvmlite import binding as llvm
 
+    processor = llvm.get_process_triple(), llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten()
+    digest = hashlib.sha256(f"{source_digest(package)} {llvmlite.__version__} {processor}".encode()).hexdigest()
+    return [root / "ringcode" / f"{package.rpartition('.')[2]}-{digest[:16]}.code" for root in _roots()]
+
+
+@cache
+def source_digest(package: str) -> str:
+    """It is first taken when the package's entries are imported, so a later change on disk does not alter it."""
     folders = [Path(__file__).parent, *map(Path, importlib.import_module(package).__path__)]
     sources = b"".join(path.read_bytes() for folder in folders for path in sorted(folder.glob("*.py")))
-    processor = llvm.get_process_triple(), llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten()
-    digest = hashlib.sha256(sources + f"{__version__} {llvmlite.__version__} {processor}".encode()).hexdigest()
-    return [root / "ringcode" / f"{folders[1].name}-{digest[:16]}.code" for root in _roots()]
+    return hashlib.sha256(sources + __version__.encode()).hexdigest()
 
 
 def _roots() -> list[Path]:

@@ -60,15 +60,18 @@ class Runs:
         problem, net = self._problem, self._last
         lit = lightpaths_of(start) + len(problem.in_service)
         room = lit + lit // 4 + SPARE_LIGHTPATHS
-        if net and room <= len(net.lightpaths) <= room + lit // 2 and not (problem.in_service or net.counts_links):
+        # Unloading does not restore the links' aim, or count the links of lightpaths in service.
+        reusable = net and not (problem.in_service or net.counts_links)
+        if net and reusable and room <= len(net.lightpaths) <= room + lit // 2:
             unload(net)
+            net.counts_links = counts_links
         else:
             net = self._last = None  # so that two large networks are never held at once
             net = self._last = empty_network(self._blank, room, problem.traffic.deliveries)
             put_in_service(net, problem)
-            prepare(net, counts_links)
+            net.counts_links |= counts_links
+            prepare(net)
         net.fill(random=seeded(seed), start=start, numbers=max(0, start[:, PATH].max()) + 1, bound=problem.stop_at)
-        net.counts_links |= counts_links
         load(net)
         return Run(net)
 

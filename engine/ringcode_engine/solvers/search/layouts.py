@@ -12,6 +12,7 @@ from ringcode_engine.kit.packing.streams import Stream
 from ringcode_engine.model.trials import Ints
 from ringcode_engine.recipes.relay import last_stage_shares, taps
 from ringcode_engine.solvers.search.problem import Problem, Routing, routing_of
+from ringcode_engine.solvers.search.traffic import MOST_REMEMBERED_DELIVERIES
 
 RING_ADVANTAGE = 1.12  # the search gains about so much more from a relay ring than from a collector
 
@@ -30,7 +31,7 @@ class _Layout(NamedTuple):
 
 
 def group_by_group(problem: Problem, coding: bool) -> Routing:
-    traffic, blocks = problem.traffic, []
+    traffic, max_hops, blocks = problem.traffic, problem.rules.max_hops, []
     sources: list[int] = []
     streams: dict[int, dict[int, Stream]] = defaultdict(dict)  # by source and number
     groups_at, sizes = np.bincount(traffic.seats.site).tolist(), traffic.pieces.size.tolist()
@@ -39,7 +40,8 @@ def group_by_group(problem: Problem, coding: bool) -> Routing:
         members, n = demand.receivers, len(demand.receivers)
         own = tuple(sizes[first_piece : first_piece + pieces // n])
         busiest = members.index(max(members, key=groups_at.__getitem__))
-        layout = _cheapest(n, own, traffic.g, coding, problem.rules.max_hops, busiest)
+        cheapest = _remembered if n * pieces <= MOST_REMEMBERED_DELIVERIES else _cheapest
+        layout = cheapest(n, own, traffic.g, coding, max_hops, busiest if max_hops else 0)
         blocks.append(np.add(layout.deliveries, (first_piece, len(sources), first_seat)))
         for source, slots, tapping in layout.streams:
             streams[members[source]][len(sources)] = Stream(slots, frozenset(map(members.__getitem__, tapping)))
@@ -55,7 +57,6 @@ def group_by_group(problem: Problem, coding: bool) -> Routing:
     return routing_of(piece, np.array(sources)[stream], np.array(paths)[stream], traffic.seats.site[seat])
 
 
-@lru_cache(maxsize=2048)
 def _cheapest(n: int, sizes: tuple[int, ...], g: int, coding: bool, max_hops: int | None, busiest: int) -> _Layout:
     ring = _relay_ring(n, sizes, g, coding, max_hops)
     if not max_hops or max_hops == 1:
@@ -64,7 +65,9 @@ def _cheapest(n: int, sizes: tuple[int, ...], g: int, coding: bool, max_hops: in
     return collected if collected.ports * RING_ADVANTAGE < ring.ports else ring
 
 
-@lru_cache(maxsize=512)
+_remembered = lru_cache(maxsize=1024)(_cheapest)
+
+
 def _relay_ring(n: int, sizes: tuple[int, ...], g: int, coding: bool, max_hops: int | None) -> _Layout:
     """Each member sends one stream, which the next few tap and pass on."""
     parts, rate, coding = len(sizes), sum(sizes), coding and len(set(sizes)) == 1

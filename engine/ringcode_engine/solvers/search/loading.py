@@ -9,9 +9,8 @@ from ringcode_engine.solvers.search.state import NEVER, NONE, ORIGIN, Network, e
 
 
 @entry
-def prepare(net: Network, counts_links: bool) -> None:
+def prepare(net: Network) -> None:
     """Give each piece of an empty network to its sender, and light the lightpaths in service."""
-    net.counts_links |= counts_links
     pool = len(net.sites)
     for piece in range(len(net.pieces)):
         for site in range(len(net.sites)):

@@ -11,7 +11,7 @@ from ringcode_engine.model.group import Group
 from ringcode_engine.model.instance import Instance
 from ringcode_engine.model.options import Objective, Options, Protection, Topology
 from ringcode_engine.solvers.search.problem import FEW_SITES, Problem, Rules, watch_clock
-from ringcode_engine.solvers.search.traffic import Demand, Traffic
+from ringcode_engine.solvers.search.traffic import Demand, Traffic, remembered
 
 PIECES_PER_WAVELENGTH = 16
 
@@ -119,7 +119,7 @@ def part_of(instance: Instance, shares: Sequence[Share], options: Options, more_
     )
     grain = None if limits.whole_clients else ceil_div(instance.g, PIECES_PER_WAVELENGTH)
     traffic = Traffic(instance.g, len(sites), demands, grain, None if hub is None else number[hub])
-    return Part(shares, sites, Problem(traffic.shared(), rules))
+    return Part(shares, sites, Problem(remembered(traffic), rules))
 
 
 def _fibre_rules(instance: Instance, sites: Sequence[str], options: Options) -> dict[str, object]:

@@ -14,7 +14,7 @@ from ringcode_engine.solvers.search.arrays import counting, firsts, numbered, pa
 from ringcode_engine.solvers.search.problem import Problem, Routing, taps_of
 from ringcode_engine.solvers.search.traffic import Traffic
 
-Wants = dict[int, list[int]]
+Blocks = dict[int, list[int]]
 """The blocks that each site takes of one group from one lightpath. A block is known by the number of its first unit."""
 
 
@@ -90,7 +90,7 @@ def _coded_slots(
     pieces = traffic.pieces
     block_sizes = np.gcd.reduceat(pieces.size, firsts(traffic.pieces_of_groups)).tolist()
     first_units, sizes, groups = firsts(pieces.size).tolist(), pieces.size.tolist(), pieces.group.tolist()
-    wants: dict[int, dict[int, Wants]] = defaultdict(lambda: defaultdict(lambda: defaultdict(list)))
+    wants: dict[int, dict[int, Blocks]] = defaultdict(lambda: defaultdict(lambda: defaultdict(list)))
     for own, lightpath, taker in np.transpose([piece, path, site])[piece.argsort(kind="stable")].tolist():
         first, group = first_units[own], groups[own]
         wants[group][lightpath][taker] += range(first, first + sizes[own], block_sizes[group])
@@ -101,7 +101,7 @@ def _coded_slots(
                 yield lightpath, Slot(name, tuple([(*plain[unit + offset].terms[0][:2], c) for unit, c in terms]))
 
 
-def _code_words(by_path: dict[int, Wants]) -> Iterator[tuple[int, dict[int, int]]]:
+def _code_words(by_path: dict[int, Blocks]) -> Iterator[tuple[int, dict[int, int]]]:
     """One group's mixtures of blocks, each with its lightpath, from which every site can work out what it wants."""
     mixed: list[list[int]] = []
     carriers: list[int] = []

@@ -42,11 +42,11 @@ def is_scarce(work: float, traffic: Traffic) -> bool:
 class Stage:
     def __init__(
         self, problem: Problem, options: Options, before: Found | None = None, *, fits: Accept | None = None,
-        starts: Sequence[Routing] = (),
+        given: Sequence[Routing] = (),
     ) -> None:  # fmt: skip
         """`before` is the best routing under tighter rules, from which this stage goes on."""
         self.problem, self.traffic, self.options, self.fits = problem, problem.traffic, options, fits
-        self.best, self._given = before, [*starts, *([before.routing] if before else [])]
+        self.best, self._given = before, [*given, *([before.routing] if before else [])]
         self.refused: Found | None = None
         self._seeds = 1000 * (problem.rules.max_hops or 0)  # numbers the runs' seeds, apart for each hop limit
 

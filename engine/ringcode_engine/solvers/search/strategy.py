@@ -10,6 +10,7 @@ from ringcode_engine.solvers.search import tunings
 from ringcode_engine.solvers.search.anneal import Found, Runs
 from ringcode_engine.solvers.search.problem import OutOfTime, Problem, Routing, ports_of, watch_clock
 from ringcode_engine.solvers.search.stage import Accept, Stage, is_scarce
+from ringcode_engine.solvers.search.traffic import MOST_REMEMBERED_DELIVERIES
 
 SHARE_OF_HOP_LIMIT: dict[int | None, float] = {1: 0.1, 2: 0.3, 3: 0.35, None: 0.35}
 """Of a small ring's work, for the stage with each limit."""
@@ -29,10 +30,7 @@ def cut_for(problem: Problem, work: float) -> Problem:
 def search(problem: Problem, work: float, options: Options) -> Found | None:
     """The best routing found, or `None` if the rules leave some receiver without a route."""
     options = replace(options, limits=Limits())  # the problem has them, so that like problems share their stages
-    if problem.is_small:
-        best = _by_hops(problem, work, options)
-    else:
-        best = (_remembered_stage if len(problem.traffic.demands) == 1 else _stage)(problem, work, 1, options)
+    best = _by_hops(problem, work, options) if problem.is_small else _stage(problem, work, 1, options)
     if best is None:
         watch_clock(options)
     return best
@@ -47,7 +45,7 @@ def _by_hops(problem: Problem, work: float, options: Options) -> Found | None:
 
     def within(hops: int | None, before: Found | None) -> Found | None:
         share = SHARE_OF_HOP_LIMIT.get(hops, SHARE_OF_HOP_LIMIT[None])
-        return _remembered_stage(problem.with_rules(max_hops=hops), work, share, options, before)
+        return _stage(problem.with_rules(max_hops=hops), work, share, options, before)
 
     most, best = problem.rules.max_hops, None
     for hops in (2, 3):
@@ -61,6 +59,13 @@ def _by_hops(problem: Problem, work: float, options: Options) -> Found | None:
 
 
 def _stage(problem: Problem, work: float, share: float, options: Options, before: Found | None = None) -> Found | None:
+    """A small ring recurs with other hop limits, and a lone group of one size and rate recurs in other rings."""
+    recurs = problem.is_small or len(problem.traffic.demands) == 1
+    run = _remembered if recurs and problem.traffic.deliveries <= MOST_REMEMBERED_DELIVERIES else _searched
+    return run(problem, work, share, options, before)
+
+
+def _searched(problem: Problem, work: float, share: float, options: Options, before: Found | None) -> Found | None:
     stage = Stage(problem, options, before)
     ties = min(SHARE_FOR_TIES * work, MOST_WORK_FOR_TIES * options.effort)
     with contextlib.suppress(OutOfTime):
@@ -70,8 +75,7 @@ def _stage(problem: Problem, work: float, share: float, options: Options, before
     return stage.best
 
 
-_remembered_stage = lru_cache(maxsize=1024)(_stage)
-"""A small ring recurs with other hop limits, and a lone group of one size and rate recurs in other rings."""
+_remembered = lru_cache(maxsize=1024)(_searched)
 
 
 def search_within_links(problem: Problem, most: int, work: float, options: Options, fits: Accept) -> Routing | None:
@@ -82,7 +86,7 @@ def search_within_links(problem: Problem, most: int, work: float, options: Optio
     """
     free, found, refused = search(problem, SHARE_WITHOUT_LINKS * work, options), [], None
     for load in range(most, max(0, most - LINK_LOADS_TRIED), -1):
-        stage = Stage(problem.with_rules(link_load=load), options, fits=fits, starts=[free.routing] if free else [])
+        stage = Stage(problem.with_rules(link_load=load), options, fits=fits, given=[free.routing] if free else [])
         with contextlib.suppress(OutOfTime):
             stage.find_cheapest(work)
         found += [stage.best] if stage.best else []

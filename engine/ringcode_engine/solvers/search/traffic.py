@@ -15,6 +15,7 @@ from ringcode_engine.solvers.search.arrays import counting, firsts
 
 COARSE_PIECES_PER_WAVELENGTH = 4
 OVERLAP_OF_SHARED_TAPS = 8
+MOST_REMEMBERED_DELIVERIES = 3000  # so that no cache of the search holds more than some tens of megabytes
 
 
 class Demand(NamedTuple):
@@ -76,11 +77,6 @@ class Traffic:
     grain: int | None
     """The largest piece; `None` keeps each run whole."""
     hub: int | None = None
-
-    @lru_cache(maxsize=256)  # noqa: B019 (keeping them is the point)
-    def shared(self) -> "Traffic":
-        """An equal one whose figures are worked out already, if it was met lately."""
-        return self
 
     @cached_property
     def pieces(self) -> Pieces:
@@ -171,6 +167,17 @@ class Traffic:
     def bound(self) -> int:
         """The lower bound on ports."""
         return int(lower_bounds(self._trials, "unhubbed" if self.hub is None else "hub")[0])
+
+
+def remembered(traffic: Traffic) -> Traffic:
+    """An equal one whose figures are worked out already, if it is small and was met lately."""
+    units = sum(len(units) * len(demand.receivers) for demand in traffic.demands for _, units in demand.runs)
+    return _first_met(traffic) if units <= MOST_REMEMBERED_DELIVERIES else traffic
+
+
+@lru_cache(maxsize=256)
+def _first_met(traffic: Traffic) -> Traffic:
+    return traffic
 
 
 @lru_cache(maxsize=1024)
