@@ -1,9 +1,10 @@
 """`best`: the cheapest of the search's plan and every fixed recipe's, within the limits."""
 
 import contextlib
+from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from functools import lru_cache, partial
+from functools import partial
 
 from ringcode_engine.base import caps
 from ringcode_engine.base.background import alongside
@@ -26,16 +27,12 @@ from ringcode_engine.verify.limits import broken_limits
 Recipe = Callable[[Instance, Options], Plan]
 
 
+_uncoded_lately: deque[tuple[tuple[Instance, Options], Plan]] = deque(maxlen=4)
+"""A coded plan needs the uncoded one, which sweeps and comparisons have just asked for."""
+
+
 def plan(instance: Instance, options: Options) -> Plan:
-    uncoded_options = replace(options, coding=False, prove=False)
-    coded = None
-    if options.coding:
-        # The two searches are independent and get the same work, so that the saving between them is fair.
-        with alongside(partial(_cheapest, instance, uncoded_options)) as searching:
-            coded, uncoded = _cheapest(instance, replace(options, prove=False)), searching.result()
-    else:
-        uncoded = _cheapest(instance, uncoded_options)
-    assert uncoded is not None, "the star is always at hand"
+    uncoded, coded = _uncoded_and_coded(instance, replace(options, prove=False))
     chosen = min(filter(None, (uncoded, coded)), key=partial(_rank, options=options))
     stated = chosen.codes and _within_limits(uncoded, options)
     return relabelled(
@@ -50,7 +47,22 @@ def rough_seconds(groups: int, effort: float) -> float:
     return effort * min(0.004 * groups**2, 2 * groups**0.4) + 0.005 * groups
 
 
-@lru_cache(maxsize=4)  # a coded plan needs the uncoded one, which sweeps and comparisons ask for too
+def _uncoded_and_coded(instance: Instance, options: Options) -> tuple[Plan, Plan | None]:
+    """The two searches are independent and get the same work, so that the saving between them is fair."""
+    request, coded = (instance, replace(options, coding=False)), None
+    if uncoded := next((plan for asked, plan in tuple(_uncoded_lately) if asked == request), None):
+        settled = options.minimise == Objective.PORTS and _cannot_be_bettered(uncoded, options)
+        return uncoded, _cheapest(instance, options) if options.coding and not settled else None
+    if options.coding:
+        with alongside(partial(_cheapest, *request)) as searching:
+            coded, uncoded = _cheapest(instance, options), searching.result()
+    else:
+        uncoded = _cheapest(*request)
+    assert uncoded is not None, "the star is always at hand"
+    _uncoded_lately.append((request, uncoded))
+    return uncoded, coded
+
+
 def _cheapest(instance: Instance, options: Options) -> Plan | None:
     """Only a coded search that ran out of time has no plan."""
     best: Plan | None = None
@@ -148,11 +160,10 @@ def _rank(plan: Plan, options: Options) -> tuple[int, ...]:
     if limits == Limits():
         return 0, 0, 0, _cost(plan, options), plan.ports
     laid = lay(plan, options)
-    broken = broken_limits(laid, limits)
     return (
-        len(broken.keys() - {"max_hops", "max_wavelengths"}),
-        delivered(plan).hops - (limits.max_hops or 0) if "max_hops" in broken else 0,
-        laid.wavelengths - (limits.max_wavelengths or 0) if "max_wavelengths" in broken else 0,
+        len(broken_limits(laid, replace(limits, max_hops=None, max_wavelengths=None))),
+        max(0, delivered(plan).hops - limits.max_hops) if limits.max_hops else 0,
+        max(0, laid.wavelengths - limits.max_wavelengths) if limits.max_wavelengths else 0,
         _cost(plan, options),
         plan.ports,
     )

@@ -61,8 +61,7 @@ class Runs:
         lit = lightpaths_of(start) + len(problem.in_service)
         room = lit + lit // 4 + SPARE_LIGHTPATHS
         # Unloading does not restore the links' aim, or count the links of lightpaths in service.
-        reusable = net and not (problem.in_service or net.counts_links)
-        if net and reusable and room <= len(net.lightpaths) <= room + lit // 2:
+        if net and not (problem.in_service or net.counts_links) and room <= len(net.lightpaths) <= room + lit // 2:
             unload(net)
             net.counts_links = counts_links
         else:

@@ -7,9 +7,9 @@ from typing import NamedTuple
 from ringcode_engine.kit.codes import data
 from ringcode_engine.model.group import Group
 from ringcode_engine.model.instance import Instance
-from ringcode_engine.model.options import Options, Topology
+from ringcode_engine.model.options import Options
 from ringcode_engine.model.plan import Slot
-from ringcode_engine.solvers.search.problem import FEW_SITES
+from ringcode_engine.solvers.search.parts import is_small_ring
 
 FEW_WAVELENGTHS = 100  # of traffic in all
 
@@ -63,7 +63,7 @@ def full_may_be_dearer(instance: Instance, options: Options) -> bool:
     It is on a small ring, and wherever the limit on taps makes a sender light a whole wavelength twice.
     """
     light = sum(group.total for group in instance.groups) <= FEW_WAVELENGTHS * instance.g
-    small = light and len(instance.ring) <= FEW_SITES and options.topology != Topology.HUB
+    small = light and is_small_ring(instance, options)
     most = 0 if small else options.limits.max_taps
     return most is not None and any(
         units and len(set(group.receivers) - {sender}) > most

@@ -68,13 +68,13 @@ def hub_of(instance: Instance, options: Options) -> str | None:
 def split(instance: Instance, shares: Sequence[Share], options: Options) -> Iterator[Part]:
     """Groups that no site links cannot help each other, unless they share a hub or the sites that may relay."""
     limits = options.limits
-    linked = options.topology == Topology.HUB or limits.relays or limits.max_km or _any_site_may_help(instance, options)
+    linked = options.topology == Topology.HUB or limits.relays or limits.max_km or is_small_ring(instance, options)
     for indices in components([[""] if linked else share.sites for share in shares]):
         yield from _small_enough(instance, [shares[index] for index in indices], options)
 
 
-def _any_site_may_help(instance: Instance, options: Options) -> bool:
-    """On a small ring, a site outside a group is tried as its relay too, or naming it as one could save ports."""
+def is_small_ring(instance: Instance, options: Options) -> bool:
+    """On such a ring, a site outside a group is tried as its relay too, or naming it as one could save ports."""
     return options.topology != Topology.HUB and len(instance.ring) <= FEW_SITES
 
 
@@ -99,7 +99,7 @@ def _small_enough(instance: Instance, shares: list[Share], options: Options) -> 
 def part_of(instance: Instance, shares: Sequence[Share], options: Options, more_sites: Collection[str] = ()) -> Part:
     limits, hub = options.limits, hub_of(instance, options)
     # Where reach is short, a site that is in no group may be needed to send the light on.
-    everyone = limits.max_km or _any_site_may_help(instance, options)
+    everyone = limits.max_km or is_small_ring(instance, options)
     helpers = instance.ring if everyone else [*more_sites, *(limits.relays or ()), *filter(None, [hub])]
     sites = instance.in_ring_order({site for share in shares for site in share.sites} | set(helpers))
     number = {site: index for index, site in enumerate(sites)}

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -14,8 +15,16 @@ from ringcode_engine.solvers.search.arrays import counting, firsts, numbered, pa
 from ringcode_engine.solvers.search.problem import Problem, Routing, taps_of
 from ringcode_engine.solvers.search.traffic import Traffic
 
-Blocks = dict[int, list[int]]
-"""The blocks that each site takes of one group from one lightpath. A block is known by the number of its first unit."""
+Pattern = tuple[tuple[tuple[int, tuple[int, ...]], ...], ...]
+"""For each lightpath of one group, each site that takes from it, with the blocks that it takes.
+
+A block is known by the number of its first unit in the group. The sites are numbered as they come, so that like
+groups have the same pattern.
+"""
+Word = list[tuple[int, int]]
+"""A mixture's blocks, each with its coefficient."""
+
+MOST_REMEMBERED_TAKERS = 16
 
 
 class _Rides(NamedTuple):
@@ -90,29 +99,40 @@ def _coded_slots(
     pieces = traffic.pieces
     block_sizes = np.gcd.reduceat(pieces.size, firsts(traffic.pieces_of_groups)).tolist()
     first_units, sizes, groups = firsts(pieces.size).tolist(), pieces.size.tolist(), pieces.group.tolist()
-    wants: dict[int, dict[int, Blocks]] = defaultdict(lambda: defaultdict(lambda: defaultdict(list)))
+    origins = firsts(pieces.size)[firsts(traffic.pieces_of_groups)].tolist()  # each group's first unit
+    wants: dict[int, dict[int, dict[int, list[int]]]] = defaultdict(lambda: defaultdict(lambda: defaultdict(list)))
     for own, lightpath, taker in np.transpose([piece, path, site])[piece.argsort(kind="stable")].tolist():
-        first, group = first_units[own], groups[own]
+        group = groups[own]
+        first = first_units[own] - origins[group]
         wants[group][lightpath][taker] += range(first, first + sizes[own], block_sizes[group])
     for group, by_path in wants.items():
-        for lightpath, word in _code_words(by_path):
-            name, terms = plain[min(word)].group, sorted(word.items())
-            for offset in range(block_sizes[group]):
-                yield lightpath, Slot(name, tuple([(*plain[unit + offset].terms[0][:2], c) for unit, c in terms]))
+        lightpaths, origin, takers = list(by_path), origins[group], dict[int, int]()
+        pattern = tuple(
+            tuple((takers.setdefault(taker, len(takers)), tuple(blocks)) for taker, blocks in taken.items())
+            for taken in by_path.values()
+        )
+        for carrier, word in (_remembered if len(takers) <= MOST_REMEMBERED_TAKERS else _code_words)(pattern):
+            for first in range(origin, origin + block_sizes[group]):
+                terms = [(*plain[first + block].terms[0][:2], factor) for block, factor in word]
+                yield lightpaths[carrier], Slot(plain[origin].group, tuple(terms))
 
 
-def _code_words(by_path: dict[int, Blocks]) -> Iterator[tuple[int, dict[int, int]]]:
+def _code_words(pattern: Pattern) -> list[tuple[int, Word]]:
     """One group's mixtures of blocks, each with its lightpath, from which every site can work out what it wants."""
     mixed: list[list[int]] = []
     carriers: list[int] = []
     equations: dict[int, list[tuple[int, int]]] = defaultdict(list)  # each site's mixtures, and what it wants there
-    for path, wants in by_path.items():
-        for site, blocks in wants.items():
+    for path, wants in enumerate(pattern):
+        for site, blocks in wants:
             equations[site] += enumerate(blocks, start=len(mixed))
-        mixed += mixtures(wants.values())
+        mixed += mixtures(blocks for _, blocks in wants)
         carriers += [path] * (len(mixed) - len(carriers))
     views = []
     for wanted in equations.values():
         unknown = {block for _, block in wanted}
         views.append([(run, {block: block for block in mixed[run] if block in unknown}) for run, _ in wanted])
-    return zip(carriers, coefficients(mixed, views), strict=True)
+    words = coefficients(mixed, views)
+    return [(carrier, sorted(word.items())) for carrier, word in zip(carriers, words, strict=True)]
+
+
+_remembered = lru_cache(maxsize=1024)(_code_words)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
+from itertools import islice
 
 import numpy as np
 
@@ -20,7 +21,7 @@ SHARE_FOR_GROOMING_A_START = 0.07
 SHARE_FOR_TRYING_A_START = 0.06  # for each start of a large problem, to choose between them
 SHARE_FOR_A_CROWDED_STAR = 0.45
 SHARE_USED_WITHOUT_RELAYS = 0.7  # there is less to find
-SHARE_FOR_GROOMING_IF_DENSE, SHARE_FOR_GROOMING_IF_SPARSE = 0.8, 0.5  # of the work on a star; the rest finishes it
+SHARE_FOR_GROOMING, SHARE_FOR_GROOMING_SHARED_TAPS = 0.5, 0.8  # of the work on a star; the rest finishes it
 
 SCARCE_WORK_PER_DELIVERY = 10_000
 GROOMING_WORK_PER_DELIVERY = 18_000  # times the deliveries of a port. With more work, the grooming is tried afresh
@@ -99,12 +100,11 @@ class Stage:
             self.best = run.tighten(work / 2, self.options, tunings.BREAKING_TIES, fewest_hops) or self.best
 
     def _groom_and_finish(self, work: float, tries: int = 1) -> Found | None:
-        share = SHARE_FOR_GROOMING_IF_DENSE if self.traffic.shares_taps else SHARE_FOR_GROOMING_IF_SPARSE
-        groomed = [next(self._starts(share * work / tries), None) for _ in range(0 if self.finished else tries)]
-        if not groomed or groomed[0] is None:
-            return None
-        start = min((start for start in groomed if start is not None), key=ports_of) if tries > 1 else groomed[0]
-        return self._run(start, (1 - share) * work, tunings.FINISHING)
+        share = SHARE_FOR_GROOMING_SHARED_TAPS if self.traffic.shares_taps else SHARE_FOR_GROOMING
+        groomed = [
+            start for _ in range(tries) if not self.finished for start in islice(self._starts(share * work / tries), 1)
+        ]
+        return self._run(min(groomed, key=ports_of), (1 - share) * work, tunings.FINISHING) if groomed else None
 
     def _run(self, start: Routing, work: float, tuning: Tuning) -> Found | None:
         if self.finished:
@@ -203,4 +203,5 @@ class Stage:
 
 
 def _as_it_is(routing: Routing) -> Found:
-    return Found(Rank(0, ports_of(routing), ports_of(routing), 0, 0), routing)
+    ports = ports_of(routing)
+    return Found(Rank(0, ports, ports, 0, 0), routing)

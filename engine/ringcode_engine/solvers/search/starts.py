@@ -6,7 +6,7 @@ from ringcode_engine.model.options import Options
 from ringcode_engine.model.trials import Ints
 from ringcode_engine.solvers.search.arrays import counting, firsts
 from ringcode_engine.solvers.search.first_fit import first_fit
-from ringcode_engine.solvers.search.problem import Problem, Routing, routing_of
+from ringcode_engine.solvers.search.problem import FEW_SITES, Problem, Routing, routing_of
 from ringcode_engine.solvers.search.sharing import Streams, shared_lightpaths
 
 
@@ -33,10 +33,12 @@ def _bundles(problem: Problem, piece: Ints, seat: Ints, coding: bool) -> tuple[I
         column = firsts(traffic.pieces_of_groups)[traffic.pieces.group[piece]] + counting(np.bincount(seat))
     slots = np.zeros_like(traffic.pieces.size)
     np.maximum.at(slots, column, traffic.pieces.size[piece])
+    # Smaller bundles pack more closely, but take longer. That pays where few sites need nearly everything uncoded.
+    room = traffic.g if coding or traffic.sites - (traffic.hub is not None) > FEW_SITES else traffic.g // 2
     sizes: list[int] = []
     bundle_of, last_group = [], None
     for group, size in zip(traffic.pieces.group.tolist(), slots.tolist(), strict=True):
-        if size and (group != last_group or sizes[-1] + size > traffic.g):
+        if size and (group != last_group or sizes[-1] + size > room):
             sizes.append(size)
             last_group = group
         elif size:
