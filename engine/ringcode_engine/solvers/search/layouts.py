@@ -1,6 +1,7 @@
 """A start for the paper's kind of group: each group is laid out alone, and then each site's streams share."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -11,10 +12,14 @@ from ringcode_engine.kit.packing.local_search import greedy
 from ringcode_engine.kit.packing.streams import Stream
 from ringcode_engine.model.trials import Ints
 from ringcode_engine.recipes.relay import last_stage_shares, taps
-from ringcode_engine.solvers.search.problem import Problem, Routing, routing_of
-from ringcode_engine.solvers.search.traffic import MOST_REMEMBERED_DELIVERIES
+from ringcode_engine.solvers.search.arrays import numbered
+from ringcode_engine.solvers.search.problem import Problem, Routing, Rules, routing_of
+from ringcode_engine.solvers.search.traffic import MOST_REMEMBERED_DELIVERIES, Demand, Traffic
 
 RING_ADVANTAGE = 1.12  # the search gains about so much more from a relay ring than from a collector
+MOST_SEARCHED_DELIVERIES = 800
+
+Search = Callable[[Problem], Routing]
 
 
 class _Layout(NamedTuple):
@@ -30,7 +35,8 @@ class _Layout(NamedTuple):
         return sum(1 + len(tapping) for _, _, tapping in self.streams)
 
 
-def group_by_group(problem: Problem, coding: bool) -> Routing:
+def group_by_group(problem: Problem, coding: bool, search: Search | None = None) -> Routing:
+    """With `search`, a group may also take the layout that it finds for a ring with only that group."""
     traffic, max_hops, blocks = problem.traffic, problem.rules.max_hops, []
     sources: list[int] = []
     streams: dict[int, dict[int, Stream]] = defaultdict(dict)  # by source and number
@@ -42,6 +48,9 @@ def group_by_group(problem: Problem, coding: bool) -> Routing:
         busiest = members.index(max(members, key=groups_at.__getitem__))
         cheapest = _remembered if n * pieces <= MOST_REMEMBERED_DELIVERIES else _cheapest
         layout = cheapest(n, own, traffic.g, coding, max_hops, busiest if max_hops else 0)
+        if search and layout.ports > 2 * n and n * pieces <= MOST_SEARCHED_DELIVERIES:
+            searched = _searched(search, n, sum(own), traffic.g, traffic.grain, max_hops)
+            layout = min(layout, searched, key=lambda one: one.ports)
         blocks.append(np.add(layout.deliveries, (first_piece, len(sources), first_seat)))
         for source, slots, tapping in layout.streams:
             streams[members[source]][len(sources)] = Stream(slots, frozenset(map(members.__getitem__, tapping)))
@@ -66,6 +75,20 @@ def _cheapest(n: int, sizes: tuple[int, ...], g: int, coding: bool, max_hops: in
 
 
 _remembered = lru_cache(maxsize=1024)(_cheapest)
+
+
+@lru_cache(maxsize=1024)
+def _searched(search: Search, n: int, rate: int, g: int, grain: int | None, max_hops: int | None) -> _Layout:
+    """It is uncoded, which is where the two formulas leave most to gain."""
+    members = tuple(range(n))
+    traffic = Traffic(g, n, (Demand(tuple((member, range(rate)) for member in members), members),), grain)
+    piece, source, path, member = search(Problem(traffic, Rules(max_hops=max_hops))).T.astype(np.int64)
+    paths, stream = numbered(path)
+    streams = [
+        (int(source[own][0]), int(traffic.pieces.size[np.unique(piece[own])].sum()), np.unique(member[own]).tolist())
+        for own in (path == one for one in paths)
+    ]
+    return _Layout(np.column_stack([piece, stream, member]), streams)
 
 
 def _relay_ring(n: int, sizes: tuple[int, ...], g: int, coding: bool, max_hops: int | None) -> _Layout:
