@@ -58,7 +58,7 @@ class Part(NamedTuple):
 
 def levelled(work: float) -> float:
     """The work that a whole ring gets. Above a second's worth it grows more slowly, so that no ring takes a minute."""
-    return min(work, math.sqrt(work * 1e8), 4.5e8)
+    return min(work, math.sqrt(work * 1e8), 4e8)
 
 
 def hub_of(instance: Instance, options: Options) -> str | None:

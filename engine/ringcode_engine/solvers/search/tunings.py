@@ -12,7 +12,7 @@ SPARSE_RUN = Tuning(
 )  # fmt: skip
 """A run may stay warm, since its moves close taps far more often than they open one, and it keeps its best."""
 DENSE_RUN = SPARSE_RUN._replace(hot=0.65, cold=0.55, slot_price=0.45, load_price=1.3, probes=2, opening=3.5)
-SMALL_RUN = DENSE_RUN._replace(hot=0.85, cold=0.9, slot_price=0.6, probes=3, focus=8, opening=10)
+SMALL_RUN = DENSE_RUN._replace(hot=0.55, cold=0.85, slot_price=0.6, probes=3, focus=8, opening=10)
 FINISHING = SPARSE_RUN._replace(hot=0.2, cold=0.3)
 """For a routing that is good already."""
 
