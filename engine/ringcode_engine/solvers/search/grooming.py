@@ -28,6 +28,7 @@ from ringcode_engine.solvers.search.schedule import (
 from ringcode_engine.solvers.search.tunings import DENSE_GROOMING, SPARSE_GROOMING
 
 PACE = 1.6  # a unit of work here is cheaper than one on a whole network
+MANY_LEGS = 2000
 HOPELESS_TEMPERATURES = 16  # a move that costs this many is refused without a draw
 
 
@@ -106,7 +107,7 @@ def new_board(
 
 def groom(board: Board, dense: bool, work: float, options: Options) -> Ints:
     """Each leg's lightpath."""
-    board.fill(menu=_menu(dense))
+    board.fill(menu=_menu(dense + (dense and len(board.legs) > MANY_LEGS)))
     for until in stretches(board, DENSE_GROOMING if dense else SPARSE_GROOMING, PACE * work, options):
         advance(board, until)
     return board.legs.cells["best"]
@@ -215,8 +216,14 @@ def move_tap(board: Board, leg: int, other: int, target: int) -> None:
     _move_tap(board, leg, board.legs[leg].path, target)
 
 
-MOVES = {move_leg: (20, 8), swap_legs: (2, 8), move_stream: (14, 38), swap_streams: (4, 20), move_tap: (22, 4)}
-"""Each move with its weights for sparse and for dense traffic.
+MOVES = {
+    move_leg: (20, 20, 8),
+    swap_legs: (2, 40, 8),
+    move_stream: (14, 38, 38),
+    swap_streams: (4, 6, 20),
+    move_tap: (22, 25, 4),
+}
+"""Each move with its weights for sparse traffic, for dense traffic, and for dense traffic with many legs.
 
 A move takes a leg from its lightpath to a target, on which another leg rides.
 """
@@ -225,8 +232,8 @@ _make_move = chooser(list(MOVES))
 
 
 @cache
-def _menu(dense: bool) -> NDArray[np.int16]:
-    return np.arange(len(MOVES), dtype=np.int16).repeat([weights[dense] for weights in MOVES.values()])
+def _menu(kind: int) -> NDArray[np.int16]:
+    return np.arange(len(MOVES), dtype=np.int16).repeat([weights[kind] for weights in MOVES.values()])
 
 
 @inline

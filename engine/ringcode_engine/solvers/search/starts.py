@@ -33,8 +33,8 @@ def _bundles(problem: Problem, piece: Ints, seat: Ints, coding: bool) -> tuple[I
         column = firsts(traffic.pieces_of_groups)[traffic.pieces.group[piece]] + counting(np.bincount(seat))
     slots = np.zeros_like(traffic.pieces.size)
     np.maximum.at(slots, column, traffic.pieces.size[piece])
-    # Smaller bundles pack more closely, but take longer. That pays where few sites need nearly everything uncoded.
-    room = traffic.g if coding or traffic.sites - (traffic.hub is not None) > FEW_SITES else traffic.g // 2
+    # Smaller bundles pack more closely, but take longer. That pays where few sites need nearly everything.
+    room = traffic.g if traffic.sites - (traffic.hub is not None) > FEW_SITES else traffic.g // 2
     sizes: list[int] = []
     bundle_of, last_group = [], None
     for group, size in zip(traffic.pieces.group.tolist(), slots.tolist(), strict=True):
