@@ -38,7 +38,7 @@ def families() -> dict[str, Requests]:
 
 def run(_: Path) -> None:
     parts = [move.__name__ for move in (*moves.MOVES, *grooming.MOVES)]
-    parts += [place.name for place in nearby.Nearby] + ["star", "direct", "cycle", "group_by_group"]
+    parts += [place.name for place in nearby.Nearby] + ["star", "direct", "cycle", "group_by_group", "_search_alone"]
     with multiprocessing.get_context("spawn").Pool(maxtasksperchild=1) as pool:
         costs = pool.imap(_costs_without, [None, "seed", *parts])
         whole = next(costs)
@@ -58,7 +58,7 @@ def _with_interval(values: list[float]) -> str:
 def _costs_without(part: str | None) -> dict[str, list[float]]:
     """This changes the search for good, so each call has a process of its own."""
     moves.MOVES.update({move: 1e-9 for move in moves.MOVES if move.__name__ == part})
-    grooming.MOVES.update({move: (0, 0) for move in grooming.MOVES if move.__name__ == part})
+    grooming.MOVES.update({move: (0, 0, 0) for move in grooming.MOVES if move.__name__ == part})
     nearby.NEARBY_WEIGHTS.update({place: 0 for place in nearby.Nearby if place.name == part})
     for module in (starts, stage):
         if part and hasattr(module, part):

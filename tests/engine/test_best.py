@@ -1,5 +1,6 @@
 import json
 import os
+from collections import deque
 from dataclasses import replace
 
 import pytest
@@ -121,6 +122,32 @@ def test_a_comparison_searches_once_with_coding_and_once_without(monkeypatch, ti
     instance = ringcode.draw(g=8, n_max=4, r_max=3, overlap=True, trial=77)
     ringcode.compare(instance, effort=0.02, time_limit=time_limit, hop_limits=False)
     assert sorted(searches) == [False, True]
+
+
+@pytest.mark.parametrize("minimise", ["ports", "transceivers"])
+@pytest.mark.parametrize("trial", range(6))
+def test_a_plan_is_the_same_whether_or_not_the_uncoded_one_was_asked_for_first(monkeypatch, trial, minimise):
+    ring, plans = ringcode.draw(g=4, n_max=6, r_max=3, groups=2, trial=trial), []
+    for codings in ([True], [False, True]):
+        monkeypatch.setattr(best_scheme, "_uncoded_lately", deque())
+        plans += [[ringcode.plan(ring, coding=coding, minimise=minimise, effort=0.05) for coding in codings][-1]]
+    assert plans[0] == plans[1]
+
+
+def test_no_coded_plan_is_searched_for_once_the_uncoded_one_meets_the_bound(monkeypatch):
+    ring = one_group(5, 1, 8, hub=False)
+    uncoded = ringcode.plan(ring, coding=False)
+    monkeypatch.setattr(best_scheme, "searched_plan", None)
+    assert ringcode.plan(ring).ports == uncoded.ports == uncoded.lower_bound
+
+
+def test_with_next_to_no_work_each_group_still_gets_what_a_search_finds_for_it_alone():
+    members = [[f"S{site}" for site in range(first, first + 8)] for first in (0, 7, 14)]
+    ring = Instance(8, [Group(f"G{number}", sites, rate=3) for number, sites in enumerate(members)])
+    alone, relayed = (
+        ringcode.plan(one_group(8, 3, 8, hub=False), scheme, coding=False) for scheme in ("best", "relay")
+    )
+    assert ringcode.plan(ring, coding=False, effort=0.001).ports <= 3 * alone.ports + 3 < 3 * relayed.ports
 
 
 @pytest.mark.parametrize(("ring_size", "topology"), [(40, "unhubbed"), (40, "hub"), (None, "unhubbed")])

@@ -206,6 +206,6 @@ def test_every_member_can_be_thrifty_with_a_lightpath_for_each(members):
 
 
 def test_a_proof_of_a_large_uncoded_hub_ring_narrows_its_gap_from_both_ends():
-    instance = ringcode.draw(g=8, n_max=10, r_max=5, overlap=True, trial=2)
+    instance = ringcode.draw(g=8, n_max=10, r_max=5, overlap=True, trial=4)
     plain, proved = (ringcode.plan(instance, topology="hub", coding=False, prove=prove) for prove in (False, True))
-    assert proved.lower_bound + 4 < proved.uncoded_bound < proved.ports < plain.ports
+    assert proved.lower_bound + 5 < proved.uncoded_bound < proved.ports < plain.ports

@@ -10,10 +10,11 @@ import numpy as np
 from ringcode_engine.base.values import ceil_div
 from ringcode_engine.kit.packing.local_search import greedy
 from ringcode_engine.kit.packing.streams import Stream
+from ringcode_engine.model.options import Options
 from ringcode_engine.model.trials import Ints
 from ringcode_engine.recipes.relay import last_stage_shares, taps
 from ringcode_engine.solvers.search.arrays import numbered
-from ringcode_engine.solvers.search.problem import Problem, Routing, Rules, routing_of
+from ringcode_engine.solvers.search.problem import Problem, Routing, Rules, routing_of, watch_clock
 from ringcode_engine.solvers.search.traffic import MOST_REMEMBERED_DELIVERIES, Demand, Traffic
 
 RING_ADVANTAGE = 1.12  # the search gains about so much more from a relay ring than from a collector
@@ -35,7 +36,7 @@ class _Layout(NamedTuple):
         return sum(1 + len(tapping) for _, _, tapping in self.streams)
 
 
-def group_by_group(problem: Problem, coding: bool, search: Search | None = None) -> Routing:
+def group_by_group(problem: Problem, options: Options, search: Search | None = None) -> Routing:
     """With `search`, a group may also take the layout that it finds for a ring with only that group."""
     traffic, max_hops, blocks = problem.traffic, problem.rules.max_hops, []
     sources: list[int] = []
@@ -47,8 +48,8 @@ def group_by_group(problem: Problem, coding: bool, search: Search | None = None)
         own = tuple(sizes[first_piece : first_piece + pieces // n])
         busiest = members.index(max(members, key=groups_at.__getitem__))
         cheapest = _remembered if n * pieces <= MOST_REMEMBERED_DELIVERIES else _cheapest
-        layout = cheapest(n, own, traffic.g, coding, max_hops, busiest if max_hops else 0)
-        if search and layout.ports > 2 * n and n * pieces <= MOST_SEARCHED_DELIVERIES:
+        layout = cheapest(n, own, traffic.g, options.coding, max_hops, busiest if max_hops else 0)
+        if search and layout.ports > 2 * n and n * pieces <= MOST_SEARCHED_DELIVERIES and watch_clock(options):
             searched = _searched(search, n, sum(own), traffic.g, traffic.grain, max_hops)
             layout = min(layout, searched, key=lambda one: one.ports)
         blocks.append(np.add(layout.deliveries, (first_piece, len(sources), first_seat)))

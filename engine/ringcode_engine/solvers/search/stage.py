@@ -25,7 +25,7 @@ SHARE_FOR_GROOMING, SHARE_FOR_GROOMING_SHARED_TAPS = 0.5, 0.8  # of the work on 
 
 SCARCE_WORK_PER_DELIVERY = 10_000
 GROOMING_WORK_PER_DELIVERY = 18_000  # times the deliveries of a port. With more work, the grooming is tried afresh
-WORK_PER_DELIVERY_OF_A_LONE_GROUP = 1500
+WORK_PER_DELIVERY_OF_A_LONE_GROUP, MOST_KINDS_OF_GROUP = 1500, 64  # together at most about half a second
 LEAST_GROOMING_WORK, MOST_GROOMINGS = 900_000, 5
 DEAREST_START = 2.6  # a start with more times the ports of the cheapest is not run
 OVERLAP_FOR_A_STAR, OVERLAP_OF_A_DENSE_RUN = 1.8, 4  # in groups for each site
@@ -169,7 +169,8 @@ class Stage:
         traffic, rules = self.traffic, self.problem.rules
         sparse = len(traffic.demands) > 1 and traffic.overlap <= OVERLAP_FOR_A_STAR and not self.problem.is_small
         plain = replace(rules, max_hops=None).are_free and not rules.fewest_transceivers
-        return sparse and plain and bool(rules.max_hops or not self.options.coding)
+        few = len({(len(demand.receivers), demand.common_rate) for demand in traffic.demands}) <= MOST_KINDS_OF_GROUP
+        return sparse and plain and few and bool(rules.max_hops or not self.options.coding)
 
     def _likely_starts(self, work: float) -> list[Routing]:
         routings = [*self._starts(work), *self._given]
@@ -208,7 +209,7 @@ class Stage:
             return
         watch_clock(options)
         if traffic.is_papers_kind and (not traffic.dense or taps < 2 * (DEAREST_START + 1)):
-            yield group_by_group(problem, options.coding, _search_alone if self._gains_from_lone_groups else None)
+            yield group_by_group(problem, options, _search_alone if self._gains_from_lone_groups else None)
         # One cycle needs every lightpath at every site, so it suits only light traffic or scarce wavelengths.
         if problem.rules.link_load or traffic.pieces.size.sum() <= MOST_WAVELENGTHS_OF_A_CYCLE * traffic.g:
             yield starts.cycle(problem)
