@@ -12,7 +12,7 @@ from ringcode_engine.solvers.search.problem import OutOfTime, Problem, Routing, 
 from ringcode_engine.solvers.search.stage import Accept, Stage, is_scarce
 from ringcode_engine.solvers.search.traffic import MOST_REMEMBERED_DELIVERIES
 
-SHARE_OF_HOP_LIMIT: dict[int | None, float] = {1: 0.1, 2: 0.3, 3: 0.35, None: 0.35}
+SHARE_OF_HOP_LIMIT: dict[int | None, float] = {1: 0.3, 2: 0.3, 3: 0.35, None: 0.35}
 """Of a small ring's work, for the stage with each limit."""
 SHARE_FOR_TIES, MOST_WORK_FOR_TIES = 0.08, 10_000_000
 SHARE_WITHOUT_LINKS = 0.25  # under a wavelength limit, for a start that ignores it
