@@ -137,4 +137,4 @@ def test_the_command_does_not_shut_python_down_beneath_a_search_that_is_loading(
     """Shutting down would destroy what LLVM is using, which aborts the process now and then."""
     watch = "import atexit; atexit.register(print, 'shutting down', file=sys.stderr)\n"
     done = interrupted(CTRL_C_IN_THE_COMPILER + watch, PROVE_COMMAND)
-    assert (done.returncode, "Stopped." in done.stderr, "shutting down" in done.stderr) == (1, True, False)
+    assert (done.returncode, done.stderr.splitlines()[-1]) == (1, "Stopped.")

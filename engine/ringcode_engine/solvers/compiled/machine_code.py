@@ -41,11 +41,16 @@ def _engine(package: str) -> Any:
 
 def _awaited(package: str) -> bytes:
     what = PACKAGES.get(package, package)
+    _announce(what)
+    with phase(f"compiling {what}", compiles=True):
+        return _compiled(package)
+
+
+@cache  # or, after Ctrl-C ends one search's wait, the other search would say it again
+def _announce(what: str) -> None:
     if sys.stderr is not None:
         with contextlib.suppress(OSError, ValueError):
             print(f"note: Compiling {what}, which takes up to half a minute. Later plans skip this.", file=sys.stderr)
-    with phase(f"compiling {what}", compiles=True):
-        return _compiled(package)
 
 
 def compile_ahead(package: str) -> Future[bytes]:
