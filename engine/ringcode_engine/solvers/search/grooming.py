@@ -107,7 +107,8 @@ def new_board(
 
 def groom(board: Board, dense: bool, work: float, options: Options) -> Ints:
     """Each leg's lightpath."""
-    board.fill(menu=_menu(dense + (dense and len(board.legs) > MANY_LEGS)))
+    column = 0 if not dense else 1 if len(board.legs) <= MANY_LEGS else 2
+    board.fill(menu=_menu(column))
     for until in stretches(board, DENSE_GROOMING if dense else SPARSE_GROOMING, PACE * work, options):
         advance(board, until)
     return board.legs.cells["best"]
@@ -232,8 +233,9 @@ _make_move = chooser(list(MOVES))
 
 
 @cache
-def _menu(kind: int) -> NDArray[np.int16]:
-    return np.arange(len(MOVES), dtype=np.int16).repeat([weights[kind] for weights in MOVES.values()])
+def _menu(column: int) -> NDArray[np.int16]:
+    """Each move's number, as often as its weight in this column of `MOVES`."""
+    return np.arange(len(MOVES), dtype=np.int16).repeat([weights[column] for weights in MOVES.values()])
 
 
 @inline
