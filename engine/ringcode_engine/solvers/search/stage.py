@@ -74,7 +74,7 @@ class Stage:
 
     def _follow_the_leader(self, routings: list[Routing], work: float) -> None:
         """A short run from each start, and then a long one from the winner."""
-        crowded, tuning = self._is_crowded, self._tuning
+        crowded, tuning = self._is_crowded, self._tuning(work)
         tried = routings if len(routings) > 1 or crowded else []
         leader = min(
             filter(None, [self._run(start, SHARE_FOR_TRYING_A_START * work, tuning) for start in tried]), default=None
@@ -144,12 +144,11 @@ class Stage:
     def _is_crowded(self) -> bool:
         return self.traffic.deliveries > CROWDED_DELIVERIES_PER_PORT * self.traffic.bound and self._may_groom
 
-    @property
-    def _tuning(self) -> Tuning:
+    def _tuning(self, work: float) -> Tuning:
         if self._is_crowded and not self._has_wide_groups():
             return tunings.CROWDED_RUN
         if self.problem.is_small:
-            tuning = tunings.SMALL_RUN
+            tuning = tunings.SMALL_RUN if is_scarce(work, self.traffic) else tunings.THOROUGH_SMALL_RUN
         else:
             tuning = tunings.DENSE_RUN if self.traffic.overlap > OVERLAP_OF_A_DENSE_RUN else tunings.SPARSE_RUN
         # Any tap may crowd a link, and the bounds of the sites take no notice of ports in service.
