@@ -11,6 +11,7 @@ from benchmarks import rings
 from benchmarks.measure import report
 
 RINGS = 300  # for each objective
+BY_SEED_ALONE = "than that plan with no limit added"  # has no target: it shows how much of the miss is luck
 KINDS = (rings.small_groups, rings.small_circuits, rings.small_multicasts)
 
 
@@ -21,7 +22,8 @@ def run(_: Path) -> None:
             for name in extra[0]:
                 dearer = [own[name] for own in extra if own[name] > 0]
                 count = f"{len(dearer)} of {RINGS}" + (f", by at most {max(dearer)}" if dearer else "")
-                report(f"more {objective} {name} ({count})", 100 * len(dearer) / RINGS, "%", most=1)
+                most = None if name == BY_SEED_ALONE else 1
+                report(f"more {objective} {name} ({count})", 100 * len(dearer) / RINGS, "%", most=most)
 
 
 def _extra_cost(seed: int, objective: str) -> dict[str, float]:
@@ -48,4 +50,7 @@ def _extra_cost(seed: int, objective: str) -> dict[str, float]:
     }
     free, tight = cost(), {name: cost(**{name: value}) for name, value in limits.items()}
     extra = {f"without {name} than with it": free - own for name, own in tight.items()}
-    return extra | {"with max_wavelengths than a known plan within it": tight["max_wavelengths"] - known.objective}
+    return extra | {
+        "with max_wavelengths than a known plan within it": tight["max_wavelengths"] - known.objective,
+        BY_SEED_ALONE: free - known.objective,
+    }

@@ -148,7 +148,8 @@ class Stage:
         if self._is_crowded and not self._has_wide_groups():
             return tunings.CROWDED_RUN
         if self.problem.is_small:
-            tuning = tunings.SMALL_RUN if is_scarce(work, self.traffic) else tunings.THOROUGH_SMALL_RUN
+            thorough = not (is_scarce(work, self.traffic) or self.problem.rules.fewest_transceivers)
+            tuning = tunings.THOROUGH_SMALL_RUN if thorough else tunings.SMALL_RUN
         else:
             tuning = tunings.DENSE_RUN if self.traffic.overlap > OVERLAP_OF_A_DENSE_RUN else tunings.SPARSE_RUN
         # Any tap may crowd a link, and the bounds of the sites take no notice of ports in service.

@@ -14,7 +14,7 @@ SPARSE_RUN = Tuning(
 DENSE_RUN = SPARSE_RUN._replace(hot=0.65, cold=0.55, slot_price=0.45, load_price=1.3, probes=2, opening=3.5)
 SMALL_RUN = DENSE_RUN._replace(hot=0.55, cold=0.85, slot_price=0.6, probes=3, focus=8, opening=10)
 THOROUGH_SMALL_RUN = SMALL_RUN._replace(slot_price=1.2, load_price=2.2)
-"""Dear slots keep routes short and leave room for the next move, which pays only where the work is not scarce."""
+"""Dear slots leave room for the next move. That saves ports unless work is scarce, but it costs transceivers."""
 FINISHING = SPARSE_RUN._replace(hot=0.2, cold=0.3)
 """For a routing that is good already."""
 
