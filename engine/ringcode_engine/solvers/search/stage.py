@@ -30,6 +30,7 @@ LEAST_GROOMING_WORK, MOST_GROOMINGS = 900_000, 5
 DEAREST_START = 2.6  # a start with more times the ports of the cheapest is not run
 OVERLAP_FOR_A_STAR, OVERLAP_OF_A_DENSE_RUN = 1.8, 4  # in groups for each site
 CROWDED_DELIVERIES_PER_PORT = 16
+HEAVY_PORTS_PER_SITE = 8
 LEAST_GAIN_OF_RELAYS = 0.03  # on a crowded star, or the work goes to sharing its taps
 WIDE_GROUP_SHARE_OF_SITES = 0.2
 MOST_WAVELENGTHS_OF_A_CYCLE = 3
@@ -148,8 +149,9 @@ class Stage:
         if self._is_crowded and not self._has_wide_groups():
             return tunings.CROWDED_RUN
         if self.problem.is_small:
-            thorough = not (is_scarce(work, self.traffic) or self.problem.rules.fewest_transceivers)
-            tuning = tunings.THOROUGH_SMALL_RUN if thorough else tunings.SMALL_RUN
+            heavy = self.traffic.bound > HEAVY_PORTS_PER_SITE * self.traffic.sites
+            pays = heavy and not is_scarce(work, self.traffic) and not self.problem.rules.fewest_transceivers
+            tuning = tunings.HEAVY_SMALL_RUN if pays else tunings.SMALL_RUN
         else:
             tuning = tunings.DENSE_RUN if self.traffic.overlap > OVERLAP_OF_A_DENSE_RUN else tunings.SPARSE_RUN
         # Any tap may crowd a link, and the bounds of the sites take no notice of ports in service.

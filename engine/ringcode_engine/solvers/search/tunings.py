@@ -13,8 +13,11 @@ SPARSE_RUN = Tuning(
 """A run may stay warm, since its moves close taps far more often than they open one, and it keeps its best."""
 DENSE_RUN = SPARSE_RUN._replace(hot=0.65, cold=0.55, slot_price=0.45, load_price=1.3, probes=2, opening=3.5)
 SMALL_RUN = DENSE_RUN._replace(hot=0.55, cold=0.85, slot_price=0.6, probes=3, focus=8, opening=10)
-THOROUGH_SMALL_RUN = SMALL_RUN._replace(slot_price=1.2, load_price=2.2)
-"""Dear slots leave room for the next move. That saves ports unless work is scarce, but it costs transceivers."""
+HEAVY_SMALL_RUN = SMALL_RUN._replace(slot_price=1.2, load_price=2.2)
+"""Where each site needs many ports, slots are what runs out, so they are dear.
+
+That does not pay where work is scarce, or where transceivers are counted.
+"""
 FINISHING = SPARSE_RUN._replace(hot=0.2, cold=0.3)
 """For a routing that is good already."""
 
