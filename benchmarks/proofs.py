@@ -32,7 +32,8 @@ def run(scratch: Path) -> None:
     for groups, gap in ((12, 3), (60, 6)):
         one_ring(f"13 sites and {groups} groups", rings.dense(groups), gap)
     ringcode.save(rings.hard_to_prove(), ring := scratch / "hard.json")
-    slowest = max(seconds_to_stop("plan", ring, "--prove", after=after) for after in (2, 4, 6, 8))
+    lasting = ("plan", ring, "--prove", "--effort", 4)  # at the default effort it may end before the last Ctrl-C
+    slowest = max(seconds_to_stop(*lasting, after=after) for after in (2, 4, 6, 8))
     report("the slowest stop of --prove after Ctrl-C", slowest, "s", most=2)
 
 
