@@ -93,6 +93,13 @@ from ringcode_engine.solvers.compiled import machine_code
 machine_code.stored = lambda package: None
 machine_code.subprocess.run = lambda *arguments, **keywords: (ctrl_c(), time.sleep(100))
 """
+# A new thread gets far before the one that started it goes on.
+BUSY_MACHINE = """
+import threading
+start_thread = threading.Thread.start
+threading.Thread.start = lambda thread: (start_thread(thread), time.sleep(0.5))
+"""
+WATCH_THE_END = "import atexit; atexit.register(print, 'shutting down', file=sys.stderr)\n"
 PROVE_COMMAND = 'sys.exit(main(["plan", "ring.json", "--prove", "--out", "plan.json"]))'
 
 
@@ -127,14 +134,16 @@ def test_ctrl_c_stops_a_proof(moment, call, status):
     assert ("Traceback" in done.stderr) == (status != 1)
 
 
-def test_ctrl_c_stops_a_design():
+@pytest.mark.parametrize("machine", ["", BUSY_MACHINE], ids=["idle", "busy"])
+def test_ctrl_c_stops_a_design(machine):
     ringcode.save(rings.priced(40, 10), "priced.json")
-    done = interrupted(CTRL_C_IN_THE_SOLVER, 'sys.exit(main(["plan", "priced.json", "--out", "plan.json"]))')
+    moment = CTRL_C_IN_THE_SOLVER + WATCH_THE_END + machine
+    done = interrupted(moment, 'sys.exit(main(["plan", "priced.json", "--out", "plan.json"]))')
     assert (done.returncode, "Traceback" in done.stderr) == (1, False)
+    assert done.stderr.splitlines()[-1] == "Stopped."
 
 
 def test_the_command_does_not_shut_python_down_beneath_a_search_that_is_loading():
     """Shutting down would destroy what LLVM is using, which aborts the process now and then."""
-    watch = "import atexit; atexit.register(print, 'shutting down', file=sys.stderr)\n"
-    done = interrupted(CTRL_C_IN_THE_COMPILER + watch, PROVE_COMMAND)
+    done = interrupted(CTRL_C_IN_THE_COMPILER + WATCH_THE_END, PROVE_COMMAND)
     assert (done.returncode, done.stderr.splitlines()[-1]) == (1, "Stopped.")
