@@ -78,14 +78,18 @@ def test_the_message_says_when_time_ran_out():
 
 
 CTRL_C_IN_THE_SOLVER = """
-import highspy
-run = highspy.Highs.run
+import atexit, highspy
+run, running = highspy.Highs.run, []
 
 def interrupted_run(highs):
     highs.cbMipInterrupt.subscribe(lambda _: ctrl_c())
-    return run(highs)
+    running.append(highs)
+    status = run(highs)
+    running.pop()
+    return status
 
 highspy.Highs.run = interrupted_run
+atexit.register(lambda: running and print("Python ends beneath the solver.", file=sys.stderr))
 """
 # The search is waiting for the process that would compile it.
 CTRL_C_IN_THE_COMPILER = """
@@ -99,7 +103,6 @@ import threading
 start_thread = threading.Thread.start
 threading.Thread.start = lambda thread: (start_thread(thread), time.sleep(0.5))
 """
-WATCH_THE_END = "import atexit; atexit.register(print, 'shutting down', file=sys.stderr)\n"
 PROVE_COMMAND = 'sys.exit(main(["plan", "ring.json", "--prove", "--out", "plan.json"]))'
 
 
@@ -137,7 +140,7 @@ def test_ctrl_c_stops_a_proof(moment, call, status):
 @pytest.mark.parametrize("machine", ["", BUSY_MACHINE], ids=["idle", "busy"])
 def test_ctrl_c_stops_a_design(machine):
     ringcode.save(rings.priced(40, 10), "priced.json")
-    moment = CTRL_C_IN_THE_SOLVER + WATCH_THE_END + machine
+    moment = CTRL_C_IN_THE_SOLVER + machine
     done = interrupted(moment, 'sys.exit(main(["plan", "priced.json", "--out", "plan.json"]))')
     assert (done.returncode, "Traceback" in done.stderr) == (1, False)
     assert done.stderr.splitlines()[-1] == "Stopped."
@@ -145,5 +148,6 @@ def test_ctrl_c_stops_a_design(machine):
 
 def test_the_command_does_not_shut_python_down_beneath_a_search_that_is_loading():
     """Shutting down would destroy what LLVM is using, which aborts the process now and then."""
-    done = interrupted(CTRL_C_IN_THE_COMPILER + WATCH_THE_END, PROVE_COMMAND)
+    watch = "import atexit; atexit.register(print, 'shutting down', file=sys.stderr)\n"
+    done = interrupted(CTRL_C_IN_THE_COMPILER + watch, PROVE_COMMAND)
     assert (done.returncode, done.stderr.splitlines()[-1]) == (1, "Stopped.")
