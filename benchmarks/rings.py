@@ -6,16 +6,16 @@ import random
 from ringcode import Group, Instance
 
 
-def dense(groups: int, sites: int = 13) -> Instance:
+def dense(groups: int, sites: int = 13, seed: int = 1) -> Instance:
     """A small OTU4 ring on which every site is in many groups."""
-    noise, ring = random.Random(1), [f"S{site}" for site in range(sites)]
+    noise, ring = random.Random(seed), [f"S{site}" for site in range(sites)]
     drawn = [Group(f"G{i}", noise.sample(ring, noise.randint(2, 8)), noise.choice([1, 1, 2, 8])) for i in range(groups)]
     return Instance(80, drawn, ring)
 
 
-def skewed(groups: int, sites: int) -> Instance:
+def skewed(groups: int, sites: int, seed: int = 1) -> Instance:
     """Many small groups and a few large ones, among busy and quiet sites."""
-    noise, ring = random.Random(1), [f"S{site}" for site in range(sites)]
+    noise, ring = random.Random(seed), [f"S{site}" for site in range(sites)]
     weights = [1 / (rank + 10) for rank in range(sites)]
     drawn = []
     for number in range(groups):
