@@ -69,7 +69,7 @@ def samples(scheme, trials=3):
 
 
 GOLDEN = {
-    "best": {"4": "bb657003c3e7"},
+    "best": {"4": "1eb2de8be23b"},
     "ffd": {"1": "7874487bdeb6"},
     "exact": {"1": "fdbe837151eb"},
     "pairwise": {"1": "2338fe9572ad"},

@@ -7,11 +7,11 @@ from functools import cache
 
 from ringcode_engine.solvers.compiled.chance import below
 from ringcode_engine.solvers.compiled.entries import chooser, inline
-from ringcode_engine.solvers.search.journal import clear, close, cut, new_lightpath, offer
+from ringcode_engine.solvers.search.journal import clear, close, offer
 from ringcode_engine.solvers.search.nearby import alternative, any_fellow
 from ringcode_engine.solvers.search.routing import has_other_route
 from ringcode_engine.solvers.search.schedule import Tuning, excess
-from ringcode_engine.solvers.search.state import BUSY, NONE, Network, any_of, receives
+from ringcode_engine.solvers.search.state import NONE, Network, any_of, receives
 
 ROOM_MARGIN = 1.2  # a move may gain this many times the ports and the overflow that it removes
 
@@ -83,21 +83,6 @@ def add_tap(net: Network, piece: int, path: int, site: int) -> None:
         clear(net, path, site)
 
 
-def reroute_piece(net: Network, piece: int, path: int, site: int) -> None:
-    """Route one piece again, from here on or from its sender."""
-    net.new_tap_price = 1.0
-    cut(net, piece, site if below(net, 2) else net.pieces[piece].origin)
-
-
-def trade_taps(net: Network, piece: int, path: int, site: int) -> None:
-    """Two sites each take the other's tap."""
-    other = alternative(net, piece, path)
-    partner = NONE if other in (NONE, path) else any_of(net, net.receivers, other)
-    if partner != site and offer(net, path, partner) and offer(net, other, site):
-        _withdraw(net, other, partner)
-        _withdraw(net, path, site)
-
-
 def drop_tap(net: Network, piece: int, path: int, site: int) -> None:
     """Do without the tap."""
     _withdraw_if_there_is_room(net, path, site)
@@ -110,15 +95,6 @@ def hand_tap_on(net: Network, piece: int, path: int, site: int) -> None:
         _withdraw_if_there_is_room(net, path, site)
 
 
-def take_over_tap(net: Network, piece: int, path: int, site: int) -> None:
-    """Take another site's tap in place of this one, so that one tap does the work of two."""
-    other = alternative(net, piece, path)
-    partner = NONE if other in (NONE, path) else any_of(net, net.receivers, other)
-    if partner != site and offer(net, other, site):
-        _withdraw_if_there_is_room(net, path, site)
-        _withdraw(net, other, partner)
-
-
 def reroute_tap(net: Network, piece: int, path: int, site: int) -> None:
     """Route all that comes through the tap again."""
     net.new_tap_price = 0.5 * below(net, 2)
@@ -129,46 +105,6 @@ def rebuild_tap(net: Network, piece: int, path: int, site: int) -> None:
     """Do without the tap, and let its pieces open whatever taps they need."""
     net.may_build, net.new_tap_price = True, 1.0
     _withdraw(net, path, site)
-
-
-def rebuild_site(net: Network, piece: int, path: int, site: int) -> None:
-    """Cut all that a site receives, and let it open whatever taps it needs."""
-    net.may_build, net.new_tap_price, net.hopeless = True, 1.0, net.incoming[site, 0] > BUSY
-    for place in range(0 if net.hopeless else net.incoming[site, 0], 0, -1):
-        clear(net, net.incoming[site, place], site)
-
-
-def rebuild_group(net: Network, piece: int, path: int, site: int) -> None:
-    """Cut a whole group, and let it open whatever taps it needs."""
-    net.may_build, net.new_tap_price = True, 1.0
-    group = net.groups[net.pieces[piece].group]
-    for rider in range(group.first_piece, group.end_piece):
-        cut(net, rider, net.pieces[rider].origin)
-
-
-def _copy_taps(net: Network, path: int, onto: int) -> None:
-    """Offer a lightpath's taps on another. The other's source, which cannot tap itself, gives way to this one's."""
-    for place in range(net.receivers[path, 0], 0, -1):
-        site = net.receivers[path, place]
-        if net.taps[path, site].users:
-            offer(net, onto, net.lightpaths[path].source if site == net.lightpaths[onto].source else site)
-
-
-def _withdraw_all(net: Network, path: int) -> None:
-    for place in range(net.receivers[path, 0], 0, -1):
-        if net.taps[path, net.receivers[path, place]].users:
-            _withdraw(net, path, net.receivers[path, place])
-
-
-def move_transmitter(net: Network, piece: int, path: int, site: int) -> None:
-    """Another site sends to the lightpath's receivers."""
-    source = net.lightpaths[path].source
-    feed = any_of(net, net.incoming, source)
-    sender = net.lightpaths[feed].source if feed != NONE and below(net, 2) else any_fellow(net, piece)
-    other = NONE if sender == source or net.hub != NONE else new_lightpath(net, sender)
-    if other != NONE:
-        _copy_taps(net, path, other)
-        _withdraw_all(net, path)
 
 
 def insert_relay(net: Network, piece: int, path: int, site: int) -> None:
@@ -184,30 +120,13 @@ def insert_relay(net: Network, piece: int, path: int, site: int) -> None:
             _withdraw(net, path, site)
 
 
-MOVES = {
-    retap: 100,
-    add_tap: 7,
-    drop_tap: 14,
-    trade_taps: 1,
-    hand_tap_on: 3,
-    take_over_tap: 3,
-    insert_relay: 2,
-    move_transmitter: 1.5,
-    reroute_piece: 3,
-    reroute_tap: 5,
-    rebuild_tap: 10,
-    rebuild_site: 2,
-    rebuild_group: 2,
-}
+MOVES = {retap: 100, add_tap: 7, drop_tap: 14, hand_tap_on: 3, insert_relay: 2, reroute_tap: 5, rebuild_tap: 10}
 """Each move with its weight, which is its share of the work."""
-
-CHAINING = (hand_tap_on, take_over_tap)
-"""The moves that make sites of a star pass on each other's data."""
 
 make_move = chooser(list(MOVES))
 
 
 @cache
 def weights(tuning: Tuning) -> list[float]:
-    factors = {add_tap: tuning.opening} | dict.fromkeys(CHAINING, tuning.chaining)
+    factors = {add_tap: tuning.opening, hand_tap_on: tuning.chaining}
     return [weight * factors.get(move, 1) for move, weight in MOVES.items()]

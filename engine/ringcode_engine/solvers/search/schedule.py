@@ -41,7 +41,7 @@ class Tuning(NamedTuple):
     opening: float = 1
     """Scales the weight of the move that adds a tap."""
     chaining: float = 1
-    """Scales the weights of the moves in `CHAINING`."""
+    """Scales the weight of the move that hands a tap on, by which the sites of a star come to relay for each other."""
 
 
 class Annealer(Chance):
