@@ -111,6 +111,7 @@ def interrupted(moment, call):
     start = """
 import os, signal, sys, time, ringcode
 from ringcode.cli.main import main
+signal.signal(signal.SIGINT, signal.default_int_handler)  # the tests may be a background job, which is deaf to it
 sent = []
 
 def ctrl_c():
